@@ -1,0 +1,51 @@
+"""Shortest-path distances on large unweighted graphs, straight from the files.
+
+>>> import cbfs
+>>> db = cbfs.build([("a", "b"), ("b", "c")])
+>>> db.distance("a", "c")
+2
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from cbfs.storage.errors import DatabaseError, Error, InputError, LimitError, UnknownVertexError
+
+if TYPE_CHECKING:
+    from .building import build, reindex
+    from .clusters import ClusterDistances
+    from .database import Database, open
+
+__version__ = "1.0.0"
+__all__ = [
+    "ClusterDistances",
+    "Database",
+    "DatabaseError",
+    "Error",
+    "InputError",
+    "LimitError",
+    "UnknownVertexError",
+    "build",
+    "open",
+    "reindex",
+]
+
+# Loaded on first use, so that `cbfs --help` and `import networkx` do not wait for numba.
+_HOMES = {
+    "ClusterDistances": "clusters",
+    "Database": "database",
+    "build": "building",
+    "open": "database",
+    "reindex": "building",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'cbfs' has no attribute {name!r}")
+    globals()[name] = value = getattr(import_module(f".{_HOMES[name]}", __name__), name)
+    return value
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -1,0 +1,1 @@
+"""Compiled primitives. They trust their arguments: callers validate at the door."""

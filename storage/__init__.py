@@ -1,0 +1,1 @@
+"""The files of a database: their format, their checksums, and how a build replaces them."""

@@ -1,0 +1,1 @@
+"""The `cbfs` command, the graph generator and the benchmark."""
