@@ -1,0 +1,78 @@
+"""The kernel language against NumPy."""
+
+import numpy as np
+import pytest
+
+from cbfs.kernels.machine import Constant, Record, Span, cache, kernel, scramble, step, view
+from cbfs.kernels.machine.vectors import bits_of, least, load, saturating_add, select, store, widen
+
+
+class Rows(Record):
+    size: Constant
+    data: Span
+    columns: int
+
+    def row(self, index):
+        return view(self.data, index * self.columns * self.size, self.columns, self.size)
+
+
+@step
+def total(span):
+    result = 0
+    for value in span:
+        result += value
+    return result
+
+
+@kernel
+def row_total(rows, index):
+    return total(rows.row(index)[1:])
+
+
+@kernel
+def lane_operations(a, b, out):
+    x, y = load(a, 0, 32), load(b, 0, 32)
+    store(out, 0, widen(select(x < y, 7, saturating_add(x, y)), 2))
+    return least(x | y), bits_of(x == y)
+
+
+@kernel
+def scrambled(value):
+    return scramble(value)
+
+
+@pytest.mark.parametrize("dtype", [np.uint8, np.uint32])
+def test_a_record_is_specialised_by_its_constants(dtype):
+    values = np.random.default_rng(0).integers(0, np.iinfo(dtype).max, (4, 5), dtype)
+    rows = Rows(values.itemsize, values.view(np.uint8), 5)
+    assert [row_total(rows, i) for i in range(4)] == values[:, 1:].sum(axis=1).tolist()
+
+
+def test_vectors_work_lane_by_lane():
+    a, b = np.random.default_rng(1).integers(0, 8, (2, 32), np.uint8) * 36
+    out = np.zeros(32, np.uint16)
+    smallest, equal = lane_operations(a, b, out)
+    sums = a.astype(int) + b
+    assert out.tolist() == np.where(a < b, 7, np.where(sums >= 255, 65535, sums)).tolist()
+    assert smallest == (a | b).min()
+    assert equal == sum(1 << int(i) for i in np.flatnonzero(a == b))
+
+
+def test_scramble_is_splitmix64():
+    first_state, first_output = 0x9E3779B97F4A7C15, 0xE220A8397B1DCDAF
+    assert scrambled(first_state - 2**64) % 2**64 == first_output
+
+
+def test_strided_arrays_never_reach_a_kernel():
+    with pytest.raises(TypeError, match="contiguous"):
+        lane_operations(np.zeros(64, np.uint8)[::2], np.zeros(32, np.uint8), np.zeros(32, np.uint16))
+
+
+def test_a_kernel_compiles_once_unless_its_cache_file_is_damaged(tmp_path, monkeypatch, caplog):
+    monkeypatch.setattr(cache, "_folder", lambda: tmp_path)
+    caplog.set_level("INFO", "cbfs.compile")
+    expected = kernel(scrambled.__wrapped__)(5)
+    assert (kernel(scrambled.__wrapped__)(5), len(caplog.records)) == (expected, 1)
+    [path] = tmp_path.iterdir()
+    path.write_bytes(path.read_bytes()[:-1])
+    assert (kernel(scrambled.__wrapped__)(5), len(caplog.records)) == (expected, 2)
