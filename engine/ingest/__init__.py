@@ -1,28 +1,22 @@
-"""Reading graphs and pairs."""
+"""Reading graphs and pairs.
 
-import gzip
+A file is unpacked (`streams`), recognised (`formats`) and handed to a reader, which yields batches
+of edges with their ids as written. The `collector` turns those ids into positions.
+The readers are imported only when called, so that this module loads neither numba nor pyarrow.
+"""
+
 import os
-import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
-from typing import Any, Unpack
+from typing import TYPE_CHECKING, Any, Unpack
 
-import numpy as np
+from .options import INPUT_FORMATS, Options, ReaderOptions
 
-from cbfs.storage.errors import InputError
+if TYPE_CHECKING:
+    from ..edges import EdgeList
+    from .pairs import Pairs
 
-from ..edges import EdgeList, Names
-from .options import ReaderOptions
-
-__all__ = ["ReaderOptions", "input_paths", "read_graph"]
-
-
-def input_paths(source: object) -> list[Path]:
-    """The files that `read_graph` would read."""
-    items = source if isinstance(source, list | tuple) else [source]
-    if not all(isinstance(item, str | os.PathLike) for item in items):
-        return []
-    return [Path(item) for item in items if item != "-"]
+__all__ = ["INPUT_FORMATS", "ReaderOptions", "input_paths", "read_graph", "read_pairs"]
 
 
 def read_graph(
@@ -31,36 +25,46 @@ def read_graph(
     directed: bool | None = None,
     progress: Callable[[int, int | None], None] | None = None,
     **options: Unpack[ReaderOptions],
-) -> EdgeList:
-    """Read a graph from files or from an object in memory."""
-    if unknown := options.keys() - ReaderOptions.__annotations__.keys():
-        raise TypeError(f"unknown option {min(unknown)!r}")
-    vertices = np.empty(0, np.int64)
-    if paths := input_paths(source):
-        source = np.array([pair for path in paths for pair in _text_pairs(path)])
-        if np.strings.isdigit(source).all():
-            source = source.astype(np.int64)
-    elif "scipy.sparse" in sys.modules and sys.modules["scipy.sparse"].issparse(source):
-        vertices, source = np.arange(source.shape[0]), np.column_stack(source.nonzero())
-    ends = np.asarray(source if isinstance(source, np.ndarray) else list(source)).reshape(-1, 2).T.ravel()
-    ids, codes = np.unique(np.concatenate([ends, vertices]) if len(vertices) else ends, return_inverse=True)
-    sources, targets = codes[: len(ends)].astype(np.uint32).reshape(2, -1)
-    report: dict[str, Any] = {"format": "edgelist", "columns": None, "comment_lines": 0, "skipped_lines": 0}
-    report["notes"] = []
-    if ids.dtype.kind != "U":
-        return EdgeList(ids.astype(np.int64), sources, targets, bool(directed), report)
-    names = [name.encode() for name in ids]
-    table = Names(np.cumsum([0, *map(len, names)]), np.frombuffer(b"".join(names), np.uint8))
-    return EdgeList(table, sources, targets, bool(directed), report)
+) -> "EdgeList":
+    """Read a path, "-", a list of those, or an object in memory as one graph.
+
+    `progress` hears of the bytes read so far, and of their total if it is known.
+    """
+    checked = Options.checked(options)
+    from .graphs import read_files, read_object
+
+    files = _files(source)
+    return (
+        read_files(files, bool(directed), progress, checked)
+        if files
+        else read_object(source, directed, checked)
+    )
 
 
-def _text_pairs(path: Path) -> list[list[str]]:
-    try:
-        data = path.read_bytes()
-    except OSError as error:
-        raise InputError(f"cannot read {path}: {error.strerror}") from None
-    lines = (gzip.decompress(data) if data[:2] == b"\x1f\x8b" else data).decode().splitlines()
-    pairs = [line.replace(",", " ").split()[:2] for line in lines if line.strip() and line[0] != "#"]
-    if not pairs or min(map(len, pairs)) < 2:
-        raise InputError(f"{path} must hold two ids on each line")
-    return pairs
+def read_pairs(
+    source: str | os.PathLike[str],
+    *,
+    is_vertex: Callable[[str], bool] | None = None,
+    **options: Unpack[ReaderOptions],
+) -> Iterator["Pairs"]:
+    """Read pairs of ids from a path or "-", in order, a batch at a time.
+
+    `is_vertex` settles whether a doubtful row is a pair. Rows that are left out cause a warning.
+    """
+    checked = Options.checked(options)
+    from .pairs import pair_batches
+
+    return pair_batches(_files(source)[0], is_vertex, checked)
+
+
+def input_paths(source: object) -> list[Path]:
+    """The files that `read_graph` would read."""
+    return [file for file in _files(source) if file is not None]
+
+
+def _files(source: object) -> list[Path | None]:
+    """The paths that a source names, with None for standard input."""
+    items = source if isinstance(source, list | tuple) else [source]
+    if not all(isinstance(item, str | os.PathLike) for item in items):
+        return []
+    return [None if item == "-" else Path(item) for item in items]

@@ -1,6 +1,25 @@
 """The options that say how to read a source."""
 
-from typing import TypedDict
+import codecs
+from collections.abc import Mapping
+from dataclasses import dataclass, fields
+from typing import Any, Self, TypedDict
+
+from cbfs.storage.errors import InputError
+
+INPUT_FORMATS = (
+    *("edgelist", "csv", "tsv", "mtx", "metis", "dimacs", "ligra", "csr"),
+    *("parquet", "arrow", "npy", "npz", "xlsx", "graphml", "gml", "pajek"),
+)
+_FORMAT_ALIASES = {
+    "snap": "edgelist",
+    "konect": "edgelist",
+    "text": "edgelist",
+    "matrixmarket": "mtx",
+    "matrix-market": "mtx",
+    "feather": "arrow",
+}
+_DELIMITER_NAMES = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";", "pipe": "|"}
 
 
 class ReaderOptions(TypedDict, total=False):
@@ -14,3 +33,77 @@ class ReaderOptions(TypedDict, total=False):
     comment: str | None
     encoding: str | None
     skip_bad_lines: bool
+
+
+@dataclass(frozen=True)
+class Options:
+    """Reader options that have been checked and given one spelling."""
+
+    input_format: str | None = None
+    source_column: str | int | None = None
+    target_column: str | int | None = None
+    header: bool | None = None
+    delimiter: str | None = None
+    comment: str | None = None
+    encoding: str | None = None
+    skip_bad_lines: bool = False
+
+    @classmethod
+    def checked(cls, given: Mapping[str, Any]) -> Self:
+        known = [field.name for field in fields(cls)]
+        if unknown := given.keys() - known:
+            raise TypeError(f"unknown option {min(unknown)!r}; the reader options are {', '.join(known)}")
+        values = {name: value for name, value in given.items() if value is not None}
+        for name, check in _CHECKS.items():
+            if name in values:
+                values[name] = check(values[name])
+        return cls(**values)
+
+    @property
+    def names_columns(self) -> bool:
+        return self.source_column is not None or self.target_column is not None
+
+
+def _format(value: object) -> str:
+    name = str(value).lower()
+    name = _FORMAT_ALIASES.get(name, name)
+    if name not in INPUT_FORMATS:
+        raise InputError(f"unknown input format {value!r}; choose from {', '.join(INPUT_FORMATS)}")
+    return name
+
+
+def _header(value: object) -> bool:
+    # pandas' `header=0` means that there is one, so a number is not taken for a truth value.
+    if not isinstance(value, bool):
+        raise InputError(f"header must be True, False or None, not {value!r}")
+    return value
+
+
+def _delimiter(value: object) -> str:
+    mark = _DELIMITER_NAMES.get(str(value).lower(), str(value))
+    if len(mark) != 1 or not mark.isascii() or mark.isalnum() or mark in '"\r\n\0-.':
+        raise InputError(f"{value!r} cannot be a delimiter; give one character such as ';', or tab or space")
+    return mark
+
+
+def _comment(value: object) -> str:
+    if not isinstance(value, str) or not value.isprintable() or " " in value:
+        raise InputError(f"{value!r} cannot mark comments; give a prefix such as '#', or '' for no comments")
+    return "" if value.lower() == "none" else value
+
+
+def _encoding(value: Any) -> str:
+    try:
+        "".encode(value)  # also refuses the codecs that are not for text
+        return codecs.lookup(value).name
+    except (LookupError, TypeError, ValueError):
+        raise InputError(f"unknown encoding {value!r}; give one such as utf-8, utf-16 or cp1252") from None
+
+
+_CHECKS = {
+    "input_format": _format,
+    "header": _header,
+    "delimiter": _delimiter,
+    "comment": _comment,
+    "encoding": _encoding,
+}

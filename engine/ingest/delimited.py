@@ -1,0 +1,245 @@
+"""Edge lists and pairs as delimited text."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..edges import MAX_ID_BYTES
+from ..kernels import text as tokens
+from .collector import Batch
+from .columns import declared_mutual
+from .declarations import read_declarations
+from .faults import InputLimitError, counted, shown
+from .layout import find_layout
+from .numbering import SIDES, Spelling, too_long
+from .reading import Reading
+from .rows import Rows, read_rows
+from .sample import Sample, take_sample
+from .spans import Ids, Spans
+from .text import Text
+
+_FORMAT_NAMES = {" ": "edgelist", "\t": "tsv"}
+_EXPORTED_HEADER = ["source", "target"]
+_MUTUAL_KINDS = ("undirected", "bipartite")
+_STARTS_NO_NAME = np.isin(np.arange(256), list(b"0123456789+-.#%{"))
+
+
+def delimited_batches(text: Text, reading: Reading, delimiter: str | None = None) -> Iterator[Batch]:
+    """Read text. A `delimiter` is given for text that stands in for another format."""
+    sample = take_sample(
+        text, replace(reading.options, delimiter=delimiter) if delimiter else reading.options
+    )
+    reader = _Reader(text, sample, reading)
+    if delimiter is None:
+        reading.found_format(reader.declared.format or _FORMAT_NAMES.get(sample.dialect.delimiter, "csv"))
+    return reader.batches()
+
+
+class _Reader:
+    """Some rows are edges among names but not among integers: `#ai,#ml`, or unknown words at the top.
+
+    While only integers have been seen, such rows are held back.
+    """
+
+    def __init__(self, text: Text, sample: Sample, reading: Reading) -> None:
+        self.text, self.reading = text, reading
+        self.dialect = sample.dialect
+        self.declared = read_declarations(sample)
+        self.layout = find_layout(text.name, sample, reading)
+        self.places = self.layout.columns.source, self.layout.columns.target
+        self.spellings = self._spellings()
+        self.kinds: list[int | None] = [None, None]  # how each column has spelled its integers
+        self.has_names = False
+        self.held: list[Batch] = []
+        self.count = 0
+
+    def batches(self) -> Iterator[Batch]:
+        reading, layout = self.reading, self.layout
+        layout.columns.report(layout.width, reading)
+        if self.declared.kind == "directed":
+            reading.found_direction(self.text.name)
+        for rows in read_rows(self.text, self.dialect):
+            if len(rows := self._good_rows(self._data_rows(rows))):
+                yield self._batch(rows)
+        yield from self._held_batches()
+        if self.declared.edges and not reading.for_pairs:
+            line, declared = self.declared.edges
+            reading.check_count(self.text.name, line, declared, min(self.count, declared))
+
+    def _spellings(self) -> tuple[Spelling, Spelling]:
+        if self.declared.kind == "bipartite":
+            return SIDES
+        header = self.layout.header
+        if header and header.words[:2] == _EXPORTED_HEADER and self.dialect.delimiter == ",":
+            return Spelling(guarded=True), Spelling(guarded=True)
+        return self.layout.columns.spellings
+
+    def _data_rows(self, rows: Rows) -> Rows:
+        """Take out comments, the header and what stands above it."""
+        comments = rows.comment_count
+        rows = rows.with_data()
+        if len(rows) and rows.lines[0] < self.layout.first_line:
+            header_line = self.layout.header.line if self.layout.header else 0
+            above = rows[rows.lines < self.layout.first_line]
+            comments += np.count_nonzero((above.sorts == tokens.MARKED) & (above.lines != header_line))
+            rows = rows[len(above) :]
+        if (marked := rows.sorts == tokens.MARKED).any():
+            is_comment = marked & ((rows.widths > self.layout.width) | self._lack_ids(rows))
+            if self.dialect.delimiter == " " or not self.layout.header:
+                is_comment |= marked & (rows.widths != self.layout.width)
+            comments += np.count_nonzero(is_comment)
+            rows = rows[~is_comment]
+        self.reading.report["comment_lines"] += int(comments)
+        return rows
+
+    def _ids(self, rows: Rows) -> tuple[Spans, Spans]:
+        return rows.fields[rows.column(self.places[0])], rows.fields[rows.column(self.places[1])]
+
+    def _lack_ids(self, rows: Rows) -> NDArray[np.bool_]:
+        sources, targets = self._ids(rows)
+        return (sources.starts == sources.ends) | (targets.starts == targets.ends)
+
+    def _are_named(self, rows: Rows) -> NDArray[np.bool_]:
+        """Which rows are anything but two integers."""
+        source_kinds, target_kinds = (rows.kinds.take(rows.column(place)) for place in self.places)
+        return (source_kinds == tokens.NAME) | (target_kinds == tokens.NAME) | (rows.sorts != tokens.DATA)
+
+    def _good_rows(self, rows: Rows) -> Rows:
+        if not (named := self._are_named(rows)).any():
+            self.count += len(rows)
+            return rows
+        repeats = self._repeat_header(rows)
+        bad = (rows.sorts == tokens.BROKEN) | self._lack_ids(rows) | (named & self._overflow(rows))
+        self.reading.reject(bad, lambda row: f"{rows.place(row)}: {self._fault(rows, row)}")
+        marked = (rows.sorts == tokens.MARKED) & ~repeats
+        if not self.has_names and (named := named & ~(bad | repeats | marked)).any():
+            self._found_names(rows, int(named.argmax()))
+        dropped = repeats | (self._hold(rows, marked) if marked.any() else False)
+        self.count += len(rows) - int(np.count_nonzero(dropped))
+        return rows[~(bad | dropped)]
+
+    def _repeat_header(self, rows: Rows) -> NDArray[np.bool_]:
+        """Files that were joined end to end have their header several times."""
+        header = self.layout.header
+        repeats = np.zeros(len(rows), np.bool_)
+        if header and not self.reading.options.header and max(self.places) < len(header.words):
+            sources, targets = self._ids(rows)
+            repeats = sources.equal(header.words[self.places[0]]) & targets.equal(
+                header.words[self.places[1]]
+            )
+        if header and repeats.any():
+            repeats &= rows.fields[rows.column(0)].are_quoted() == header.is_quoted
+        if repeats.any():
+            place = rows.place(int(repeats.argmax()))
+            self.reading.note(f"{place} repeats the header and was left out; --header keeps it.", "repeat")
+        return repeats
+
+    def _overflow(self, rows: Rows) -> NDArray[np.bool_]:
+        """Which rows go on with a word past the last column, as when a name holds the delimiter."""
+        wider = rows.widths > self.layout.width
+        if wider.any() and not self.reading.options.names_columns:
+            return (
+                wider & ~_STARTS_NO_NAME[rows.fields.text[rows.fields.starts[rows.column(self.layout.width)]]]
+            )
+        return np.zeros_like(wider)
+
+    def _fault(self, rows: Rows, row: int) -> str:
+        if rows.sorts[row] == tokens.BROKEN:
+            return "a quote is not closed at the end of its field"
+        if self._lack_ids(rows[row : row + 1])[0]:
+            lack = "has one id, not two" if rows.widths[row] == 1 == max(self.places) else "lacks an id"
+            return f"{rows.quoted(row)} {lack}"
+        return (
+            f"{rows.quoted(row)} has {rows.widths[row]} fields, not {self.layout.width} "
+            "(a name that holds the delimiter needs quotes)"
+        )
+
+    def _found_names(self, rows: Rows, row: int) -> None:
+        self.has_names = True
+        if self.count + row > 0 and not self.reading.for_pairs:
+            self.reading.note(
+                f"All ids are names, since {rows.place(row)} ({rows.quoted(row)}) is not two plain integers.",
+                "names",
+            )
+
+    def _hold(self, rows: Rows, marked: NDArray[np.bool_]) -> NDArray[np.bool_]:
+        """Which of the rows that start with a comment mark are not, or not yet, data."""
+        doubtful, is_vertex = rows[marked], self.reading.is_vertex
+        sources, targets = self._ids(doubtful)
+        if self.reading.for_pairs and not self.has_names:  # pairs keep their order, so they cannot wait
+            words = (sources.word(row) for row in range(len(sources)))
+            self.has_names = any(map(is_vertex, words)) if is_vertex else self.count == 0 and marked.all()
+        if self.has_names:
+            self._note_marked(int(doubtful.lines[0]))
+            return np.zeros_like(marked)
+        if not self.reading.for_pairs:
+            kept = Spans.from_arrow(sources.to_arrow()), Spans.from_arrow(targets.to_arrow())
+            self.held.append(Batch(*kept, self._mutual(doubtful), self.spellings, doubtful.lines.copy()))
+        else:
+            self.reading.report["comment_lines"] += len(doubtful)
+        return marked
+
+    def _note_marked(self, line: int) -> None:
+        if not self.reading.for_pairs:
+            self.reading.note(
+                f"Rows that start with a comment mark glued to a name, as at {self.text.name}, line {line}, "
+                "were read as edges; --comment makes them comments.",
+                "marked",
+            )
+
+    def _held_batches(self) -> Iterator[Batch]:
+        header, reading = self.layout.header, self.reading
+        held_rows = sum(len(batch.lines) for batch in self.held)
+        if held_rows and (self.has_names or self.count == 0):
+            self._note_marked(self.held[0].lines[0])
+            self.count += held_rows
+            yield from self.held
+        elif held_rows:
+            reading.report["comment_lines"] += held_rows
+            reading.note(
+                f"{counted(held_rows, 'row')} shaped like edges, from {self.text.name}, line "
+                f"{self.held[0].lines[0]} on, counted as comments; --comment none makes them edges."
+            )
+        if header and self.layout.header_may_be_edge and not reading.for_pairs:
+            row = f"{self.text.name}, line {header.line}: {shown(' '.join(header.words))}"
+            if self.has_names and max(self.places) < len(header.words):
+                reading.note(f"{row} was kept as an edge; pass --header if it names the columns.")
+                reading.report["columns"] = None
+                sources, targets = (Spans.of([header.words[place]]) for place in self.places)
+                yield Batch(sources, targets, self.declared.kind in _MUTUAL_KINDS, self.spellings)
+            else:
+                reading.note(f"{row} was taken for a header; pass --no-header if it is an edge.")
+
+    def _batch(self, rows: Rows) -> Batch:
+        (sources, source_spelling), (targets, target_spelling) = (self._column(rows, side) for side in (0, 1))
+        return Batch(sources, targets, self._mutual(rows), (source_spelling, target_spelling), rows.lines)
+
+    def _column(self, rows: Rows, side: int) -> tuple[Ids, Spelling]:
+        """A column as integers if it has spelled them all in one way so far, otherwise as typed."""
+        fields, spelling = rows.column(self.places[side]), self.spellings[side]
+        kinds = rows.kinds.take(fields)
+        if self.kinds[side] is None:
+            self.kinds[side] = self._first_kind(rows, int(fields[0]))
+        if self.kinds[side] != tokens.NAME and (kinds == self.kinds[side]).all():
+            suffix = ".0" if self.kinds[side] == tokens.POINTED else ""
+            return rows.values.take(fields), spelling._replace(suffix=suffix)
+        if not self.has_names:
+            self._found_names(rows, int((kinds != self.kinds[side]).argmax()))
+        names = rows.fields[fields]
+        if (lengths := names.ends - names.starts).max() > MAX_ID_BYTES:
+            longest = int(lengths.argmax())
+            raise InputLimitError(f"{rows.place(longest)}: {too_long(names.word(longest))}")
+        return names, spelling
+
+    def _first_kind(self, rows: Rows, field: int) -> int:
+        is_vertex, kind = self.reading.is_vertex, int(rows.kinds[field])
+        if kind == tokens.POINTED and is_vertex is not None and is_vertex(rows.fields.word(field)):
+            return tokens.NAME
+        return kind
+
+    def _mutual(self, rows: Rows) -> bool | NDArray[np.bool_]:
+        if (place := self.layout.columns.direction) is not None:
+            return declared_mutual(rows.fields[rows.column(place)], self.text.name, self.reading)
+        return self.declared.kind in _MUTUAL_KINDS

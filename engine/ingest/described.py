@@ -1,0 +1,116 @@
+"""GML and Pajek, parsed by igraph."""
+
+import html
+import math
+import re
+import warnings
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from cbfs.storage.errors import InputError
+
+from .collector import Batch
+from .faults import blamed_on, check_vertex_count, import_extra, shown
+from .labels import labelled_ids, written_ids
+from .objects import position_batches
+from .reading import Reading
+from .spans import Spans
+from .text import Text
+
+_ENTITY = re.compile(r"&(#[0-9]{1,7}|#x[0-9a-fA-F]{1,6}|\w+);")
+_GML_TOKEN = re.compile(rb'"[^"]*"|^[ \t]*#.*|\b(id|source|target|label)\s+("[^"]*"|[^\s\[\]]+)', re.M)
+_PAJEK_SECTION = re.compile(rb"^[ \t]*\*(\w+)(.*)", re.M)
+_PAJEK_FILLER = re.compile(rb"^[ \t]*(%.*)?\n", re.M)
+_PAJEK_LINKS = (b"arcs", b"edges", b"arcslist", b"edgeslist", b"matrix")
+
+
+def _whole(text: Text) -> bytes:
+    return b"".join(text.blocks()).replace(b"\r\n", b"\n").replace(b"\r", b"\n") + b"\n"
+
+
+def _parsed(text: Text, kind: str, content: bytes) -> Any:
+    igraph = import_extra("igraph", kind)
+    path = text.stream.spool(iter([content]))
+    with blamed_on(text.name, kind), warnings.catch_warnings(action="ignore"), path.open("rb") as file:
+        return (igraph.Graph.Read_GML if kind == "GML" else igraph.Graph.Read_Pajek)(file)
+
+
+def gml_batches(text: Text, reading: Reading) -> Iterator[Batch]:
+    # igraph rounds large ids, refuses quoted ones and knows few entities, so it gets numbers in their place.
+    words: dict[bytes, int] = {}
+
+    def numbered(match: re.Match[bytes]) -> bytes:
+        if match[1] is None:
+            return match[0] if match[0].startswith(b'"') else b""
+        number = words.setdefault(match[2].strip(b'"'), len(words))
+        return b"%s %d" % (match[1], number) + b"\n" * match[0].count(b"\n")
+
+    graph = _parsed(text, "GML", _GML_TOKEN.sub(numbered, _whole(text)))
+    spelled = [_ENTITY.sub(lambda entity: html.unescape(entity[0]), word.decode()) for word in words]
+
+    def attribute(key: str) -> list[str]:
+        numbers = graph.vs[key] if key in graph.vs.attributes() else [math.nan] * graph.vcount()
+        return [
+            spelled[int(number)] if isinstance(number, float) and number >= 0 else "" for number in numbers
+        ]
+
+    ids = labelled_ids(attribute("label"), text.name, reading)
+    if ids is None:
+        ids = written_ids(attribute("id"), text.name)
+    reading.edges.add_vertices(ids)
+    if graph.is_directed():
+        reading.found_direction(text.name)
+    if {"weight", "value"} & set(graph.es.attributes()):
+        reading.found_weights()
+    return position_batches(graph.get_edgelist(), ids, not graph.is_directed())
+
+
+def pajek_batches(text: Text, reading: Reading) -> Iterator[Batch]:
+    # igraph gives a whole file one direction and stops at a blank line, so it gets a section at a time.
+    sections = _pajek_sections(text)
+    _, line, heading, listing = next(sections, (b"", 1, b"", b""))
+    if not (match := re.fullmatch(rb"\*vertices\s+([0-9]{1,30})(?:\s+([0-9]{1,30}))?\s*", heading, re.I)):
+        raise InputError(f"{text.name}, line {line}: expected *Vertices and their number; correct it")
+    count, left = int(match[1]), int(match[2] or 0)
+    check_vertex_count(count, f"{text.name}, line {line}")
+    vertices = _parsed(text, "Pajek", heading + b"\n" + listing)
+    ids = labelled_ids(vertices.vs["name"] if vertices.is_named() else [], text.name, reading)
+    if ids is None and left:
+        ids = Spans.of([f"L{at + 1}" if at < left else f"R{at - left + 1}" for at in range(count)])
+    ids = np.arange(1, count + 1) if ids is None else ids
+    reading.edges.add_vertices(ids)
+    for keyword, line, _, body in sections:
+        if keyword not in _PAJEK_LINKS:
+            raise InputError(
+                f"{text.name}, line {line}: the section {shown(keyword.decode())} is out of place"
+            )
+        if keyword == b"matrix" and len(body.split()) != (left * (count - left) if left else count * count):
+            raise InputError(
+                f"{text.name}, line {line}: the matrix is not of the declared size; get a whole copy"
+            )
+        graph = _parsed(text, "Pajek", heading + b"\n*" + keyword + b"\n" + body)
+        if graph.is_directed() and graph.ecount():
+            reading.found_direction(text.name)
+        if graph.is_weighted():
+            reading.found_weights()
+        yield from position_batches(graph.get_edgelist(), ids, not graph.is_directed())
+
+
+def _pajek_sections(text: Text) -> Iterator[tuple[bytes, int, bytes, bytes]]:
+    """The keyword, line, heading and body of each section of the network."""
+    content = _whole(text)
+    headings = list(_PAJEK_SECTION.finditer(content))
+    line, counted_to, describes_vertices = 1, 0, False
+    for heading, following in zip(headings, [*headings[1:], None], strict=False):
+        line, counted_to = line + content.count(b"\n", counted_to, heading.start()), heading.start()
+        keyword = heading[1].lower()
+        # A project file goes on with partitions and vectors, each with a *Vertices of its own.
+        if keyword in (b"partition", b"vector", b"permutation", b"cluster", b"hierarchy"):
+            describes_vertices = True
+        elif keyword == b"network":
+            describes_vertices = False
+        elif not (describes_vertices and keyword == b"vertices"):
+            body = content[heading.end() + 1 : following.start() if following else None]
+            yield keyword, line, heading[0].strip(), _PAJEK_FILLER.sub(b"", body)

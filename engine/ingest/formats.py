@@ -1,0 +1,129 @@
+"""Telling a file's format, by its content first and its name second, and handing it to its reader."""
+
+import re
+from collections.abc import Callable, Iterator
+
+from cbfs.storage.errors import InputError
+
+from .collector import Batch
+from .delimited import delimited_batches
+from .described import gml_batches, pajek_batches
+from .entries import dimacs_batches, matrix_market_batches
+from .graphml import graphml_batches
+from .metis import looks_like_metis, metis_batches
+from .objects import npz_batches
+from .offsets import csr_batches, ligra_batches, looks_like_csr
+from .reading import Reading
+from .rows import Dialect, sample_rows
+from .streams import Stream, zipped_format
+from .tables import arrow_batches, npy_batches, parquet_batches
+from .text import Text
+from .workbook import workbook_batches
+
+_BINARY_READERS: dict[str, Callable[[Stream, Reading], Iterator[Batch]]] = {
+    "csr": csr_batches,
+    "parquet": parquet_batches,
+    "arrow": arrow_batches,
+    "npy": npy_batches,
+    "npz": npz_batches,
+    "xlsx": workbook_batches,
+    "graphml": graphml_batches,
+}
+_TEXT_READERS: dict[str, Callable[[Text, Reading], Iterator[Batch]]] = {
+    "mtx": matrix_market_batches,
+    "metis": metis_batches,
+    "dimacs": dimacs_batches,
+    "ligra": ligra_batches,
+    "gml": gml_batches,
+    "pajek": pajek_batches,
+}
+_DELIMITED = ("edgelist", "csv", "tsv")
+_WITH_COLUMNS = (*_DELIMITED, "parquet", "arrow", "npy", "xlsx")
+
+_BINARY_SIGNATURES = {
+    "parquet": rb"PAR1[\0-\x08\x15]",
+    "arrow": rb"ARROW1\0\0|\xff\xff\xff\xff",
+    "npy": rb"\x93NUMPY",
+}
+_TEXT_SIGNATURES = {
+    "mtx": rb"(?i)\s*%+\s*matrixmarket\b",
+    "ligra": rb"\s*(Weighted)?AdjacencyGraph(\s+[0-9]|\s*$)",
+    "dimacs": rb"\s*+([c%#][^\r\n]*+[\r\n]\s*+)*+p[ \t]+[A-Za-z]\S*[ \t]+[0-9]+[ \t]+[0-9]+",
+    "pajek": rb"(?i)\s*+((%|\*network\b)[^\r\n]*+[\r\n]\s*+)*+\*vertices[ \t]+[0-9]",
+    "gml": rb'\s*+((#[^\r\n]*+|(?!graph\b)[A-Za-z]\w*+[ \t]++("[^"]*+"|[0-9.]++))\s++){0,1000}+graph\s*\[',
+}
+_XML = rb"\s*<(\?xml\s|!DOCTYPE\s|!--|(\w+:)?graphml[\s>])"
+# Files that would otherwise be taken for odd edge lists, or get a puzzling error.
+_OTHER_FILES = {
+    rb"\x89HDF\r\n|(?s:.{512})+?\x89HDF\r\n": "an HDF5 file, perhaps a database; the input comes first",
+    rb"(?s).{257}ustar[\0 ]": "a tar archive; unpack it and name the file with the edges",
+    rb"\xd0\xcf\x11\xe0": "an old Excel file; save it as .xlsx or CSV",
+    rb"(?i)\s*<(!doctype html|html)[\s>]": "a web page; download the graph's file itself",
+    rb"(?s)\s*<.*<gexf[\s>]|\s*<gexf[\s>]": "GEXF; save it as GraphML or CSV",
+    rb"version https://git-lfs": "a Git LFS pointer; fetch the file with `git lfs pull`",
+    rb'\s*(\{\s*"[^"\r\n]*"\s*:|\[\s*[\[{]|\[[^\]\r\n]*,[^\]\r\n]*\]\s*[\r\n])': "JSON; write its edges as CSV",
+    rb"\s*(strict\s+)?(di)?graph(\s+\S+)?\s*\{": "Graphviz DOT; write its edges as CSV",
+}
+_SIGNATURE_BYTES = 2**18
+
+
+def file_batches(stream: Stream, reading: Reading) -> Iterator[Batch]:
+    chosen = reading.options.input_format or _binary_format(stream)
+    if chosen not in _BINARY_READERS:
+        text = reading.text(stream)
+        chosen = chosen or _text_format(text, reading)
+        if chosen in _DELIMITED:
+            return delimited_batches(text, reading)
+    if chosen not in _WITH_COLUMNS and (reading.for_pairs or reading.options.names_columns):
+        remedy = "give pairs as CSV" if reading.for_pairs else "leave out --source and --target"
+        raise InputError(f"{stream.name} is in the format {chosen}, which has no columns; {remedy}")
+    reading.found_format(chosen)
+    if chosen in _TEXT_READERS:
+        return _TEXT_READERS[chosen](text, reading)
+    return _BINARY_READERS[chosen](stream, reading)
+
+
+def _binary_format(stream: Stream) -> str | None:
+    head = stream.head
+    if chosen := zipped_format(stream) or _matching(_BINARY_SIGNATURES, head):
+        return chosen
+    if looks_like_csr(head):
+        return "csr"
+    for signature, what in _OTHER_FILES.items():
+        if re.match(signature, head.removeprefix(b"\xef\xbb\xbf")):
+            raise InputError(f"{stream.name} is not a graph that can be read: it is {what}")
+    # XML declares its own encoding, so it is not decoded here.
+    if re.match(_XML, head.replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xfe\xff")):
+        return "graphml"
+    return "csr" if stream.suffix in (".bin", ".csr") and b"\0" * 3 in head else None
+
+
+def _text_format(text: Text, reading: Reading) -> str:
+    if chosen := _matching(_TEXT_SIGNATURES, text.peek(_SIGNATURE_BYTES)[0]):
+        return chosen
+    options = reading.options
+    if reading.for_pairs or options.names_columns or options.delimiter or options.header is not None:
+        return "edgelist"
+    if looks_like_metis(text):
+        return "metis"
+    return "mtx" if _is_bare_matrix(text) else "edgelist"
+
+
+def _matching(signatures: dict[str, bytes], start: bytes) -> str | None:
+    return next((name for name, signature in signatures.items() if re.match(signature, start)), None)
+
+
+def _is_bare_matrix(text: Text) -> bool:
+    """Whether this is Matrix Market without its banner: three counts above entries that fit them."""
+    rows, complete = sample_rows(text, Dialect())
+    rows = rows.with_data()
+    if len(rows) < 2 or rows.widths[0] != 3 or (size := rows.integers(0)) is None:
+        return False
+    body = rows[1:]
+    fits = all(
+        ((ends := body.values[body.column(side)]) >= 1).all() and ends.max() <= size[side] for side in (0, 1)
+    )
+    if text.stream.suffix == ".mtx":
+        return fits or bool((body.widths == 2).all())
+    is_counted = len(body) == size[2] if complete else len(body) <= size[2]
+    return fits and is_counted and size[0] == size[1] and bool((body.widths == 2).all())

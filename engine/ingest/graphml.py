@@ -1,0 +1,79 @@
+"""GraphML, parsed as a stream by defusedxml, which refuses entities."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from cbfs.storage.errors import InputError
+
+from .collector import Batch
+from .faults import blamed_on, import_extra, shown
+from .labels import written_ids
+from .reading import Reading
+from .streams import Stream
+
+_NAMESPACE = "{http://graphml.graphdrawing.org/xmlns}"
+
+
+class _Elements:
+    """Hears of each element as it opens. Vertices get positions in the order of their first mention."""
+
+    def __init__(self, name: str, reading: Reading) -> None:
+        self.name, self.reading = name, reading
+        self.positions: dict[str, int] = {}
+        self.ends: list[int] = []
+        self.mutual: list[bool] = []
+        self.directed_graphs: list[bool] = []  # nested graphs have their own default
+        self.open_data = self.graphs = 0
+
+    def start(self, tag: str, attributes: dict[str, str]) -> None:
+        tag = tag.removeprefix(_NAMESPACE)
+        if tag == "data" or self.open_data:
+            self.open_data += 1
+        elif tag == "graph":
+            self.graphs += not self.directed_graphs
+            self.directed_graphs.append(attributes.get("edgedefault") == "directed")
+        elif tag == "key" and attributes.get("attr.name", "").lower() == "weight":
+            self.reading.found_weights()
+        elif tag == "node":
+            self._position(tag, attributes, "id")
+        elif tag == "edge":
+            self.ends += self._position(tag, attributes, "source"), self._position(tag, attributes, "target")
+            default = "true" if self.directed_graphs[-1:] == [True] else "false"
+            self.mutual.append(attributes.get("directed", default) not in ("true", "1"))
+        elif tag == "hyperedge":
+            raise InputError(f"{self.name} has hyperedges; replace them with edges between two vertices")
+
+    def end(self, tag: str) -> None:
+        if self.open_data:
+            self.open_data -= 1
+        elif tag.removeprefix(_NAMESPACE) == "graph":
+            self.directed_graphs.pop()
+
+    def _position(self, tag: str, attributes: dict[str, str], key: str) -> int:
+        if not attributes.get(key):
+            raise InputError(f"{self.name}: the {tag} {shown(attributes)} has no {key}; correct it")
+        return self.positions.setdefault(attributes[key], len(self.positions))
+
+
+def graphml_batches(stream: Stream, reading: Reading) -> Iterator[Batch]:
+    xml = import_extra("defusedxml.ElementTree", "GraphML")
+    elements = _Elements(stream.name, reading)
+    with blamed_on(stream.name, "GraphML"):
+        parser = xml.XMLParser(target=elements, encoding=reading.options.encoding)
+        try:
+            for block in stream.blocks():
+                parser.feed(block)
+            parser.close()
+        except xml.EntitiesForbidden:
+            raise InputError(
+                f"{stream.name} defines XML entities, which are never expanded; remove them"
+            ) from None
+    if elements.graphs != 1:
+        raise InputError(f"{stream.name} holds {elements.graphs} GraphML graphs; it must hold exactly one")
+    ids = written_ids(list(elements.positions), stream.name)
+    reading.edges.add_vertices(ids)
+    if not all(elements.mutual):
+        reading.found_direction(stream.name)
+    ends = np.array(elements.ends, np.int64)
+    yield Batch(ids[ends[0::2]], ids[ends[1::2]], np.array(elements.mutual, np.bool_))

@@ -1,0 +1,63 @@
+"""Numbering distinct strings in the order of their first appearance."""
+
+import secrets
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..edges import MAX_VERTICES, Names
+from ..kernels.text_table import MAX_SLOTS, Strings, StringTable, intern_strings, move_slots
+from .faults import InputLimitError
+from .spans import Spans
+
+_SLICE = 2**16
+_SLOTS_PER_MOVE = 2**22
+
+
+class Interner:
+    """A hash table of strings that grows between the calls of its kernel."""
+
+    def __init__(self) -> None:
+        self._seed = secrets.randbits(63)  # so that no file can be made to collide
+        self._count = 0
+        self._slots = np.zeros(16, np.int64)
+        self._offsets = np.zeros(1, np.int64)
+        self._text = np.empty(0, np.uint8)
+
+    def number(self, strings: Spans) -> NDArray[np.uint32]:
+        numbers = np.empty(len(strings), np.uint32)
+        for start in range(0, len(strings), _SLICE):
+            part = strings[start : start + _SLICE]
+            self._make_room(part)
+            table = StringTable(self._slots, self._offsets, self._text, self._seed)
+            batch = Strings(part.text, np.ascontiguousarray(part.starts), np.ascontiguousarray(part.ends))
+            self._count = intern_strings(table, self._count, batch, numbers[start : start + _SLICE])
+            if self._count > MAX_VERTICES:
+                raise InputLimitError(
+                    f"the graph has more than {MAX_VERTICES:,} vertices, which is the limit"
+                )
+        return numbers
+
+    def names(self) -> Names:
+        offsets = self._offsets[: self._count + 1]
+        return Names(offsets, self._text[: offsets[-1]])
+
+    def _make_room(self, strings: Spans) -> None:
+        count = self._count + len(strings)
+        self._offsets = _grown(self._offsets, count + 1)
+        self._text = _grown(
+            self._text, self._offsets[self._count] + int((strings.ends - strings.starts).sum())
+        )
+        if len(self._slots) < min(2 * count, MAX_SLOTS):
+            old, self._slots = self._slots, np.zeros(min(1 << (2 * count).bit_length(), MAX_SLOTS), np.int64)
+            for start in range(0, len(old), _SLOTS_PER_MOVE):
+                move_slots(old[start : start + _SLOTS_PER_MOVE], self._slots)
+
+
+def _grown(array: NDArray[Any], size: int) -> NDArray[Any]:
+    if len(array) >= size:
+        return array
+    larger = np.empty(2 * size, array.dtype)
+    larger[: len(array)] = array
+    return larger

@@ -1,0 +1,141 @@
+"""Formats that hold offsets, then neighbours: Ligra's text and the paper's binary CSR."""
+
+import struct
+from collections.abc import Callable, Iterator
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cbfs.storage.errors import InputError
+
+from ..kernels import text as tokens
+from .collector import SLICE_ROWS, Batch
+from .faults import MAX_ADJACENCY_LINE_BYTES, check_vertex_count, shown
+from .reading import Reading
+from .rows import Dialect, read_rows
+from .streams import Stream
+from .text import Text
+
+Numbers = NDArray[np.int64]
+Take = Callable[[int], Numbers]  # the next so many numbers
+_CSR_HEADER = struct.Struct("<3Q")
+LIGRA_TITLES = ("AdjacencyGraph", "WeightedAdjacencyGraph")
+
+
+def _take_all(take: Take, count: int) -> Numbers:
+    """Memory follows what the file holds, not what it declares."""
+    runs = [take(min(SLICE_ROWS, count - start)) for start in range(0, count, SLICE_ROWS)]
+    return np.concatenate([np.empty(0, np.int64), *runs])
+
+
+def _adjacency_batches(
+    name: str, offsets: Numbers, edges: int, take: Take, reading: Reading
+) -> Iterator[Batch]:
+    vertices = len(offsets) - 1
+    if offsets[0] != 0 or offsets[-1] != edges or (offsets[1:] < offsets[:-1]).any():
+        raise InputError(f"{name} is damaged: its offsets do not rise from 0 to {edges:,}; get a fresh copy")
+    for start in range(0, edges, SLICE_ROWS):
+        targets = take(min(SLICE_ROWS, edges - start))
+        if (outside := (targets < 0) | (targets >= vertices)).any():
+            raise InputError(
+                f"{name} is damaged: it names vertex {targets[outside][0]}, but has only {vertices:,}; "
+                "get a fresh copy"
+            )
+        first, last = np.searchsorted(offsets, [start, start + len(targets) - 1], side="right") - 1
+        degrees = np.diff(offsets[first : last + 2].clip(start, start + len(targets)))
+        yield Batch(np.repeat(np.arange(first, last + 1), degrees), targets)
+    reading.edges.add_vertices(range(vertices))
+
+
+def looks_like_csr(head: bytes) -> bool:
+    if len(head) < _CSR_HEADER.size:
+        return False
+    vertices, edges, size = _CSR_HEADER.unpack_from(head)
+    return bool(size == _CSR_HEADER.size + 8 * (vertices + 1) + 4 * edges)
+
+
+def csr_batches(stream: Stream, reading: Reading) -> Iterator[Batch]:
+    def taker(kind: str) -> Take:
+        def take(count: int) -> Numbers:
+            data = stream.read(size := count * np.dtype(kind).itemsize)
+            if len(data) < size:
+                raise InputError(f"{stream.name} is shorter than its header declares; get a whole copy")
+            return np.frombuffer(data, kind).astype(np.int64)
+
+        return take
+
+    if not looks_like_csr(stream.head):
+        raise InputError(
+            f"{stream.name} does not start with a vertex count, an edge count and a size that agree; "
+            "get a fresh copy, or name another --input-format"
+        )
+    vertices, edges, _ = _CSR_HEADER.unpack(stream.read(_CSR_HEADER.size))
+    check_vertex_count(vertices, stream.name)
+    yield from _adjacency_batches(
+        stream.name, _take_all(taker("<i8"), vertices + 1), edges, taker("<u4"), reading
+    )
+    if stream.read(1):
+        raise InputError(f"{stream.name} is longer than its header declares; get a fresh copy")
+
+
+class _Words:
+    """The words of a text, whatever lines they are on."""
+
+    def __init__(self, text: Text) -> None:
+        self._name = text.name
+        self._blocks = read_rows(text, Dialect(comments=(), max_line_bytes=MAX_ADJACENCY_LINE_BYTES))
+        self._fields = self._owners = np.empty(0, np.int64)
+        self._line = 1
+
+    def remain(self) -> bool:
+        while not len(self._fields):
+            if (rows := next(self._blocks, None)) is None:
+                return False
+            self._rows = rows
+            self._owners, positions = rows.all_fields()
+            self._fields = rows.firsts[self._owners] + positions
+        return True
+
+    def word(self) -> str:
+        return "".join(self._rows.fields.word(fields[0]) for fields, _ in self._runs(1))
+
+    def skip(self, count: int) -> None:
+        for _ in self._runs(count):
+            pass
+
+    def take(self, count: int) -> Numbers:
+        numbers = []
+        for fields, owners in self._runs(count):
+            if (bad := (self._rows.kinds[fields] == tokens.NAME) | (self._rows.values[fields] < 0)).any():
+                word = shown(self._rows.fields.word(fields[bad][0]))
+                raise InputError(f"{self._rows.place(owners[bad][0])}: {word} is not a count; correct it")
+            numbers.append(self._rows.values[fields])
+        return np.concatenate(numbers)
+
+    def _runs(self, count: int) -> Iterator[tuple[Numbers, Numbers]]:
+        while count:
+            if not self.remain():
+                raise InputError(
+                    f"{self._name}, line {self._line}: fewer entries than declared, so the file seems cut off; "
+                    "get a whole copy"
+                )
+            fields, owners = self._fields[:count], self._owners[:count]
+            self._fields, self._owners = self._fields[count:], self._owners[count:]
+            self._line = int(self._rows.lines[owners[-1]])
+            count -= len(fields)
+            yield fields, owners
+
+
+def ligra_batches(text: Text, reading: Reading) -> Iterator[Batch]:
+    words = _Words(text)
+    if (title := words.word()) not in LIGRA_TITLES:
+        raise InputError(f"{text.name} does not start with {LIGRA_TITLES[0]}; name another --input-format")
+    vertices, edges = words.take(2).tolist()
+    check_vertex_count(vertices, text.name)
+    offsets = np.append(_take_all(words.take, vertices), edges)
+    yield from _adjacency_batches(text.name, offsets, edges, words.take, reading)
+    if title == LIGRA_TITLES[1] or words.remain():
+        reading.found_weights()
+        words.skip(edges)
+    if words.remain():
+        raise InputError(f"{text.name} has more entries than it declares; correct its counts")

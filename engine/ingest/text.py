@@ -1,0 +1,114 @@
+"""Text in whatever encoding it was saved, as blocks of UTF-8."""
+
+import codecs
+from collections import deque
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from cbfs.storage.errors import InputError
+
+from .streams import Stream
+
+_BYTE_ORDER_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF8: "utf-8",
+}
+_LEGACY_ENCODING = "cp1252"
+# Windows-1252 text holds a sequence that is also UTF-8 now and then; more than this share is a mix.
+_CHANCE_UTF8_SHARE = 0.1
+
+
+class Text:
+    """A stream of UTF-8 that can be looked at before it is read."""
+
+    def __init__(self, stream: Stream, encoding: str | None, note: Callable[[str], None]) -> None:
+        self.stream = stream
+        self.name = stream.name
+        self._note = note
+        self._encoding = _evident_encoding(stream.head, encoding)
+        self._lines = 0
+        self._unread = self._transcode()
+        self._ahead: deque[bytes] = deque()
+
+    def peek(self, size: int) -> tuple[bytes, bool]:
+        """The first `size` bytes, and whether they are the whole text."""
+        while sum(map(len, self._ahead)) <= size and (block := next(self._unread, None)):
+            self._ahead.append(block)
+        start = b"".join(self._ahead)
+        return start[:size], len(start) <= size
+
+    def blocks(self) -> Iterator[bytes]:
+        while self._ahead:
+            yield self._ahead.popleft()
+        yield from self._unread
+
+    def _transcode(self) -> Iterator[bytes]:
+        decoder = None
+        for number, block in enumerate(self._with_end()):
+            # ASCII settles nothing, so the encoding stays open until another byte comes.
+            if decoder is None and (self._encoding or not block.isascii()):
+                block = block if self._encoding else block + self._rest_of_character(block)
+                self._encoding = self._encoding or self._guess(block)
+                decoder = codecs.getincrementaldecoder(self._encoding)()
+            text = block if decoder is None else self._decode(decoder, block)
+            if (position := text.find(b"\0")) >= 0:
+                raise InputError(
+                    f"{self._place(text[:position])}: a NUL byte; the file is damaged or is not text. "
+                    "If it is whole, name its --input-format or --encoding"
+                )
+            self._lines += _count_lines(text)
+            if text := text if number else text.removeprefix(codecs.BOM_UTF8):
+                yield text
+
+    def _with_end(self) -> Iterator[bytes]:
+        yield from self.stream.blocks()
+        yield b""
+
+    def _rest_of_character(self, block: bytes) -> bytes:
+        return b"" if block[-1:].isascii() else self.stream.read(3)
+
+    def _guess(self, block: bytes) -> str:
+        text = codecs.getincrementaldecoder("utf-8")("replace").decode(block)
+        invalid = text.count("\ufffd") - block.count("\ufffd".encode())
+        valid = len(text) - len(text.encode("ascii", "ignore")) - invalid
+        if valid > invalid * _CHANCE_UTF8_SHARE:
+            return "utf-8"
+        self._note(f"{self.name} is not UTF-8, so it was read as Windows-1252; --encoding names another.")
+        return _LEGACY_ENCODING
+
+    def _decode(self, decoder: codecs.IncrementalDecoder, block: bytes) -> bytes:
+        try:
+            return decoder.decode(block, final=not block).encode()
+        except UnicodeError as error:
+            before = b""
+            if isinstance(error, UnicodeDecodeError):
+                before = error.object[: error.start].decode(str(self._encoding), "ignore").encode()
+            raise InputError(
+                f"{self._place(before)}: the text is not valid {self._encoding}; "
+                "save it as UTF-8, or name its encoding with --encoding"
+            ) from None
+
+    def _place(self, before: bytes) -> str:
+        return f"{self.name}, line {self._lines + _count_lines(before) + 1}"
+
+
+def _count_lines(text: bytes) -> int:
+    characters = np.frombuffer(text, np.uint8)
+    return int(np.count_nonzero(characters == ord("\n")) or np.count_nonzero(characters == ord("\r")))
+
+
+def _evident_encoding(head: bytes, chosen: str | None) -> str | None:
+    if chosen:
+        return chosen
+    for mark, encoding in _BYTE_ORDER_MARKS.items():
+        if head.startswith(mark):
+            return encoding
+    # Without a mark, UTF-16 shows by the zero halves of its ASCII characters.
+    even, odd = head[0::2].count(0), head[1::2].count(0)
+    if max(even, odd) > max(len(head) // 16, 8 * min(even, odd), 1):
+        return "utf-16-le" if odd > even else "utf-16-be"
+    return None

@@ -1,0 +1,119 @@
+"""Turning a column of typed values, from NumPy, Arrow or Python, into ids."""
+
+import sys
+from collections.abc import Sequence
+from numbers import Integral, Real
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cbfs.storage.errors import InputError
+
+from .faults import shown
+from .spans import Ids, Spans
+
+_INT64 = np.iinfo(np.int64)
+Missing = NDArray[np.bool_]
+
+
+def to_ids(values: Any, name: str) -> tuple[Ids, Missing]:
+    """The ids in a NumPy array, an Arrow array or a sequence, and which are missing or empty."""
+    if isinstance(values, np.ndarray):
+        ids, missing = _from_numpy(np.asarray(values), name)
+        missing = missing | np.ma.getmaskarray(values) if hasattr(values, "mask") else missing
+    else:
+        ids, missing = (_from_objects if isinstance(values, Sequence) else _from_arrow)(values, name)
+    return ids, missing | (ids.starts == ids.ends) if isinstance(ids, Spans) else missing
+
+
+def _from_numpy(values: NDArray[Any], name: str) -> tuple[Ids, Missing]:
+    if values.dtype.kind == "f":
+        missing = np.isnan(values)
+        values = np.where(missing, 0, values)
+        # From here on a float stands for several integers, so the id may already be rounded.
+        exact = (np.abs(values) < 2 ** min(np.finfo(values.dtype).nmant + 1, 63)) & (
+            values == np.trunc(values)
+        )
+        if not exact.all():
+            raise _inexact(values[~exact][0], name)
+        return values.astype(np.int64), missing
+    if values.dtype.kind == "i" or (values.dtype.kind == "u" and values.max(initial=0) <= _INT64.max):
+        return values, np.zeros(len(values), np.bool_)
+    if values.dtype.kind in "uUSTO":
+        return _from_objects(
+            values.astype("T").tolist() if values.dtype.kind == "S" else values.tolist(), name
+        )
+    raise _not_ids(values.dtype, name)
+
+
+def _from_arrow(values: Any, name: str) -> tuple[Ids, Missing]:
+    import pyarrow as pa
+
+    kind = values.type
+    if isinstance(values, pa.ChunkedArray):
+        values = values.combine_chunks()
+    if pa.types.is_dictionary(kind):
+        return _from_arrow(
+            values.cast(pa.dictionary(pa.int64(), _plain_type(kind.value_type))).dictionary_decode(), name
+        )
+    missing = np.from_dlpack(values.is_null().cast(pa.uint8())).view(np.bool_)
+    if pa.types.is_integer(kind) or pa.types.is_floating(kind):
+        ids, also_missing = _from_numpy(
+            np.from_dlpack(values.fill_null(0) if values.null_count else values), name
+        )
+        return ids, missing | also_missing
+    if _plain_type(kind) == pa.large_string():
+        try:
+            return Spans.from_arrow(values.cast(pa.large_string())), missing
+        except pa.ArrowInvalid:
+            raise _not_ids("bytes that are not UTF-8", name) from None
+    if pa.types.is_null(kind) or (pa.types.is_decimal(kind) and kind.scale == 0):
+        return _from_objects([None if value is None else int(value) for value in values.to_pylist()], name)
+    raise _not_ids(kind, name)
+
+
+def _plain_type(kind: Any) -> Any:
+    import pyarrow as pa
+
+    texts = pa.string(), pa.string_view(), pa.binary(), pa.large_binary(), pa.binary_view()
+    return pa.large_string() if kind in texts else kind
+
+
+def _from_objects(values: Sequence[Any], name: str) -> tuple[Ids, Missing]:
+    kinds = set(map(type, values))
+    missing = np.zeros(len(values), np.bool_)
+    if not (kinds <= {int} or kinds <= {str}):
+        values = [_plain_id(value, name) for value in values]
+        missing = np.array([value is None for value in values])
+        values = [0 if value is None else value for value in values]
+        kinds = set(map(type, values))
+    if kinds <= {int} and _INT64.min <= min(values, default=0) and max(values, default=0) <= _INT64.max:
+        return np.array(values, np.int64), missing
+    try:
+        return Spans.of(list(map(str, values))), missing
+    except ValueError as error:
+        raise InputError(f"{name} has an id that is not valid text ({error}); correct it") from None
+
+
+def _plain_id(value: Any, name: str) -> int | str | None:
+    if isinstance(value, str):
+        return str.__str__(value)
+    if value is None or value is getattr(sys.modules.get("pandas"), "NA", None):
+        return None
+    if isinstance(value, bool) or not isinstance(value, Integral | float | np.floating):
+        raise _not_ids(f"{type(value).__name__}, such as {shown(value)}", name)
+    if isinstance(value, Integral):
+        return int(value)
+    ids, missing = _from_numpy(np.array([value]), name)
+    return None if missing[0] else int(np.asarray(ids)[0])
+
+
+def _inexact(value: Real, name: str) -> InputError:
+    return InputError(f"{name} has the id {value}, a float that is no exact integer; use integers or strings")
+
+
+def _not_ids(kind: object, name: str) -> InputError:
+    return InputError(
+        f"{name} has ids of type {kind}; ids are integers or strings, so convert them, with str() for example"
+    )
