@@ -1,1 +1,1 @@
-"""The `cbfs` command, the graph generator and the benchmark."""
+"""The `cbfs` command. Its modules import heavy libraries only once a command runs."""

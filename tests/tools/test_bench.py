@@ -1,0 +1,98 @@
+import dataclasses
+import json
+from pathlib import Path
+
+import networkx as nx
+import numpy as np
+import pytest
+
+import cbfs
+from cbfs.tools.bench import checking, peers, timing, workload
+from cbfs.tools.bench.command import EXPERIMENTS
+
+
+@pytest.fixture(autouse=True)
+def little_effort(monkeypatch):
+    little = workload.Effort(1, 0.01, 2000, 10, budgets=(64, 128), label_clusters=(0, 2))
+    monkeypatch.setattr(workload, "QUICK", little)
+    monkeypatch.setattr(workload, "FULL", dataclasses.replace(little, rounds=2))
+
+
+@pytest.fixture(autouse=True)
+def edges(empty_folder):
+    graph = nx.scale_free_graph(400, seed=1)
+    graph.add_edges_from([(1000, 1001), (2000, 2000)])
+    nx.write_edgelist(nx.relabel_nodes(graph, lambda v: f"v{v}"), "web.txt", data=False)
+
+
+def tables(name="out.json"):
+    return json.loads(Path(name).read_text())["graphs"][0]["tables"]
+
+
+@pytest.mark.parametrize("flags", ["--quick", "--directed"])
+def test_every_experiment_reports(run, flags):
+    shown = run(f"bench web.txt {flags} --threads 2 --json out.json").stdout
+    assert {name.partition("-")[0] for name in tables()} == set(EXPERIMENTS)
+    assert all(table["rows"] and table["title"] in shown for table in tables().values())
+    assert json.loads(Path("out.json").read_text())["machine"]["versions"]["cbfs"] == cbfs.__version__
+    assert {"igraph", "NetworkX", "SciPy"} <= {row["peer"] for row in tables()["peers"]["rows"]}
+
+
+def test_plots_of_the_chosen_experiments(run):
+    pytest.importorskip("matplotlib")
+    run("bench web.txt --quick --only clusters --only search --plot plots")
+    plots = sorted(Path("plots").iterdir())
+    assert [plot.name for plot in plots] == ["web-clusters.png", "web-search.png"]
+    assert all(plot.read_bytes().startswith(b"\x89PNG") for plot in plots)
+
+
+def test_a_graph_without_edges(run):
+    Path("loop.txt").write_text("1 1\n")
+    run("bench loop.txt --quick --json out.json")
+    assert tables()["search"]["rows"][0]["epsilon_percent"] is None
+
+
+def test_a_database_is_left_alone(chain, run, refused):
+    before = Path("graph.h5").read_bytes()
+    assert "6 vertices, 4 edges" in run("bench graph.h5 --quick --only labels").stdout
+    assert Path("graph.h5").read_bytes() == before
+    assert "undirected" in refused("bench graph.h5 --directed")
+
+
+def test_missing_peers_are_named(run, monkeypatch):
+    monkeypatch.setattr(peers, "find_spec", lambda module: module == "scipy")
+    assert "Not installed: NetworKit, igraph, NetworkX." in run("bench web.txt --quick --only peers").stdout
+
+
+@pytest.mark.parametrize(
+    "arguments", ["web.txt absent.txt", "web.txt --json web.txt", "web.txt --json no/out.json"]
+)
+def test_refusals_come_before_the_work(refused, arguments):
+    assert arguments.split()[-1] in refused(f"bench {arguments}")
+
+
+@pytest.mark.parametrize(("method", "error"), [("distances", 1), ("estimates", -1), ("distance", 1)])
+def test_a_wrong_answer_stops_it(run, monkeypatch, method, error):
+    right = getattr(cbfs.Database, method)
+    monkeypatch.setattr(cbfs.Database, method, lambda *arguments: right(*arguments) + error)
+    assert "a plain BFS gives" in run("bench web.txt --quick --only queries --json out.json", code=1).stderr
+    assert not Path("out.json").exists()
+
+
+@pytest.mark.parametrize("directed", [False, True])
+def test_the_workload_is_the_graph_and_its_truth_is_networkxs(directed):
+    graph = nx.gnm_random_graph(60, 70, seed=2, directed=directed)
+    work = workload.Workload(cbfs.build(nx.relabel_nodes(graph, lambda v: 3 * v)), threads=1, quick=True)
+    known = work.pairs.known()
+    assert (len(work.db), work.edge_count, len(known)) == (60, 70, 200)
+    assert np.array_equal(known.truth, nx.floyd_warshall_numpy(graph)[known.sources, known.targets])
+
+
+def test_epsilon_counts_connected_distinct_pairs():
+    found = checking.accuracy(np.array([3, 4, 0, np.inf]), np.array([2, 4, 0, np.inf]))
+    assert found == {"epsilon_percent": 25, "exact_percent": 50}
+
+
+def test_trials_take_turns_and_give_medians():
+    clock = iter([1, 10, 9, 30, 2, 20]).__next__
+    assert timing.in_turn({"ours": clock, "theirs": clock}, rounds=3) == {"ours": 2, "theirs": 20}

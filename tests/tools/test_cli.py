@@ -1,0 +1,118 @@
+import os
+import re
+import signal
+import subprocess
+import sys
+from pathlib import Path
+
+import click
+import pexpect
+import pytest
+from click.testing import CliRunner
+
+import cbfs
+from cbfs.tools.cli import main
+
+CBFS = [sys.executable, "-c", "from cbfs.tools.cli import main; main(prog_name='cbfs')"]
+MANUAL = (Path(__file__).parents[2] / "docs" / "commands.md").read_text()
+
+
+def test_version(run):
+    assert run("--version").stdout == f"cbfs {cbfs.__version__}\n"
+
+
+@pytest.mark.parametrize("name", main.commands)
+def test_command_has_help_examples_and_a_manual(run, name):
+    assert re.search(rf"Examples:\n.*cbfs {name} ", run(f"{name} --help").stdout)
+    assert f"## cbfs {name}\n" in MANUAL
+    for option in main.commands[name].params:
+        if isinstance(option, click.Option):
+            assert option.help
+            assert all(re.search(rf"{flag}\b(?!-)", MANUAL) for flag in option.opts + option.secondary_opts)
+
+
+@pytest.mark.parametrize("name", main.commands)
+def test_help_examples_parse(name):
+    command = main.commands[name]
+    examples = re.findall(rf"cbfs {name} ([^|\n]*)", command.epilog)
+    assert examples
+    for example in examples:
+        assert any(command.make_context(name, example.split()).params.values())
+
+
+def test_help_loads_nothing_heavy():
+    ran = subprocess.run([CBFS[0], "-X", "importtime", *CBFS[1:], "--help"], capture_output=True, text=True)
+    loaded = set(re.findall(r"\| +(\w+)$", ran.stderr, re.MULTILINE))
+    assert "Examples:" in ran.stdout and "click" in loaded
+    assert not loaded & {"numba", "numpy", "h5py", "pyarrow", "rich"}
+
+
+@pytest.mark.parametrize(
+    ("typed", "offer"),
+    [("cbfs ing", "ingest"), ("cbfs query --app", "--approx"), ("cbfs bench --only pe", "peers")],
+)
+def test_shell_completion(typed, offer):
+    env = {"_CBFS_COMPLETE": "bash_complete", "COMP_WORDS": typed, "COMP_CWORD": str(typed.count(" "))}
+    assert CliRunner().invoke(main, env=env, prog_name="cbfs").stdout.split() == [f"plain,{offer}"]
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "frobnicate",
+        "ingest edges.txt",
+        "ingest edges.txt -",
+        "ingest edges.txt graph.h5 --max-memory lots",
+        "index graph.h5 --no-pll --pll-clusters 4",
+        "query graph.h5 --format xml",
+        "query graph.h5 --threads 0",
+        "generate edges.txt --vertices 10",
+        "generate edges.txt --vertices 1.5 --edges 3",
+    ],
+)
+def test_bad_usage_exits_2(run, line):
+    assert "Error" in run(line, code=2).stderr
+    assert os.listdir() == []
+
+
+def test_closed_pipe_ends_quietly(chain):
+    Path("pairs.txt").write_text("1 4\n" * 500_000)
+    with subprocess.Popen([*CBFS, "query", "graph.h5", "pairs.txt"], stdout=-1, stderr=-1) as process:
+        assert process.stdout.readline() == b"source,target,distance\n"
+        process.stdout.close()
+        assert [line for line in process.stderr if not line.startswith(b"Compiling")] == []
+    assert process.returncode == 0
+
+
+@pytest.mark.parametrize(("sent", "code"), [(signal.SIGINT, 130), (signal.SIGTERM, 143)])
+def test_a_signal_leaves_no_file(sent, code):
+    terminal = pexpect.spawn(CBFS[0], [*CBFS[1:], "generate", "big.txt.gz", "--vertices=10M", "--edges=200M"])
+    terminal.expect("Generating")
+    terminal.kill(sent)
+    assert b"Traceback" not in terminal.read()
+    assert terminal.wait() == code
+    assert os.listdir() == []
+
+
+def test_terminal_gets_control_characters_escaped():
+    cbfs.build([("red\x1b[31m", "b")], "graph.h5").close()
+    Path("pairs.csv").write_text("source,target\nred\x1b[31m,b\n")
+    shown = pexpect.spawn(CBFS[0], [*CBFS[1:], "query", "graph.h5", "pairs.csv"], timeout=120).read()
+    assert rb"red\x1b[31m,b,1" in shown
+    assert b"\x1b" not in shown
+
+
+def test_query_refuses_to_append_to_its_input(chain):
+    Path("pairs.txt").write_text("1 4\n")
+    with open("pairs.txt", "ab") as same:
+        ran = subprocess.run([*CBFS, "query", "graph.h5", "pairs.txt"], stdout=same, stderr=-1)
+    assert ran.returncode == 1
+    assert Path("pairs.txt").read_text() == "1 4\n"
+
+
+def test_query_never_replaces_its_redirected_input(chain):
+    Path("pairs.txt").write_text("1 4\n")
+    with open("pairs.txt", "rb") as same:
+        ran = subprocess.run([*CBFS, "query", "graph.h5", "-o", "pairs.txt"], stdin=same, stderr=-1)
+    assert ran.returncode == 1
+    assert Path("pairs.txt").read_text() == "1 4\n"

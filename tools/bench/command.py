@@ -1,0 +1,97 @@
+"""The command line of the benchmark."""
+
+import json
+import os
+from contextlib import ExitStack
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+import click
+
+from .. import options
+from ..extras import require
+from ..messages import say
+from ..output import open_output
+from .results import Table
+
+# Each is a module of this package with a function `run(workload)` that yields tables.
+EXPERIMENTS = ("clusters", "scaling", "landmarks", "search", "queries", "labels", "peers")
+
+
+@click.command(
+    epilog=options.examples(
+        "cbfs bench edges.txt.gz --quick",
+        "cbfs bench web.h5 social.txt --json figures.json --plot plots",
+        "cbfs bench citations.txt --directed --only queries --only peers",
+    )
+)
+@click.argument("graphs", nargs=-1, required=True, type=options.FILE, metavar="GRAPH...")
+@click.option("--quick", is_flag=True, help="Fewer settings, pairs and repeats.")
+@click.option(
+    "--only", multiple=True, type=click.Choice(EXPERIMENTS), help="Run this experiment; repeatable."
+)
+@options.directed_option
+@options.threads_option
+@click.option(
+    "--json", "figures", type=options.FILE, metavar="FILE", help="Save the figures and the machine."
+)
+@click.option("--plot", "plots", type=options.FILE, metavar="DIR", help="Draw the figures as PNG files.")
+@options.reader_options
+def bench(graphs: tuple[Path, ...], figures: Path | None, plots: Path | None, **settings: Any) -> None:
+    """Measure speed and accuracy on your graphs.
+
+    GRAPH is a graph file or a database, which is left as it is. Indexes are built in memory, and answers
+    are checked against a plain BFS.
+    """
+    from .machine import available_cores, describe_machine
+    from .workload import Workload
+
+    quick, only = settings.pop("quick"), settings.pop("only")
+    threads = settings.pop("threads") or available_cores()
+    report: dict[str, Any] = {"machine": describe_machine(), "threads": threads, "quick": quick, "graphs": []}
+
+    # Whatever can be refused is refused before the long part starts.
+    for graph in graphs:
+        os.stat(graph)
+    if plots:
+        require("matplotlib", extra="plot", purpose="--plot")
+        plots.mkdir(parents=True, exist_ok=True)
+    with ExitStack() as stack:
+        stream = stack.enter_context(open_output(str(figures), graphs)) if figures else None
+        for graph, name in zip(graphs, _distinct_names(graphs), strict=True):
+            work = Workload.load(graph, options.given(settings), threads=threads, quick=quick)
+            facts = {
+                "name": name,
+                "vertices": len(work.db),
+                "edges": work.edge_count,
+                "directed": work.directed,
+            }
+            tables = _run(work, facts, [each for each in EXPERIMENTS if each in only or not only])
+            report["graphs"].append(facts | {"tables": {table.name: table.as_json() for table in tables}})
+            if plots:
+                from .plots import draw
+
+                for table in tables:
+                    draw(table, name, plots)
+        if stream:
+            stream.write(json.dumps(report, indent=1, allow_nan=False).encode() + b"\n")
+
+
+def _run(work: Any, facts: dict[str, Any], experiments: list[str]) -> list[Table]:
+    from .display import show_graph, show_table
+
+    show_graph(facts, work.threads)
+    tables = []
+    for experiment in experiments:
+        say(f"Running {experiment}...")
+        for table in import_module(f".{experiment}", __package__).run(work):
+            show_table(table)
+            tables.append(table)
+    return tables
+
+
+def _distinct_names(graphs: tuple[Path, ...]) -> list[str]:
+    """Short names for titles and plot files."""
+    names = [Path(graph.name.removesuffix(".gz")).stem for graph in graphs]
+    return [name if names.count(name) == 1 else f"{name}-{place}" for place, name in enumerate(names, 1)]

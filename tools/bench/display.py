@@ -1,0 +1,36 @@
+"""The benchmark's tables on standard output. They are Markdown, so they can be pasted into a report."""
+
+from typing import Any
+
+import click
+
+from cbfs.escaping import escape_controls
+
+from ..units import counted
+from .results import Table, cell, heading
+
+
+def show_graph(facts: dict[str, Any], threads: int) -> None:
+    sizes = [
+        counted(facts["vertices"], "vertex", "vertices"),
+        counted(facts["edges"], "arc" if facts["directed"] else "edge"),
+        counted(threads, "thread"),
+    ]
+    click.secho(f"# {escape_controls(facts['name'])}: {', '.join(sizes)}\n", bold=True)
+
+
+def show_table(table: Table) -> None:
+    click.secho(f"## {table.title}\n", bold=True)
+    if table.rows:
+        columns = [_column(key, [row[key] for row in table.rows]) for key in table.rows[0]]
+        click.echo("".join(f"| {' | '.join(line)} |\n" for line in zip(*columns, strict=True)))
+    if table.notes:
+        click.echo("".join(f"{note}\n" for note in table.notes))
+
+
+def _column(key: str, values: list[Any]) -> list[str]:
+    """Heading, rule and cells, all of one width; words to the left and numbers to the right."""
+    title, *cells = texts = [heading(key), *(cell(key, value) for value in values)]
+    width = max(map(len, texts))
+    align, rule = (str.ljust, "-") if isinstance(values[0], str) else (str.rjust, ":")
+    return [align(title, width), rule.rjust(width, "-"), *(align(text, width) for text in cells)]

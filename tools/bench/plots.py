@@ -1,0 +1,81 @@
+"""A table as a PNG file: lines where its x column holds numbers, bars where it holds words."""
+
+from pathlib import Path
+from typing import Any
+
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
+
+from .results import Chart, Row, Table, cell, heading
+
+_PANEL_INCHES = 4.2, 3.6
+_LOGARITHMIC_SPREAD = 20
+
+
+def draw(table: Table, graph: str, folder: Path) -> None:
+    if not table.rows:
+        return
+    chart = table.chart
+    of_words = isinstance(table.rows[0][chart.x], str)
+    width, height = _PANEL_INCHES
+    if of_words:
+        height = max(2.4, 1.2 + 0.3 * len(table.rows))
+    figure = Figure((max(7.5, width * len(chart.ys)), height), layout="constrained")
+    figure.suptitle(f"{graph}: {table.title}", parse_math=False, fontsize=11)
+    panels = figure.subplots(1, len(chart.ys), squeeze=False, sharey=of_words)[0]
+    for axes, y in zip(panels, chart.ys, strict=True):
+        rows = [row for row in table.rows if row[y] is not None]
+        (_bars if of_words else _lines)(axes, rows, chart, y)
+        axes.spines[["top", "right"]].set_visible(False)
+        axes.set_axisbelow(True)
+    if chart.series and panels[0].has_data():
+        figure.legend(*panels[0].get_legend_handles_labels(), loc="outside right center", frameon=False)
+    figure.savefig(folder / f"{graph}-{table.name}.png", dpi=120)
+
+
+def _by_series(rows: list[Row], chart: Chart) -> dict[str, list[tuple[int, Row]]]:
+    """Each series' rows, with their places in the table."""
+    groups: dict[str, list[tuple[int, Row]]] = {}
+    for place, row in enumerate(rows):
+        groups.setdefault(row[chart.series] if chart.series else "", []).append((place, row))
+    return groups
+
+
+def _lines(axes: Any, rows: list[Row], chart: Chart, y: str) -> None:
+    # Settings are a few chosen values, mostly doubling and often from 0, so they are spaced evenly.
+    settings = sorted({row[chart.x] for row in rows})
+    for series, members in _by_series(rows, chart).items():
+        xs = [settings.index(row[chart.x]) for _, row in members]
+        axes.plot(xs, [row[y] for _, row in members], marker="o", label=series)
+    axes.set_xticks(range(len(settings)), settings)
+    axes.set_xlabel(heading(chart.x))
+    _value_axis(axes, "y", y, [row[y] for row in rows])
+
+
+def _bars(axes: Any, rows: list[Row], chart: Chart, y: str) -> None:
+    groups = list(dict.fromkeys(row[chart.x] for row in rows))
+    gap = 0.5 if chart.series else 0
+    heights = [place + gap * groups.index(row[chart.x]) for place, row in enumerate(rows)]
+    for series, members in _by_series(rows, chart).items():
+        values = [row[y] for _, row in members]
+        bars = axes.barh([heights[place] for place, _ in members], values, label=series)
+        axes.bar_label(bars, [cell(y, value) for value in values], padding=3)
+    spans = [[h for h, row in zip(heights, rows, strict=True) if row[chart.x] == group] for group in groups]
+    axes.set_yticks([sum(span) / len(span) for span in spans], groups)
+    axes.yaxis.set_inverted(True)
+    axes.margins(x=0.2)
+    _value_axis(axes, "x", y, [row[y] for row in rows])
+
+
+def _value_axis(axes: Any, side: str, key: str, values: list[float]) -> None:
+    axis = getattr(axes, f"{side}axis")
+    if values and 0 < min(values) * _LOGARITHMIC_SPREAD < max(values):
+        axes.set(**{f"{side}scale": "log"})
+        axis.set_major_locator(LogLocator())
+        axis.set_minor_formatter(NullFormatter())
+    else:
+        axes.set(**{f"{side}lim": (0, 1.2 * max(values, default=0) or 1)})
+        axes.locator_params(side, nbins=5)
+    axis.set_major_formatter(FuncFormatter(lambda value, _: cell(key, value) if value else "0"))
+    axis.set_label_text(heading(key))
+    axis.grid(alpha=0.3)

@@ -1,0 +1,62 @@
+"""What an experiment yields: tables that can be printed, saved and drawn."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
+
+from ..units import duration, significant, size
+
+Row = dict[str, Any]
+
+# The last word of a column's key is its unit.
+_UNITS: dict[str, Callable[[float], str]] = {
+    "seconds": duration,
+    "bytes": size,
+    "percent": lambda value: f"{significant(value)}%",
+    "speedup": lambda value: f"{significant(value)}×",
+}
+
+
+@dataclass(frozen=True)
+class Chart:
+    """A panel for each column of `ys`, against `x`, with a line or a bar for each value of `series`."""
+
+    x: str
+    ys: tuple[str, ...]
+    series: str | None = None
+
+
+@dataclass
+class Table:
+    name: str
+    title: str
+    chart: Chart
+    rows: list[Row] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+    def add(self, **row: Any) -> None:
+        self.rows.append(row)
+
+    def as_json(self) -> dict[str, Any]:
+        return {"title": self.title, "rows": self.rows, "notes": self.notes}
+
+
+def unit(key: str) -> str | None:
+    last = key.rpartition("_")[2]
+    return last if last in _UNITS else None
+
+
+def heading(key: str) -> str:
+    """`build_seconds` is headed "build", since its cells carry their unit."""
+    words = key.split("_")
+    if len(words) > 1 and unit(key) not in (None, "speedup"):
+        words.pop()
+    return " ".join(words).replace("seconds", "time").replace("epsilon", "error ε")
+
+
+def cell(key: str, value: Any) -> str:
+    if value is None or isinstance(value, str):
+        return value or "-"
+    if kind := unit(key):
+        return _UNITS[kind](value)
+    return f"{value:,}" if isinstance(value, int) else significant(value)

@@ -1,0 +1,97 @@
+"""Other libraries, each asked in the quickest way that it offers."""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .workload import Workload
+
+Ids = NDArray[np.int64]
+
+
+class NetworKit:
+    module = "networkit"
+
+    def __init__(self, work: Workload) -> None:
+        import networkit
+
+        networkit.setNumberOfThreads(work.threads)
+        self._algorithms = networkit.distance
+        self._graph = networkit.Graph(len(work.db), directed=work.directed)
+        self._graph.addEdges(tuple(np.ascontiguousarray(work.edges.T, np.uint64)))
+
+    def distance(self, u: int, v: int) -> float:
+        # A search object that is reused grows without bound.
+        search = self._algorithms.BidirectionalBFS(self._graph, u, v, storePred=False)
+        hops = search.run().getDistance()
+        return hops if hops < 2**32 else math.inf
+
+    def labels(self) -> Callable[[int, int], int]:
+        """Build its labels. The query gives a huge number where there is no path."""
+        return self._algorithms.PrunedLandmarkLabeling(self._graph).run().query
+
+
+class Igraph:
+    module = "igraph"
+
+    def __init__(self, work: Workload) -> None:
+        import igraph
+
+        self._graph = igraph.Graph(len(work.db), work.edges, directed=work.directed)
+
+    def distance(self, u: int, v: int) -> float:
+        return self._graph.distances(u, v)[0][0]
+
+    def matrix(self, sources: Ids, targets: Ids | None) -> Any:
+        return self._graph.distances(sources.tolist(), None if targets is None else targets.tolist())
+
+
+class NetworkX:
+    module = "networkx"
+
+    def __init__(self, work: Workload) -> None:
+        import networkx
+
+        self._search, self._no_path = networkx.bidirectional_shortest_path, networkx.NetworkXNoPath
+        self._graph = networkx.empty_graph(
+            len(work.db), networkx.DiGraph if work.directed else networkx.Graph
+        )
+        self._graph.add_edges_from(work.edges.tolist())
+
+    def path(self, u: int, v: int) -> list[int] | None:
+        try:
+            return self._search(self._graph, u, v)
+        except self._no_path:
+            return None
+
+    def distance(self, u: int, v: int) -> float:
+        return hops(self.path(u, v))
+
+
+class SciPy:
+    module = "scipy"
+
+    def __init__(self, work: Workload) -> None:
+        from scipy.sparse import csgraph, csr_array
+
+        # Both arcs of each edge are stored, or SciPy would transpose the matrix at every call.
+        arcs = work.edges if work.directed else np.concatenate([work.edges, work.edges[:, ::-1]])
+        self._search = csgraph.dijkstra
+        self._graph = csr_array((np.ones(len(arcs)), tuple(arcs.T.astype(np.int32))), (len(work.db),) * 2)
+
+    def distance(self, u: int, v: int) -> float:
+        return self._search(self._graph, indices=u, unweighted=True)[v]
+
+    def matrix(self, sources: Ids, targets: Ids | None) -> Any:
+        rows = self._search(self._graph, indices=sources, unweighted=True)
+        return rows if targets is None else rows[:, targets]
+
+
+def hops(path: list[Any] | None) -> float:
+    return math.inf if path is None else len(path) - 1
+
+
+RIVALS: dict[str, Any] = {"NetworKit": NetworKit, "igraph": Igraph, "NetworkX": NetworkX, "SciPy": SciPy}

@@ -1,0 +1,54 @@
+"""How things are timed: in turn, so that a busy moment slows every side, and by the median."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from statistics import median
+from time import perf_counter
+from typing import Any, TypeVar
+
+Key = TypeVar("Key")
+Result = TypeVar("Result")
+
+#: Does some work once, checks its answers, and returns the seconds that count.
+Trial = Callable[[], float]
+
+
+def timed(work: Callable[[], Result]) -> tuple[float, Result]:
+    started = perf_counter()
+    result = work()
+    return perf_counter() - started, result
+
+
+def in_turn(trials: Mapping[Key, Trial], rounds: int) -> dict[Key, float]:
+    """The median time of each trial, over rounds that run them all."""
+    times = [[trial() for trial in trials.values()] for _ in range(rounds)]
+    return dict(zip(trials, map(median, zip(*times, strict=True)), strict=True))
+
+
+@dataclass
+class Paced:
+    """A trial over `total` items that stops early when time is up, and gives the seconds an item.
+
+    It takes slices that double from `first`, so that a method 10,000 times slower than another can meet
+    it on the same list. `check` sees each slice's answers, off the clock.
+    """
+
+    ask: Callable[[slice], Any]
+    check: Callable[[slice, Any], None]
+    total: int
+    seconds: float
+    first: int = 1
+    done: int = 0
+
+    def __call__(self) -> float:
+        if not self.done:
+            self.ask(slice(0, min(self.first, self.total)))  # compiles, and fills lazy caches
+        self.done, spent = 0, 0.0
+        while self.done < self.total and spent < self.seconds:
+            part = slice(self.done, min(self.total, self.done + max(self.first, self.done)))
+            started = perf_counter()
+            answers = self.ask(part)
+            spent += perf_counter() - started
+            self.check(part, answers)
+            self.done = part.stop
+        return spent / self.done

@@ -1,0 +1,103 @@
+"""`cbfs ingest` and `cbfs index`: the commands that write a database."""
+
+import sys
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import click
+
+import cbfs
+
+from . import options
+from .extras import require
+from .messages import say
+from .summary import Facts, describe
+from .units import duration, size
+
+_CONNECT_SECONDS = 10
+
+
+@click.command(
+    epilog=options.examples(
+        "cbfs ingest edges.txt.gz graph.h5",
+        "cbfs ingest follows.csv graph.h5 --directed --source follower --target followed",
+        "cbfs ingest part-*.parquet graph.h5 --pll --force",
+        "cut -f 2,3 log.tsv | cbfs ingest - graph.h5",
+    )
+)
+@click.argument("paths", nargs=-1, type=options.FILE_OR_DASH, metavar="INPUT... DATABASE")
+@options.directed_option
+@options.index_options
+@options.force_option
+@options.reader_options
+def ingest(paths: tuple[str, ...], force: bool, **settings: Any) -> None:
+    """Turn graph files into a database.
+
+    Format, compression, encoding and columns are detected. Several inputs make one graph, and - is
+    standard input.
+    """
+    if len(paths) < 2 or paths[-1] == "-":
+        raise click.UsageError("name the input and then the database, as in: cbfs ingest edges.csv graph.h5")
+    *inputs, database = paths
+    source = inputs if len(inputs) > 1 else inputs[0]
+    started = time.perf_counter()
+    with cbfs.build(source, database, overwrite=force, **_build_options(settings)) as db:
+        info = db.info()
+    _summarise(info, started, "source", "graph", "dropped", "landmarks", "labels")
+    for note in info["source"]["notes"]:
+        say(f"Note: {note}")
+
+
+@click.command(
+    epilog=options.examples(
+        "cbfs index graph.h5 --pll",
+        "cbfs index graph.h5 --budget 256 --no-pll",
+        "cbfs index graph.h5 --budget 4096 --scheduler tcp://scheduler:8786",
+    )
+)
+@options.database_argument
+@options.index_options
+@click.option("--scheduler", metavar="ADDRESS", help="Build the landmarks on this Dask cluster.")
+def index(database: Path, scheduler: str | None, **settings: Any) -> None:
+    """Add, change or drop a database's indexes.
+
+    They are built from the stored graph. Options that you leave out stay as they are.
+    """
+    started = time.perf_counter()
+    with (
+        _connect(scheduler) as client,
+        cbfs.reindex(database, client=client, **_build_options(settings)) as db,
+    ):
+        _summarise(db.info(), started, "landmarks", "labels")
+
+
+def _build_options(settings: dict[str, Any]) -> dict[str, Any]:
+    chosen = options.given(settings)
+    if "pll_clusters" in chosen and not chosen.setdefault("pll", True):
+        raise click.UsageError("--pll-clusters shapes the labels that --no-pll drops; give only one")
+    return chosen | {"progress": sys.stderr.isatty()}
+
+
+@contextmanager
+def _connect(scheduler: str | None) -> Iterator[Any]:
+    if scheduler is None:
+        yield None
+        return
+    distributed = require("distributed", extra="dask", purpose="--scheduler")
+    try:
+        client = distributed.Client(scheduler, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise cbfs.InputError(
+            f"no Dask scheduler answers at {scheduler} ({error}); give the address that `dask scheduler` prints"
+        ) from None
+    with client:
+        yield client
+
+
+def _summarise(info: Facts, started: float, *topics: str) -> None:
+    say(f"Wrote {info['file']} ({size(info['bytes'])}) in {duration(time.perf_counter() - started)}.")
+    for line in describe(info, *topics):
+        say(f"  {line}")

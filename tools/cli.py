@@ -1,0 +1,78 @@
+"""The `cbfs` command: its subcommands, and how each way of ending becomes an exit code."""
+
+import os
+import signal
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import click
+
+import cbfs
+
+from .bench.command import bench
+from .building import index, ingest
+from .generate import generate
+from .inspecting import export, info, verify
+from .messages import library_messages, say
+from .options import examples
+from .query import query
+
+DONE, FAILED, INTERRUPTED = 0, 1, 130
+
+
+class _Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(self.commands)  # in the order of use, not of the alphabet
+
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            with library_messages(), _unwinding_on_termination():
+                return super().invoke(ctx)
+        except KeyboardInterrupt:
+            say("Interrupted.")
+            ctx.exit(INTERRUPTED)
+        except BrokenPipeError:
+            # The reader has all it wants. Python flushes stdout on exit, which would fail again.
+            _discard_stdout()
+            ctx.exit(DONE)
+        except cbfs.Error as error:
+            cause = str(error)
+        except MemoryError:
+            cause = "out of memory; free some, or ask for less (a lower --budget, no --pll)"
+        except OSError as error:
+            cause = f"{error.filename}: {error.strerror}" if error.filename else error.strerror or str(error)
+        say(f"Error: {cause}")
+        ctx.exit(FAILED)
+
+
+@contextmanager
+def _unwinding_on_termination() -> Iterator[None]:
+    """Let SIGTERM remove unfinished files, as Ctrl-C does."""
+    before = signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGTERM, before)
+
+
+def _discard_stdout() -> None:
+    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
+@click.group(
+    "cbfs",
+    cls=_Commands,
+    commands=[ingest, query, info, index, verify, export, generate, bench],
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+    epilog=examples(
+        "cbfs ingest edges.csv graph.h5",
+        "cbfs query graph.h5 pairs.csv -o distances.csv",
+        "cbfs-repl graph.h5                           # the interactive shell",
+        'eval "$(_CBFS_COMPLETE=bash_source cbfs)"    # completion; also zsh_source',
+    ),
+)
+@click.version_option(cbfs.__version__, message="%(prog)s %(version)s")
+def main() -> None:
+    """Shortest-path distances on large unweighted graphs."""

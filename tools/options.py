@@ -1,0 +1,87 @@
+"""Arguments and options that several commands share. The library checks their ranges."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import click
+
+from .units import parse_quantity
+
+Decorator = Callable[[Any], Any]
+
+# Completes file names but checks nothing: a missing file is bad input (exit 1), not bad usage (exit 2).
+FILE = click.Path(readable=False, path_type=Path)
+# Kept as typed, since `-` is a standard stream and `./-` is a file.
+FILE_OR_DASH = click.Path(readable=False, allow_dash=True)
+
+
+def _quantity(what: str, *, of_bytes: bool) -> Callable[[str], int]:
+    def convert(text: str) -> int:
+        if (value := parse_quantity(str(text), of_bytes=of_bytes)) is None:
+            raise ValueError(f"{text!r} is not {what}")
+        return value
+
+    return convert
+
+
+COUNT = _quantity("a count such as 2500 or 10M", of_bytes=False)
+BYTES = _quantity("a size such as 512, 800MB or 2GiB", of_bytes=True)
+
+
+def examples(*lines: str) -> str:
+    """The end of a help page; click does not rewrap a paragraph that starts with \\b."""
+    return "\n  ".join(["\b\nExamples:", *lines])
+
+
+def given(options: dict[str, Any]) -> dict[str, Any]:
+    """The options that the user set, so that the library's defaults hold for the rest."""
+    return {name: value for name, value in options.items() if value is not None}
+
+
+def _together(*options: Decorator) -> Decorator:
+    def decorate(command: Any) -> Any:
+        for option in reversed(options):
+            command = option(command)
+        return command
+
+    return decorate
+
+
+database_argument = click.argument("database", type=FILE)
+directed_option = click.option(
+    "--directed", is_flag=True, default=None, help="Follow each edge only from its source to its target."
+)
+force_option = click.option("--force", is_flag=True, help="Replace the target if it exists.")
+threads_option = click.option(
+    "--threads", type=click.IntRange(min=1), metavar="N", help="Threads to use (default: every core)."
+)
+
+index_options = _together(
+    click.option(
+        "--budget", type=BYTES, metavar="BYTES", help="Landmark bytes a vertex; 0 for none (usually 1024)."
+    ),
+    click.option(
+        "--width", type=int, metavar="W", help="Landmarks a cluster: 1, 8, 16, 32 or 64 (usually 8)."
+    ),
+    click.option("--diameter", type=int, metavar="D", help="Diameter of a cluster, 2 to 6 (usually 2)."),
+    click.option("--pll/--no-pll", default=None, help="Keep exact labels, which answer without a search."),
+    click.option(
+        "--pll-clusters", type=int, metavar="R", help="Clusters under the labels (usually 16); implies --pll."
+    ),
+    click.option(
+        "--max-memory", type=BYTES, metavar="SIZE", help="Stop if the labels outgrow this, such as 8GB."
+    ),
+    threads_option,
+)
+
+reader_options = _together(
+    click.option("--input-format", metavar="NAME", help="Format of the input (default: detected)."),
+    click.option("--source", "source_column", metavar="COLUMN", help="Column of the sources."),
+    click.option("--target", "target_column", metavar="COLUMN", help="Column of the targets."),
+    click.option("--header/--no-header", default=None, help="Whether the first row names the columns."),
+    click.option("--delimiter", metavar="CHAR", help="What separates the fields."),
+    click.option("--comment", metavar="CHAR", help="What starts a comment line; '' for no comments."),
+    click.option("--encoding", metavar="NAME", help="Text encoding, such as utf-16 or cp1252."),
+    click.option("--skip-bad-lines", is_flag=True, default=None, help="Skip and count malformed rows."),
+)
