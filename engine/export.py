@@ -43,7 +43,7 @@ def export_graph(
         raise InputError(f"{problem}; the formats, and suffixes, are csv, parquet and mtx")
     with _replacing(target, overwrite) as file, ExitStack() as stack:
         if is_packed:
-            file = stack.enter_context(gzip.GzipFile("", "wb", 6, file, mtime=0))  # type: ignore[arg-type]
+            file = stack.enter_context(gzip.GzipFile("", "wb", 6, file, mtime=0))
         _WRITERS[chosen](edges, file, raw)
 
 
@@ -84,7 +84,7 @@ def _arrow_ids(ids: Any) -> Any:
 
 
 def _tables(edges: EdgeList, ids: Any) -> Iterator[Any]:
-    """The edges, and then a self-loop for each isolated vertex: reading drops the loop and keeps the vertex."""
+    """The edges, then a self-loop for each isolated vertex: reading drops the loop and keeps the vertex."""
     is_isolated = np.ones(len(ids), np.bool_)
     for sources, targets in _slices(edges):
         is_isolated[sources] = is_isolated[targets] = False
@@ -126,7 +126,8 @@ def _csv_names(names: Any, raw: bool) -> Any:
         return pc.if_else(is_formula, pc.utf8_replace_slice(names, 0, 0, "'"), names)
     if pc.all(pc.starts_with(names.filter(is_formula), "'")).as_py():
         raise InputError(
-            'raw CSV cannot tell names such as "\'=1+1" from guarded formulas; leave out --raw, or export to Parquet'
+            'raw CSV cannot tell names such as "\'=1+1" from guarded formulas; '
+            "leave out --raw, or export to Parquet"
         )
     return names
 
@@ -145,12 +146,12 @@ def _write_matrix_market(edges: EdgeList, file: BinaryIO, raw: bool) -> None:
     ids, count = edges.ids, len(edges.ids)
     if isinstance(ids, Names) or (count and (ids[0], ids[-1]) != (1, count)):
         raise InputError(
-            f"Matrix Market can hold only the ids 1 to {count:,}, and this graph has others; export to CSV or Parquet"
+            f"Matrix Market can hold only the ids 1 to {count:,}, and this graph has others; "
+            "export to CSV or Parquet"
         )
     symmetry = "general" if edges.directed else "symmetric"
-    file.write(
-        f"%%MatrixMarket matrix coordinate pattern {symmetry}\n{count} {count} {len(edges.sources)}\n".encode()
-    )
+    file.write(f"%%MatrixMarket matrix coordinate pattern {symmetry}\n".encode())
+    file.write(f"{count} {count} {len(edges.sources)}\n".encode())
     for rows, columns in _slices(edges):
         if not edges.directed:  # the format asks for the lower triangle
             rows, columns = np.maximum(rows, columns), np.minimum(rows, columns)

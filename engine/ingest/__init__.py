@@ -64,7 +64,7 @@ def input_paths(source: object) -> list[Path]:
 
 def _files(source: object) -> list[Path | None]:
     """The paths that a source names, with None for standard input."""
-    items = source if isinstance(source, list | tuple) else [source]
+    items: Any = source if isinstance(source, list | tuple) else [source]
     if not all(isinstance(item, str | os.PathLike) for item in items):
         return []
     return [None if item == "-" else Path(item) for item in items]

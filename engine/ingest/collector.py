@@ -9,11 +9,10 @@ from numpy.typing import NDArray
 from ..edges import EdgeList
 from .numbering import PLAIN, SIDES, Spelling, order_ids
 from .pools import Distinct, Keys, Pool, pool_type
-from .spans import Ids
+from .spans import Ids, grown
 
 SLICE_ROWS = 2**18
 _SOURCES, _TARGETS, _LONE = range(3)
-_GROWTH = 1.25
 
 
 @dataclass
@@ -66,7 +65,7 @@ class Collector:
             pool.renumber(self._keys_of(pool), pool_positions)
         for edges, mutual in self._mutual:
             self._add_reversed(edges, mutual)
-        for side in _SOURCES, _TARGETS:
+        for side in _SOURCES, _TARGETS:  # in place; no view of these arrays outlives a call
             self._keys[side].resize(self._filled[side], refcheck=False)
         return EdgeList(ids, self._keys[_SOURCES], self._keys[_TARGETS], self.directed)
 
@@ -81,9 +80,7 @@ class Collector:
 
     def _store(self, side: int, keys: Keys) -> slice:
         place = slice(self._filled[side], self._filled[side] + len(keys))
-        if place.stop > len(self._keys[side]):
-            # Resizing in place needs no second copy. No view of these arrays outlives a call.
-            self._keys[side].resize(int(place.stop * _GROWTH), refcheck=False)
+        self._keys[side] = grown(self._keys[side], place.stop)
         self._keys[side][place] = keys
         self._filled[side] = place.stop
         return place

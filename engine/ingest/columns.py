@@ -151,7 +151,8 @@ def _first_columns(place: str, names: Sequence[str], options: Options) -> tuple[
         and (plain[0] in _ROW_NUMBER or (sources | targets) - {0, 1})
     ):
         raise InputError(
-            f"{place}: cannot tell which of {_listed(names)} hold the ids; name them with --source and --target"
+            f"{place}: cannot tell which of {_listed(names)} hold the ids; "
+            "name them with --source and --target"
         )
     return (start + 1, start) if sources == {1} or targets == {0} else (start, start + 1)
 

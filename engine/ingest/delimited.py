@@ -83,19 +83,19 @@ class _Reader:
         if len(rows) and rows.lines[0] < self.layout.first_line:
             header_line = self.layout.header.line if self.layout.header else 0
             above = rows[rows.lines < self.layout.first_line]
-            comments += np.count_nonzero((above.sorts == tokens.MARKED) & (above.lines != header_line))
+            comments += int(((above.sorts == tokens.MARKED) & (above.lines != header_line)).sum())
             rows = rows[len(above) :]
         if (marked := rows.sorts == tokens.MARKED).any():
             is_comment = marked & ((rows.widths > self.layout.width) | self._lack_ids(rows))
             if self.dialect.delimiter == " " or not self.layout.header:
                 is_comment |= marked & (rows.widths != self.layout.width)
-            comments += np.count_nonzero(is_comment)
+            comments += int(is_comment.sum())
             rows = rows[~is_comment]
-        self.reading.report["comment_lines"] += int(comments)
+        self.reading.report["comment_lines"] += comments
         return rows
 
     def _ids(self, rows: Rows) -> tuple[Spans, Spans]:
-        return rows.fields[rows.column(self.places[0])], rows.fields[rows.column(self.places[1])]
+        return rows.strings(self.places[0]), rows.strings(self.places[1])
 
     def _lack_ids(self, rows: Rows) -> NDArray[np.bool_]:
         sources, targets = self._ids(rows)
@@ -103,7 +103,7 @@ class _Reader:
 
     def _are_named(self, rows: Rows) -> NDArray[np.bool_]:
         """Which rows are anything but two integers."""
-        source_kinds, target_kinds = (rows.kinds.take(rows.column(place)) for place in self.places)
+        source_kinds, target_kinds = (rows.pick(rows.kinds, place) for place in self.places)
         return (source_kinds == tokens.NAME) | (target_kinds == tokens.NAME) | (rows.sorts != tokens.DATA)
 
     def _good_rows(self, rows: Rows) -> Rows:
@@ -130,7 +130,7 @@ class _Reader:
                 header.words[self.places[1]]
             )
         if header and repeats.any():
-            repeats &= rows.fields[rows.column(0)].are_quoted() == header.is_quoted
+            repeats &= rows.strings(0).are_quoted() == header.is_quoted
         if repeats.any():
             place = rows.place(int(repeats.argmax()))
             self.reading.note(f"{place} repeats the header and was left out; --header keeps it.", "repeat")
@@ -138,12 +138,9 @@ class _Reader:
 
     def _overflow(self, rows: Rows) -> NDArray[np.bool_]:
         """Which rows go on with a word past the last column, as when a name holds the delimiter."""
-        wider = rows.widths > self.layout.width
-        if wider.any() and not self.reading.options.names_columns:
-            return (
-                wider & ~_STARTS_NO_NAME[rows.fields.text[rows.fields.starts[rows.column(self.layout.width)]]]
-            )
-        return np.zeros_like(wider)
+        if (limit := self.layout.max_width) is None or rows.widths.max() <= limit:
+            return np.zeros(len(rows), np.bool_)
+        return (rows.widths > limit) & ~_STARTS_NO_NAME[rows.fields.text[rows.strings(limit).starts]]
 
     def _fault(self, rows: Rows, row: int) -> str:
         if rows.sorts[row] == tokens.BROKEN:
@@ -152,13 +149,13 @@ class _Reader:
             lack = "has one id, not two" if rows.widths[row] == 1 == max(self.places) else "lacks an id"
             return f"{rows.quoted(row)} {lack}"
         return (
-            f"{rows.quoted(row)} has {rows.widths[row]} fields, not {self.layout.width} "
-            "(a name that holds the delimiter needs quotes)"
+            f"{rows.quoted(row)} has {rows.widths[row]} fields, not {self.layout.max_width} "
+            "(a name that holds the delimiter needs quotes; --source and --target pick columns)"
         )
 
     def _found_names(self, rows: Rows, row: int) -> None:
         self.has_names = True
-        if self.count + row > 0 and not self.reading.for_pairs:
+        if (self.count or (rows.sorts[:row] == tokens.DATA).any()) and not self.reading.for_pairs:
             self.reading.note(
                 f"All ids are names, since {rows.place(row)} ({rows.quoted(row)}) is not two plain integers.",
                 "names",
@@ -170,7 +167,9 @@ class _Reader:
         sources, targets = self._ids(doubtful)
         if self.reading.for_pairs and not self.has_names:  # pairs keep their order, so they cannot wait
             words = (sources.word(row) for row in range(len(sources)))
-            self.has_names = any(map(is_vertex, words)) if is_vertex else self.count == 0 and marked.all()
+            self.has_names = (not self.count and all(marked)) or bool(
+                is_vertex and any(map(is_vertex, words))
+            )
         if self.has_names:
             self._note_marked(int(doubtful.lines[0]))
             return np.zeros_like(marked)
@@ -218,16 +217,16 @@ class _Reader:
 
     def _column(self, rows: Rows, side: int) -> tuple[Ids, Spelling]:
         """A column as integers if it has spelled them all in one way so far, otherwise as typed."""
-        fields, spelling = rows.column(self.places[side]), self.spellings[side]
-        kinds = rows.kinds.take(fields)
+        place, spelling = self.places[side], self.spellings[side]
+        kinds = rows.pick(rows.kinds, place)
         if self.kinds[side] is None:
-            self.kinds[side] = self._first_kind(rows, int(fields[0]))
+            self.kinds[side] = self._first_kind(rows, int(rows.firsts[0]) + place)
         if self.kinds[side] != tokens.NAME and (kinds == self.kinds[side]).all():
             suffix = ".0" if self.kinds[side] == tokens.POINTED else ""
-            return rows.values.take(fields), spelling._replace(suffix=suffix)
+            return rows.pick(rows.values, place).copy(), spelling._replace(suffix=suffix)
         if not self.has_names:
             self._found_names(rows, int((kinds != self.kinds[side]).argmax()))
-        names = rows.fields[fields]
+        names = rows.strings(place)
         if (lengths := names.ends - names.starts).max() > MAX_ID_BYTES:
             longest = int(lengths.argmax())
             raise InputLimitError(f"{rows.place(longest)}: {too_long(names.word(longest))}")
@@ -241,5 +240,5 @@ class _Reader:
 
     def _mutual(self, rows: Rows) -> bool | NDArray[np.bool_]:
         if (place := self.layout.columns.direction) is not None:
-            return declared_mutual(rows.fields[rows.column(place)], self.text.name, self.reading)
+            return declared_mutual(rows.strings(place), self.text.name, self.reading)
         return self.declared.kind in _MUTUAL_KINDS

@@ -1,7 +1,6 @@
 """GML and Pajek, parsed by igraph."""
 
 import html
-import math
 import re
 import warnings
 from collections.abc import Iterator
@@ -20,9 +19,10 @@ from .spans import Spans
 from .text import Text
 
 _ENTITY = re.compile(r"&(#[0-9]{1,7}|#x[0-9a-fA-F]{1,6}|\w+);")
-_GML_TOKEN = re.compile(rb'"[^"]*"|^[ \t]*#.*|\b(id|source|target|label)\s+("[^"]*"|[^\s\[\]]+)', re.M)
+_GML_TOKEN = re.compile(rb'"[^"]*"|^[ \t]*#.*|\b(id|source|target|label)\b\s*("[^"]*"|[^\s\[\]]+)', re.M)
 _PAJEK_SECTION = re.compile(rb"^[ \t]*\*(\w+)(.*)", re.M)
 _PAJEK_FILLER = re.compile(rb"^[ \t]*(%.*)?\n", re.M)
+_PAJEK_STRAY = re.compile(rb"^[ \t]*+(?![%\n]|[-+0-9.eE]*[0-9]\.?\s).", re.M)
 _PAJEK_LINKS = (b"arcs", b"edges", b"arcslist", b"edgeslist", b"matrix")
 
 
@@ -37,6 +37,10 @@ def _parsed(text: Text, kind: str, content: bytes) -> Any:
         return (igraph.Graph.Read_GML if kind == "GML" else igraph.Graph.Read_Pajek)(file)
 
 
+def _character(entity: re.Match[str]) -> str:
+    return html.unescape(entity[0])
+
+
 def gml_batches(text: Text, reading: Reading) -> Iterator[Batch]:
     # igraph rounds large ids, refuses quoted ones and knows few entities, so it gets numbers in their place.
     words: dict[bytes, int] = {}
@@ -48,13 +52,11 @@ def gml_batches(text: Text, reading: Reading) -> Iterator[Batch]:
         return b"%s %d" % (match[1], number) + b"\n" * match[0].count(b"\n")
 
     graph = _parsed(text, "GML", _GML_TOKEN.sub(numbered, _whole(text)))
-    spelled = [_ENTITY.sub(lambda entity: html.unescape(entity[0]), word.decode()) for word in words]
+    spelled = {number: _ENTITY.sub(_character, word.decode()) for word, number in words.items()}
 
     def attribute(key: str) -> list[str]:
-        numbers = graph.vs[key] if key in graph.vs.attributes() else [math.nan] * graph.vcount()
-        return [
-            spelled[int(number)] if isinstance(number, float) and number >= 0 else "" for number in numbers
-        ]
+        numbers = graph.vs[key] if key in graph.vs.attributes() else [None] * graph.vcount()
+        return [spelled.get(number, "") for number in numbers]
 
     ids = labelled_ids(attribute("label"), text.name, reading)
     if ids is None:
@@ -75,7 +77,9 @@ def pajek_batches(text: Text, reading: Reading) -> Iterator[Batch]:
         raise InputError(f"{text.name}, line {line}: expected *Vertices and their number; correct it")
     count, left = int(match[1]), int(match[2] or 0)
     check_vertex_count(count, f"{text.name}, line {line}")
-    vertices = _parsed(text, "Pajek", heading + b"\n" + listing)
+    vertices = _parsed(
+        text, "Pajek", b"%\n" * (line - 1) + heading + b"\n" + _PAJEK_FILLER.sub(b"%\n", listing)
+    )
     ids = labelled_ids(vertices.vs["name"] if vertices.is_named() else [], text.name, reading)
     if ids is None and left:
         ids = Spans.of([f"L{at + 1}" if at < left else f"R{at - left + 1}" for at in range(count)])
@@ -86,11 +90,13 @@ def pajek_batches(text: Text, reading: Reading) -> Iterator[Batch]:
             raise InputError(
                 f"{text.name}, line {line}: the section {shown(keyword.decode())} is out of place"
             )
-        if keyword == b"matrix" and len(body.split()) != (left * (count - left) if left else count * count):
+        cells = left * (count - left) if left else count * count
+        if keyword == b"matrix" and len(_PAJEK_FILLER.sub(b"", body).split()) != cells:
             raise InputError(
                 f"{text.name}, line {line}: the matrix is not of the declared size; get a whole copy"
             )
-        graph = _parsed(text, "Pajek", heading + b"\n*" + keyword + b"\n" + body)
+        above = heading + b"\n" + b"%\n" * (line - 2)  # so that igraph's messages name the right line
+        graph = _parsed(text, "Pajek", above + b"*" + keyword + b"\n" + _PAJEK_FILLER.sub(b"%\n", body))
         if graph.is_directed() and graph.ecount():
             reading.found_direction(text.name)
         if graph.is_weighted():
@@ -113,4 +119,7 @@ def _pajek_sections(text: Text) -> Iterator[tuple[bytes, int, bytes, bytes]]:
             describes_vertices = False
         elif not (describes_vertices and keyword == b"vertices"):
             body = content[heading.end() + 1 : following.start() if following else None]
-            yield keyword, line, heading[0].strip(), _PAJEK_FILLER.sub(b"", body)
+            if stray := _PAJEK_STRAY.search(body):  # igraph would quietly stop there
+                stray_line = line + 1 + body.count(b"\n", 0, stray.start())
+                raise InputError(f"{text.name}, line {stray_line}: expected a number; correct it")
+            yield keyword, line, heading[0].strip(), body

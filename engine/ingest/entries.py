@@ -44,11 +44,10 @@ def wrong_header(name: str, line: int, expected: str) -> InputError:
 
 def _entries(rows: Rows, place: int, shape: list[int], reading: Reading) -> list[NDArray[np.int64]]:
     """The two vertex numbers that each row has from `place` on."""
-    fields = [rows.column(place), rows.column(place + 1)]
-    ends = [rows.values.take(column) for column in fields]
+    ends = [rows.pick(rows.values, place + side).copy() for side in (0, 1)]
     bad = np.zeros(len(rows), np.bool_)
-    for column, numbers, count in zip(fields, ends, shape, strict=True):
-        bad |= (rows.kinds.take(column) == tokens.NAME) | (numbers < 1) | (numbers > count)
+    for side, numbers in enumerate(ends):
+        bad |= (rows.pick(rows.kinds, place + side) == tokens.NAME) | (numbers < 1) | (numbers > shape[side])
     limits = " and ".join(f"1 to {count}" for count in dict.fromkeys(shape))
     reading.reject(
         bad, lambda row: f"{rows.place(row)}: {rows.quoted(row)} lacks two vertex numbers from {limits}"

@@ -56,7 +56,8 @@ def import_extra(module: str, purpose: str) -> Any:
     except ImportError:
         package = module.partition(".")[0]
         raise InputError(
-            f"reading {purpose} needs {package}, from the extra 'formats'; install it with: pip install {package}"
+            f"reading {purpose} needs {package}, from the extra 'formats'; "
+            f"install it with: pip install {package}"
         ) from None
 
 

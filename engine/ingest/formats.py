@@ -55,7 +55,7 @@ _TEXT_SIGNATURES = {
 _XML = rb"\s*<(\?xml\s|!DOCTYPE\s|!--|(\w+:)?graphml[\s>])"
 # Files that would otherwise be taken for odd edge lists, or get a puzzling error.
 _OTHER_FILES = {
-    rb"\x89HDF\r\n|(?s:.{512})+?\x89HDF\r\n": "an HDF5 file, perhaps a database; the input comes first",
+    rb"\x89HDF\r\n|(?s:.{512})+?\x89HDF\r\n": "HDF5, perhaps a database; name the input first",
     rb"(?s).{257}ustar[\0 ]": "a tar archive; unpack it and name the file with the edges",
     rb"\xd0\xcf\x11\xe0": "an old Excel file; save it as .xlsx or CSV",
     rb"(?i)\s*<(!doctype html|html)[\s>]": "a web page; download the graph's file itself",

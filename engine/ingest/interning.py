@@ -1,7 +1,6 @@
 """Numbering distinct strings in the order of their first appearance."""
 
 import secrets
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,7 +8,7 @@ from numpy.typing import NDArray
 from ..edges import MAX_VERTICES, Names
 from ..kernels.text_table import MAX_SLOTS, Strings, StringTable, intern_strings, move_slots
 from .faults import InputLimitError
-from .spans import Spans
+from .spans import Spans, grown
 
 _SLICE = 2**16
 _SLOTS_PER_MOVE = 2**22
@@ -45,19 +44,11 @@ class Interner:
 
     def _make_room(self, strings: Spans) -> None:
         count = self._count + len(strings)
-        self._offsets = _grown(self._offsets, count + 1)
-        self._text = _grown(
+        self._offsets = grown(self._offsets, count + 1)
+        self._text = grown(
             self._text, self._offsets[self._count] + int((strings.ends - strings.starts).sum())
         )
         if len(self._slots) < min(2 * count, MAX_SLOTS):
             old, self._slots = self._slots, np.zeros(min(1 << (2 * count).bit_length(), MAX_SLOTS), np.int64)
             for start in range(0, len(old), _SLOTS_PER_MOVE):
                 move_slots(old[start : start + _SLOTS_PER_MOVE], self._slots)
-
-
-def _grown(array: NDArray[Any], size: int) -> NDArray[Any]:
-    if len(array) >= size:
-        return array
-    larger = np.empty(2 * size, array.dtype)
-    larger[: len(array)] = array
-    return larger

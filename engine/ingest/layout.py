@@ -17,6 +17,7 @@ _MISSING_VALUES = {"", "na", "n/a", "nan", "null", "none", "inf", "-", "?"}
 class Layout:
     columns: Columns
     width: int
+    max_width: int | None  # a word past this column shows that a name was split
     first_line: int  # of the data
     header: Row | None
     header_may_be_edge: bool  # it is one, should names turn up among the integers
@@ -43,7 +44,14 @@ def find_layout(name: str, sample: Sample, reading: Reading) -> Layout:
     width = max(len(names), usual_width(data))
     reading.earlier_header = names or reading.earlier_header
     may_be_edge = len(preamble) == 1 and not options.header and header is not None and all(header.words)
-    return Layout(_columns(name, names, data, sample, reading), width, first_line, header, may_be_edge)
+    columns = _columns(name, names, data, sample, reading)
+    return Layout(columns, width, _max_width(names, data, reading), first_line, header, may_be_edge)
+
+
+def _max_width(names: list[str], data: list[Row], reading: Reading) -> int | None:
+    if reading.options.names_columns or any(row.has_empty_tail for row in data):
+        return None
+    return len(names) or min((len(row.words) for row in data if len(row.words) > 1), default=2)
 
 
 def _columns(name: str, names: list[str], data: list[Row], sample: Sample, reading: Reading) -> Columns:
@@ -129,7 +137,7 @@ def _header_above_names(name: str, sample: Sample, reading: Reading) -> Row | No
     if first is None or reading.options.header:
         return first
     below = _below(first, sample)
-    if not below or first is not rows[0] and not _labels_numbers(first, below):
+    if not below or (first is not rows[0] and not _labels_numbers(first, below)):
         return None
     if not first.words[0] and _labels_an_index(first, below):
         return first

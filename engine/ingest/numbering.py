@@ -65,7 +65,7 @@ def _order_names(groups: list[Any]) -> tuple[Distinct, Keys]:
     if len(names) > 1:
         is_new[1:] = np.from_dlpack(pc.not_equal(ordered[1:], ordered[:-1]).cast(pa.uint8()))
     positions = np.empty(len(names), np.uint32)
-    positions[np.from_dlpack(order)] = np.cumsum(is_new, dtype=np.uint32) - 1
+    positions[np.from_dlpack(order).view(np.int64)] = np.cumsum(is_new, dtype=np.uint32) - 1
     if not is_new.all():
         ordered = ordered.take(arrow_integers(np.flatnonzero(is_new)))
     spans = Spans.from_arrow(ordered)

@@ -116,8 +116,8 @@ class _Words:
         while count:
             if not self.remain():
                 raise InputError(
-                    f"{self._name}, line {self._line}: fewer entries than declared, so the file seems cut off; "
-                    "get a whole copy"
+                    f"{self._name}, line {self._line}: fewer entries than declared, "
+                    "so the file seems cut off; get a whole copy"
                 )
             fields, owners = self._fields[:count], self._owners[:count]
             self._fields, self._owners = self._fields[count:], self._owners[count:]

@@ -73,6 +73,6 @@ def _names(ids: Ids, spelling: Spelling, is_vertex: Callable[[str], bool] | None
 def _unguarded(names: Spans, is_vertex: Callable[[str], bool]) -> Spans:
     """The results of one query can be the pairs of the next."""
     starts = names.starts.copy()
-    for row in np.flatnonzero(names.text[starts] == ord("'")):
+    for row in np.flatnonzero(names.text[starts] == ord("'")).tolist():
         starts[row] += is_guarded(name := names.word(row)) and is_vertex(name[1:])
     return Spans(names.text, starts, names.ends)

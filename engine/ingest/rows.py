@@ -1,7 +1,10 @@
 """Splitting text into rows of fields, a block at a time. Every line-based format is read through this."""
 
+from collections import deque
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import chain
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,6 +14,7 @@ from ..kernels import text as tokens
 from .faults import MAX_LINE_BYTES, InputLimitError, shown
 from .spans import Spans
 from .text import Text
+from .waiting import start
 
 BLANKS = " "
 _ROOMY_BYTES = 2**20 - 1
@@ -63,6 +67,24 @@ class Rows:
             fields[self.widths <= position] = tokens.EMPTY_FIELD
         return fields
 
+    def pick(self, by_field: NDArray[Any], position: int) -> NDArray[Any]:
+        """What `by_field`, such as `values`, holds for a column. It may be a view."""
+        if position < self._even_width:
+            return by_field[self.firsts[0] + position : self.firsts[-1] + position + 1 : self._even_width]
+        return by_field.take(self.column(position))
+
+    def strings(self, position: int) -> Spans:
+        return Spans(
+            self.fields.text, *(self.pick(ends, position) for ends in (self.fields.starts, self.fields.ends))
+        )
+
+    @cached_property
+    def _even_width(self) -> int:
+        """The width of all rows if they lie back to back, as in most files; otherwise 0."""
+        width = int(self.widths[0]) if len(self) else 0
+        is_even = width and self.firsts[-1] - self.firsts[0] == (len(self) - 1) * width
+        return width if is_even and (self.widths == width).all() else 0
+
     def all_fields(self) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
         """The row and the position of every field."""
         rows = np.repeat(np.arange(len(self)), self.widths)
@@ -89,32 +111,27 @@ def is_count(word: str) -> bool:
 
 
 def read_rows(text: Text, dialect: Dialect) -> Iterator[Rows]:
-    """Each result lasts until the next is asked for."""
+    """The rows of each block, which last until the next are asked for.
+
+    While the caller works on one block, another thread splits the next.
+    """
     splitter = _Splitter(text.name, dialect)
-    pending = bytearray()
-    retry_at = 0
-    for block in text.blocks():
-        pending += block
-        if len(pending) >= retry_at:
-            rows, used = splitter.split(pending, complete=False)
-            if not used and len(pending) >= dialect.max_line_bytes:
-                raise InputLimitError(
-                    f"{text.name}, line {splitter.line} is longer than the limit of "
-                    f"{dialect.max_line_bytes // 2**20} MiB; look for an open quote or missing line breaks"
-                )
-            del pending[:used]
-            # A long line is not scanned again for every block.
-            retry_at = min(2 * len(pending), dialect.max_line_bytes)
+    blocks = chain(text.blocks(), [b""])
+    splitting = start(splitter.split, next(blocks), False)
+    for block in blocks:
+        rows = splitting()
+        splitting = start(splitter.split, block, not block)
+        if rows:
             yield rows
-    if pending:
-        yield splitter.split(pending, complete=True)[0]
+    if rows := splitting():
+        yield rows
 
 
 def sample_rows(text: Text, dialect: Dialect) -> tuple[Rows, bool]:
     """The first rows, without consuming them, and whether they are all."""
     for size, enough in _SAMPLE_SIZES.items():
-        start, complete = text.peek(size)
-        rows, _ = _Splitter(text.name, dialect).split(start, complete)
+        head, complete = text.peek(size)
+        rows = _Splitter(text.name, dialect).split(head, complete)
         if complete or len(rows.with_data()) >= enough:
             break
     return rows, complete
@@ -122,28 +139,50 @@ def sample_rows(text: Text, dialect: Dialect) -> tuple[Rows, bool]:
 
 class _Splitter:
     def __init__(self, name: str, dialect: Dialect) -> None:
-        self.line = 1
         self._name = name
-        self._delimiter = ord(dialect.delimiter)
+        self._dialect = dialect
         self._grammar = tokens.Grammar.of(dialect.delimiter, dialect.comments, dialect.names_may_be_marked)
-        self._out = tokens.Tokens.with_room(0, 0)
+        self._rooms = deque(tokens.Tokens.with_room(0, 0) for _ in range(2))  # the caller holds one
+        self._pending = bytearray()
+        self._line = 1
+        self._retry_at = 0
 
-    def split(self, data: bytes | bytearray, complete: bool) -> tuple[Rows, int]:
-        """The whole rows in `data`, and the bytes that they take up."""
-        # A final CR may be half of a CRLF.
-        end = len(data) if complete else max(data.rfind(b"\n"), data.rfind(b"\r", 0, -1)) + 1
-        text = np.full(end + tokens.PADDING, ord("\n"), np.uint8)
-        text[:end] = np.frombuffer(data, np.uint8, end)
+    def split(self, block: bytes, is_last: bool) -> Rows:
+        """The rows that this block completes."""
+        pending, limit = self._pending, self._dialect.max_line_bytes
+        pending += block
+        is_due = is_last or len(pending) >= self._retry_at
+        text = _padded(pending, _whole_lines(pending, is_last) if is_due else 0)
         out = self._room_for(text)
-        count, used, self.line = tokens.split_rows(text, complete, self.line, self._grammar, out)
+        count, used, self._line = tokens.split_rows(text, is_last, self._line, self._grammar, out)
+        if is_due and not used and len(pending) >= limit:
+            raise InputLimitError(
+                f"{self._name}, line {self._line} is longer than the limit of {limit // 2**20} MiB; "
+                "look for an open quote or missing line breaks"
+            )
+        del pending[:used]
+        if is_due:  # a long line is not scanned again for every block
+            self._retry_at = min(2 * len(pending), limit)
         by_row = (part[:count] for part in (out.firsts, out.widths, out.lines, out.sorts))
-        return Rows(self._name, Spans(text, out.starts, out.ends), out.values, out.kinds, *by_row), used
+        return Rows(self._name, Spans(text, out.starts, out.ends), out.values, out.kinds, *by_row)
 
     def _room_for(self, text: NDArray[np.uint8]) -> tokens.Tokens:
         fields = rows = len(text)
         if len(text) > _ROOMY_BYTES:  # counting costs a pass, and spares a long line gigabytes
             rows = int(np.count_nonzero(text <= ord("\r")))
-            fields = int(np.count_nonzero(text <= ord(" ")) + np.count_nonzero(text == self._delimiter))
-        if fields > len(self._out.starts) or rows > len(self._out.firsts):
-            self._out = tokens.Tokens.with_room(fields + fields // 8, rows + rows // 8)
-        return self._out
+            fields = int(np.count_nonzero((text <= ord(" ")) | (text == ord(self._dialect.delimiter))))
+        self._rooms.rotate()
+        if fields > len(self._rooms[0].starts) or rows > len(self._rooms[0].firsts):
+            self._rooms[0] = tokens.Tokens.with_room(fields + fields // 8, rows + rows // 8)
+        return self._rooms[0]
+
+
+def _whole_lines(data: bytearray, is_last: bool) -> int:
+    # A final CR may be half of a CRLF.
+    return len(data) if is_last else max(data.rfind(b"\n"), data.rfind(b"\r", 0, -1)) + 1
+
+
+def _padded(data: bytearray, size: int) -> NDArray[np.uint8]:
+    text = np.empty(size + tokens.PADDING, np.uint8)
+    text[:size], text[size:] = np.frombuffer(data, np.uint8, size), ord("\n")
+    return text

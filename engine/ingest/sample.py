@@ -14,7 +14,7 @@ from cbfs.storage.errors import InputError
 from ..kernels import text as tokens
 from .columns import known_columns, names_chosen_columns, wished_names
 from .options import Options
-from .rows import BLANKS, Dialect, sample_rows
+from .rows import BLANKS, Dialect, Rows, sample_rows
 from .text import Text
 
 _DELIMITERS = ("\t", ";", "|", ",", BLANKS)  # the earlier, the less likely within a name
@@ -25,7 +25,7 @@ _SAMPLE_COMMENTS = 100
 MAX_TITLE_ROWS = 10
 _INTEGER = re.compile(r"-?[0-9]+(\.0)?")
 _NUMBER = re.compile(r"[+-]?([0-9]+[.,]?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?")
-_ATTRIBUTES = re.compile(r"""\s\{['"]""")  # NetworkX ends a line with a dict, whose commas split nothing
+_ATTRIBUTES = re.compile(r"""\s\{['"]""")
 _SEPARATING_COMMA = re.compile(
     rb"(?m)^[^#%\r\n]*?([^0-9],[^ ]|,[^ 0-9])"
 )  # unlike those of `Doe, Jane` and `0,5`
@@ -45,6 +45,8 @@ class Row(NamedTuple):
     words: list[str]
     is_marked: bool = False
     is_quoted: bool = False  # its first field, at least
+    is_broken: bool = False
+    has_empty_tail: bool = False
 
 
 @dataclass
@@ -83,10 +85,12 @@ def take_sample(text: Text, options: Options) -> Sample:
     fits = {mark: _fit(sample, options) for mark, sample in samples.items()}
     fit = max(fits.values())
     best = [mark for mark in _DELIMITERS if fits[mark] == fit]
-    if not fit.splits or (best[0] == "\t" and _is_aligned_by_tabs(samples["\t"], samples[BLANKS])):
+    if not fit.share + fit.header or (
+        best[0] == "\t" and _is_aligned_by_tabs(samples["\t"], samples[BLANKS])
+    ):
         return samples[BLANKS]
     rivals = [mark for mark in best if mark != "," or _SEPARATING_COMMA.search(text.peek(4096)[0])]
-    if len(rivals) > 1 and rivals[0] != "\t" and not (fit.header or fit.integers):
+    if len(rivals) > 1 and rivals[0] != "\t" and fit.splits and not (fit.header or fit.integers):
         raise InputError(
             f"{text.name}: both {rivals[0]!r} and {rivals[1]!r} could separate the columns; "
             "name the right one with --delimiter"
@@ -105,14 +109,22 @@ def _split(text: Text, delimiter: str, options: Options, has_hint: bool) -> Samp
     plain = np.flatnonzero((rows.sorts == tokens.DATA) | (rows.sorts == tokens.BROKEN))
     marked = np.flatnonzero(rows.sorts == tokens.MARKED)
     limit = min(_SAMPLE_ROWS, max(_SAMPLE_FIELDS // int(rows.widths.max(initial=1)), 2 * MAX_TITLE_ROWS))
-    is_quoted = rows.fields[rows.column(0)].are_quoted()
-    sampled = [
-        Row(int(rows.lines[at]), rows.words(at), rows.sorts[at] == tokens.MARKED, is_quoted[at])
-        for at in sorted([*plain[:limit], *marked[:limit]])
-    ]
+    sampled = _listed(rows[np.union1d(plain[:limit], marked[:limit])], delimiter)
     above = np.flatnonzero(rows.sorts[: plain[0] if len(plain) else None] == tokens.COMMENT)
     comments = [(int(rows.lines[at]), rows.words(at)[0]) for at in above[:_SAMPLE_COMMENTS]]
     return Sample(dialect, sampled, comments, complete and len(plain) <= limit)
+
+
+def _listed(rows: Rows, delimiter: str) -> list[Row]:
+    lasts = rows.fields[rows.firsts + np.maximum(rows.widths, 1) - 1]
+    traits = (
+        rows.sorts == tokens.MARKED,
+        rows.strings(0).are_quoted(),
+        rows.sorts == tokens.BROKEN,
+        (lasts.text[lasts.ends + lasts.are_quoted()] == ord(delimiter)) & (delimiter != BLANKS),
+    )
+    columns = rows.lines.tolist(), map(rows.words, range(len(rows))), *(trait.tolist() for trait in traits)
+    return list(map(Row, *columns))
 
 
 class _Fit(NamedTuple):
@@ -131,13 +143,21 @@ def _fit(sample: Sample, options: Options) -> _Fit:
     below = [row for row in sample.plain_rows if not header or row.line > header.line]
     if not below:
         return _Fit(bool(header), bool(header))
-    split = [row.words for row in below if len(row.words) > 1 and not _ATTRIBUTES.search(row.words[0])]
+    split = [row.words for row in below if _splits_cleanly(row)]
     share = len(split) / len(below)
     integers = sum(all(map(is_integer, [word for word in words if word][:2])) for words in split) / len(below)
     is_mark = sample.dialect.delimiter != BLANKS
     if share < 0.5 and not (is_mark and header is leading[0]):
-        return _Fit(False)
+        return _Fit(False, share=share)
     return _Fit(True, bool(header), integers * (integers >= 0.5), is_mark, share)
+
+
+def _splits_cleanly(row: Row) -> bool:
+    """False for a row that is split within quotes, or within the dict that NetworkX ends a line with."""
+    if len(row.words) < 2 or row.is_broken:
+        return False
+    first = row.words[0]
+    return row.is_quoted or not (_ATTRIBUTES.search(first) or (first.count('"') % 2 and ' "' in first))
 
 
 def _is_aligned_by_tabs(by_tabs: Sample, by_blanks: Sample) -> bool:

@@ -6,6 +6,8 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
+_COPY_ITEMS = 2**24
+
 
 @dataclass(frozen=True)
 class Spans:
@@ -78,6 +80,16 @@ def arrow_integers(values: NDArray[np.integer]) -> Any:
 
     buffer = pa.py_buffer(np.ascontiguousarray(values))
     return pa.Array.from_buffers(pa.from_numpy_dtype(values.dtype), len(values), [None, buffer])
+
+
+def grown(array: NDArray[Any], size: int) -> NDArray[Any]:
+    """The array, or a copy with room for `size` values and as many again. Room costs no memory until used."""
+    if len(array) >= size:
+        return array
+    larger = np.empty(2 * size, array.dtype)
+    for start in range(0, len(array), _COPY_ITEMS):
+        larger[start : min(start + _COPY_ITEMS, len(array))] = array[start : start + _COPY_ITEMS]
+    return larger
 
 
 Ids = NDArray[np.integer] | Spans

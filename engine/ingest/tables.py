@@ -146,7 +146,7 @@ def pairs_table(pairs: Iterable[Any]) -> Table:
 
 
 def _pair(row: Any) -> tuple[Any, ...]:
-    if isinstance(row, Iterable) and not isinstance(row, str | bytes | dict) and getattr(row, "ndim", 1):
+    if np.iterable(row) and not isinstance(row, str | bytes | dict):
         ends = tuple(islice(row, 3))
         if len(ends) == 2:
             return ends
@@ -162,7 +162,7 @@ def npy_batches(stream: Stream, reading: Reading) -> Iterator[Batch]:
 def parquet_batches(stream: Stream, reading: Reading) -> Iterator[Batch]:
     import pyarrow.parquet as pq
 
-    def runs(places: list[int]) -> Iterator[list[Any]]:
+    def runs(places: list[int]) -> Iterator[Sequence[Any]]:
         wanted = [names[place] for place in places]
         if any(names.count(name) > 1 for name in wanted):
             yield from _arrow_table(stream.name, file.schema_arrow, file.iter_batches()).runs(places)

@@ -1,4 +1,4 @@
-"""Letting Ctrl-C through a long library call that cannot be cut into slices."""
+"""Calls on another thread: to overlap them with other work, and to let Ctrl-C through a long one."""
 
 import threading
 from collections.abc import Callable
@@ -9,8 +9,11 @@ Result = TypeVar("Result")
 _POLL_SECONDS = 0.1
 
 
-def interruptibly(function: Callable[..., Result], *arguments: Any) -> Result:
-    """Call a function that releases the GIL and changes nothing. After Ctrl-C it ends unobserved."""
+def start(function: Callable[..., Result], *arguments: Any) -> Callable[[], Result]:
+    """Begin a call that releases the GIL; return the function that waits for it.
+
+    After Ctrl-C the call ends unobserved, so it must change nothing that outlives the reading.
+    """
     outcome: Future[Result] = Future()
 
     def work() -> None:
@@ -19,10 +22,17 @@ def interruptibly(function: Callable[..., Result], *arguments: Any) -> Result:
         except BaseException as error:
             outcome.set_exception(error)
 
+    def result() -> Result:
+        while not wait([outcome], _POLL_SECONDS).done:
+            pass
+        return outcome.result()
+
     try:
         threading.Thread(target=work, name="cbfs-reader", daemon=True).start()
     except RuntimeError:  # no room for another thread
         work()
-    while not wait([outcome], _POLL_SECONDS).done:
-        pass
-    return outcome.result()
+    return result
+
+
+def interruptibly(function: Callable[..., Result], *arguments: Any) -> Result:
+    return start(function, *arguments)()

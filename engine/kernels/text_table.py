@@ -53,7 +53,7 @@ def _are_equal(a: Span, b: Span) -> bool:
 
 @kernel
 def intern_strings(table: StringTable, count: int, strings: Strings, numbers: Span) -> int:
-    """Number the strings, adding new ones to the `count` in the table, which has room. Return the new count."""
+    """Number the strings, adding new ones to the `count` in a table that has room. Return the new count."""
     for i in range(len(numbers)):
         string = strings.at(i)
         digest = table.seed ^ len(string)

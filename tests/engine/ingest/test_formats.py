@@ -1,0 +1,254 @@
+import gzip
+import io
+import json
+import os
+import struct
+import sys
+from pathlib import Path
+
+import networkx as nx
+import numpy as np
+import openpyxl
+import pandas as pd
+import pyarrow as pa
+import pytest
+import scipy.io
+import scipy.sparse as sp
+
+from cbfs import InputError, LimitError
+from cbfs.ingest import read_graph
+
+DATA = Path(os.environ.get("CBFS_DATA", "absent"))
+COUNTS = json.loads((DATA / "counts.json").read_text()) if (DATA / "counts.json").exists() else {}
+BANNER = "%%MatrixMarket matrix coordinate"
+PATH = [(1, 2), (2, 3)]
+BOTH_WAYS = [(1, 2), (2, 1), (2, 3), (3, 2)]
+
+
+def csr(offsets, neighbours, vertices=None):
+    vertices = vertices or len(offsets) - 1
+    header = struct.pack("<3Q", vertices, len(neighbours), 24 + 8 * (vertices + 1) + 4 * len(neighbours))
+    return header + np.array(offsets, "<u8").tobytes() + np.array(neighbours, "<u4").tobytes()
+
+
+def graphml(body, default="directed"):
+    return f'<graphml xmlns="http://graphml.graphdrawing.org/xmlns"><graph edgedefault="{default}">{body}</graph></graphml>'  # noqa: E501
+
+
+@pytest.mark.parametrize("name", COUNTS)
+def test_published_files_give_their_counts(name):
+    counts = COUNTS[name]
+    edges = read_graph(DATA / name, directed="arcs" in counts)
+    kept = edges.sources != edges.targets
+    arcs = sp.csr_array((kept[kept], (edges.sources[kept], edges.targets[kept])), (len(edges.ids),) * 2)
+    found = {"vertices": len(edges.ids), "edges": (arcs + arcs.T).nnz // 2, "arcs": arcs.nnz}
+    found["components"] = sp.csgraph.connected_components(arcs, directed=False)[0]
+    assert {key: found[key] for key in counts} == counts
+
+
+@pytest.mark.parametrize(
+    ("form", "content", "arcs"),
+    [
+        ("mtx", f"{BANNER} real general\n% c\n\n4 4 2\n1 2 .5\n2 3 0\n", PATH),
+        ("mtx", "%MatrixMarket MATRIX Coordinate Pattern Symmetric\r\n4 4 2\r\n2 1\r\n3 2", BOTH_WAYS),
+        ("mtx", f"{BANNER} complex hermitian\n4 4 2\n2 1 1 1\n3 2 1 1\n", BOTH_WAYS),
+        ("mtx", "4 4 2\n1 2\n2 3\n", PATH),
+        ("metis", "% c\n4 2\n2\n1 3\n% c\n2\n\n", BOTH_WAYS),
+        ("metis", "4 2\n2\n1 3\n2", BOTH_WAYS),
+        ("metis", "4 2 001\n2 7\n1 7 3 9\n2 9\n\n", BOTH_WAYS),
+        ("metis", "4 2 10 2\n5 5 2\n5 5 1 3\n5 5 2\n5 5\n", BOTH_WAYS),
+        ("metis", "4 2 111\n1 5 2 7\n1 5 1 7 3 9\n1 5 2 9\n1 5\n", BOTH_WAYS),
+        ("dimacs", "c one\np sp 4 2\nc\na 1 2 9\na 2 3 9\n", PATH),
+        ("dimacs", "p edge 4 2\nn 1 5\ne 1 2\ne 2 3\n", BOTH_WAYS),
+        ("dimacs", "p tw 4 2\n1 2\n2 3\n", BOTH_WAYS),
+        ("pajek", "% c\n*Network x\n*vertices 4\n*arcs\n1 2\n\n% c\n2 3 0.5", PATH),
+        ("pajek", '*Vertices 4\n1 "x"\n2 "x"\n*Arcs :1 "r"\n1 2\n*Edges\n2 3\n', [(1, 2), (2, 3), (3, 2)]),
+        ("pajek", "*Vertices 4\n*Edgeslist\n2 1 3\n*Partition p\n*Vertices 4\n1\n1\n2\n2\n", BOTH_WAYS),
+        ("pajek", "*Vertices 4\r*Matrix\r0 1 0 0\r0 0 1 0\r0 0 0 0\r0 0 0 0\r", PATH),
+        (
+            "gml",
+            'Creator "x [ id 9 ]"\ngraph [ directed 1 node [ id 4 ] node [ id 1 ] node [ id 2 ] node [ id 3 ]\n'
+            "edge [ source 1 target 2 ] edge [ source 2 target 3 value 1.5 ] ]",
+            PATH,
+        ),
+        (
+            "graphml",
+            graphml(
+                '<node id="4"><data key="d"><node id="9"/></data></node><edge source="1" target="2"/>'
+                '<node id="3"><graph edgedefault="undirected"><edge source="2" target="3"/></graph></node>'
+            ),
+            [(1, 2), (2, 3), (3, 2)],
+        ),
+    ],
+)
+def test_formats_are_found_by_content_and_keep_isolated_vertices(read, tiny_blocks, form, content, arcs):
+    graph = read(gzip.compress(content.encode()), "graph.dat", directed=True)
+    assert (graph.report["format"], graph.vertices, graph.edges) == (form, [1, 2, 3, 4], arcs)
+    assert read(content, input_format=form, directed=True).edges == arcs
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "AdjacencyGraph\n4\n3\n0\n0\n2\n3\n0\n2\n1\n",
+        "WeightedAdjacencyGraph 4 3\n0 0 2 3\n0 2 1\n-1 0.5 7",
+        csr([0, 0, 2, 3, 3], [0, 2, 1]),
+    ],
+)
+def test_offset_formats(read, tiny_blocks, monkeypatch, content):
+    monkeypatch.setattr("cbfs.ingest.offsets.SLICE_ROWS", 2)
+    assert read(content)[:2] == ([0, 1, 2, 3], [(1, 0), (1, 2), (2, 1)])
+
+
+def test_metis_and_edge_lists_are_told_apart_by_content(read):
+    assert read("3 3\n2 3\n1 3\n1 2\n").report["format"] == "metis"
+    assert read("3 3\n2 3\n1 3\n1 2\n", input_format="edgelist").edges == [(1, 2), (1, 3), (2, 3), (3, 3)]
+    assert read("1 2\n2 3\n", "edges.graph").edges == PATH
+    assert read("1 2\n2 3\n", "edges.mtx").edges == PATH
+    ring = "40000 40000\n" + "".join(f"{(v - 1) % 40000 + 1} {(v + 1) % 40000 + 1}\n" for v in range(40000))
+    assert len(read(ring).edges) == 40000
+
+
+@pytest.mark.parametrize("symmetry", ["general", "symmetric", "skew-symmetric"])
+@pytest.mark.parametrize("form", [np.asarray, sp.coo_array])
+def test_matrix_market_as_scipy_writes_it(read, tiny_blocks, symmetry, form):
+    matrix = np.random.default_rng(1).integers(0, 2, (9, 9)) * 1.5
+    matrix = {"general": matrix, "symmetric": matrix + matrix.T, "skew-symmetric": matrix - matrix.T}[
+        symmetry
+    ]
+    scipy.io.mmwrite(buffer := io.BytesIO(), form(matrix), symmetry=symmetry)
+    assert read(buffer.getvalue(), directed=True).edges == list(map(tuple, np.argwhere(matrix) + 1))
+
+
+@pytest.mark.parametrize(
+    "content", [f"{BANNER} pattern general\n1 2 1\n1 1\n", "*Vertices 3 1\n*Edges\n1 2\n"]
+)
+def test_two_sides_stay_apart(read, content):
+    assert read(content)[:2] == (["L1", "R1", "R2"], [("L1", "R1")])
+
+
+@pytest.mark.parametrize("writer", [nx.write_graphml, nx.write_gml, nx.write_pajek])
+def test_labels_as_networkx_writes_them(graph_of, tmp_path, writer):
+    graph = nx.DiGraph([("São Paulo", "a&amp;b"), ("a&amp;b", "007")])
+    graph.add_node("alone")
+    writer(graph, tmp_path / "graph")
+    assert graph_of(tmp_path / "graph", directed=True)[:2] == (sorted(graph), sorted(graph.edges))
+    assert graph_of(tmp_path / "graph").notes("--directed")
+
+
+@pytest.mark.parametrize(("first", "second"), [(2**53, 2**53 + 1), ('"a"', '"b c"')])
+def test_gml_ids_are_exact(read, first, second):
+    text = f"graph [ node [ id {first} ] node [ id {second} ] edge [ source {first} target {second} ] ]"
+    assert read(text).edges == [(json.loads(str(first)), json.loads(str(second)))]
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "message"),
+    [
+        ("g", f"{BANNER} pattern general\n3 3 2\n1 2\n", "line 2: 2 edges declared, but 1 found"),
+        ("g", f"{BANNER} pattern general\n3 3 1\n1 2\n2 3\n", "line 2: 1 edge declared, but 2 found"),
+        ("g", f"{BANNER} pattern general\n3 3 1\n0 2\n", "line 3.*1 to 3"),
+        ("g", f"{BANNER} pattern general\n3 3% 1\n1 2\n", "line 2"),
+        ("g", f"{BANNER} pattern general\n", "cut off"),
+        ("g.mtx", "3 3 5\n1 2\n", "5 edges declared"),
+        ("g", "p sp 3 2\na 1 2 1\n", "line 1: 2 edges declared"),
+        ("g", "p sp 3 1\na 1 4 1\n", "line 2"),
+        ("g.graph", "4 3\n2\n1 3\n", "3 edges declared"),
+        ("g.graph", "3 2\n2\n1 4\n2\n", "line 3"),
+        ("g.graph", "3 2\n2\n1 3\n1\n", "both"),
+        ("g.graph", "2 1\n2\n1\n1 2\n", "line 4: more lines"),
+        ("g", "AdjacencyGraph\n2\n2\n0\n1\n1\n", "line 6: fewer entries"),
+        ("g", "AdjacencyGraph\n2\n1\n0\n2\n1\n", "offsets"),
+        ("g", "AdjacencyGraph\n2\n1\n0\n1\nx\n", "line 6"),
+        ("g", csr([0, 1, 1], [2]), "vertex 2"),
+        ("g", csr([0, 1, 1], [1])[:-1], "shorter"),
+        ("g", "*Vertices 2\n*Matrix\n0 1\n", "line 2"),
+        ("g", "*Vertices 2\n*Arcs\n1 3\n", "Pajek"),
+        ("g", "*Vertices 2\n1 a\n\n*Arcs\n1 2\n\nx\n", "line 7"),
+        ("g", "*Vertices 2\n*Arcs\n1 2\n*Vertices 2\n", "line 4"),
+        ("g", "graph [ node [ id 1 ] edge [ source 1", "GML"),
+        ("g", "graph [ node [ id 1 ] edge [ source 1 target 2 ] ]", "GML"),
+        ("g", graphml('<node id="a"/>')[:-5], "line 1"),
+        ("g", graphml('<edge source="a"/>'), "no target"),
+        ("g", graphml("<hyperedge/>"), "hyperedges"),
+        ("g", '<!DOCTYPE g [<!ENTITY e "x">]>' + graphml('<node id="&e;"/>'), "entities"),
+    ],
+)
+def test_damage_is_refused(read, name, content, message):
+    with pytest.raises(InputError, match=message):
+        read(content, name)
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        f"{BANNER} pattern general\n{10**15} {10**15} 1\n1 2\n",
+        f"p sp {10**15} 1\na 1 2 1\n",
+        f"{10**15} 1\n2\n1\n",
+        f"AdjacencyGraph\n{10**15}\n1\n0\n",
+        f"*Vertices {10**15}\n*Edges\n1 2\n",
+        csr([0], [], vertices=10**15),
+    ],
+)
+def test_an_absurd_vertex_count_is_refused(read, content):
+    with pytest.raises(LimitError, match="1,000,000,000,000,000 vertices"):
+        read(content, "g.graph")
+
+
+def write_arrow_stream(frame, path):
+    table = pa.table(frame)
+    with pa.ipc.new_stream(str(path), table.schema) as writer:
+        writer.write_table(table)
+
+
+@pytest.mark.parametrize(
+    ("form", "writer"),
+    [
+        ("parquet", pd.DataFrame.to_parquet),
+        ("arrow", pd.DataFrame.to_feather),
+        ("arrow", write_arrow_stream),
+        ("xlsx", pd.DataFrame.to_excel),
+    ],
+)
+@pytest.mark.parametrize("ids", [[1, 2, 3], ["007", "NA", "a, b"]])
+def test_table_files(read, tmp_path, form, writer, ids):
+    writer(
+        pd.DataFrame({"weight": [0.5, 1.5], "To": ids[1:], "From": ids[:2]}), path := tmp_path / f"g.{form}"
+    )
+    for content in path.read_bytes(), gzip.compress(path.read_bytes()):
+        graph = read(content)
+        assert (graph.report["format"], graph.edges) == (form, [(ids[0], ids[1]), (ids[1], ids[2])])
+    with pytest.raises(InputError):
+        read(path.read_bytes()[:-50])
+
+
+def test_the_sheet_with_edges_is_chosen(graph_of, tmp_path):
+    book = openpyxl.Workbook()
+    book.active.append(["id", "label"])
+    book.create_sheet("more").append([1.0, 2])
+    book.save(path := tmp_path / "g.xlsx")
+    with pytest.raises(InputError, match="'Sheet', 'more'"):
+        graph_of(path)
+    book["more"].title = "Edges"
+    book.save(path)
+    assert graph_of(path).edges == [(1, 2)]
+
+
+def test_numpy_files(graph_of, tmp_path):
+    np.save(tmp_path / "g.npy", np.array(PATH, ">i2", order="F"))
+    assert graph_of(tmp_path / "g.npy").edges == PATH
+    sp.save_npz(tmp_path / "g.npz", sp.csr_array(([1, 1], ([1, 2], [2, 3])), (5, 5)))
+    assert graph_of(tmp_path / "g.npz")[:2] == ([0, 1, 2, 3, 4], PATH)
+    np.savez(tmp_path / "one.npz", edges=PATH)
+    assert graph_of(tmp_path / "one.npz").edges == PATH
+    np.save(tmp_path / "pickled.npy", np.array(PATH, object))
+    np.savez(tmp_path / "wild.npz", format="csr", shape=(2, 2), data=[1], indices=[1], indptr=[0, 10**9, 1])
+    for name in "pickled.npy", "wild.npz":
+        with pytest.raises(InputError, match=name):
+            graph_of(tmp_path / name)
+
+
+def test_a_missing_extra_gets_its_install_command(read, monkeypatch):
+    monkeypatch.setitem(sys.modules, "igraph", None)
+    with pytest.raises(InputError, match="pip install igraph"):
+        read("graph [ node [ id 1 ] ]")

@@ -1,0 +1,143 @@
+import bz2
+import gzip
+import io
+import lzma
+import sys
+import tarfile
+import zipfile
+
+import pyarrow as pa
+import pytest
+
+from cbfs import InputError
+from cbfs.ingest import input_paths, read_graph
+
+TEXT = "".join(f"{v} {v * v}\n" for v in range(2, 20_000)).encode()
+EDGES = [(v, v * v) for v in range(2, 20_000)]
+
+
+def zipped(content, names=("data/edges.txt",)):
+    with zipfile.ZipFile(buffer := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
+        for name in names:
+            archive.writestr(name, content)
+    return buffer.getvalue()
+
+
+PACKERS = {
+    "gzip": gzip.compress,
+    "bzip2": bz2.compress,
+    "xz": lzma.compress,
+    "zstd": lambda content: pa.compress(content, "zstd", asbytes=True),
+    "zip": zipped,
+    "gzip in zip": lambda content: zipped(gzip.compress(content)),
+}
+
+
+def feed(monkeypatch, content):
+    monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(content)))
+
+
+@pytest.mark.parametrize("packing", PACKERS)
+def test_compression_is_found_by_content(read, graph_of, monkeypatch, packing):
+    assert read(PACKERS[packing](TEXT)).edges == EDGES
+    feed(monkeypatch, PACKERS[packing](TEXT))
+    assert graph_of("-").edges == EDGES
+    assert not sys.stdin.closed
+
+
+@pytest.mark.parametrize("packing", ["gzip", "bzip2", "xz", "zstd"])
+def test_joined_archives_are_read_to_the_end(read, packing):
+    assert read(PACKERS[packing](b"1 2\n") + PACKERS[packing](b"3 4\n")).edges == [(1, 2), (3, 4)]
+
+
+@pytest.mark.parametrize("packing", PACKERS)
+@pytest.mark.parametrize("lost", [3, 9_000])
+def test_a_cut_off_archive_is_refused_even_when_skipping(read, packing, lost):
+    with pytest.raises(InputError, match=r"graph\.txt" + ("" if "zip" in packing else r", line \d+")):
+        read(PACKERS[packing](TEXT)[:-lost], skip_bad_lines=True)
+
+
+def test_a_zip_must_hold_one_graph(read):
+    assert read(zipped("1 2\n", ["readme.html", "__MACOSX/._g.txt", "d/", "d/g.txt"])).edges == [(1, 2)]
+    with pytest.raises(InputError, match=r"'a\.txt', 'b\.txt'"):
+        read(zipped("1 2\n", ["a.txt", "b.txt"]))
+
+
+@pytest.mark.parametrize(
+    "encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252"]
+)
+def test_encodings(read, tiny_blocks, encoding):
+    text = "source,target\r\n" + "a,b\r\n" * 9 + "São Paulo,Zürich €\r\n"
+    graph = read(text.encode(encoding))
+    assert graph.vertices == ["São Paulo", "Zürich €", "a", "b"]
+    assert bool(graph.notes("--encoding")) == (encoding == "cp1252")
+
+
+def test_a_character_may_straddle_the_block_that_settles_the_encoding(read, tiny_blocks):
+    for width in range(15, 25):
+        for encoding in "utf-8", "cp1252":
+            assert read(f"a {'b' * width}€\n".encode(encoding)).vertices[1] == "b" * width + "€"
+
+
+def test_a_named_encoding_is_used(read):
+    assert read("Москва Київ\n".encode("cp1251"), encoding="cp1251").edges == [("Москва", "Київ")]
+
+
+def test_mixed_encodings_are_refused(read):
+    with pytest.raises(InputError, match=r"line 3.*--encoding"):
+        read("é a\nb c\n".encode() + "é d\n".encode("cp1252"))
+
+
+def test_several_files_make_one_graph(write, graph_of):
+    parts = [write("1 2\n", "a"), write(gzip.compress(b"from,to\n2,x\n"), "b"), write("from,to\n", "c")]
+    assert graph_of(parts).edges == [("1", "2"), ("2", "x")]
+
+
+def test_a_header_serves_the_files_after_it(write, graph_of):
+    parts = [write(":START_ID,:TYPE,:END_ID\n", "header.csv"), write("1,KNOWS,2\n", "part.csv")]
+    assert graph_of(parts).edges == [(1, 2)]
+
+
+def test_progress_rises_to_the_size_of_the_files(write):
+    paths, calls = [write(TEXT, "a"), write(gzip.compress(TEXT), "b"), write(zipped(TEXT), "c")], []
+    read_graph(paths, progress=lambda done, total: calls.append((done, total)))
+    size = sum(path.stat().st_size for path in paths)
+    assert calls == sorted(calls) and calls[0][0] < size and calls[-1] == (size, size)
+
+
+def test_input_paths_consume_nothing(tmp_path):
+    pairs = iter([(1, 2)])
+    assert input_paths(pairs) == [] and list(pairs) == [(1, 2)]
+    assert input_paths([str(tmp_path), "-"]) == input_paths(tmp_path) == [tmp_path]
+    assert input_paths([("a", "b")]) == []
+
+
+def test_what_is_no_file_is_named(tmp_path):
+    with pytest.raises(InputError, match=r"absent\.txt does not exist"):
+        read_graph(tmp_path / "absent.txt")
+    with pytest.raises(InputError, match="folder"):
+        read_graph(tmp_path)
+
+
+def tarred():
+    with tarfile.open(fileobj=(buffer := io.BytesIO()), mode="w:gz") as archive:
+        archive.addfile(tarfile.TarInfo("edges.txt"))
+    return buffer.getvalue()
+
+
+@pytest.mark.parametrize(
+    ("content", "kind"),
+    [
+        (tarred(), "tar"),
+        (bytes(4096) + b"\x89HDF\r\n\x1a\n", "HDF5"),
+        ("<!DOCTYPE html>\n<html lang=en>", "web page"),
+        ('<?xml version="1.0"?>\n<gexf xmlns="x">', "GEXF"),
+        ('{"nodes": [], "links": []}', "JSON"),
+        ("[[1, 2], [2, 3]]", "JSON"),
+        ("digraph G {\na -> b\n}", "DOT"),
+    ],
+    ids=lambda value: value if len(value) < 9 else "",
+)
+def test_other_kinds_of_file_are_named(read, content, kind):
+    with pytest.raises(InputError, match=kind):
+        read(content)
