@@ -10,14 +10,18 @@ from numpy.typing import NDArray
 import cbfs
 from cbfs.ingest import read_pairs
 
+from .tables import Batch
+
 # Indexed by (source is unknown) + 2 × (target is unknown).
-_STATUSES = pa.array(["ok", "unknown_source", "unknown_target", "unknown_both"])
+_STATUSES = ["ok", "unknown_source", "unknown_target", "unknown_both"]
+
+Distances = NDArray[np.float32]
 
 
 class Answerer:
     """Answers pairs with `measure`, and counts them."""
 
-    def __init__(self, db: cbfs.Database, measure: Callable[..., NDArray[np.float32]], *, keep_unknown: bool):
+    def __init__(self, db: cbfs.Database, measure: Callable[..., Distances], *, keep_unknown: bool) -> None:
         self.db = db
         self.measure = measure
         self.keep_unknown = keep_unknown
@@ -32,43 +36,38 @@ class Answerer:
         return pa.schema([("source", ids), ("target", ids), ("distance", pa.float32()), *status])
 
     def answer_file(
-        self, name: str, reader_options: dict[str, Any], advance: Callable[[int], None]
-    ) -> Iterator[pa.RecordBatch]:
-        for batch in read_pairs(name, is_vertex=self.db.__contains__, **reader_options):
-            ends = [self._as_column(batch.sources), self._as_column(batch.targets)]
-            if self.keep_unknown:
-                answers = self._answer_known(batch)
-            else:
-                answers = [self._answer_all(batch, "standard input" if name == "-" else name)]
-            self.pairs += len(batch.sources)
-            advance(len(batch.sources))
-            yield pa.record_batch([*ends, *answers], names=self.schema.names)
+        self, name: str, reading: dict[str, Any], advance: Callable[[int], None]
+    ) -> Iterator[Batch]:
+        origin = "standard input" if name == "-" else name
+        for pairs in read_pairs(name, is_vertex=self.db.__contains__, **reading):
+            answers = self._answer_known(pairs) if self.keep_unknown else [self._answer_all(pairs, origin)]
+            self.pairs += len(pairs)
+            advance(len(pairs))
+            yield [self._as_ids(pairs.sources), self._as_ids(pairs.targets), *answers]
 
-    def _as_column(self, ids: Any) -> pa.Array:
-        if isinstance(ids, np.ndarray):
-            return pa.array(ids) if self.integer_ids else pa.array(ids).cast(pa.string())
-        return ids.cast(pa.string())
+    def _as_ids(self, column: Any) -> Any:
+        return column if self.integer_ids else pa.array(column).cast(pa.string())
 
-    def _answer_all(self, batch: Any, origin: str) -> pa.Array:
+    def _answer_all(self, pairs: Any, origin: str) -> Distances:
         try:
-            return pa.array(self.measure(batch.sources, batch.targets))
+            return self.measure(pairs.sources, pairs.targets)
         except cbfs.UnknownVertexError:
             # The library reports on one column, but the other may fail on an earlier line.
-            status = self._status(batch)
+            status = self._status(pairs)
             row = int(np.flatnonzero(status)[0])
-            vertex = pa.array(batch.sources if status[row] & 1 else batch.targets)[row].as_py()
+            vertex = pa.array(pairs.sources if status[row] & 1 else pairs.targets)[row].as_py()
             raise cbfs.InputError(
-                f"{origin}, line {batch.line(row)}: unknown vertex {vertex!r}; "
+                f"{origin}, line {pairs.line(row)}: unknown vertex {vertex!r}; "
                 "correct it, or keep such rows with --unknown keep"
             ) from None
 
-    def _answer_known(self, batch: Any) -> list[pa.Array]:
-        status = self._status(batch)
+    def _answer_known(self, pairs: Any) -> Batch:
+        status = self._status(pairs)
         known = np.flatnonzero(status == 0)
-        distances = np.zeros(len(status), np.float32)
-        distances[known] = self.measure(batch.sources.take(known), batch.targets.take(known))
+        distances = np.full(len(status), np.nan, np.float32)
+        distances[known] = self.measure(pairs.sources.take(known), pairs.targets.take(known))
         self.unknown_pairs += len(status) - len(known)
-        return [pa.array(distances, mask=status != 0), _STATUSES.take(status)]
+        return [distances, pa.array(_STATUSES).take(status)]
 
-    def _status(self, batch: Any) -> NDArray[np.int64]:
-        return ~self.db.contains(batch.sources) + 2 * ~self.db.contains(batch.targets)
+    def _status(self, pairs: Any) -> NDArray[np.int64]:
+        return ~self.db.contains(pairs.sources) + 2 * ~self.db.contains(pairs.targets)

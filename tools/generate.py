@@ -36,14 +36,14 @@ def generate(file: str, vertices: int, edges: int, seed: int, force: bool) -> No
     import pyarrow as pa
 
     from .scalefree import check_size, scale_free_edges
-    from .tables import Csv, EdgeList, write_parquet, write_text
+    from .tables import Batch, Csv, write_parquet, write_text
 
     check_size(vertices, edges)
     schema = pa.schema({"source": pa.int64(), "target": pa.int64()})
 
-    def batches() -> Iterator[pa.RecordBatch]:
+    def batches() -> Iterator[Batch]:
         for sources, targets in scale_free_edges(vertices, edges, seed):
-            yield pa.record_batch([sources, targets], schema)
+            yield [sources, targets]
             advance(len(sources))
 
     with open_output(file) as stream, progress("Generating", edges, shown=file != "-") as advance:
@@ -52,6 +52,7 @@ def generate(file: str, vertices: int, edges: int, seed: int, force: bool) -> No
         if content_suffix(file) == ".parquet":
             write_parquet(stream, schema, batches())
         else:
-            write_text(stream, schema, batches(), Csv() if content_suffix(file) == ".csv" else EdgeList())
+            dialect = Csv() if content_suffix(file) == ".csv" else Csv(delimiter="\t", has_header=False)
+            write_text(stream, schema, batches(), dialect)
     if file != "-":
         say(f"Wrote {file}: {vertices:,} vertices, {counted(edges, 'edge')}.")

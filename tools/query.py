@@ -1,6 +1,7 @@
 """`cbfs query`: a file of pairs in, their distances out."""
 
 import sys
+from collections.abc import Iterable
 from functools import partial
 from pathlib import Path
 from typing import IO, TYPE_CHECKING, Any
@@ -16,7 +17,7 @@ from .units import counted
 
 if TYPE_CHECKING:
     from .answering import Answerer
-    from .tables import Batches
+    from .tables import Batch
 
 _FORMAT_BY_SUFFIX = {".jsonl": "jsonl", ".ndjson": "jsonl", ".json": "jsonl", ".parquet": "parquet"}
 
@@ -85,7 +86,9 @@ def query(database: Path, pairs: str, output: str, threads: int | None, **settin
         say(f"{answerer.unknown_pairs:,} of {counted(answerer.pairs, 'pair')} had an unknown vertex.")
 
 
-def _write(stream: IO[bytes], answerer: "Answerer", batches: "Batches", format: str, raw: bool) -> None:
+def _write(
+    stream: IO[bytes], answerer: "Answerer", batches: Iterable["Batch"], format: str, raw: bool
+) -> None:
     from .tables import Csv, JsonLines, write_parquet, write_text
 
     if format == "parquet":

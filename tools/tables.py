@@ -1,6 +1,7 @@
-"""Streams of Arrow batches as CSV, JSON Lines, an edge list or Parquet.
+"""Streams of batches as CSV, JSON Lines or Parquet.
 
-Text is assembled a column at a time by Arrow. Only names that need escaping pass through Python.
+A batch is a list of columns: int64 or float32 NumPy arrays, or Arrow strings. Floats are distances, so they
+are whole, infinite, or NaN where there is no answer. Only names that need escaping pass through Python.
 """
 
 import json
@@ -8,7 +9,7 @@ import re
 from collections.abc import Callable, Iterable
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass
-from typing import IO
+from typing import IO, Any
 
 import numpy as np
 import pyarrow as pa
@@ -16,32 +17,32 @@ import pyarrow.compute as pc
 
 from cbfs.escaping import FORMULA, escape_controls, guard_formula
 
+from .digits import numeric_rows
+
 _NEEDS_QUOTES = r'[",\r\n]|^\s|\s$'
 _UNPRINTABLE = r"[\p{Cc}\p{Cf}\p{Zl}\p{Zp}]"
 
-Batches = Iterable[pa.RecordBatch]
+Batch = list[Any]
 
 
 @dataclass(frozen=True)
 class Csv:
-    """Comma-separated text. Floats are distances: whole numbers, or `inf`."""
-
     raw: bool = False
     terminal: bool = False
+    delimiter: str = ","
+    has_header: bool = True
+    infinite, missing = "inf", ""
 
     def header(self, names: list[str]) -> str:
-        return ",".join(names) + "\n"
+        return self.delimiter.join(names) + "\n" if self.has_header else ""
 
-    def rows(self, batch: pa.RecordBatch) -> pa.Buffer:
-        first, *others = map(self._cells, batch.columns)
-        return _join([first, *(part for cells in others for part in (",", cells)), "\n"])
+    def around_cells(self, names: list[str]) -> list[str]:
+        return ["", *[self.delimiter] * (len(names) - 1), "\n"]
 
-    def _cells(self, column: pa.Array) -> pa.Array:
-        if pa.types.is_string(column.type):
-            return _respell(column, column, f"{FORMULA}|{_NEEDS_QUOTES}|{_UNPRINTABLE}", self._name)
-        return _numbers(column, infinite="inf", missing="")
+    def text_cells(self, column: pa.Array) -> pa.Array:
+        return _respell(column, column, f"{FORMULA}|{_NEEDS_QUOTES}|{_UNPRINTABLE}", self._spell)
 
-    def _name(self, name: str) -> str:
+    def _spell(self, name: str) -> str:
         name = name if self.raw else guard_formula(name)
         name = escape_controls(name) if self.terminal else name
         return '"' + name.replace('"', '""') + '"' if re.search(_NEEDS_QUOTES, name) else name
@@ -52,19 +53,15 @@ class JsonLines:
     """An object a line. With `integer_ids`, text that spells an integer is written as a number."""
 
     integer_ids: bool = False
+    infinite = missing = "null"
 
     def header(self, names: list[str]) -> str:
         return ""
 
-    def rows(self, batch: pa.RecordBatch) -> pa.Buffer:
-        parts = []
-        for name, column in zip(batch.column_names, batch.columns, strict=True):
-            parts += [f'{"," if parts else "{"}"{name}":', self._cells(column)]
-        return _join([*parts, "}\n"])
+    def around_cells(self, names: list[str]) -> list[str]:
+        return [f'{{"{names[0]}":', *(f',"{name}":' for name in names[1:]), "}\n"]
 
-    def _cells(self, column: pa.Array) -> pa.Array:
-        if not pa.types.is_string(column.type):
-            return _numbers(column, infinite="null", missing="null")
+    def text_cells(self, column: pa.Array) -> pa.Array:
         quoted = pc.binary_join_element_wise('"', column, '"', "")
         cells = _respell(column, quoted, rf'["\\]|{_UNPRINTABLE}', json.dumps)
         if self.integer_ids:
@@ -72,27 +69,16 @@ class JsonLines:
         return cells
 
 
-class EdgeList:
-    """Two integers a line, as in SNAP's files."""
-
-    def header(self, names: list[str]) -> str:
-        return ""
-
-    def rows(self, batch: pa.RecordBatch) -> pa.Buffer:
-        sources, targets = (column.cast(pa.string()) for column in batch.columns)
-        return _join([sources, "\t", targets, "\n"])
+Dialect = Csv | JsonLines
 
 
-Dialect = Csv | JsonLines | EdgeList
-
-
-def write_text(stream: IO[bytes], schema: pa.Schema, batches: Batches, dialect: Dialect) -> None:
+def write_text(stream: IO[bytes], schema: pa.Schema, batches: Iterable[Batch], dialect: Dialect) -> None:
     """The header waits for the first batch, so that input which fails at once prints nothing."""
     header = dialect.header(schema.names).encode()
 
-    def write(batch: pa.RecordBatch) -> None:
+    def write(batch: Batch) -> None:
         nonlocal header
-        stream.writelines([header, dialect.rows(batch)])
+        stream.writelines([header, _rows(batch, schema.names, dialect)])
         stream.flush()
         header = b""
 
@@ -100,14 +86,18 @@ def write_text(stream: IO[bytes], schema: pa.Schema, batches: Batches, dialect: 
     stream.write(header)
 
 
-def write_parquet(stream: IO[bytes], schema: pa.Schema, batches: Batches) -> None:
+def write_parquet(stream: IO[bytes], schema: pa.Schema, batches: Iterable[Batch]) -> None:
     from pyarrow.parquet import ParquetWriter
 
+    def write(batch: Batch) -> None:
+        columns = [pa.array(column, from_pandas=True) for column in batch]  # NaN becomes null
+        writer.write_batch(pa.record_batch(columns, schema.names).cast(schema))
+
     with ParquetWriter(stream, schema) as writer:
-        _write_behind(lambda batch: writer.write_batch(batch.cast(schema)), batches)
+        _write_behind(write, batches)
 
 
-def _write_behind(write: Callable[[pa.RecordBatch], None], batches: Batches) -> None:
+def _write_behind(write: Callable[[Batch], None], batches: Iterable[Batch]) -> None:
     """Write each batch while the next is being made."""
     with ThreadPoolExecutor(1) as writer:
         pending: Future[None] | None = None
@@ -119,13 +109,25 @@ def _write_behind(write: Callable[[pa.RecordBatch], None], batches: Batches) -> 
             pending.result()
 
 
-def _numbers(column: pa.Array, *, infinite: str, missing: str) -> pa.Array:
-    if pa.types.is_integer(column.type):
-        return column.cast(pa.string())
-    # Distances take few values, so each is spelled once.
-    values = column.dictionary_encode()
-    words = [infinite if value == np.inf else str(int(value)) for value in values.dictionary.to_pylist()]
-    return pa.array(words, pa.string()).take(values.indices).fill_null(missing)
+def _rows(batch: Batch, names: list[str], dialect: Dialect) -> Any:
+    numeric = all(isinstance(column, np.ndarray) for column in batch)
+    parts: list[Any] = [None] * (2 * len(batch) + 1)
+    parts[::2] = dialect.around_cells(names)
+    parts[1::2] = batch if numeric else [_cells(column, dialect) for column in batch]
+    if numeric:
+        return numeric_rows(parts, dialect.infinite)
+    rows = pc.binary_join_element_wise(*parts, "")
+    _, offsets, text = rows.buffers()
+    return text[: np.frombuffer(offsets, np.int32)[len(rows)]]
+
+
+def _cells(column: Any, dialect: Dialect) -> pa.Array:
+    if isinstance(column, pa.Array):
+        return dialect.text_cells(column)
+    if column.dtype.kind == "i":
+        return pa.array(column).cast(pa.string())
+    digits = pa.array(column, mask=~np.isfinite(column)).cast(pa.int64()).cast(pa.string())
+    return pc.if_else(np.isinf(column), dialect.infinite, digits).fill_null(dialect.missing)
 
 
 def _respell(names: pa.Array, cells: pa.Array, pattern: str, spell: Callable[[str], str]) -> pa.Array:
@@ -133,10 +135,3 @@ def _respell(names: pa.Array, cells: pa.Array, pattern: str, spell: Callable[[st
     special = pc.match_substring_regex(names, pattern)
     spelled = [spell(name) for name in names.filter(special).to_pylist()]
     return pc.replace_with_mask(cells, special, pa.array(spelled, pa.string())) if spelled else cells
-
-
-def _join(parts: list[pa.Array | str]) -> pa.Buffer:
-    """The bytes of all rows, each the concatenation of its parts."""
-    rows = pc.binary_join_element_wise(*parts, "")
-    _, offsets, text = rows.buffers()
-    return text[: np.frombuffer(offsets, np.int32)[len(rows)]]
