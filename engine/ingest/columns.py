@@ -99,6 +99,13 @@ def known_columns(names: Sequence[str]) -> tuple[int, int] | None:
     return (0, 1) if plain[:2] == ["start", "end"] else None  # further right, these are dates
 
 
+def numbered_stem(names: Sequence[str]) -> str | None:
+    """The `node` of a row that starts `node1, node2`; such words are as often ids as column names."""
+    if len(names) > 1 and all(_NUMBERED.fullmatch(_plain(name)) for name in names[:2]):
+        return names[0][:-1]
+    return None
+
+
 def _places(plain: list[str], end: str) -> list[int]:
     """The columns that name one end: the bare word first, then ids, then labels."""
     places = [

@@ -11,12 +11,13 @@ from ..kernels import text as tokens
 from .collector import Batch
 from .columns import declared_mutual
 from .declarations import read_declarations
-from .faults import InputLimitError, counted, shown
+from .faults import InputLimitError, counted
+from .headers import verdict
 from .layout import find_layout
 from .numbering import SIDES, Spelling, too_long
 from .reading import Reading
 from .rows import Rows, read_rows
-from .sample import Sample, take_sample
+from .sample import Sample, is_number, take_sample
 from .spans import Ids, Spans
 from .text import Text
 
@@ -28,9 +29,7 @@ _STARTS_NO_NAME = np.isin(np.arange(256), list(b"0123456789+-.#%{"))
 
 def delimited_batches(text: Text, reading: Reading, delimiter: str | None = None) -> Iterator[Batch]:
     """Read text. A `delimiter` is given for text that stands in for another format."""
-    sample = take_sample(
-        text, replace(reading.options, delimiter=delimiter) if delimiter else reading.options
-    )
+    sample = take_sample(text, replace(reading.options, delimiter=delimiter or reading.options.delimiter))
     reader = _Reader(text, sample, reading)
     if delimiter is None:
         reading.found_format(reader.declared.format or _FORMAT_NAMES.get(sample.dialect.delimiter, "csv"))
@@ -48,6 +47,7 @@ class _Reader:
         self.dialect = sample.dialect
         self.declared = read_declarations(sample)
         self.layout = find_layout(text.name, sample, reading)
+        self.header = self.layout.top.header
         self.places = self.layout.columns.source, self.layout.columns.target
         self.spellings = self._spellings()
         self.kinds: list[int | None] = [None, None]  # how each column has spelled its integers
@@ -71,7 +71,7 @@ class _Reader:
     def _spellings(self) -> tuple[Spelling, Spelling]:
         if self.declared.kind == "bipartite":
             return SIDES
-        header = self.layout.header
+        header = self.header
         if header and header.words[:2] == _EXPORTED_HEADER and self.dialect.delimiter == ",":
             return Spelling(guarded=True), Spelling(guarded=True)
         return self.layout.columns.spellings
@@ -80,14 +80,14 @@ class _Reader:
         """Take out comments, the header and what stands above it."""
         comments = rows.comment_count
         rows = rows.with_data()
-        if len(rows) and rows.lines[0] < self.layout.first_line:
-            header_line = self.layout.header.line if self.layout.header else 0
-            above = rows[rows.lines < self.layout.first_line]
+        if len(rows) and rows.lines[0] <= self.layout.top.last_line:
+            header_line = self.header.line if self.header else 0
+            above = rows[rows.lines <= self.layout.top.last_line]
             comments += int(((above.sorts == tokens.MARKED) & (above.lines != header_line)).sum())
             rows = rows[len(above) :]
         if (marked := rows.sorts == tokens.MARKED).any():
             is_comment = marked & ((rows.widths > self.layout.width) | self._lack_ids(rows))
-            if self.dialect.delimiter == " " or not self.layout.header:
+            if self.dialect.delimiter == " " or not self.header:
                 is_comment |= marked & (rows.widths != self.layout.width)
             comments += int(is_comment.sum())
             rows = rows[~is_comment]
@@ -122,15 +122,12 @@ class _Reader:
 
     def _repeat_header(self, rows: Rows) -> NDArray[np.bool_]:
         """Files that were joined end to end have their header several times."""
-        header = self.layout.header
-        repeats = np.zeros(len(rows), np.bool_)
-        if header and not self.reading.options.header and max(self.places) < len(header.words):
-            sources, targets = self._ids(rows)
-            repeats = sources.equal(header.words[self.places[0]]) & targets.equal(
-                header.words[self.places[1]]
-            )
-        if header and repeats.any():
-            repeats &= rows.strings(0).are_quoted() == header.is_quoted
+        header = self.header
+        if not header or self.reading.options.header or max(self.places) >= len(header.words):
+            return np.zeros(len(rows), np.bool_)
+        in_source, in_target = (rows.strings(place).equal(header.words[place]) for place in self.places)
+        if (repeats := in_source & in_target).any():
+            repeats &= rows.strings(0).are_quoted() == header.is_quoted  # an export quotes only its data
         if repeats.any():
             place = rows.place(int(repeats.argmax()))
             self.reading.note(f"{place} repeats the header and was left out; --header keeps it.", "repeat")
@@ -147,6 +144,8 @@ class _Reader:
             return "a quote is not closed at the end of its field"
         if self._lack_ids(rows[row : row + 1])[0]:
             lack = "has one id, not two" if rows.widths[row] == 1 == max(self.places) else "lacks an id"
+            if rows.widths[row] == 1 and set(rows.words(row)[0]) & set(" \t,;|:"):
+                lack += f" when split at {self.dialect.delimiter!r} (--delimiter names another)"
             return f"{rows.quoted(row)} {lack}"
         return (
             f"{rows.quoted(row)} has {rows.widths[row]} fields, not {self.layout.max_width} "
@@ -155,7 +154,9 @@ class _Reader:
 
     def _found_names(self, rows: Rows, row: int) -> None:
         self.has_names = True
-        if (self.count or (rows.sorts[:row] == tokens.DATA).any()) and not self.reading.for_pairs:
+        follows_integers = self.count or (rows.sorts[:row] == tokens.DATA).any()
+        are_numbers = all(is_number(ids.word(row)) for ids in self._ids(rows))
+        if (follows_integers or are_numbers) and not self.reading.for_pairs:
             self.reading.note(
                 f"All ids are names, since {rows.place(row)} ({rows.quoted(row)}) is not two plain integers.",
                 "names",
@@ -167,9 +168,8 @@ class _Reader:
         sources, targets = self._ids(doubtful)
         if self.reading.for_pairs and not self.has_names:  # pairs keep their order, so they cannot wait
             words = (sources.word(row) for row in range(len(sources)))
-            self.has_names = (not self.count and all(marked)) or bool(
-                is_vertex and any(map(is_vertex, words))
-            )
+            is_known = is_vertex is not None and any(map(is_vertex, words))
+            self.has_names = is_known or (self.count == 0 and len(doubtful) == len(rows))
         if self.has_names:
             self._note_marked(int(doubtful.lines[0]))
             return np.zeros_like(marked)
@@ -189,7 +189,7 @@ class _Reader:
             )
 
     def _held_batches(self) -> Iterator[Batch]:
-        header, reading = self.layout.header, self.reading
+        header, reading = self.header, self.reading
         held_rows = sum(len(batch.lines) for batch in self.held)
         if held_rows and (self.has_names or self.count == 0):
             self._note_marked(self.held[0].lines[0])
@@ -201,15 +201,13 @@ class _Reader:
                 f"{counted(held_rows, 'row')} shaped like edges, from {self.text.name}, line "
                 f"{self.held[0].lines[0]} on, counted as comments; --comment none makes them edges."
             )
-        if header and self.layout.header_may_be_edge and not reading.for_pairs:
-            row = f"{self.text.name}, line {header.line}: {shown(' '.join(header.words))}"
-            if self.has_names and max(self.places) < len(header.words):
-                reading.note(f"{row} was kept as an edge; pass --header if it names the columns.")
+        if header and self.layout.top.may_be_edge and not reading.for_pairs:
+            is_edge = self.has_names and max(self.places) < len(header.words)
+            reading.note(verdict(self.text.name, header, is_header=not is_edge))
+            if is_edge:
                 reading.report["columns"] = None
                 sources, targets = (Spans.of([header.words[place]]) for place in self.places)
                 yield Batch(sources, targets, self.declared.kind in _MUTUAL_KINDS, self.spellings)
-            else:
-                reading.note(f"{row} was taken for a header; pass --no-header if it is an edge.")
 
     def _batch(self, rows: Rows) -> Batch:
         (sources, source_spelling), (targets, target_spelling) = (self._column(rows, side) for side in (0, 1))

@@ -55,7 +55,7 @@ def gml_batches(text: Text, reading: Reading) -> Iterator[Batch]:
     spelled = {number: _ENTITY.sub(_character, word.decode()) for word, number in words.items()}
 
     def attribute(key: str) -> list[str]:
-        numbers = graph.vs[key] if key in graph.vs.attributes() else [None] * graph.vcount()
+        numbers = graph.vs[key] if key in graph.vs.attributes() else [-1] * graph.vcount()
         return [spelled.get(number, "") for number in numbers]
 
     ids = labelled_ids(attribute("label"), text.name, reading)

@@ -125,5 +125,5 @@ def _is_bare_matrix(text: Text) -> bool:
     )
     if text.stream.suffix == ".mtx":
         return fits or bool((body.widths == 2).all())
-    is_counted = len(body) == size[2] if complete else len(body) <= size[2]
-    return fits and is_counted and size[0] == size[1] and bool((body.widths == 2).all())
+    is_counted = len(body) == size[2] if complete else len(body) <= size[2] and (body.widths == 2).all()
+    return fits and size[0] == size[1] and bool(is_counted)

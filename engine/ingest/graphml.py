@@ -1,5 +1,6 @@
 """GraphML, parsed as a stream by defusedxml, which refuses entities."""
 
+from codecs import BOM_UTF16_BE, BOM_UTF16_LE
 from collections.abc import Iterator
 
 import numpy as np
@@ -59,8 +60,10 @@ class _Elements:
 def graphml_batches(stream: Stream, reading: Reading) -> Iterator[Batch]:
     xml = import_extra("defusedxml.ElementTree", "GraphML")
     elements = _Elements(stream.name, reading)
+    # Saving as UTF-16 seldom updates the declaration, so the byte-order mark comes first.
+    encoding = "UTF-16" if stream.head.startswith((BOM_UTF16_LE, BOM_UTF16_BE)) else reading.options.encoding
     with blamed_on(stream.name, "GraphML"):
-        parser = xml.XMLParser(target=elements, encoding=reading.options.encoding)
+        parser = xml.XMLParser(target=elements, encoding=encoding)
         try:
             for block in stream.blocks():
                 parser.feed(block)

@@ -26,9 +26,8 @@ MAX_TITLE_ROWS = 10
 _INTEGER = re.compile(r"-?[0-9]+(\.0)?")
 _NUMBER = re.compile(r"[+-]?([0-9]+[.,]?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?")
 _ATTRIBUTES = re.compile(r"""\s\{['"]""")
-_SEPARATING_COMMA = re.compile(
-    rb"(?m)^[^#%\r\n]*?([^0-9],[^ ]|,[^ 0-9])"
-)  # unlike those of `Doe, Jane` and `0,5`
+# The commas of `Doe, Jane` and `0,5` are no rivals to another delimiter.
+_SEPARATING_COMMA = re.compile(rb"(?m)^[^#%\r\n]*?([^0-9],[^ ]|,[^ 0-9])")
 _EXCEL_HINT = re.compile(rb'"?sep=([\t -/:-@|~^])"?[ \t,;]*(\r|\n|$)', re.I)
 
 
@@ -61,6 +60,9 @@ class Sample:
         """The rows that cannot be comments, if there are any."""
         return [row for row in self.rows if not row.is_marked] or self.rows
 
+    def below(self, line: int) -> list[Row]:
+        return [row for row in self.plain_rows if row.line > line]
+
 
 def usual_width(rows: Sequence[Row]) -> int:
     """The commonest number of fields; in a tie, that of the later row, since titles come first."""
@@ -90,6 +92,8 @@ def take_sample(text: Text, options: Options) -> Sample:
     ):
         return samples[BLANKS]
     rivals = [mark for mark in best if mark != "," or _SEPARATING_COMMA.search(text.peek(4096)[0])]
+    if best[0] == "," and all(map(_ends_in_decimal_comma, samples[BLANKS].plain_rows)):
+        rivals = [",", BLANKS]
     if len(rivals) > 1 and rivals[0] != "\t" and fit.splits and not (fit.header or fit.integers):
         raise InputError(
             f"{text.name}: both {rivals[0]!r} and {rivals[1]!r} could separate the columns; "
@@ -140,7 +144,7 @@ class _Fit(NamedTuple):
 def _fit(sample: Sample, options: Options) -> _Fit:
     leading = sample.rows[: MAX_TITLE_ROWS + 1]
     header = next((row for row in leading if is_header(row.words, options)), None)
-    below = [row for row in sample.plain_rows if not header or row.line > header.line]
+    below = sample.below(header.line if header else 0)
     if not below:
         return _Fit(bool(header), bool(header))
     split = [row.words for row in below if _splits_cleanly(row)]
@@ -158,6 +162,10 @@ def _splits_cleanly(row: Row) -> bool:
         return False
     first = row.words[0]
     return row.is_quoted or not (_ATTRIBUTES.search(first) or (first.count('"') % 2 and ' "' in first))
+
+
+def _ends_in_decimal_comma(row: Row) -> bool:
+    return len(row.words) > 2 and "," in row.words[-1] and is_number(row.words[-1])
 
 
 def _is_aligned_by_tabs(by_tabs: Sample, by_blanks: Sample) -> bool:

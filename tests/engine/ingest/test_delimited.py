@@ -45,6 +45,7 @@ NAMES = [("a", "b"), ("b", "c")]
         "#target source\n2 1\n3 2\n",
         ":END_ID,:TYPE,:START_ID\n2,X,1\n3,X,2\n",
         "source,target\n1,2\n\ufeffsource,target\n2,3\n",
+        "1 2\n2 3 5 1700000000\n",
         "1;2;0,5\n2;3;1,5\n",
         "1 2\t0.5\n2 3\t7\n",
         "1 2 {'weight': 3, 'kind': 'x'}\n2 3 {}\n",
@@ -65,6 +66,9 @@ def test_dialects_of_an_integer_graph(read, text):
         "who,whom,weight\na,b,1\nb,c,0.5\n",
         "a b {'x': 1, 'y': 2}\nb c {'x': 1, 'y': 2}\n",
         "a,b,\nb,c,friend\n",
+        "Friends,,\n,,\nwho,whom,since\na,b,2020-01-02\nb,c,2021-03-04\n",
+        "Friends\n\na,b\nb,c\n",
+        "node1,node2\na,b\nb,c\n",
         "a;b;0,5\nb;c;1,5\n",
         "a b\n#a comment with more words\n## title\nb c 3\n",
         "source,target\na,b\nsource,target\nb,c\n",
@@ -104,6 +108,12 @@ def test_dialects_of_a_named_graph(read, text):
         ('"Weird Al" Yankovic\t5" disk\n', [('"Weird Al" Yankovic', '5" disk')]),
         ("a,b\nb,from\nfrom,to\nto,a\n", [("a", "b"), ("b", "from"), ("from", "to"), ("to", "a")]),
         ("a,b\nc,d\n1,2\n", [("1", "2"), ("a", "b"), ("c", "d")]),
+        ("node1 node2\nnode7 node9\n", [("node1", "node2"), ("node7", "node9")]),
+        (
+            "user_5,user_6\nuser_1,user_2\nuser_3,x\n",
+            [("user_1", "user_2"), ("user_3", "x"), ("user_5", "user_6")],
+        ),
+        ("node1,node2,weight\nnode2,node3,1\n", [("node2", "node3")]),
         ("/usr,/usr/bin\n", [("/usr", "/usr/bin")]),
         ("source,target\n'=1,=1\n", [("'=1", "=1")]),
     ],
@@ -120,6 +130,10 @@ def test_a_late_name_respells_the_rows_before_it(read):
 
 def test_a_column_that_changes_its_spelling_between_blocks_holds_names(read, tiny_blocks):
     assert read("1.0 2\n" * 8 + "1 2\n" * 20).vertices == ["1", "1.0", "2"]
+
+
+def test_numbers_that_became_names_get_a_note(read):
+    assert read("1.5e+01 2.0e+00\n").notes("All ids are names")
 
 
 def test_a_doubtful_first_row_stays_an_edge_with_a_note(read):
@@ -140,6 +154,7 @@ def test_a_doubtful_first_row_stays_an_edge_with_a_note(read):
         ("Title\nwhen;who;whom\nx;a;b\nx;b;c\n", {"source_column": "who", "target_column": "whom"}),
         ("x b a\nx c b\n", {"source_column": 3, "target_column": "2"}),
         ("who,whom\nb,a\nc,b\n", {"source_column": "whom"}),
+        ("#who,whom\na,b\nb,c\n", {"header": True}),
         ("a:b\nb:c\n", {"delimiter": ":"}),
         ("a\tb\nb\tc\n", {"delimiter": "tab"}),
         ("a b\n#x y\nb c\n", {"comment": "#"}),
@@ -176,6 +191,10 @@ def test_comments_can_be_turned_off(read):
         ("source,target\nDoe, Jane,Roe\n", "line 2.*quotes"),
         ("a b\nNew York Boston\n", "line 2.*quotes"),
         ("a,b;c\nd,e;f\n", "--delimiter"),
+        ("a b 0,5\nb c 1,5\n", "--delimiter"),
+        ("1 -> 2\n", "--target 3"),
+        ("(1, 2)\n(2, 3)\n", "brackets"),
+        (",0,1,2,3\n0,0,1,0,1\n1,1,0,1,0\n2,0,1,0,1\n3,1,0,1,0\n", "matrix"),
         ("id,u,v\n0,1,2\n", "--source and --target"),
         ("0,a,b\n1,b,c\n2,c,d\n", "--source 2 --target 3"),
         ("a knows b\nb knows c\nc knows d\n", "--target 3"),

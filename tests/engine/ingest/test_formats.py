@@ -100,6 +100,11 @@ def test_offset_formats(read, tiny_blocks, monkeypatch, content):
     assert read(content)[:2] == ([0, 1, 2, 3], [(1, 0), (1, 2), (2, 1)])
 
 
+def test_a_byte_order_mark_beats_the_xml_declaration(read):
+    text = '<?xml version="1.0" encoding="UTF-8"?>' + graphml('<node id="é"/>')
+    assert read(text.encode("utf-16")).vertices == ["é"]
+
+
 def test_metis_and_edge_lists_are_told_apart_by_content(read):
     assert read("3 3\n2 3\n1 3\n1 2\n").report["format"] == "metis"
     assert read("3 3\n2 3\n1 3\n1 2\n", input_format="edgelist").edges == [(1, 2), (1, 3), (2, 3), (3, 3)]

@@ -31,6 +31,8 @@ def test_pairs_stream_in_order_with_their_lines(write):
         ("source,target\n", None, []),
         ("ann,bob\ncy,di\n", {"ann"}, [(1, "ann", "bob"), (2, "cy", "di")]),
         ("ann,bob\n1,2\n", {"ann", "bob"}, [(1, "ann", "bob"), (2, "1", "2")]),
+        ("node1,node2\n", {"node1", "node2"}, [(1, "node1", "node2")]),
+        ("node1,node2\na,b\n", {"a", "b"}, [(2, "a", "b")]),
         ("nobody,known\n", {"ann"}, [(1, "nobody", "known")]),
         ("a b\n#x y\nb c\n", {"a"}, [(1, "a", "b"), (2, "#x", "y"), (3, "b", "c")]),
         ("1 2\n#3 4\n", {"1"}, [(1, 1, 2)]),

@@ -1,0 +1,183 @@
+"""Telling the title and the header of delimited text from its data."""
+
+from typing import NamedTuple
+
+from .columns import known_columns, numbered_stem, wished_names
+from .faults import shown
+from .reading import Reading
+from .rows import BLANKS
+from .sample import MAX_TITLE_ROWS, Row, Sample, is_header, is_integer, is_number, usual_width
+
+_MISSING_VALUES = {"", "na", "n/a", "nan", "null", "none", "inf", "-", "?"}
+
+
+class Top(NamedTuple):
+    """What stands above the data."""
+
+    last_line: int = 0
+    header: Row | None = None
+    may_be_edge: bool = False  # the header is one, should names turn up among the integers
+
+
+def find_top(name: str, sample: Sample, reading: Reading) -> Top:
+    if not sample.rows:
+        return Top()
+    top = None
+    if reading.options.header is not False:
+        top = _named_header(sample, reading) or _words_above_integers(sample, reading)
+        top = top or _top_of_names(name, sample, reading)
+    top = top or Top(sample.rows[0].line - 1)
+    if titles := [row for row in sample.plain_rows if row.line <= top.last_line and row is not top.header]:
+        reading.note(f"{_described(name, titles[0])} was taken for a title.")
+    return top
+
+
+def verdict(name: str, row: Row, *, is_header: bool) -> str:
+    """The note for a row that could be a header or an edge."""
+    if is_header:
+        return f"{_described(name, row)} was taken for a header; pass --no-header if it is data."
+    return f"{_described(name, row)} was kept as an edge; pass --header if it names the columns."
+
+
+def _described(name: str, row: Row) -> str:
+    return f"{name}, line {row.line}: {shown(' '.join(row.words))}"
+
+
+def _named_header(sample: Sample, reading: Reading) -> Top | None:
+    """The row that names the id columns, if nothing but a title stands above it."""
+    last_line = sample.plain_rows[: MAX_TITLE_ROWS + 1][-1].line
+    named = [row for row in sample.rows if row.line <= last_line and is_header(row.words, reading.options)]
+    widths = {row.line: usual_width(sample.below(row.line) or [row]) for row in named}
+    # A title such as `Links from A to B` has the words of a header, but not the width of the data.
+    fitting = [row for row in named if len(row.words) == widths[row.line]]
+    for row in fitting[:1] + named[:1]:
+        is_prose = (
+            sample.dialect.delimiter == BLANKS and max(known_columns(row.words) or [0]) > widths[row.line]
+        )
+        titles = [title for title in sample.plain_rows if title.line < row.line]
+        if is_prose or any(_is_like_an_edge(title, sample) for title in titles):
+            continue
+        if (
+            reading.options.header
+            or wished_names(reading.options)
+            or not _is_of_a_series(row, sample, reading)
+        ):
+            return Top(row.line, row)
+    return None
+
+
+def _is_of_a_series(row: Row, sample: Sample, reading: Reading) -> bool:
+    """Whether `node1 node2` is an edge, because it stands above ids such as `node3`."""
+    stem, below = numbered_stem(row.words), sample.below(row.line)
+    if stem is None or _labels_numbers(row, below):
+        return False
+    if reading.is_vertex:
+        return all(map(reading.is_vertex, row.words[:2]))
+    ids = (word for other in below if other.words != row.words for word in other.words[:2])
+    return any(map(is_number, row.words[2:])) or any(word.startswith(stem) for word in ids)
+
+
+def _is_like_an_edge(row: Row, sample: Sample) -> bool:
+    """Whether a row starts with two integers, or has the data's shape and one of its ids."""
+    ids, below = row.words[:2], sample.below(row.line)
+    if len(ids) < 2 or all(map(is_integer, ids)):
+        return len(ids) == 2
+    names = {word for other in below if other.words != row.words for word in other.words[:2]}
+    recurs = any(word in names and not is_number(word) for word in ids)
+    return recurs and len(row.words) == usual_width(below)
+
+
+def _words_above_integers(sample: Sample, reading: Reading) -> Top | None:
+    """The leading rows of words, if the ids in all the other rows are integers."""
+    rows, options = sample.plain_rows, reading.options
+    if wished_names(options) or rows[0].is_marked:
+        return None
+    wishes = str(options.source_column or 1), str(options.target_column or 2)
+    places = [int(wish) - 1 for wish in wishes if wish.isdecimal() and len(wish) < 10]
+
+    def ids(row: Row) -> list[str]:
+        return [row.words[place] for place in places if place < len(row.words) and row.words[place]]
+
+    def is_prose(row: Row) -> bool:
+        return sample.dialect.delimiter == BLANKS and len(row.words) > width
+
+    def is_words(row: Row) -> bool:
+        return not any(map(is_number, ids(row)[: 1 if is_prose(row) else 2])) and not _are_missing(ids(row))
+
+    width = usual_width(rows)
+    words = rows[: next((at for at, row in enumerate(rows[: MAX_TITLE_ROWS + 1]) if not is_words(row)), 0)]
+    data = [row for row in rows if all(row.words != other.words for other in words)]
+    width = usual_width(data)
+    if not words or not all(is_integer(word) for row in data for word in ids(row)):
+        return None
+    # Two rows of words that are as wide as the data are edges, not a title and a header.
+    if sum(len(row.words) == width for row in words) > 1 and not options.header:
+        return None
+    last, is_doubtful = words[-1], len(words) == 1 and not options.header
+    if is_doubtful and _is_a_pair(last, reading):
+        return None
+    if len(last.words) < 2 or is_prose(last):
+        return Top(last.line)
+    return Top(last.line, last, is_doubtful and all(last.words))
+
+
+def _is_a_pair(row: Row, reading: Reading) -> bool:
+    return reading.is_vertex is not None and any(map(reading.is_vertex, row.words[:2]))
+
+
+def _are_missing(words: list[str]) -> bool:
+    return bool(words) and all(word.lower() in _MISSING_VALUES for word in words)
+
+
+def _top_of_names(name: str, sample: Sample, reading: Reading) -> Top | None:
+    """Unknown words above names are a header only on other evidence."""
+    rows = sample.plain_rows
+    start = next((at for at, row in enumerate(rows[: MAX_TITLE_ROWS + 1]) if len(row.words) > 1), None)
+    if start is None:
+        return None
+    first, below = rows[start], sample.below(rows[start].line)
+    if reading.options.header:
+        glued = [row for row in sample.rows if row.line < first.line and len(row.words) == len(first.words)]
+        header = glued[-1] if glued and _is_like_an_edge(first, sample) else first
+        return Top(header.line, header)
+    if not first.words[0] and _labels_an_index(first, below):
+        return Top(first.line, first)
+    has_labels = _labels_numbers(first, below)
+    # A lone word may be a row that lacks an id; set apart by a blank line, it is a title.
+    is_title = not any(is_number(word) for row in rows[:start] for word in row.words)
+    if start and not (is_title and (has_labels or first.line > rows[start - 1].line + 1)):
+        return None
+    is_edge = any(map(is_number, first.words[:2])) or _is_like_an_edge(first, sample)
+    if not is_edge and first is not sample.rows[-1] and not wished_names(reading.options):
+        if not _is_a_pair(first, reading) if reading.is_vertex else has_labels:
+            reading.note(verdict(name, first, is_header=True))
+            return Top(first.line, first)
+        if not reading.for_pairs:
+            reading.note(verdict(name, first, is_header=False))
+    return Top(rows[start - 1].line) if start else None
+
+
+def _labels_numbers(first: Row, below: list[Row]) -> bool:
+    """Whether a further column has a word at the top, and only numbers or dates under it."""
+
+    def is_figure(word: str) -> bool:
+        return is_number(word) or (word[:1].isdigit() and sum(map(str.isalpha, word)) <= 2)
+
+    return (
+        bool(below)
+        and len(first.words) == usual_width(below)
+        and any(
+            word[:1].isalpha()
+            and not _are_missing([word])
+            and all(len(row.words) > place and is_figure(row.words[place]) for row in below)
+            for place, word in enumerate(first.words[2:], 2)
+        )
+    )
+
+
+def _labels_an_index(first: Row, below: list[Row]) -> bool:
+    """Whether this is how pandas starts a file: nothing above the row numbers, then the labels."""
+    labels = first.words[1:]
+    are_labels = labels == [str(place) for place in range(len(labels))] or not any(map(is_number, labels))
+    has_index = bool(below) and all(is_integer(row.words[0]) for row in below if row.words)
+    return len(labels) > 1 and are_labels and has_index
