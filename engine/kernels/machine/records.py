@@ -42,8 +42,9 @@ class Record:
         dataclasses.dataclass(frozen=True, eq=False, repr=False)(cls)
 
     def __post_init__(self) -> None:
+        cls: Any = type(self)
         words, kinds = [], []
-        for name, is_constant in _fields(type(self)):
+        for name, is_constant in _fields(cls):
             value = getattr(self, name)
             kinds.append(types.IntegerLiteral(int(value)) if is_constant else kind_of(value))
             if isinstance(value, np.ndarray):
@@ -51,16 +52,14 @@ class Record:
             else:
                 words += [value.address if isinstance(value, Record) else int(value), 0]
         table = np.array(words, np.int64)
-        vars(self).update(
-            _table=table, address=table.ctypes.data, kind=_record_type(type(self), tuple(kinds))
-        )
+        vars(self).update(_table=table, address=table.ctypes.data, kind=_record_type(cls, tuple(kinds)))
 
     def __reduce__(self) -> Any:
         raise TypeError("a record holds addresses, so it cannot be copied or pickled")
 
 
 class RecordType(types.Type):
-    def __init__(self, cls: type, kinds: tuple[Any, ...]) -> None:
+    def __init__(self, cls: Any, kinds: tuple[Any, ...]) -> None:
         self.cls = cls
         self.fields = {name: (2 * slot, kinds[slot]) for slot, (name, _) in enumerate(_fields(cls))}
         super().__init__(f"{cls.__module__}.{cls.__qualname__}({', '.join(map(str, kinds))})")

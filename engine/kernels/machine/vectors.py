@@ -176,7 +176,7 @@ def regroup(given: VectorType, size: Any) -> Any:
 
 @primitive(VectorType, types.IntegerLiteral)
 def widen(given: VectorType, size: Any) -> Any:
-    """widen(vector, size): lanes of `size` bytes. The largest value, which means "never", stays the largest."""
+    """widen(vector, size): lanes of `size` bytes. The largest value ("never") stays the largest."""
     kind = VectorType(8 * size.literal_value, given.lanes)
 
     def emit(context: Any, builder: Any, vector: Any, _: Any) -> Any:

@@ -1,0 +1,35 @@
+"""Bounds from the landmarks, and the landmark or hub that a shortest path passes."""
+
+from .graph import UNREACHABLE, Graph
+from .labels import Labels
+from .machine import kernel
+from .tables import Landmarks, landmark_between, lower_bound
+
+
+@kernel
+def bounds(graph: Graph, landmarks: Landmarks, u: int, v: int) -> tuple[int, int]:
+    if u == v:
+        return 0, 0
+    if not graph.may_reach(u, v):
+        return UNREACHABLE, UNREACHABLE
+    return max(lower_bound(landmarks, u, v), 1), landmarks.estimate(u, v)
+
+
+@kernel
+def find_landmark(landmarks: Landmarks, u: int, v: int, length: int) -> tuple[int, int]:
+    return landmark_between(landmarks, u, v, length)
+
+
+@kernel
+def find_hub(labels: Labels, a: int, b: int, length: int) -> int:
+    """A hub of both core vertices that lies on a path of this length, or -1."""
+    bits = labels.distance_bits
+    out_label, in_label = labels.label(labels.out_extents[a]), labels.label(labels.in_extents[b])
+    j = 0
+    for entry in out_label:
+        while j < len(in_label) and in_label[j] >> bits < entry >> bits:
+            j += 1
+        same_hub = j < len(in_label) and in_label[j] >> bits == entry >> bits
+        if same_hub and (entry + in_label[j]) & ((1 << bits) - 1) == length:
+            return entry >> bits
+    return -1

@@ -1,0 +1,117 @@
+"""Sampled shortest-path trees, from which the vertices that lie on most paths are picked greedily.
+
+A tree holds only the paths that no picked vertex covers yet. A node scores its live descendants
+times its depth; the depth keeps the neighbours of the sampled roots from looking important.
+
+After Delling, Goldberg, Pajor and Werneck, "Robust Distance Queries on Massive Networks", ESA 2014.
+"""
+
+from .graph import Adjacency
+from .machine import Record, Span, kernel, step
+
+NONE = 0  # node 0 is never used
+_COVERED = 0xFFFFFFFF
+
+
+class Forest(Record):
+    parent: Span
+    first_child: Span
+    next_sibling: Span
+    depth: Span
+    size: Span
+    next_of_vertex: Span
+    first_of_vertex: Span
+    picked: Span
+
+
+class TreeSearch(Record):
+    arcs: Adjacency
+    hops: Span  # for each vertex, its distance from the root plus one; zero between searches
+    attach_to: Span  # for each vertex, its parent node or _COVERED
+    queue: Span
+
+
+@step
+def _add_node(forest: Forest, node: int, v: int, parent: int, depth: int) -> None:
+    forest.parent[node], forest.depth[node], forest.size[node] = parent, depth, 1
+    forest.first_child[node] = NONE
+    forest.next_sibling[node], forest.first_child[parent] = forest.first_child[parent], node
+    forest.next_of_vertex[node], forest.first_of_vertex[v] = forest.first_of_vertex[v], node
+
+
+@step
+def _grow_tree(forest: Forest, search: TreeSearch, root: int, first_node: int) -> tuple[int, int]:
+    """Add the tree of a root; return the next free node and the vertices visited."""
+    hops, attach_to, queue = search.hops, search.attach_to, search.queue
+    queue[0], hops[root], attach_to[root] = root, 1, NONE
+    node, head, tail, uncovered = first_node, 0, 1, 1
+    while uncovered:
+        v = queue[head]
+        head += 1
+        uncovered -= attach_to[v] != _COVERED
+        mine = _COVERED
+        if attach_to[v] != _COVERED and not forest.picked[v]:
+            _add_node(forest, node, v, attach_to[v], hops[v])
+            mine = node
+            node += 1
+        for w in search.arcs.of(v):
+            if hops[w] == 0:
+                queue[tail], hops[w], attach_to[w] = w, hops[v] + 1, mine
+                tail += 1
+                uncovered += mine != _COVERED
+            elif mine == _COVERED and hops[w] == hops[v] + 1 and attach_to[w] != _COVERED:
+                attach_to[w] = _COVERED
+                uncovered -= 1
+    for v in queue[:tail]:
+        hops[v] = 0
+    for child in range(node - 1, first_node, -1):
+        forest.size[forest.parent[child]] += forest.size[child]
+    return node, tail
+
+
+@kernel
+def grow_trees(forest: Forest, search: TreeSearch, roots: Span, node: int, visits: int) -> tuple[int, int]:
+    """Add trees until about `visits` vertices are visited; return the roots used and the next free node."""
+    for i in range(len(roots)):
+        if visits <= 0 or node + len(search.queue) > len(forest.size):
+            return i, node
+        node, visited = _grow_tree(forest, search, roots[i], node)
+        visits -= visited
+    return len(roots), node
+
+
+@step
+def _cut(forest: Forest, top: int) -> None:
+    """Remove a node and all below it."""
+    ancestor = forest.parent[top]
+    while ancestor != NONE:
+        forest.size[ancestor] -= forest.size[top]
+        ancestor = forest.parent[ancestor]
+    node = top
+    while node != forest.parent[top]:
+        child = forest.first_child[node]
+        if child == NONE:
+            forest.size[node] = 0
+            node = forest.parent[node]
+        else:
+            forest.first_child[node] = forest.next_sibling[child]
+            node = child
+
+
+@kernel
+def pick(forest: Forest, candidates: Span, threshold: int, scores: Span) -> None:
+    """Score each candidate afresh, and pick it if it reaches the threshold."""
+    for v in candidates:
+        score = 0
+        node = forest.first_of_vertex[v]
+        while node != NONE:
+            score += forest.size[node] * forest.depth[node]
+            node = forest.next_of_vertex[node]
+        scores[v] = score
+        if score >= threshold:
+            forest.picked[v], scores[v] = True, 0
+            node = forest.first_of_vertex[v]
+            while node != NONE:
+                if forest.size[node]:
+                    _cut(forest, node)
+                node = forest.next_of_vertex[node]

@@ -1,0 +1,94 @@
+"""Exact 2-hop labels: d(u, v) is the least d(u, h) + d(h, v) over the hubs h that both labels hold.
+
+Labels cover only the *core*: what is left once trees are peeled off and twins are merged. Every
+vertex has an anchor in the core and a depth below it. An entry is `hub << distance_bits | distance`,
+with room for the sum of two distances. Labels are sorted, and padded to a multiple of `LANES` by
+repeating their last entry.
+
+Akiba, Iwata and Yoshida, "Fast Exact Shortest-Path Distance Queries on Large Networks by Pruned
+Landmark Labeling", SIGMOD 2013.
+"""
+
+from .graph import UNREACHABLE
+from .machine import Constant, Record, Span, prefetch, step
+from .machine.vectors import filled, least, load, minimum
+from .tables import Landmarks
+
+LANES = 8
+LENGTH_BITS = 23  # an extent is `first entry << LENGTH_BITS | entries`
+
+
+class Labels(Record):
+    entry_bytes: Constant
+    distance_bits: int
+    entries: Span
+    out_extents: Span  # of the labels that hold d(v, hub)
+    in_extents: Span  # of those that hold d(hub, v); the same array if undirected
+    clusters: Landmarks
+    anchors: Span
+    depths: Span
+    parents: Span
+    twin_gaps: Span  # for each core vertex, the distance between any two vertices merged into it
+
+    def label(self, extent: int) -> Span:
+        first = extent >> LENGTH_BITS
+        return self.entries[first : first + (extent & ((1 << LENGTH_BITS) - 1))]
+
+    def prefetch_far(self, u: int, v: int) -> None:
+        self.clusters.prefetch(self.anchors[u], self.anchors[v])
+        prefetch(self.out_extents, self.anchors[u])
+        prefetch(self.in_extents, self.anchors[v])
+
+    def prefetch_near(self, u: int, v: int) -> None:
+        for extent in (self.out_extents[self.anchors[u]], self.in_extents[self.anchors[v]]):
+            label = self.label(extent)
+            for i in range(0, len(label) + LANES, 64 // self.entry_bytes):
+                prefetch(label, i)
+
+    def bound(self, u: int, v: int) -> int:
+        a, b = self.anchors[u], self.anchors[v]
+        if a == b:
+            return _below_one_anchor(self, u, v)
+        through_hubs = _through_hubs(self, self.label(self.out_extents[a]), self.label(self.in_extents[b]))
+        between = min(through_hubs, self.clusters.estimate(a, b))
+        return min(between + self.depths[u] + self.depths[v], UNREACHABLE)
+
+    def distance(self, u: int, v: int, cap: int) -> int:
+        return self.bound(u, v)
+
+    def work(self) -> int:
+        return 0
+
+
+@step
+def _through_hubs(labels: Labels, a: Span, b: Span) -> int:
+    """Merge two labels a block at a time, comparing all pairs of entries in two blocks.
+
+    With the distance of one entry negated, subtracting the entries gives the sum of the distances
+    if their hubs are equal, and otherwise a number too large to be such a sum.
+    """
+    mask = (1 << labels.distance_bits) - 1
+    best = filled(mask + 1, labels.entry_bytes, LANES)
+    i = j = 0
+    while i < len(a) and j < len(b):
+        block = load(a, i, LANES)
+        negated = (block & ~mask) - (block & mask)
+        for k in range(LANES):
+            best = minimum(best, filled(b[j + k], labels.entry_bytes, LANES) - negated)
+        last_a, last_b = a[i + LANES - 1] | mask, b[j + LANES - 1] | mask
+        i += LANES * (last_a <= last_b)
+        j += LANES * (last_b <= last_a)
+    return UNREACHABLE if least(best) > mask else least(best)
+
+
+@step
+def _below_one_anchor(labels: Labels, u: int, v: int) -> int:
+    hops = 0
+    while u != v:
+        if labels.depths[u] < labels.depths[v]:
+            u, v = v, u
+        if labels.depths[u] == 0:
+            return hops + labels.twin_gaps[labels.anchors[u]]
+        u = labels.parents[u]
+        hops += 1
+    return hops

@@ -1,0 +1,237 @@
+"""Cluster-BFS: breadth-first search from up to 512 sources at once, on any number of threads.
+
+Each vertex has a *line* with one bit for each source that has reached it, so following an arc is
+one load and one OR. A round *pushes* from the frontier when that is small, and otherwise *pulls*
+into every unfinished vertex (Beamer's direction optimisation). Whenever a line gains bits, a
+*recorder* is told; it alone knows whether they stand for clusters or for single landmarks.
+
+Lines are double-buffered, and a round writes only those that change. A line may therefore be stale
+in one buffer. That is harmless to neighbours, which took all its bits in an earlier round.
+
+A round is cut into tasks, each the sole writer of a range of vertices. Threads claim tasks with
+tickets, and whoever finishes the last one plans the next round, so there is no barrier in Python.
+
+Wang, Blelloch, Gu and Sun, "Parallel Cluster-BFS and Applications to Shortest Paths", 2024.
+"""
+
+from typing import Any
+
+from .graph import Adjacency
+from .machine import (
+    Constant,
+    Record,
+    Span,
+    atomic_add,
+    atomic_load,
+    atomic_store,
+    compare_and_swap,
+    copy_bytes,
+    kernel,
+    prefetch,
+    step,
+)
+from .machine.vectors import Vector, any_set, load, store
+
+OPEN, TOUCHED, FINISHED = 0, 1, 2  # a finished vertex has heard from every source
+WORKING, WAITING, DONE = 0, 1, 2  # why `advance` returned
+
+# The fields of `Traversal.status`. Those that threads contend for have cache lines of their own.
+ROUND, FRONTIER_SIZE, OPEN_ARCS, PULLING, TASKS, FIRST_TICKET, WATCHED, WATCH_ROUND = range(8)
+CLAIMED, COMPLETED, ISSUED, ENDED = 8, 16, 24, 25
+STATUS_FIELDS = 32
+TALLY_FIELDS = 3  # for each task: the vertices it changed, their out-arcs, the in-arcs of those it finished
+
+_PUSH_COST = 5  # of following an arc by pushing, against pulling
+_ARCS_PER_TASK = 2048  # less work than this is not worth sharing
+_ARCS_PER_CALL = 1 << 22
+_SPINS = 100_000
+_ARCS_PER_CHECK = 8  # how often a pull asks whether it has every source already
+_LOOKAHEAD = 16
+
+
+class Traversal(Record):
+    words: Constant  # 64-bit words in a line
+    outward: Adjacency
+    inward: Adjacency
+    lines: Span  # two buffers of a line for each vertex
+    state: Span
+    queues: Span  # two buffers; one holds the frontier
+    everyone: Span  # the line with all sources
+    cuts: Span  # vertex ranges of about equal work
+    tallies: Span
+    status: Span
+    push_tasks: int
+    last_round: int  # the recorder cannot store a later one
+    watched: Span  # once all these are finished, the round is noted in WATCH_ROUND...
+    patience: int  # ...and if it is past this one, the traversal ends
+
+    def buffer(self, both: Span, parity: int) -> Span:
+        size = len(both) >> 1
+        return both[(parity & 1) * size : (parity & 1) * size + size]
+
+    def line(self, lines: Span, v: int) -> Vector:
+        return load(lines, v * self.words, self.words)
+
+    def task_start(self, task: int) -> int:
+        return self.cuts[task * (len(self.cuts) - 1) // self.status[TASKS]]
+
+
+@step
+def _gather(t: Traversal, current: Span, v: int, line: Vector) -> Vector:
+    """Add to a line all that the in-neighbours of v know."""
+    everyone = t.line(t.everyone, 0)
+    neighbours = t.inward.neighbours
+    arc, stop = t.inward.offsets[v], t.inward.offsets[v + 1]
+    while arc + _ARCS_PER_CHECK <= stop:
+        for i in range(_ARCS_PER_CHECK):
+            line |= t.line(current, neighbours[arc + i])
+        arc += _ARCS_PER_CHECK
+        if not any_set(everyone & ~line):
+            return line
+    while arc < stop:
+        line |= t.line(current, neighbours[arc])
+        arc += 1
+    return line
+
+
+@step
+def _first_at_least(row: Span, low: int) -> int:
+    start, stop = 0, len(row) if low else 0
+    while start < stop:
+        middle = (start + stop) >> 1
+        start, stop = (middle + 1, stop) if row[middle] < low else (start, middle)
+    return start
+
+
+@step
+def _push(t: Traversal, low: int, high: int, touched: Span) -> int:
+    """Send the frontier's lines to the vertices in a range; list those, and return their number."""
+    now = t.status[ROUND]
+    current, following = t.buffer(t.lines, now), t.buffer(t.lines, now + 1)
+    count = 0
+    for u in t.buffer(t.queues, now)[: t.status[FRONTIER_SIZE]]:
+        line, row = t.line(current, u), t.outward.of(u)
+        for v in row[_first_at_least(row, low) :]:
+            if v >= high:
+                break
+            if t.state[v] == OPEN:
+                t.state[v] = TOUCHED
+                touched[count] = v
+                count += 1
+                # Keep the old line whole in `current`. If v is in the frontier this changes nothing.
+                store(current, v * t.words, t.line(current, v) | t.line(following, v))
+            if t.state[v] == TOUCHED:
+                store(following, v * t.words, t.line(following, v) | line)
+    return count
+
+
+@step
+def _run_task(t: Traversal, recorder: Any, task: int) -> int:
+    """Bring a range of vertices through the round; return a measure of the work."""
+    now, pulling = t.status[ROUND], t.status[PULLING]
+    current, following = t.buffer(t.lines, now), t.buffer(t.lines, now + 1)
+    low, high = t.task_start(task), t.task_start(task + 1)
+    queue = t.buffer(t.queues, now + 1)[low:high]
+    candidates = high - low if pulling else _push(t, low, high, queue)
+    changed = out_arcs = finished_arcs = 0
+    for i in range(candidates):
+        if pulling:
+            v = low + i
+            if t.state[v] == FINISHED:
+                continue
+            before = t.line(current, v) | t.line(following, v)
+            after = _gather(t, current, v, before)
+        else:
+            v = queue[i]
+            coming = queue[min(i + _LOOKAHEAD, candidates - 1)]
+            prefetch(current, coming * t.words)
+            prefetch(following, coming * t.words)
+            recorder.prefetch(coming)
+            t.state[v] = OPEN
+            before = t.line(current, v)
+            after = t.line(following, v) | before
+        if any_set(after & ~before):
+            store(following, v * t.words, after)
+            recorder.record(v, now, before, after)
+            finished = not any_set(t.line(t.everyone, 0) & ~after)
+            t.state[v] = FINISHED * finished
+            finished_arcs += (t.inward.degree(v) + 1) * finished
+            out_arcs += t.outward.degree(v) + 1
+            queue[changed] = v
+            changed += 1
+    tally = t.tallies[task * TALLY_FIELDS :]
+    tally[0], tally[1], tally[2] = changed, out_arcs, finished_arcs
+    return t.inward.offsets[high] - t.inward.offsets[low] if pulling else t.status[FRONTIER_SIZE] + out_arcs
+
+
+@step
+def _close_round(t: Traversal) -> int:
+    """Join the tasks' queues into the next frontier, and return the arcs that leave it."""
+    status = t.status
+    queue = t.buffer(t.queues, status[ROUND] + 1)
+    size = frontier_arcs = 0
+    for task in range(status[TASKS]):
+        start, tally = t.task_start(task), t.tallies[task * TALLY_FIELDS :]
+        copy_bytes(queue[size:], queue[start : start + tally[0]])
+        size += tally[0]
+        frontier_arcs += tally[1]
+        status[OPEN_ARCS] -= tally[2]
+    status[FRONTIER_SIZE] = size
+    while status[WATCHED] < len(t.watched) and t.state[t.watched[status[WATCHED]]] == FINISHED:
+        status[WATCHED] += 1
+        status[WATCH_ROUND] = status[ROUND]
+    return frontier_arcs
+
+
+@step
+def _plan_round(t: Traversal, frontier_arcs: int) -> None:
+    """Issue the tickets of the next round, or end the traversal."""
+    status = t.status
+    satisfied = status[WATCHED] == len(t.watched) and status[WATCH_ROUND] > t.patience
+    if status[FRONTIER_SIZE] == 0 or satisfied or status[ROUND] > t.last_round:
+        atomic_store(status, ENDED, 1)
+        return
+    status[ROUND] += 1
+    status[PULLING] = frontier_arcs * _PUSH_COST > status[OPEN_ARCS] + (len(t.state) >> 2)
+    if status[PULLING]:
+        status[TASKS] = len(t.cuts) - 1
+    else:
+        status[TASKS] = min(t.push_tasks, 1 + frontier_arcs // _ARCS_PER_TASK)
+    status[FIRST_TICKET] = status[ISSUED]
+    atomic_store(status, ISSUED, status[ISSUED] + status[TASKS])
+
+
+@kernel
+def start(t: Traversal, recorder: Any, sources: Span) -> None:
+    """Run round 0. The distinct `sources` have their own bits in the second buffer of lines."""
+    following = t.buffer(t.lines, 1)
+    for i in range(len(sources)):
+        v = t.buffer(t.queues, 1)[i] = sources[i]
+        line = t.line(following, v)
+        recorder.record(v, 0, line & 0, line)
+        t.state[v] = OPEN if any_set(t.line(t.everyone, 0) & ~line) else FINISHED
+        t.tallies[1] += t.outward.degree(v) + 1
+    t.tallies[0] = len(sources)
+    t.status[TASKS] = 1
+    _plan_round(t, _close_round(t))
+
+
+@kernel
+def advance(t: Traversal, recorder: Any) -> int:
+    """Work on tasks for some milliseconds. Any number of threads may do so at once."""
+    status = t.status
+    work = spins = 0
+    while not atomic_load(status, ENDED):
+        ticket = atomic_load(status, CLAIMED)
+        if ticket < atomic_load(status, ISSUED) and compare_and_swap(status, CLAIMED, ticket, ticket + 1):
+            first, tasks = status[FIRST_TICKET], status[TASKS]
+            work += _run_task(t, recorder, ticket - first) + 1
+            if atomic_add(status, COMPLETED, 1) == first + tasks - 1:
+                _plan_round(t, _close_round(t))
+            if work > _ARCS_PER_CALL:
+                return WORKING
+        else:
+            spins += 1
+            if spins > _SPINS:
+                return WAITING
+    return DONE

@@ -1,0 +1,1 @@
+"""The exact index: pruned landmark labels on a reduced graph."""

@@ -1,0 +1,83 @@
+"""The order of the hubs, which decides how large labels get."""
+
+import math
+
+import numpy as np
+
+from ..graph import Numbers, by_falling, degrees_of
+from ..job import Job
+from ..kernels import forests
+from ..kernels.graph import Adjacency
+from ..queries.balls import Explorer
+
+_PROBES = 8
+_NODES_PER_VERTEX = 16
+_MOST_NODES = 1 << 23  # on larger graphs, fewer nodes for each vertex
+_VISITS_PER_CALL = 1 << 21
+_PICKS_PER_CALL = 1 << 12
+_THRESHOLD_STEP = 0.85
+_STALE_BELOW = 0.3  # of the sample's best score; then the trees are too thin, and are sampled again
+
+
+def by_degree(degrees: Numbers, vertices: Numbers) -> Numbers:
+    """Ties are shuffled: in the order of their position, the labels of a path would be quadratic."""
+    shuffled = np.random.default_rng(0).permutation(vertices)
+    return shuffled[by_falling(degrees[shuffled])]
+
+
+def is_small_world(arcs: Adjacency) -> bool:
+    """Whether typical distances are logarithmic. Where they are longer, degree says little."""
+    count = arcs.vertex_count()
+    explorer, hops, pairs = Explorer(arcs), 0, 0
+    for root in np.random.default_rng(0).integers(0, count, _PROBES).tolist():
+        distances = explorer.around(root)[1]
+        hops, pairs = hops + int(distances.sum()), pairs + len(distances)
+        if pairs > count // 2 and hops < pairs * math.log2(count) * 0.75:
+            break
+    return hops <= pairs * max(math.log2(count), 4)
+
+
+def by_sampled_paths(arcs: Adjacency, job: Job) -> Numbers:
+    """First the vertices that cover most shortest paths, then the rest by degree."""
+    count = arcs.vertex_count()
+    nodes = count + max(3 * count, min(_NODES_PER_VERTEX * count, _MOST_NODES))
+    picked, random = np.zeros(count, bool), np.random.default_rng(0)
+    columns = [np.zeros(nodes + 2, np.uint32) for _ in range(6)]
+    forest = forests.Forest(*columns, np.zeros(count, np.uint32), picked)  # type: ignore[call-arg]
+    search = forests.TreeSearch(arcs, *np.zeros((3, count), np.uint32))
+    order: list[Numbers] = []
+    with job.progress.phase("Ordering") as report:
+        while np.count_nonzero(picked) < count // 4:
+            _sample_trees(forest, search, random.permutation(np.flatnonzero(~picked).astype(np.uint32)))
+            order += (picks := _pick_greedily(forest))
+            report(math.log(np.count_nonzero(picked) + 1), math.log(count // 4 + 1))
+            if not picks:
+                break
+    return np.concatenate([*order, by_degree(degrees_of(arcs), np.flatnonzero(~picked).astype(np.uint32))])
+
+
+def _sample_trees(forest: forests.Forest, search: forests.TreeSearch, roots: Numbers) -> None:
+    forest.first_of_vertex[:] = forests.NONE
+    node, visits = 1, 4 * len(forest.size)
+    while len(roots) and visits > 0:
+        used, node = forests.grow_trees(forest, search, roots, node, min(visits, _VISITS_PER_CALL))
+        roots, visits = roots[used:], visits - _VISITS_PER_CALL if used else 0
+
+
+def _pick_greedily(forest: forests.Forest) -> list[Numbers]:
+    """Scores only fall, so only a vertex whose last score reached the threshold needs a new one."""
+    scores = np.zeros(len(forest.picked), np.int64)
+
+    def offer(candidates: Numbers, threshold: int) -> None:
+        for first in range(0, len(candidates), _PICKS_PER_CALL):
+            forests.pick(forest, candidates[first : first + _PICKS_PER_CALL], threshold, scores)
+
+    offer(np.flatnonzero(~forest.picked).astype(np.uint32), np.iinfo(np.int64).max)
+    floor, picks = max(scores.max() * _STALE_BELOW, 1), []
+    while (best := scores.max()) > floor:
+        threshold = math.ceil(best * _THRESHOLD_STEP)
+        candidates = np.flatnonzero(scores >= threshold).astype(np.uint32)
+        candidates = candidates[np.argsort(-scores[candidates], kind="stable")]
+        offer(candidates, threshold)
+        picks.append(candidates[forest.picked[candidates]])
+    return picks

@@ -1,0 +1,102 @@
+"""The pruned searches, in batches that grow with the work already done."""
+
+import dataclasses
+from collections.abc import Iterator
+
+import numpy as np
+
+from cbfs.storage.errors import LimitError
+from cbfs.storage.sizes import human_size
+
+from .. import memory
+from ..job import Job
+from ..kernels import pruning
+from ..kernels.graph import Graph
+from ..landmarks.index import ClusterTables
+from ..threads import Reusable, Team, slices
+from ..traversal import TooFar
+from .arena import Found, GrowingLabels
+
+REMEDY = "raise --max-memory (max_memory=), or leave out --pll: exact answers then come from search"
+_BATCH_GROWTH = (
+    8  # roots of one batch do not prune each other, so it is this many times smaller than all before
+)
+_TASKS_PER_THREAD = 6
+_PEAK_OVER_SIZE = 3  # while labels move to a larger arena
+
+
+def distance_bits(count: int, entry_bytes: int) -> int:
+    return min(8 * entry_bytes - (count - 1).bit_length(), 30 if entry_bytes == 4 else 32)
+
+
+def search_all(core: Graph, clusters: ClusterTables, entry_bytes: int, job: Job) -> list[GrowingLabels]:
+    """The out-labels and then, in a directed graph, the in-labels."""
+    count, team = len(core.component), Team(job.threads)
+    dtype, bits = np.dtype(f"<u{entry_bytes}"), distance_bits(count, entry_bytes)
+    sides = [GrowingLabels(count, dtype) for _ in range(1 + core.directed)]
+    along = clusters.record()
+    against = dataclasses.replace(along, to=along.back, back=along.to)
+    scratches = [Reusable(lambda: _scratch(count, dtype)) for _ in sides]
+    budget = _Budget(job.max_memory, sum(array.nbytes for array in clusters.arrays("").values()), count)
+
+    def search(task: tuple[int, int, int]) -> list[Found]:
+        side, first, stop = task
+        arcs, tables = (core.forward, along) if side else (core.backward, against)
+        direction = pruning.Direction(arcs, tables, sides[side - 1].arena, sides[side].arena, bits)
+        found = []
+        with scratches[side].borrowed() as scratch:
+            while first < stop:
+                team.checkpoint()
+                first, entries, longest = pruning.search_from(direction, scratch, first, stop)
+                if 2 * longest >> bits:
+                    raise TooFar
+                budget.spend(entries * entry_bytes, first)
+                found.append((scratch.found[:entries].copy(), scratch.entries[:entries].copy()))
+        return found
+
+    batches = list(_batches(count, np.sort(clusters.numbers())))
+    with job.progress.phase("Pruned searches") as report:
+        for done, (first, stop) in enumerate(batches, 1):
+            pieces = slices(stop - first, 1 + (stop - first) // (_TASKS_PER_THREAD * team.threads))
+            results = team.map(
+                search, [(side, first + a, first + b) for side in range(len(sides)) for a, b in pieces]
+            )
+            for side, labels in enumerate(sides):
+                own = results[side * len(pieces) : (side + 1) * len(pieces)]
+                labels.append([part for found in own for part in found], team)
+            report(done, len(batches))
+    return sides
+
+
+def _batches(count: int, members: np.ndarray) -> Iterator[tuple[int, int]]:
+    """Cluster members find nothing, so they count neither as work done nor towards a batch's size."""
+    roots = np.setdiff1d(np.arange(count, dtype=np.uint32), members, assume_unique=True)
+    done = 0
+    while done < len(roots):
+        batch = roots[done : done + 1 + done // _BATCH_GROWTH]
+        yield int(batch[0]), int(batch[-1]) + 1
+        done += len(batch)
+
+
+def _scratch(count: int, dtype: np.dtype) -> pruning.Scratch:
+    room = 2 * count + 2
+    from_root = np.full(count, pruning.FAR_AWAY, np.uint32)
+    return pruning.Scratch(
+        from_root, np.zeros(count, np.uint32), np.empty(room, np.uint32), np.empty(room, dtype)
+    )
+
+
+class _Budget:
+    def __init__(self, cap: int | None, table_bytes: int, roots: int) -> None:
+        self._cap = memory.available() + table_bytes if cap is None else cap
+        self._table_bytes, self._roots, self._label_bytes = table_bytes, roots, 0
+        self.spend(0, 0)
+
+    def spend(self, size: int, roots_done: int) -> None:
+        self._label_bytes += size
+        if self._table_bytes + _PEAK_OVER_SIZE * self._label_bytes > self._cap:
+            raise LimitError(
+                f"the labels will not fit in {human_size(self._cap)} of memory: after {roots_done:,} of "
+                f"{self._roots:,} searches they hold {human_size(self._table_bytes + self._label_bytes)}, "
+                f"and building takes up to {_PEAK_OVER_SIZE} times their size; {REMEDY}"
+            )

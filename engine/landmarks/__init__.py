@@ -1,0 +1,1 @@
+"""The landmark index: choosing clusters, and tabulating the distances to them."""

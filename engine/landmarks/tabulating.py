@@ -1,0 +1,85 @@
+"""Filling a table with the distances of all vertices to given clusters, a line of clusters at a time."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+from numpy.typing import NDArray
+
+from .. import memory
+from ..graph import Numbers
+from ..kernels import recorders
+from ..kernels.graph import Graph
+from ..kernels.tables import Table
+from ..layout import Layout
+from ..threads import Reusable, Team
+from ..traversal import LINE_BITS, ROWS_PER_SLICE, WORD_BITS, Traverser
+
+T = TypeVar("T")
+_SCRATCH_FOR_SPEED = 1 << 30  # beyond this, threads share one traversal instead of running one each
+_MOST_WORDS_APART = 2  # a line costs about what this many single words do
+
+
+@dataclass(frozen=True)
+class Tabulation:
+    """The traversals behind one table. `members` has a row for each cluster."""
+
+    graph: Graph
+    layout: Layout
+    members: Numbers
+    against_arcs: bool
+
+    def line(self) -> Layout:
+        """Whole cache lines, unless there are few sources or memory is short."""
+        wide, narrow = self.layout.line(LINE_BITS), self.layout.line(WORD_BITS)
+        many = self.layout.clusters > _MOST_WORDS_APART * narrow.clusters
+        if many and memory.fits(2 * Traverser.scratch_bytes(self.graph, wide)):
+            return wide
+        memory.require(
+            Traverser.scratch_bytes(self.graph, narrow), "a traversal of this graph", "free some memory"
+        )
+        return narrow
+
+    def each_line(self, team: Team, task: Callable[[Traverser, Numbers, int, Team], T]) -> list[T]:
+        """Call `task(traverser, sources, first column, threads)` for each line of clusters."""
+        line = self.line()
+        columns = range(0, self.layout.clusters, line.clusters)
+        traversers = Reusable(lambda: Traverser(self.graph, line, against_arcs=self.against_arcs))
+
+        def run(column: int, crew: Team) -> T:
+            with traversers.borrowed() as traverser:
+                return task(
+                    traverser, self.members[column : column + line.clusters].reshape(-1), column, crew
+                )
+
+        scratch = Traverser.scratch_bytes(self.graph, line)
+        crews = min(team.threads, len(columns), 1 + _SCRATCH_FOR_SPEED // scratch)
+        crews = crews if memory.fits(2 * crews * scratch) else 1
+        side_by_side = len(columns) - len(columns) % crews
+        results = Team(crews, team).map(
+            lambda c: run(c, Team(team.threads // crews, team)), columns[:side_by_side]
+        )
+        return results + [run(column, team) for column in columns[side_by_side:]]
+
+
+# Fills the rows, reports each share of the work as it is done, and returns the greatest distance.
+Tabulator = Callable[[Tabulation, NDArray[Any], Team, Callable[[float], None]], int]
+
+
+def tabulate(work: Tabulation, rows: NDArray[Any], team: Team, on_share: Callable[[float], None]) -> int:
+    table = work.layout.table(rows)
+
+    def fill(traverser: Traverser, sources: Numbers, column: int, crew: Team) -> int:
+        outcome = traverser.run(sources, crew)
+        copy_columns(traverser.table, table, column, crew)
+        on_share(len(sources) / work.members.size)
+        return outcome.farthest
+
+    return max(work.each_line(team, fill))
+
+
+def copy_columns(source: Table, target: Table, column: int, team: Team) -> None:
+    count = len(target.rows) // target.row_bytes
+    team.over(
+        count, ROWS_PER_SLICE, lambda first, stop: recorders.copy_columns(source, target, column, first, stop)
+    )

@@ -1,0 +1,39 @@
+"""The stated limits, and checks of arguments against them."""
+
+import operator
+from typing import Any
+
+import numpy as np
+
+from cbfs.storage.errors import InputError, LimitError
+
+MAX_BUDGET = 1 << 20
+MAX_THREADS = 1024
+MAX_LABEL_CLUSTERS = 1024
+MAX_COUNT = 2**31 - 1  # of hops, results or searched vertices: no graph has more
+MAX_EXACT_FLOAT32 = 2**24
+
+
+def check_integer(name: str, value: Any, lowest: int, highest: int) -> int:
+    """The value as an int, or an `InputError` that says what is allowed."""
+    try:
+        number = operator.index(value)
+    except TypeError:
+        number = None
+    if number is None or isinstance(value, bool) or not lowest <= number <= highest:
+        raise InputError(f"{name} must be an integer from {lowest} to {highest}, not {value!r}")
+    return number
+
+
+def check_count(name: str, value: Any) -> int:
+    """As `check_integer`, for an argument whose values all mean "everything" once they are large enough."""
+    if isinstance(value, bool) or not isinstance(value, int | np.integer) or value < 0:
+        raise InputError(f"{name} must be an integer, 0 or more, not {value!r}")
+    return min(int(value), MAX_COUNT)
+
+
+def check_not_rounded(distances: np.ndarray, vertex_count: int) -> None:
+    if vertex_count > MAX_EXACT_FLOAT32 and np.any((distances >= MAX_EXACT_FLOAT32) & (distances != np.inf)):
+        raise LimitError(
+            f"a float32 array cannot hold {MAX_EXACT_FLOAT32} hops or more; ask for single pairs"
+        )

@@ -1,0 +1,40 @@
+"""Progress bars with the time left, on a terminal or in a notebook."""
+
+import contextlib
+import sys
+from collections.abc import Callable, Iterator
+from typing import Any
+
+Report = Callable[[float, float | None], None]  # work done, and the total if it is known
+
+
+class Progress:
+    def __init__(self, visible: bool = False) -> None:
+        self._visible = visible
+
+    @contextlib.contextmanager
+    def phase(self, title: str) -> Iterator[Report]:
+        if not self._visible:
+            yield lambda done, total: None
+            return
+        with _bars() as bars:
+            task = bars.add_task(title, total=None)
+            yield lambda done, total: bars.update(task, completed=done, total=total)
+            bars.update(task, completed=1, total=1)
+
+
+def _bars() -> Any:
+    from rich import progress
+    from rich.console import Console
+
+    console = Console()
+    return progress.Progress(
+        progress.TextColumn("{task.description:<18}"),
+        progress.BarColumn(),
+        progress.TaskProgressColumn(),
+        progress.TimeElapsedColumn(),
+        progress.TextColumn("left"),
+        progress.TimeRemainingColumn(),
+        console=console if console.is_jupyter else Console(file=sys.stderr),
+        redirect_stdout=False,
+    )

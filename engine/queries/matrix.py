@@ -1,0 +1,87 @@
+"""Distance matrices: by pair queries or by traversals from the shorter side, whichever costs less."""
+
+import math
+import time
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .. import memory
+from ..graph import Numbers
+from ..kernels import unpacking
+from ..kernels.graph import Graph
+from ..kernels.search import UNCAPPED
+from ..landmarks.tabulating import Tabulation
+from ..layout import Layout
+from ..threads import Team, slices
+from ..traversal import LINE_BITS, WIDE_DELTAS, WORD_BITS, Traverser, with_narrowest
+from .pairs import PairQueries
+
+_PROBES = 32
+_PAIRS_PER_SLICE = 1 << 20
+_CELLS_PER_SLICE = 1 << 21
+_SECONDS_PER_ARC = 0.5e-9  # in one round of a traversal
+_SECONDS_PER_VERTEX = 6e-9
+_LINE_OVER_WORD = 3
+
+
+def require_room(rows: int, columns: int) -> None:
+    memory.require(4 * rows * columns, f"a matrix of {rows} × {columns} distances", "ask for it in parts")
+
+
+def distance_matrix(
+    graph: Graph, exact: PairQueries, sources: Numbers, targets: Numbers, team: Team
+) -> NDArray[np.float32]:
+    out = np.empty((len(sources), len(targets)), np.float32)
+    if out.size > _PROBES and _traversals_win(graph, exact, sources, targets):
+        with_narrowest(WIDE_DELTAS, lambda size: _by_traversals(graph, sources, targets, out, size, team))
+    else:
+        for first, stop in slices(out.size, _PAIRS_PER_SLICE):
+            rows, columns = np.divmod(np.arange(first, stop), len(targets))
+            out.reshape(-1)[first:stop] = exact.many(sources[rows], targets[columns], UNCAPPED, team)
+    return out
+
+
+def _traversals_win(graph: Graph, exact: PairQueries, sources: Numbers, targets: Numbers) -> bool:
+    """A search takes from a microsecond to a millisecond, depending on the graph, so time a few."""
+    spread = np.arange(_PROBES)
+    us, vs = sources[spread * 7919 % len(sources)], targets[spread * 104729 % len(targets)]
+    exact.many(us[:1], vs[:1], UNCAPPED, Team(1))  # may compile
+    started = time.perf_counter()
+    hops = exact.many(us, vs, UNCAPPED, Team(1))
+    by_pairs = (
+        (time.perf_counter() - started) / (2 * _PROBES) * len(sources) * len(targets)
+    )  # cold ones take double
+    roots = min(len(sources), len(targets))
+    lines = (
+        math.ceil(roots / WORD_BITS)
+        if roots <= 2 * WORD_BITS
+        else math.ceil(roots / LINE_BITS) * _LINE_OVER_WORD
+    )
+    rounds = min(roots, hops[np.isfinite(hops)].max(initial=4))  # in which a vertex hears from some new root
+    one_round = _SECONDS_PER_ARC * len(graph.forward.neighbours) + _SECONDS_PER_VERTEX * len(graph.component)
+    return bool(lines * rounds * one_round < by_pairs)
+
+
+def _by_traversals(
+    graph: Graph, sources: Numbers, targets: Numbers, out: NDArray[np.float32], delta_bytes: int, team: Team
+) -> None:
+    from_targets = len(targets) < len(sources)
+    roots, others = (targets, sources) if from_targets else (sources, targets)
+    root_step, other_step = (1, len(targets)) if from_targets else (len(targets), 1)
+    flat = out.reshape(-1)
+
+    def fill(traverser: Traverser, line_roots: Numbers, column: int, crew: Team) -> None:
+        traverser.run(line_roots, crew, watched=others, patience=-1)
+
+        def write(first: int, stop: int) -> None:
+            cells = flat[column * root_step + first * other_step :]
+            unpacking.write_distances(
+                traverser.table, others[first:stop], cells, root_step, other_step, len(line_roots)
+            )
+
+        crew.over(len(others), _CELLS_PER_SLICE // len(line_roots), write)
+
+    Tabulation(graph, Layout(1, 0, len(roots), delta_bytes), roots[:, None], from_targets).each_line(
+        team, fill
+    )

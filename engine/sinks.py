@@ -1,0 +1,43 @@
+"""A build writes to a sink: files, or memory. Either way the result is a `Stored`."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cbfs.storage.reading import Stored
+from cbfs.storage.writing import FileSink
+
+from . import memory
+
+
+class MemorySink:
+    def __init__(self, build_id: str) -> None:
+        self._stored = Stored(build_id, {}, {})
+
+    def put(self, name: str, array: NDArray[Any]) -> None:
+        self._stored.arrays[name] = array
+
+    def reserve(self, name: str, count: int, dtype: np.dtype) -> NDArray[Any]:
+        memory.require(count * dtype.itemsize, "the index", "lower the budget, or give the database a path")
+        self.put(name, memory.allocate(count, dtype))
+        return self._stored.arrays[name]
+
+    def discard(self, name: str) -> None:
+        del self._stored.arrays[name]
+
+    def put_labels(self, blocks: Iterable[NDArray[Any]], size: int) -> list[int]:
+        self._stored.label_bytes = data = memory.allocate(size, np.uint8)
+        offsets = [0]
+        for block in blocks:
+            data[offsets[-1] : offsets[-1] + block.nbytes] = block.view(np.uint8)
+            offsets.append(offsets[-1] + block.nbytes)
+        return offsets[:-1]
+
+    def finish(self, description: dict[str, Any]) -> Stored:
+        self._stored.description = description
+        return self._stored
+
+
+Sink = MemorySink | FileSink

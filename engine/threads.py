@@ -1,0 +1,122 @@
+"""Running tasks on threads. Kernels release the GIL, so plain threads are enough.
+
+numba's own parallel layers are not used: OpenMP kills a forked child, and its work queue aborts
+when two Python threads use it.
+"""
+
+import contextlib
+import itertools
+import os
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor, wait
+from typing import Any, Generic, TypeVar
+
+from .limits import MAX_THREADS, check_integer
+
+T = TypeVar("T")
+R = TypeVar("R")
+_GRACE_SECONDS = 0.5
+
+
+def _renew_pool() -> None:
+    global _pool
+    _pool = ThreadPoolExecutor(MAX_THREADS, "cbfs")  # starts a thread only when none is idle
+
+
+_pool: ThreadPoolExecutor
+_renew_pool()
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_renew_pool)
+
+
+def thread_count(asked: int | None) -> int:
+    if asked is not None:
+        return check_integer("threads", asked, 1, MAX_THREADS)
+    usable = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return min(usable or 1, MAX_THREADS)
+
+
+def slices(count: int, size: int) -> list[tuple[int, int]]:
+    """Cut `range(count)` into pieces of at most `size`."""
+    return [(first, min(first + size, count)) for first in range(0, count, size)]
+
+
+class Abandoned(Exception):
+    """Unwinds a task after another one has failed, or after Ctrl-C."""
+
+
+class Team:
+    """The threads of one job. The calling thread is one of them, so jobs may nest."""
+
+    def __init__(self, threads: int, parent: "Team | None" = None) -> None:
+        self.threads = threads
+        self._failures: list[BaseException] = parent._failures if parent else []
+
+    def checkpoint(self) -> None:
+        """Long tasks call this between kernels."""
+        if self._failures:
+            raise Abandoned
+
+    def map(self, task: Callable[[T], R], items: Sequence[T]) -> list[R]:
+        """Apply the task to each item; results keep their order."""
+        results: list[Any] = [None] * len(items)
+        turns = itertools.count()
+
+        def work() -> None:
+            try:
+                while (turn := next(turns)) < len(items):
+                    self.checkpoint()
+                    results[turn] = task(items[turn])
+            except BaseException as failure:
+                self._failures.append(failure)
+
+        helpers: list[Future[None]] = []
+        try:
+            self._enlist(work, min(self.threads, len(items)) - 1, helpers)
+            work()
+            for helper in helpers:
+                if not self._failures and not helper.cancel():
+                    helper.result()
+        except BaseException as failure:
+            self._failures.append(failure)
+        if self._failures:
+            # A helper that is compiling takes longer. It holds its own arrays, so it can be left behind.
+            wait([helper for helper in helpers if not helper.cancel()], _GRACE_SECONDS)
+            raise self._failures[0]
+        return results
+
+    def over(self, count: int, size: int, task: Callable[[int, int], object]) -> None:
+        """Call `task(first, stop)` for pieces of `range(count)`."""
+        if count <= size:
+            task(0, count)
+        else:
+            self.map(lambda piece: task(*piece), slices(count, size))
+
+    @staticmethod
+    def _enlist(work: Callable[[], None], count: int, helpers: list[Future[None]]) -> None:
+        try:
+            for _ in range(count):
+                helpers.append(_pool.submit(work))
+        except RuntimeError:
+            pass  # the interpreter is exiting or has no more threads to give: the caller does the work
+
+
+class Reusable(Generic[T]):
+    """Scratch space for whichever threads need it, made on demand and kept for the next task."""
+
+    def __init__(self, make: Callable[[], T]) -> None:
+        self._make = make
+        self.idle: list[T] = []
+
+    def take(self) -> T:
+        try:
+            return self.idle.pop()
+        except IndexError:
+            return self._make()
+
+    @contextlib.contextmanager
+    def borrowed(self) -> Iterator[T]:
+        """A task that fails may leave its scratch dirty, so then it is not taken back."""
+        scratch = self.take()
+        yield scratch
+        self.idle.append(scratch)

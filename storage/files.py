@@ -1,0 +1,88 @@
+"""The few things that we ask of the file system."""
+
+import contextlib
+import errno
+import fcntl
+import mmap
+import os
+import stat
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+from typing import Any
+
+from .errors import DatabaseError, LimitError
+
+_OUT_OF_ROOM = {errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.ENOMEM}
+_BYTES_PER_WRITE = 1 << 24
+
+
+def map_file(path: Path) -> Any:
+    """The bytes of a file, mapped read-only. The mapping ends with the last array that uses it."""
+    descriptor = os.open(path, os.O_RDONLY | os.O_NONBLOCK)  # a named pipe must not block us
+    try:
+        status = os.fstat(descriptor)
+        if not stat.S_ISREG(status.st_mode):
+            raise OSError(errno.EINVAL, "it is not a regular file")
+        return mmap.mmap(descriptor, 0, access=mmap.ACCESS_READ) if status.st_size else b""
+    finally:
+        os.close(descriptor)
+
+
+def prefer_huge_pages(mapped: Any) -> None:
+    """Queries jump about in gigabytes, so address translation is much of their cost."""
+    with contextlib.suppress(AttributeError, OSError):
+        mapped.madvise(mmap.MADV_HUGEPAGE)
+
+
+def write_at(descriptor: int, offset: int, data: Any) -> None:
+    with memoryview(data) as remaining:
+        done = 0
+        while done < len(remaining):
+            done += os.pwrite(descriptor, remaining[done : done + _BYTES_PER_WRITE], offset + done)
+
+
+def reserve(descriptor: int, offset: int, size: int) -> None:
+    """Claim disk space now. A full disk is an error here, but SIGBUS in a write through a mapping."""
+    if hasattr(os, "posix_fallocate"):
+        try:
+            return os.posix_fallocate(descriptor, offset, size)
+        except OSError as error:
+            if error.errno not in (errno.EOPNOTSUPP, errno.EINVAL):
+                raise
+    for start in range(0, size, _BYTES_PER_WRITE):
+        write_at(descriptor, offset + start, bytes(min(_BYTES_PER_WRITE, size - start)))
+
+
+def sync(path: Path) -> None:
+    """Make a file's bytes, or a folder's names, survive a power loss."""
+    pool = ThreadPoolExecutor(1)  # gigabytes take seconds, and Ctrl-C should not wait for them
+    try:
+        pool.submit(_sync, path).result()
+    except RuntimeError:  # no thread is to be had
+        _sync(path)
+    finally:
+        pool.shutdown(wait=False)
+
+
+def _sync(path: Path) -> None:
+    descriptor = os.open(path, os.O_RDONLY)
+    try:
+        os.fsync(descriptor)
+        if hasattr(fcntl, "F_FULLFSYNC"):  # on macOS, fsync stops at the drive's cache
+            with contextlib.suppress(OSError):
+                fcntl.fcntl(descriptor, fcntl.F_FULLFSYNC)
+    finally:
+        os.close(descriptor)
+
+
+@contextlib.contextmanager
+def explained(action: str, path: Path) -> Iterator[None]:
+    """Turn the system's errors into ours."""
+    try:
+        yield
+    except OSError as error:
+        message = f"cannot {action} {path}: {error.strerror or error}"
+        if error.errno in _OUT_OF_ROOM:
+            raise LimitError(f"{message}; make room, or build a smaller index (--budget)") from error
+        raise DatabaseError(message) from error

@@ -1,0 +1,125 @@
+"""Writing `graph.h5`.
+
+h5py lays the file out, but in memory, and holds only the metadata. We write every byte ourselves,
+because HDF5 does not recover from a failed write.
+"""
+
+import dataclasses
+import io
+import math
+import mmap
+import os
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from . import files
+from .seal import FORMAT_VERSION, SEAL_BYTES, Extent, LabelSeal, Seal, checksum, metadata_of
+from .sizes import SPARE_BYTES
+
+_ALIGNMENT = 64
+
+
+class _Sketch(io.RawIOBase):
+    """A file that is mostly holes: it remembers only what was written."""
+
+    def __init__(self) -> None:
+        self.pieces: list[tuple[int, bytes]] = []
+        self.size = self._position = 0
+
+    def seek(self, offset: int, whence: int = os.SEEK_SET) -> int:
+        self._position = (
+            offset + {os.SEEK_SET: 0, os.SEEK_CUR: self._position, os.SEEK_END: self.size}[whence]
+        )
+        return self._position
+
+    def truncate(self, size: int | None = None) -> int:
+        self.size = self._position if size is None else size
+        return self.size
+
+    def write(self, data: Any) -> int:
+        self.pieces.append((self._position, bytes(data)))
+        self._position += len(data)
+        self.size = max(self.size, self._position)
+        return len(data)
+
+    def readinto(self, buffer: Any) -> int:
+        window = bytearray(len(buffer))
+        for offset, data in self.pieces:
+            start, stop = max(offset, self._position), min(offset + len(data), self._position + len(window))
+            if start < stop:
+                window[start - self._position : stop - self._position] = data[start - offset : stop - offset]
+        buffer[:] = window
+        self._position += len(window)
+        return len(window)
+
+
+class Hdf5Writer:
+    def __init__(self, path: Path) -> None:
+        import h5py
+
+        self._path = path
+        self._file = open(path, "xb+", buffering=0)  # noqa: SIM115
+        self._sketch = _Sketch()
+        self._layout = h5py.File(
+            self._sketch,
+            "w",
+            libver="earliest",
+            userblock_size=SEAL_BYTES,
+            alignment_threshold=1,
+            alignment_interval=_ALIGNMENT,
+        )
+        self._layout.attrs.update(format=np.bytes_("cluster-bfs"), format_version=FORMAT_VERSION)
+        self._extents: dict[str, Extent] = {}
+
+    def put(self, name: str, array: NDArray[Any]) -> None:
+        extent = self._place(name, array.shape, array.dtype)
+        files.write_at(self._file.fileno(), extent.offset, array.reshape(-1).view(np.uint8))
+
+    def reserve(self, name: str, count: int, dtype: np.dtype) -> NDArray[Any]:
+        """An array in the file, for the caller to fill. It may be larger than memory."""
+        extent = self._place(name, (count,), dtype)
+        files.reserve(self._file.fileno(), extent.offset, extent.size)
+        mapped = mmap.mmap(self._file.fileno(), extent.offset + extent.size)
+        files.prefer_huge_pages(mapped)
+        return np.frombuffer(mapped, dtype, count, extent.offset)
+
+    def discard(self, name: str) -> None:
+        """Take back the array that was reserved last."""
+        del self._layout[name]
+        self._file.truncate(self._extents.pop(name).offset)
+
+    def finish(self, build_id: str, labels: LabelSeal | None) -> None:
+        self._layout.attrs["build_id"] = np.bytes_(build_id)
+        self._layout.close()
+        for offset, piece in self._sketch.pieces:
+            files.write_at(self._file.fileno(), offset, piece)
+        files.write_at(self._file.fileno(), self._sketch.size, bytes(SPARE_BYTES))
+        data = memoryview(files.map_file(self._path))
+        extents = {
+            name: dataclasses.replace(
+                extent, checksum=checksum([data[extent.offset : extent.offset + extent.size]])
+            )
+            for name, extent in self._extents.items()
+        }
+        seal = Seal(build_id, len(data), extents, checksum(metadata_of(data, extents.values())), labels)
+        files.write_at(self._file.fileno(), 0, seal.encode())
+
+    def close(self) -> None:
+        self._layout.close()
+        self._file.close()
+
+    def _place(self, name: str, shape: tuple[int, ...], dtype: np.dtype) -> Extent:
+        from h5py import h5d, h5p
+
+        properties = h5p.create(h5p.DATASET_CREATE)
+        properties.set_alloc_time(h5d.ALLOC_TIME_EARLY)
+        dataset = self._layout.create_dataset(
+            name, shape, dtype, dcpl=properties, fill_time="never", track_times=False
+        )
+        size = math.prod(shape) * dtype.itemsize
+        assert dataset.id.get_storage_size() == size, "HDF5 has not placed the array"
+        self._extents[name] = Extent(dataset.id.get_offset() if size else 0, size, dtype.str, list(shape))
+        return self._extents[name]

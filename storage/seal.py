@@ -1,0 +1,118 @@
+"""The seal: the start of `graph.h5`, which says where every array lies and what it must sum to.
+
+It sits in HDF5's user block, which HDF5 ignores. With it a database opens without HDF5 parsing
+anything, which matters because one flipped bit in HDF5's own metadata can hang that library.
+"""
+
+import dataclasses
+import json
+import struct
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import xxhash
+
+from .errors import DatabaseError
+
+FORMAT_VERSION = 1
+SEAL_BYTES = 8192
+MAGIC = b"\x89cluster-bfs\r\n\x1a\n"
+HDF5_SIGNATURE = b"\x89HDF\r\n\x1a\n"
+_HEADER = struct.Struct("<16sQII")  # magic, checksum of what follows, format version, length of the JSON
+_SUMMED_FROM = 24
+_BYTES_PER_UPDATE = 1 << 26
+REMEDY = "restore it from a copy, or build it again with `cbfs ingest --force`"
+
+
+@dataclass(frozen=True)
+class Extent:
+    offset: int
+    size: int
+    dtype: str
+    shape: list[int]
+    checksum: str = ""
+
+
+@dataclass(frozen=True)
+class LabelSeal:
+    build_id: str
+    size: int
+    checksum: str
+
+
+@dataclass(frozen=True)
+class Seal:
+    build_id: str
+    size: int
+    arrays: dict[str, Extent]
+    metadata_checksum: str
+    labels: LabelSeal | None
+
+    def encode(self) -> bytes:
+        body = json.dumps(dataclasses.asdict(self), separators=(",", ":")).encode()
+        summed = _HEADER.pack(MAGIC, 0, FORMAT_VERSION, len(body))[_SUMMED_FROM:] + body
+        assert _SUMMED_FROM + len(summed) <= SEAL_BYTES
+        return MAGIC + struct.pack("<Q", xxhash.xxh3_64_intdigest(summed)) + summed
+
+    @staticmethod
+    def decode(data: Any, path: Path) -> "Seal":
+        """Read the seal from a file's bytes, or say what kind of file it is instead."""
+        if not resembles_database(data):
+            raise DatabaseError(_describe_stranger(data, path))
+        if len(data) < SEAL_BYTES:
+            raise DatabaseError(f"{path} is cut short at {len(data)} bytes; {REMEDY}")
+        magic, expected, version, length = _HEADER.unpack(data[: _HEADER.size])
+        intact = (
+            magic == MAGIC
+            and xxhash.xxh3_64_intdigest(data[_SUMMED_FROM : _HEADER.size + length]) == expected
+        )
+        if not intact:
+            raise DatabaseError(f"{path} is damaged in its header; {REMEDY}")
+        check_version(version, path)
+        fields = json.loads(data[_HEADER.size : _HEADER.size + length])
+        arrays = {name: Extent(**extent) for name, extent in fields["arrays"].items()}
+        labels = fields["labels"] and LabelSeal(**fields["labels"])
+        return Seal(fields["build_id"], fields["size"], arrays, fields["metadata_checksum"], labels)
+
+
+def check_version(version: int, path: Path) -> None:
+    if version > FORMAT_VERSION:
+        raise DatabaseError(
+            f"{path} has the newer format {version}, and this release reads up to format {FORMAT_VERSION}; "
+            "upgrade cluster-bfs"
+        )
+
+
+def resembles_database(data: Any) -> bool:
+    """Whether these are the bytes of one of our databases, however damaged or short."""
+    start = data[: len(MAGIC)]
+    if sum(a == b for a, b in zip(start, MAGIC, strict=False)) >= 0.75 * len(start):
+        return True
+    body = data[SEAL_BYTES : 8 * SEAL_BYTES]
+    return body.startswith(HDF5_SIGNATURE) and b"cluster-bfs" in body
+
+
+def checksum(pieces: Iterable[Any]) -> str:
+    digest = xxhash.xxh3_64()
+    for piece in pieces:
+        with memoryview(piece) as data:
+            for start in range(0, len(data), _BYTES_PER_UPDATE):  # in slices, for Ctrl-C
+                digest.update(data[start : start + _BYTES_PER_UPDATE])
+    return digest.hexdigest()
+
+
+def metadata_of(data: Any, arrays: Iterable[Extent]) -> Iterator[bytes]:
+    """Every byte after the seal that belongs to no array."""
+    position = SEAL_BYTES
+    for extent in sorted((extent for extent in arrays if extent.size), key=lambda extent: extent.offset):
+        yield data[position : extent.offset]
+        position = extent.offset + extent.size
+    yield data[position:]
+
+
+def _describe_stranger(data: Any, path: Path) -> str:
+    if any(data[start : start + 8] == HDF5_SIGNATURE for start in (0, *(512 << i for i in range(12)))):
+        return f"{path} is another program's HDF5 file, not a cluster-bfs database"
+    return f"{path} is not a cluster-bfs database; make one from a graph file with `cbfs ingest`"

@@ -1,0 +1,61 @@
+"""Where a build puts what it makes: a pair of staged files."""
+
+import json
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from . import files, label_file, publishing, reading
+from .hdf5_file import Hdf5Writer
+from .reading import DESCRIPTION, Stored
+from .seal import LabelSeal
+
+
+class FileSink:
+    """Use it inside `publishing.sole_builder`, which clears the staged files of a build that fails."""
+
+    def __init__(self, target: Path, build_id: str) -> None:
+        self._target, self._build_id = target, build_id
+        self._labels: LabelSeal | None = None
+        self.staged = publishing.staged_path(target, build_id)
+        with self._writing():
+            self._writer = Hdf5Writer(self.staged)
+
+    def put(self, name: str, array: NDArray[Any]) -> None:
+        with self._writing():
+            self._writer.put(name, array)
+
+    def reserve(self, name: str, count: int, dtype: np.dtype) -> NDArray[Any]:
+        with self._writing():
+            return self._writer.reserve(name, count, dtype)
+
+    def discard(self, name: str) -> None:
+        with self._writing():
+            self._writer.discard(name)
+
+    def put_labels(self, blocks: Iterable[NDArray[Any]], size: int) -> list[int]:
+        """Store blocks of `size` bytes in all; return the offset of each."""
+        with self._writing():
+            path = label_file.staged_path(self._target, self._build_id)
+            offsets, self._labels = label_file.write(path, self._build_id, blocks, size)
+        return offsets
+
+    def keep_labels(self, previous: Stored) -> None:
+        """Let the new build use the label file of the one that it replaces."""
+        self._labels = previous.seal.labels if previous.seal else None
+
+    def finish(self, description: dict[str, Any]) -> Stored:
+        self.put(DESCRIPTION, np.array([json.dumps(description).encode()]))
+        with self._writing():
+            self._writer.finish(self._build_id, self._labels)
+            publishing.commit(self._target, self._build_id)
+        return reading.read(self._target, verify=False)
+
+    def close(self) -> None:
+        self._writer.close()
+
+    def _writing(self) -> Any:
+        return files.explained("write", self._target)
