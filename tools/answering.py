@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 import cbfs
@@ -46,7 +47,10 @@ class Answerer:
             yield [self._as_ids(pairs.sources), self._as_ids(pairs.targets), *answers]
 
     def _as_ids(self, column: Any) -> Any:
-        return column if self.integer_ids else pa.array(column).cast(pa.string())
+        """The ids as the database has them: an integer may be a name, and `12.0` may be 12."""
+        if isinstance(column, np.ndarray):
+            return column if self.integer_ids else pa.array(column).cast(pa.string())
+        return pc.replace_substring_regex(column, r"^(-?[0-9]+)\.0+$", r"\1") if self.integer_ids else column
 
     def _answer_all(self, pairs: Any, origin: str) -> Distances:
         try:

@@ -138,6 +138,18 @@ def test_names_that_look_like_numbers_stay_names(run):
     assert json_rows(run("query graph.h5 --format jsonl", "1 2\n").stdout) == [("1", "2", 2)]
 
 
+@pytest.mark.parametrize("pairs", ["1.0,4.0\n2.0,3.0\n", "1.0,4\n2,3.0\n"])
+def test_integers_saved_as_floats(chain, run, pairs):
+    assert json_rows(run("query graph.h5 --format jsonl", pairs).stdout) == [(1, 4, 3), (2, 3, 1)]
+    run("query graph.h5 -o out.parquet", pairs)
+    assert pq.read_table("out.parquet")["target"].to_pylist() == [4, 3]
+
+
+def test_names_that_look_like_floats_stay_names(run):
+    cbfs.build([("1.0", "2.0"), ("1", "x"), ("x", "2")], "graph.h5").close()
+    assert run("query graph.h5", "1.0,2.0\n").stdout == HEADER + "1.0,2.0,1\n"
+
+
 def test_the_graph_settles_a_doubtful_first_row(run):
     cbfs.build([("ann", "bob")], "graph.h5").close()
     for pairs in "ann,bob\n", "giver,taker\nann,bob\n":

@@ -35,8 +35,7 @@ class Baseline:
     def __init__(self, db: cbfs.Database) -> None:
         self._directed = db.directed
         self._arcs = db._graph.forward
-        self._places = np.asarray(db._ids.positions, np.int64)
-        self._numbers = np.argsort(self._places)
+        self._numbers = db._contents.ids.ascending
         self._depth, self._queue = np.empty((2, len(db)), np.int32)
 
     def search(self, source: int) -> None:
@@ -49,6 +48,7 @@ class Baseline:
 
     def edges(self) -> NDArray[np.int64]:
         """Each edge once, as a row."""
-        sources = np.repeat(self._places, np.diff(self._arcs.offsets))
-        edges = np.column_stack([sources, self._places[self._arcs.neighbours]])
+        places = np.argsort(self._numbers)
+        sources = np.repeat(places, np.diff(self._arcs.offsets))
+        edges = np.column_stack([sources, places[self._arcs.neighbours]])
         return edges if self._directed else edges[edges[:, 0] < edges[:, 1]]
