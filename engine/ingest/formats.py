@@ -61,7 +61,7 @@ _OTHER_FILES = {
     rb"(?i)\s*<(!doctype html|html)[\s>]": "a web page; download the graph's file itself",
     rb"(?s)\s*<.*<gexf[\s>]|\s*<gexf[\s>]": "GEXF; save it as GraphML or CSV",
     rb"version https://git-lfs": "a Git LFS pointer; fetch the file with `git lfs pull`",
-    rb'\s*(\{\s*"[^"\r\n]*"\s*:|\[\s*[\[{]|\[[^\]\r\n]*,[^\]\r\n]*\]\s*[\r\n])': "JSON; write its edges as CSV",
+    rb'\s*(\{\s*"[^"\r\n]*"\s*:|\[\s*\{|\[\s*\[\s*[-0-9"])': "JSON; write its edges as CSV",
     rb"\s*(strict\s+)?(di)?graph(\s+\S+)?\s*\{": "Graphviz DOT; write its edges as CSV",
 }
 _SIGNATURE_BYTES = 2**18

@@ -67,6 +67,8 @@ def looks_like_metis(text: Text) -> bool:
     if not len(rows) or (header := _Header.parse(rows.words(0, 5))) is None:
         return False
     body, is_named = rows[1:], text.stream.suffix in (".graph", ".metis")
+    if (body.with_data().pick(body.kinds, 0) == tokens.NAME).any():
+        return False
     widths = np.unique(body.widths[body.widths > 0])
     if is_named and (len(widths) != 1 or text.stream.suffix == ".metis") and len(body):
         return True
@@ -93,11 +95,13 @@ def metis_batches(text: Text, reading: Reading) -> Iterator[Batch]:
         if (surplus := sources > header.vertices).any():
             place = rows.place(int(sources[surplus][0]) - vertex)
             raise InputError(
-                f"{place}: more lines than the {header.vertices:,} vertices declared; correct the header"
+                f"{place}: more lines than the {header.vertices:,} vertices declared; "
+                "correct the METIS header, or name another --input-format"
             )
         if bad.any():
             raise InputError(
-                f"{rows.place(int(bad.argmax()))}: {rows.quoted(int(bad.argmax()))} does not fit the header "
+                f"{rows.place(int(bad.argmax()))}: {rows.quoted(int(bad.argmax()))} does not fit "
+                "the METIS header "
                 f"{shown(' '.join(words))}; neighbours are numbers from 1 to {header.vertices}"
             )
         vertex, arcs = vertex + len(rows), arcs + len(sources)

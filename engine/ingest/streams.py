@@ -106,7 +106,7 @@ class Stream(io.RawIOBase):
 
 @contextmanager
 def open_stream(path: Path | None, on_read: Callable[[int], None]) -> Iterator[Stream]:
-    """Open a path, or standard input for None, and take off its compression. `on_read` hears of the packed bytes read."""
+    """Open a path, or standard input for None, and unpack it. `on_read` hears of the packed bytes read."""
     with ExitStack() as cleanup:
         stream = _open_file(path, cleanup) if path else _open_stdin(cleanup)
         stream.on_read = on_read

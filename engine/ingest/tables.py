@@ -156,7 +156,7 @@ def _pair(row: Any) -> tuple[Any, ...]:
 def npy_batches(stream: Stream, reading: Reading) -> Iterator[Batch]:
     with blamed_on(stream.name, "NumPy"):
         array = np.lib.format.open_memmap(stream.as_file(), mode="r")  # checks the size; never unpickles
-    return table_batches(array_table(array, stream.name, reading), reading)
+        yield from table_batches(array_table(array, stream.name, reading), reading)
 
 
 def parquet_batches(stream: Stream, reading: Reading) -> Iterator[Batch]:

@@ -67,8 +67,8 @@ def test_published_files_give_their_counts(name):
         ("pajek", "*Vertices 4\r*Matrix\r0 1 0 0\r0 0 1 0\r0 0 0 0\r0 0 0 0\r", PATH),
         (
             "gml",
-            'Creator "x [ id 9 ]"\ngraph [ directed 1 node [ id 4 ] node [ id 1 ] node [ id 2 ] node [ id 3 ]\n'
-            "edge [ source 1 target 2 ] edge [ source 2 target 3 value 1.5 ] ]",
+            'Creator "x [ id 9 ]"\ngraph [ directed 1 node [ id 4 ] node [ id 1 ] node [ id 2 ]\n'
+            "node [ id 3 ] edge [ source 1 target 2 ] edge [ source 2 target 3 value 1.5 ] ]",
             PATH,
         ),
         (
@@ -108,7 +108,7 @@ def test_a_byte_order_mark_beats_the_xml_declaration(read):
 def test_metis_and_edge_lists_are_told_apart_by_content(read):
     assert read("3 3\n2 3\n1 3\n1 2\n").report["format"] == "metis"
     assert read("3 3\n2 3\n1 3\n1 2\n", input_format="edgelist").edges == [(1, 2), (1, 3), (2, 3), (3, 3)]
-    assert read("1 2\n2 3\n", "edges.graph").edges == PATH
+    assert read("1 2\n2 3\n", "edges.graph").edges == read("1 2\n# a b\n2 3\n", "edges.graph").edges == PATH
     assert read("1 2\n2 3\n", "edges.mtx").edges == PATH
     ring = "40000 40000\n" + "".join(f"{(v - 1) % 40000 + 1} {(v + 1) % 40000 + 1}\n" for v in range(40000))
     assert len(read(ring).edges) == 40000
@@ -248,7 +248,8 @@ def test_numpy_files(graph_of, tmp_path):
     assert graph_of(tmp_path / "one.npz").edges == PATH
     np.save(tmp_path / "pickled.npy", np.array(PATH, object))
     np.savez(tmp_path / "wild.npz", format="csr", shape=(2, 2), data=[1], indices=[1], indptr=[0, 10**9, 1])
-    for name in "pickled.npy", "wild.npz":
+    np.save(tmp_path / "text.npy", np.array([[2**31, 1]], "<u4").view("<U1"))
+    for name in "pickled.npy", "wild.npz", "text.npy":
         with pytest.raises(InputError, match=name):
             graph_of(tmp_path / name)
 

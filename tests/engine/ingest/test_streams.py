@@ -133,6 +133,7 @@ def tarred():
         ("<!DOCTYPE html>\n<html lang=en>", "web page"),
         ('<?xml version="1.0"?>\n<gexf xmlns="x">', "GEXF"),
         ('{"nodes": [], "links": []}', "JSON"),
+        ('[{"source": 1}]', "JSON"),
         ("[[1, 2], [2, 3]]", "JSON"),
         ("digraph G {\na -> b\n}", "DOT"),
     ],
