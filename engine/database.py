@@ -72,6 +72,8 @@ class Database:
     (5, True, inf)
     """
 
+    __networkx_backend__ = "cbfs"  # so NetworkX's functions take a database for a graph
+
     def __init__(self, stored: reading.Stored, threads: int, verify: bool | None = None) -> None:
         self._contents = Contents(stored)
         self._file, self._threads, self._verify = stored.path, threads, verify
@@ -317,6 +319,24 @@ class Database:
         True
         """
         return bool(self._graph.directed)
+
+    def is_directed(self) -> bool:
+        """As `directed`. NetworkX asks this of whatever stands in for a graph.
+
+        >>> import cbfs
+        >>> cbfs.build([(1, 2)]).is_directed()
+        False
+        """
+        return self.directed
+
+    def is_multigraph(self) -> bool:
+        """Never, since repeated edges are dropped. NetworkX asks this too.
+
+        >>> import cbfs
+        >>> cbfs.build([(1, 2), (1, 2)]).is_multigraph()
+        False
+        """
+        return False
 
     @property
     def file(self) -> Path | None:
