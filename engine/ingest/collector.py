@@ -7,12 +7,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..edges import EdgeList
+from .faults import check_vertex_limit
 from .numbering import PLAIN, SIDES, Spelling, order_ids
 from .pools import Distinct, Keys, Pool, pool_type
 from .spans import Ids, grown
 
 SLICE_ROWS = 2**18
 _SOURCES, _TARGETS, _LONE = range(3)
+_SPARE_ROOM = 1.25
+_LEAST_TELLING_SHARE = 1 / 16
 
 
 @dataclass
@@ -29,6 +32,7 @@ class Batch:
 class Collector:
     def __init__(self, directed: bool, note: Callable[[str], None]) -> None:
         self.directed = directed
+        self._growth = 2.0
         self._note = note
         self._pools: dict[tuple[type[Pool], Spelling], Pool] = {}
         self._keys = [np.empty(0, np.uint32) for _ in range(3)]
@@ -38,6 +42,10 @@ class Collector:
     @property
     def is_empty(self) -> bool:
         return not self._pools
+
+    def expect(self, share_read: float) -> None:
+        """Hear how much of the input has come, so that the edges are seldom moved to a larger array."""
+        self._growth = _SPARE_ROOM / max(share_read, _LEAST_TELLING_SHARE)
 
     def add(self, batch: Batch) -> None:
         start = self._filled[_SOURCES]
@@ -59,10 +67,13 @@ class Collector:
             (pool.distinct(self._keys_of(pool)), spelling) for (_, spelling), pool in self._pools.items()
         ]
         ids, positions = order_ids(groups, self._note)
+        check_vertex_limit(len(ids))
         if _spaces_overlap(groups, positions, len(ids)):
             ids, positions = order_ids(self._with_spaces_apart(groups), self._note)
         for pool, pool_positions in zip(self._pools.values(), positions, strict=True):
-            pool.renumber(self._keys_of(pool), pool_positions)
+            if not np.array_equal(pool_positions, np.arange(len(pool_positions), dtype=np.uint32)):
+                for keys in self._keys_of(pool):
+                    keys[:] = pool_positions.take(keys)
         for edges, mutual in self._mutual:
             self._add_reversed(edges, mutual)
         for side in _SOURCES, _TARGETS:  # in place; no view of these arrays outlives a call
@@ -80,7 +91,7 @@ class Collector:
 
     def _store(self, side: int, keys: Keys) -> slice:
         place = slice(self._filled[side], self._filled[side] + len(keys))
-        self._keys[side] = grown(self._keys[side], place.stop)
+        self._keys[side] = grown(self._keys[side], place.stop, self._growth)
         self._keys[side][place] = keys
         self._filled[side] = place.stop
         return place

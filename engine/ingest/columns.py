@@ -23,9 +23,10 @@ _ENDS = (
 )
 _NOUN = "(?:node|vertex)?(?:id|name|label)?"
 _NUMBERED = re.compile(r"(node|vertex|id|nodeid|user|userid|person|personid|protein|gene)([12ab])")
-_NEO4J = re.compile(r".*:(START|END)_ID(?:\((.*)\))?", re.I)
+_NEO4J = re.compile(r".{0,100}:(START|END)_ID(?:\((.*)\))?", re.I)
 _LDBC = re.compile(r"([A-Z]\w*)\.id")
 _FRAME_INDEX = re.compile(r"|Unnamed: \d+|__index_level_\d+__")
+_LONGEST_NAME = 100
 _ROW_NUMBER = {"", "id", "index", "row", "rowid", "no", "edge", "edgeid", "key"}
 
 
@@ -70,7 +71,7 @@ def declared_mutual(types: Spans, name: str, reading: Reading) -> NDArray[np.boo
 
 
 def _plain(name: str) -> str:
-    return re.sub(r"[\W_]", "", name.casefold())
+    return re.sub(r"[\W_]", "", name[:_LONGEST_NAME].casefold())
 
 
 def _id_space(name: str) -> str:

@@ -1,19 +1,20 @@
 """The readers' limits, and how they word what is wrong."""
 
-import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from importlib import import_module
 from typing import Any
 
 from cbfs.storage.errors import Error, InputError, LimitError
+from cbfs.storage.sizes import human_size
 
 from ..edges import MAX_VERTICES
+from ..memory import fits
 
 MAX_LINE_BYTES = 16 * 2**20
 # Formats that list all of a vertex's neighbours on one line need more.
 MAX_ADJACENCY_LINE_BYTES = 256 * 2**20
-_LEAST_BYTES_PER_VERTEX = 32
+_LEAST_BYTES_PER_VERTEX = 64
 
 
 class InputLimitError(InputError, LimitError):
@@ -36,18 +37,16 @@ def check_vertex_count(count: int, place: str) -> None:
         raise InputLimitError(
             f"{place} declares {count:,} vertices, and the limit is {MAX_VERTICES:,}; check that it is right"
         )
-    if 0 < _physical_memory() < (needed := count * _LEAST_BYTES_PER_VERTEX):
+    if not fits(needed := count * _LEAST_BYTES_PER_VERTEX):
         raise InputLimitError(
-            f"{place} declares {count:,} vertices, which need {needed / 1e9:.0f} GB of memory or more; "
-            "check that it is right, or use a larger machine"
+            f"{place} declares {count:,} vertices, which need more memory than is available "
+            f"({human_size(needed)} at least); check that it is right, or use a larger machine"
         )
 
 
-def _physical_memory() -> int:
-    try:
-        return os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
-    except (AttributeError, ValueError, OSError):
-        return 0
+def check_vertex_limit(count: int) -> None:
+    if count > MAX_VERTICES:
+        raise InputLimitError(f"the graph has more than {MAX_VERTICES:,} vertices, which is the limit")
 
 
 def import_extra(module: str, purpose: str) -> Any:

@@ -1,17 +1,19 @@
 """Reading a whole graph, from files or from an object."""
 
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from cbfs.storage.errors import InputError, LimitError
+from cbfs.storage.errors import InputError
 
 from ..edges import EdgeList
+from ..memory import exhaustion_explained
 from .objects import is_directed_graph, object_batches
 from .options import Options
 from .reading import Reading
-from .streams import open_stream
+from .streams import BLOCK_BYTES, open_stream
+
+_REMEDY = "free some, or use a larger machine"
 
 
 def read_files(
@@ -20,7 +22,7 @@ def read_files(
     progress: Callable[[int, int | None], None] | None,
     options: Options,
 ) -> EdgeList:
-    from .formats import file_batches
+    from .formats import file_batches  # objects need none of the readers of files
 
     reading = Reading(options, directed)
     total, done, names = _total_size(files), 0, []
@@ -28,10 +30,12 @@ def read_files(
     def advance(count: int) -> None:
         nonlocal done
         done = done + count if total is None else min(done + count, total)
+        if total and done > BLOCK_BYTES:  # a reader that seeks has only its first bytes counted
+            reading.edges.expect(done / total)
         if progress:
             progress(done, total)
 
-    with _within_memory():
+    with exhaustion_explained("reading the graph", _REMEDY):
         for file in files:
             with open_stream(file, advance) as stream:
                 names.append(stream.name)
@@ -45,7 +49,7 @@ def read_files(
 
 def read_object(source: Any, directed: bool | None, options: Options) -> EdgeList:
     reading = Reading(options, is_directed_graph(source) if directed is None else bool(directed))
-    with _within_memory():
+    with exhaustion_explained("reading the graph", _REMEDY):
         for batch in object_batches(source, reading):
             reading.edges.add(batch)
         return _finish(reading)
@@ -63,13 +67,3 @@ def _finish(reading: Reading) -> EdgeList:
     edges = reading.edges.finish()
     edges.report = reading.report
     return edges
-
-
-@contextmanager
-def _within_memory() -> Iterator[None]:
-    try:
-        yield
-    except MemoryError:
-        raise LimitError(
-            "there is not enough memory to read this graph; free some, or raise the limit"
-        ) from None

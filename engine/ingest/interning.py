@@ -5,9 +5,9 @@ import secrets
 import numpy as np
 from numpy.typing import NDArray
 
-from ..edges import MAX_VERTICES, Names
+from ..edges import Names
 from ..kernels.text_table import MAX_SLOTS, Strings, StringTable, intern_strings, move_slots
-from .faults import InputLimitError
+from .faults import check_vertex_limit
 from .spans import Spans, grown
 
 _SLICE = 2**16
@@ -32,10 +32,7 @@ class Interner:
             table = StringTable(self._slots, self._offsets, self._text, self._seed)
             batch = Strings(part.text, np.ascontiguousarray(part.starts), np.ascontiguousarray(part.ends))
             self._count = intern_strings(table, self._count, batch, numbers[start : start + _SLICE])
-            if self._count > MAX_VERTICES:
-                raise InputLimitError(
-                    f"the graph has more than {MAX_VERTICES:,} vertices, which is the limit"
-                )
+            check_vertex_limit(self._count)
         return numbers
 
     def names(self) -> Names:

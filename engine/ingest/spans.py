@@ -82,11 +82,11 @@ def arrow_integers(values: NDArray[np.integer]) -> Any:
     return pa.Array.from_buffers(pa.from_numpy_dtype(values.dtype), len(values), [None, buffer])
 
 
-def grown(array: NDArray[Any], size: int) -> NDArray[Any]:
-    """The array, or a copy with room for `size` values and as many again. Room costs no memory until used."""
+def grown(array: NDArray[Any], size: int, factor: float = 2) -> NDArray[Any]:
+    """The array if it holds `size` values, or a copy with room to spare, which costs no memory until used."""
     if len(array) >= size:
         return array
-    larger = np.empty(2 * size, array.dtype)
+    larger = np.empty(int(factor * size), array.dtype)
     for start in range(0, len(array), _COPY_ITEMS):
         larger[start : min(start + _COPY_ITEMS, len(array))] = array[start : start + _COPY_ITEMS]
     return larger
