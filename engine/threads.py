@@ -9,6 +9,7 @@ import itertools
 import os
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, wait
+from contextvars import ContextVar
 from typing import Any, Generic, TypeVar
 
 from .limits import MAX_THREADS, check_integer
@@ -41,48 +42,60 @@ def slices(count: int, size: int) -> list[tuple[int, int]]:
     return [(first, min(first + size, count)) for first in range(0, count, size)]
 
 
-class Abandoned(Exception):
+class _Abandoned(Exception):
     """Unwinds a task after another one has failed, or after Ctrl-C."""
 
 
+# The failures of each `map` that the running task is part of, outermost first.
+_enclosing: ContextVar[tuple[list[BaseException], ...]] = ContextVar("enclosing", default=())
+
+
+def checkpoint() -> None:
+    """Long tasks call this between kernels, to stop once their work is no longer wanted."""
+    if any(_enclosing.get()):
+        raise _Abandoned
+
+
 class Team:
-    """The threads of one job. The calling thread is one of them, so jobs may nest."""
+    """Some threads for a job. The calling thread is one of them, so jobs may nest."""
 
-    def __init__(self, threads: int, parent: "Team | None" = None) -> None:
+    def __init__(self, threads: int) -> None:
         self.threads = threads
-        self._failures: list[BaseException] = parent._failures if parent else []
-
-    def checkpoint(self) -> None:
-        """Long tasks call this between kernels."""
-        if self._failures:
-            raise Abandoned
 
     def map(self, task: Callable[[T], R], items: Sequence[T]) -> list[R]:
         """Apply the task to each item; results keep their order."""
         results: list[Any] = [None] * len(items)
-        turns = itertools.count()
+        failures: list[BaseException] = []
+        turns, enclosing = itertools.count(), (*_enclosing.get(), failures)
 
         def work() -> None:
+            outer = _enclosing.set(enclosing)
             try:
                 while (turn := next(turns)) < len(items):
-                    self.checkpoint()
+                    checkpoint()
                     results[turn] = task(items[turn])
             except BaseException as failure:
-                self._failures.append(failure)
+                failures.append(failure)
+            finally:
+                _enclosing.reset(outer)
 
         helpers: list[Future[None]] = []
         try:
             self._enlist(work, min(self.threads, len(items)) - 1, helpers)
             work()
-            for helper in helpers:
-                if not self._failures and not helper.cancel():
-                    helper.result()
-        except BaseException as failure:
-            self._failures.append(failure)
-        if self._failures:
+            if not any(isinstance(failure, KeyboardInterrupt) for failure in failures):
+                for helper in helpers:
+                    if not helper.cancel():
+                        helper.result()
+        except BaseException as interruption:
+            failures.insert(0, interruption)
+        if failures:
             # A helper that is compiling takes longer. It holds its own arrays, so it can be left behind.
             wait([helper for helper in helpers if not helper.cancel()], _GRACE_SECONDS)
-            raise self._failures[0]
+            try:
+                raise next((f for f in failures if isinstance(f, KeyboardInterrupt)), failures[0])
+            finally:
+                failures[:] = [_Abandoned()]  # or its traceback would keep the tasks' arrays in a cycle
         return results
 
     def over(self, count: int, size: int, task: Callable[[int, int], object]) -> None:

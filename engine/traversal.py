@@ -16,7 +16,7 @@ from .kernels.graph import Graph
 from .kernels.tables import Table
 from .layout import Layout
 from .limits import MAX_COUNT
-from .threads import Team
+from .threads import Team, checkpoint
 
 T = TypeVar("T")
 LINE_BITS = 512
@@ -98,7 +98,7 @@ class Traverser:
 
         def take_part(_: int) -> None:
             while (why := bfs.advance(traversal, self._recorder)) != bfs.DONE:
-                team.checkpoint()
+                checkpoint()
                 if why == bfs.WAITING:
                     time.sleep(_NAP_SECONDS)
 

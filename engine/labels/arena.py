@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from ..graph import Numbers, offsets_of, vertex_slices
 from ..kernels import pruning
 from ..kernels.labels import LANES
-from ..threads import Team
+from ..threads import Team, checkpoint
 
 Found = tuple[Numbers, NDArray[Any]]  # vertices, and the entry that each gains
 _FIRST_ENTRIES = 1 << 24  # untouched pages cost nothing, so small graphs never move their labels
@@ -34,7 +34,7 @@ class GrowingLabels:
 
         def take_own(owner: int) -> None:
             while waiting[owner]:
-                team.checkpoint()
+                checkpoint()
                 vertices, entries = waiting[owner].pop()
                 done = pruning.append_entries(self.arena, vertices, entries, owner, owners)
                 if done < len(vertices):

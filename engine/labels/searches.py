@@ -13,7 +13,7 @@ from ..job import Job
 from ..kernels import pruning
 from ..kernels.graph import Graph
 from ..landmarks.index import ClusterTables
-from ..threads import Reusable, Team, slices
+from ..threads import Reusable, Team, checkpoint, slices
 from ..traversal import TooFar
 from .arena import Found, GrowingLabels
 
@@ -46,7 +46,7 @@ def search_all(core: Graph, clusters: ClusterTables, entry_bytes: int, job: Job)
         found = []
         with scratches[side].borrowed() as scratch:
             while first < stop:
-                team.checkpoint()
+                checkpoint()
                 first, entries, longest = pruning.search_from(direction, scratch, first, stop)
                 if 2 * longest >> bits:
                     raise TooFar

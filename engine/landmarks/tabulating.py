@@ -56,9 +56,7 @@ class Tabulation:
         crews = min(team.threads, len(columns), 1 + _SCRATCH_FOR_SPEED // scratch)
         crews = crews if memory.fits(2 * crews * scratch) else 1
         side_by_side = len(columns) - len(columns) % crews
-        results = Team(crews, team).map(
-            lambda c: run(c, Team(team.threads // crews, team)), columns[:side_by_side]
-        )
+        results = Team(crews).map(lambda c: run(c, Team(team.threads // crews)), columns[:side_by_side])
         return results + [run(column, team) for column in columns[side_by_side:]]
 
 

@@ -59,7 +59,12 @@ def _hub(contents: Contents, labels: Labels, u: int, v: int, hops: int) -> int |
     hub = explaining.find_hub(labels, a, b, between)
     if hub < 0:
         hub = arrays[f"{CLUSTERS}/members"][explaining.find_landmark(labels.clusters, a, b, between)]
-    return arrays["labels/core"][hub]
+    if hub not in (a, b):
+        return arrays["labels/core"][hub]
+    end = u if hub == a else v  # its anchor may be a twin of the vertex that the path really passes
+    while labels.depths[end]:
+        end = labels.parents[end]
+    return end
 
 
 def _as_distance(hops: int) -> int | float:

@@ -14,7 +14,7 @@ from ..kernels.graph import UNREACHABLE, Graph
 from ..kernels.ids import UNKNOWN
 from ..kernels.search import Searcher, Side
 from ..kernels.tables import Landmarks
-from ..threads import Reusable, Team
+from ..threads import Reusable, Team, checkpoint
 
 _PLAIN_INTEGERS = frozenset({int, np.int64, np.int32})
 _PAIRS_PER_TASK = range(64, 1 << 14)
@@ -66,7 +66,7 @@ class PairQueries(Reusable[Any]):
         def answer(first: int, stop: int) -> None:
             with self.borrowed() as oracle:
                 while first < stop:
-                    team.checkpoint()
+                    checkpoint()
                     first += pairs.answer_pairs(oracle, us[first:stop], vs[first:stop], cap, out[first:stop])
 
         share = len(out) // (_TASKS_PER_THREAD * team.threads)
