@@ -91,7 +91,7 @@ def _connect(scheduler: str | None) -> Iterator[Any]:
         client = distributed.Client(scheduler, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
         raise cbfs.InputError(
-            f"no Dask scheduler answers at {scheduler} ({error}); give the address that `dask scheduler` prints"
+            f"cannot reach the address {scheduler} ({error}); use the one that `dask scheduler` prints"
         ) from None
     with client:
         yield client

@@ -1,5 +1,6 @@
 """The `cbfs` command: its subcommands, and how each way of ending becomes an exit code."""
 
+import errno
 import os
 import signal
 import sys
@@ -42,9 +43,15 @@ class _Commands(click.Group):
         except MemoryError:
             cause = "out of memory; free some, or ask for less (a lower --budget, no --pll)"
         except OSError as error:
-            cause = f"{error.filename}: {error.strerror}" if error.filename else error.strerror or str(error)
+            cause = _explain(error)
         say(f"Error: {cause}")
         ctx.exit(FAILED)
+
+
+def _explain(error: OSError) -> str:
+    if error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+        return f"cannot write the output: {error.strerror}; make room, or write elsewhere"
+    return f"{error.filename}: {error.strerror}; check the path" if error.filename else str(error)
 
 
 @contextmanager

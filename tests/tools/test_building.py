@@ -2,6 +2,7 @@ import json
 import shutil
 from pathlib import Path
 
+import h5py
 import pytest
 
 import cbfs
@@ -88,7 +89,7 @@ def test_index_changes_only_what_is_named(run, info):
 def test_index_on_a_dask_cluster(chain, run, info):
     distributed = pytest.importorskip("distributed")
     with distributed.LocalCluster(
-        n_workers=1, processes=False, dashboard_address=None, host="127.0.0.1"
+        n_workers=1, processes=False, protocol="tcp", dashboard_address=None, host="127.0.0.1"
     ) as cluster:
         run(f"index graph.h5 --width 64 --scheduler {cluster.scheduler_address}")
         assert cluster.scheduler.n_tasks > 0
@@ -126,7 +127,8 @@ def test_a_missing_label_file_is_one_plain_line(run):
 def test_verify_passes_and_then_finds_damage(chain, run, refused):
     assert run("verify graph.h5").stdout.startswith("ok ")
     content = bytearray(Path("graph.h5").read_bytes())
-    content[len(content) // 2] ^= 1
+    with h5py.File("graph.h5") as file:
+        content[file["graph/neighbours"].id.get_offset()] ^= 1
     Path("graph.h5").write_bytes(content)
     assert "graph.h5" in refused("verify graph.h5")
 

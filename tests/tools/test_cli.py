@@ -94,6 +94,15 @@ def test_a_signal_leaves_no_file(sent, code):
     assert os.listdir() == []
 
 
+def test_an_output_that_cannot_grow_leaves_no_file():
+    limited = "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (9000, 9000)); " + CBFS[2]
+    line = [*CBFS[:2], limited, "generate", "edges.txt", "--vertices=10k", "--edges=50k"]
+    ran = subprocess.run(line, capture_output=True, text=True)
+    assert ran.returncode == 1
+    assert ran.stderr == "Error: cannot write the output: File too large; make room, or write elsewhere\n"
+    assert os.listdir() == []
+
+
 def test_terminal_gets_control_characters_escaped():
     cbfs.build([("red\x1b[31m", "b")], "graph.h5").close()
     Path("pairs.csv").write_text("source,target\nred\x1b[31m,b\n")

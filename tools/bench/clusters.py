@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from functools import partial
+from statistics import median
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,6 +17,7 @@ from .workload import Workload
 
 WIDTH = 64
 _CHECKED_VERTICES = 100_000
+_REPEATS = 5  # one traversal is too short to time well
 
 
 class Cluster:
@@ -35,13 +37,15 @@ class Cluster:
         return sum(self._traverse(self.work.db, slice(i, i + 1)) for i in range(len(self.sources)))
 
     def together(self, db: cbfs.Database) -> Trial:
-        """The median of a few traversals, since one is too short to time well."""
-        return lambda: in_turn({0: partial(self._traverse, db, slice(None))}, rounds=3)[0]
+        return partial(self._traverse, db, slice(None), _REPEATS)
 
-    def _traverse(self, db: cbfs.Database, part: slice) -> float:
-        seconds, result = timed(partial(db.cluster_bfs, self.sources[part]))
+    def _traverse(self, db: cbfs.Database, part: slice, repeats: int = 1) -> float:
+        times = []
+        for _ in range(repeats):
+            seconds, result = timed(partial(db.cluster_bfs, self.sources[part]))
+            times.append(seconds)
         check_exact("cluster-BFS", result.distances()[:, self._checked], self._truth[part])
-        return seconds
+        return median(times)
 
 
 def _random_cluster(work: Workload, diameter: int) -> NDArray[np.int64]:
@@ -70,4 +74,6 @@ def run(work: Workload) -> Iterator[Table]:
     table = Table("clusters", title, Chart("method", ("seconds",)))
     for method, seconds in times.items():
         table.add(method=method, seconds=seconds, speedup=times["sequential BFS"] / seconds)
+    table.notes.append("Direction-optimising BFS is `cluster_bfs`, called for one source at a time.")
+    table.notes.append("Every method but the first also puts its result in the order of `db.vertices`.")
     yield table

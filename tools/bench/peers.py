@@ -27,9 +27,7 @@ Contest = dict[str, Paced]
 
 
 def run(work: Workload) -> Iterator[Table]:
-    table = Table(
-        "peers", "Other libraries: time a pair, or a row of a matrix", Chart("task", ("speedup",), "peer")
-    )
+    table = Table("peers", "Against other libraries", Chart("task", ("speedup",), "peer"))
     peers = {name: rival(work) for name, rival in RIVALS.items() if find_spec(rival.module)}
     if missing := [name for name in RIVALS if name not in peers]:
         table.notes.append(f"Not installed: {', '.join(missing)}. Run {install_command('bench')}.")
@@ -37,10 +35,12 @@ def run(work: Workload) -> Iterator[Table]:
         with work.build() as db:
             for task, contest in _contests(work, db, peers):
                 _race(table, task, contest, work.effort.rounds)
-        table.notes.append("A peer that is out of time stops early; `done` counts its pairs or rows.")
+        table.notes.append(
+            "Times are for one pair, or one row of a matrix. `done` counts those that the peer had time for."
+        )
     if "NetworKit" in peers:
         if work.quick or len(work.db) > _LABEL_VERTICES or work.edge_count > _LABEL_EDGES:
-            table.notes.append("NetworKit's labels are left out: they take too long to build.")
+            table.notes.append("NetworKit's labels are left out: they build too slowly for this run.")
         else:
             _race(table, "labels, one call", _label_calls(work, peers["NetworKit"]), work.effort.rounds)
     yield table

@@ -6,7 +6,7 @@ from typing import Any
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
-from .results import Chart, Row, Table, cell, heading
+from .results import Chart, Row, Table, cell, heading, unit
 
 _PANEL_INCHES = 4.2, 3.6
 _LOGARITHMIC_SPREAD = 20
@@ -49,33 +49,38 @@ def _lines(axes: Any, rows: list[Row], chart: Chart, y: str) -> None:
         axes.plot(xs, [row[y] for _, row in members], marker="o", label=series)
     axes.set_xticks(range(len(settings)), settings)
     axes.set_xlabel(heading(chart.x))
-    _value_axis(axes, "y", y, [row[y] for row in rows])
+    values = [row[y] for row in rows]
+    spread = 0 < min(values, default=0) * _LOGARITHMIC_SPREAD < max(values, default=0)
+    _value_axis(axes, "y", y, values, logarithmic=spread)
 
 
 def _bars(axes: Any, rows: list[Row], chart: Chart, y: str) -> None:
     groups = list(dict.fromkeys(row[chart.x] for row in rows))
     gap = 0.5 if chart.series else 0
     heights = [place + gap * groups.index(row[chart.x]) for place, row in enumerate(rows)]
+    # Only speedups get a logarithmic axis, since only they have a place on it for bars to start from.
+    origin = 1 if unit(y) == "speedup" else 0
     for series, members in _by_series(rows, chart).items():
         values = [row[y] for _, row in members]
-        bars = axes.barh([heights[place] for place, _ in members], values, label=series)
+        lengths = [value - origin for value in values]
+        bars = axes.barh([heights[place] for place, _ in members], lengths, left=origin, label=series)
         axes.bar_label(bars, [cell(y, value) for value in values], padding=3)
     spans = [[h for h, row in zip(heights, rows, strict=True) if row[chart.x] == group] for group in groups]
     axes.set_yticks([sum(span) / len(span) for span in spans], groups)
     axes.yaxis.set_inverted(True)
     axes.margins(x=0.2)
-    _value_axis(axes, "x", y, [row[y] for row in rows])
+    _value_axis(axes, "x", y, [row[y] for row in rows], logarithmic=bool(origin))
 
 
-def _value_axis(axes: Any, side: str, key: str, values: list[float]) -> None:
+def _value_axis(axes: Any, side: str, key: str, values: list[float], *, logarithmic: bool) -> None:
     axis = getattr(axes, f"{side}axis")
-    if values and 0 < min(values) * _LOGARITHMIC_SPREAD < max(values):
+    if logarithmic:
         axes.set(**{f"{side}scale": "log"})
-        axis.set_major_locator(LogLocator())
+        axis.set_major_locator(LogLocator(subs=(1, 3) if max(values) < 300 * min(values) else (1,)))
         axis.set_minor_formatter(NullFormatter())
     else:
-        axes.set(**{f"{side}lim": (0, 1.2 * max(values, default=0) or 1)})
+        axes.set(**{f"{side}lim": (0, 1.25 * max(values, default=0) or 1)})
         axes.locator_params(side, nbins=5)
     axis.set_major_formatter(FuncFormatter(lambda value, _: cell(key, value) if value else "0"))
-    axis.set_label_text(heading(key))
+    axis.set_label_text(heading(key) + (", time" if key.endswith("_seconds") else ""))
     axis.grid(alpha=0.3)

@@ -12,7 +12,7 @@ Row = dict[str, Any]
 _UNITS: dict[str, Callable[[float], str]] = {
     "seconds": duration,
     "bytes": size,
-    "percent": lambda value: f"{significant(value)}%",
+    "percent": lambda value: f"{value:.3f}%" if 99.9 < value < 100 else f"{significant(value)}%",
     "speedup": lambda value: f"{significant(value)}×",
 }
 

@@ -62,7 +62,8 @@ class Workload:
             return cls(db, threads=threads, quick=quick)
 
     def build(self, **index: Any) -> cbfs.Database:
-        return cbfs.build(self._input, directed=self.directed, **({"threads": self.threads} | index))
+        index.setdefault("threads", self.threads)
+        return cbfs.build(self._input, directed=self.directed, **index)
 
     def time_index(self, **index: Any) -> tuple[float, cbfs.Database]:
         """What an index adds to the time of a warm build, and a database that has it."""
