@@ -30,7 +30,7 @@ class Interner:
             part = strings[start : start + _SLICE]
             self._make_room(part)
             table = StringTable(self._slots, self._offsets, self._text, self._seed)
-            batch = Strings(part.text, np.ascontiguousarray(part.starts), np.ascontiguousarray(part.ends))
+            batch = Strings(part.text, part.starts.astype(np.int64), part.ends.astype(np.int64))
             self._count = intern_strings(table, self._count, batch, numbers[start : start + _SLICE])
             check_vertex_limit(self._count)
         return numbers

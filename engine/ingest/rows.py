@@ -37,8 +37,8 @@ class Rows:
     fields: Spans
     values: NDArray[np.int64]  # of the fields whose kind is a number
     kinds: NDArray[np.uint8]
-    firsts: NDArray[np.int64]
-    widths: NDArray[np.int64]
+    firsts: NDArray[np.int32]
+    widths: NDArray[np.int32]
     lines: NDArray[np.int64]
     sorts: NDArray[np.uint8]
 
@@ -60,7 +60,7 @@ class Rows:
     def comment_count(self) -> int:
         return int(np.count_nonzero(self.sorts == tokens.COMMENT))
 
-    def column(self, position: int) -> NDArray[np.int64]:
+    def column(self, position: int) -> NDArray[np.int32]:
         """Each row's field at a position; for a row that is too short, an empty field."""
         fields = self.firsts + position
         if len(self) and self.widths.min() <= position:

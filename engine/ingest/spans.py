@@ -14,8 +14,8 @@ class Spans:
     """String i is the UTF-8 in `text[starts[i]:ends[i]]`."""
 
     text: NDArray[np.uint8]
-    starts: NDArray[np.int64]
-    ends: NDArray[np.int64]
+    starts: NDArray[np.integer]
+    ends: NDArray[np.integer]
 
     @classmethod
     def consecutive(cls, text: NDArray[np.uint8], offsets: NDArray[np.int64]) -> Self:
@@ -65,7 +65,7 @@ class Spans:
         import pyarrow as pa
 
         # With each gap taken for a string too, the buffer already is an Arrow array.
-        offsets = np.column_stack([self.starts, self.ends]).ravel()
+        offsets = np.stack([self.starts, self.ends], axis=1, dtype=np.int64).ravel()
         if not len(offsets):
             return pa.array([], pa.large_string())
         padded = pa.LargeStringArray.from_buffers(

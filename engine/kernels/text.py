@@ -59,7 +59,7 @@ class Tokens(Record):
 
     @classmethod
     def with_room(cls, fields: int, rows: int) -> Self:
-        kinds = np.int64, np.int64, np.int64, np.uint8
+        kinds = np.int32, np.int32, np.int64, np.uint8  # a block is far below 2 GB
         return cls(*(np.empty(size, kind) for size in (fields, rows) for kind in kinds))
 
 

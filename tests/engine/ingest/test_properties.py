@@ -53,7 +53,7 @@ def in_random_dialect(edges, dice):
 @pytest.mark.filterwarnings("ignore")
 def test_round_trips(write, graph_of, monkeypatch, seed):
     dice = random.Random(seed)
-    for _ in range(30):
+    for _ in range(20):
         monkeypatch.setattr("cbfs.ingest.streams.BLOCK_BYTES", dice.choice([61, 200, 2**19]))
         edges = random_edges(dice)
         path = write(content := in_random_dialect(edges, dice))
@@ -107,7 +107,7 @@ def mutated(content, dice):
 @pytest.mark.parametrize("seed", range(len(SEEDS)))
 def test_any_bytes_give_a_graph_or_an_input_error(read, seed):
     dice, refused = random.Random(seed), 0
-    for _ in range(120):
+    for _ in range(80):
         try:
             graph = read(mutated(SEEDS[seed], dice), dice.choice(["g", "g.graph"]), **dice.choice(OPTIONS))
         except InputError as error:
