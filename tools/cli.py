@@ -1,6 +1,8 @@
 """The `cbfs` command: its subcommands, and how each way of ending becomes an exit code."""
 
+import atexit
 import errno
+import gc
 import os
 import signal
 import sys
@@ -83,3 +85,4 @@ def _discard_stdout() -> None:
 @click.version_option(cbfs.__version__, message="%(prog)s %(version)s")
 def main() -> None:
     """Shortest-path distances on large unweighted graphs."""
+    atexit.register(gc.freeze)  # or Python spends a fifth of a second on numba's objects as it exits

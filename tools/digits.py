@@ -4,13 +4,14 @@ Every row is first laid out as the same number of four-byte words: groups of dig
 text between the numbers. Unused bytes are NUL, and one pass over the result deletes them.
 """
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 _GROUP = 10_000
-_ROWS_IN_CACHE = 1 << 14
+_ROWS_IN_CACHE = 1 << 13
 
 Words = NDArray[np.uint32]
 
@@ -20,18 +21,17 @@ def _words(text: str) -> Words:
 
 
 def _digit_groups(zero: str) -> Words:
-    """0 to 9999 with leading zeros, and then again without, for the group that starts a number."""
-    inner = "".join(f"{group:04}" for group in range(_GROUP))
-    return _words(inner + f"{zero:\0>4}" + "".join(f"{group:\0>4}" for group in range(1, _GROUP)))
+    """0 to 9999 as they start a number, and then again with leading zeros, as they continue one."""
+    starting = [str(group or zero).rjust(4, "\0") for group in range(_GROUP)]
+    return _words("".join(starting + [str(group).zfill(4) for group in range(_GROUP)]))
 
 
 _LAST_GROUPS, _EARLIER_GROUPS = _digit_groups(zero="0"), _digit_groups(zero="")
 
 
-def numeric_rows(parts: list[Any], infinite: str) -> bytes:
+def numeric_rows(parts: list[Any], infinite: str) -> Iterator[bytes]:
     """Each row is the concatenation of `parts`: ASCII text, or that row's entry of a column of numbers."""
     count = next(len(part) for part in parts if not isinstance(part, str))
-    pieces = []
     for first in range(0, count, _ROWS_IN_CACHE):
         rows = slice(first, min(count, first + _ROWS_IN_CACHE))
         words: list[Any] = []
@@ -40,8 +40,7 @@ def numeric_rows(parts: list[Any], infinite: str) -> bytes:
         layout = np.empty((rows.stop - first, len(words)), np.uint32)
         for place, word in enumerate(words):
             layout[:, place] = word
-        pieces.append(layout.tobytes().translate(None, b"\0"))
-    return b"".join(pieces)
+        yield layout.tobytes().translate(None, b"\0")
 
 
 def _spell(values: NDArray[Any], infinite: str) -> list[Words]:
@@ -50,13 +49,14 @@ def _spell(values: NDArray[Any], infinite: str) -> list[Words]:
         words = _spell(np.where(endless, 0, values).astype(np.int64), infinite)
         words[-1][endless] = _words(infinite)
         return words
-    words = []
-    rest = np.abs(values).view(np.uint64)  # unsigned, since the least int64 has no positive twin
-    while not words or rest.any():
+    signed = values.min() < 0
+    rest = (np.abs(values) if signed else values).view(np.uint64)  # the least int64 has no positive twin
+    words, groups = [], _LAST_GROUPS
+    while rest.max() >= _GROUP:
         higher = rest // _GROUP
-        entries = (rest - higher * _GROUP).view(np.int64) + (higher == 0) * _GROUP
-        words.append((_EARLIER_GROUPS if words else _LAST_GROUPS).take(entries))
-        rest = higher
-    if values.min() < 0:
+        words.append(groups.take(np.minimum(rest, rest - higher * _GROUP + _GROUP).view(np.int64)))
+        rest, groups = higher, _EARLIER_GROUPS
+    words.append(groups.take(rest.view(np.int64)))
+    if signed:
         words.append(_words("-") * (values < 0))
     return words[::-1]

@@ -7,7 +7,6 @@ are whole, infinite, or NaN where there is no answer. Only names that need escap
 import json
 import re
 from collections.abc import Callable, Iterable
-from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import IO, Any
 
@@ -75,41 +74,24 @@ Dialect = Csv | JsonLines
 def write_text(stream: IO[bytes], schema: pa.Schema, batches: Iterable[Batch], dialect: Dialect) -> None:
     """The header waits for the first batch, so that input which fails at once prints nothing."""
     header = dialect.header(schema.names).encode()
-
-    def write(batch: Batch) -> None:
-        nonlocal header
-        stream.writelines([header, _rows(batch, schema.names, dialect)])
+    for batch in batches:
+        stream.write(header)
+        stream.writelines(_rows(batch, schema.names, dialect))
         stream.flush()
         header = b""
-
-    _write_behind(write, batches)
     stream.write(header)
 
 
 def write_parquet(stream: IO[bytes], schema: pa.Schema, batches: Iterable[Batch]) -> None:
     from pyarrow.parquet import ParquetWriter
 
-    def write(batch: Batch) -> None:
-        columns = [pa.array(column, from_pandas=True) for column in batch]  # NaN becomes null
-        writer.write_batch(pa.record_batch(columns, schema.names).cast(schema))
-
     with ParquetWriter(stream, schema) as writer:
-        _write_behind(write, batches)
-
-
-def _write_behind(write: Callable[[Batch], None], batches: Iterable[Batch]) -> None:
-    """Write each batch while the next is being made."""
-    with ThreadPoolExecutor(1) as writer:
-        pending: Future[None] | None = None
         for batch in batches:
-            if pending:
-                pending.result()
-            pending = writer.submit(write, batch)
-        if pending:
-            pending.result()
+            columns = [pa.array(column, from_pandas=True) for column in batch]  # NaN becomes null
+            writer.write_batch(pa.record_batch(columns, schema.names).cast(schema))
 
 
-def _rows(batch: Batch, names: list[str], dialect: Dialect) -> Any:
+def _rows(batch: Batch, names: list[str], dialect: Dialect) -> Iterable[bytes]:
     numeric = all(isinstance(column, np.ndarray) for column in batch)
     parts: list[Any] = [None] * (2 * len(batch) + 1)
     parts[::2] = dialect.around_cells(names)
@@ -118,7 +100,7 @@ def _rows(batch: Batch, names: list[str], dialect: Dialect) -> Any:
         return numeric_rows(parts, dialect.infinite)
     rows = pc.binary_join_element_wise(*parts, "")
     _, offsets, text = rows.buffers()
-    return text[: np.frombuffer(offsets, np.int32)[len(rows)]]
+    return [text[: np.frombuffer(offsets, np.int32)[len(rows)]]]
 
 
 def _cells(column: Any, dialect: Dialect) -> pa.Array:
