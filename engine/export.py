@@ -9,6 +9,7 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any, BinaryIO
 
+import h5py
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -59,6 +60,10 @@ def _replacing(target: Path, overwrite: bool) -> Iterator[Any]:
     try:
         if real.exists() and not real.is_file():
             raise InputError(f"{_name(target)} is not a regular file; choose another name")
+        if real.exists() and (real.suffix == ".lmdb" or h5py.is_hdf5(real)):
+            raise InputError(
+                f"{_name(target)} is a database, which an export never replaces; choose another name"
+            )
         if real.exists() and not overwrite:
             raise InputError(f"{_name(target)} exists; pass --force (overwrite=True) to replace it")
         file = staged.open("xb")

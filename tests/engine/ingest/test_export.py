@@ -7,6 +7,7 @@ import pytest
 import scipy.io
 import scipy.sparse as sp
 
+import cbfs
 from cbfs import InputError, LimitError
 from cbfs.export import export_graph
 from cbfs.ingest import read_graph
@@ -72,6 +73,11 @@ def test_what_cannot_be_written_is_refused_and_leaves_nothing(tmp_path, pair, na
     with pytest.raises(InputError, match=message):
         export_graph(read_graph([pair]), tmp_path / name, **options)
     assert not list(tmp_path.iterdir())
+
+
+def test_a_database_is_never_replaced(tmp_path):
+    with cbfs.build([(1, 2)], tmp_path / "g.h5", budget=0) as db, pytest.raises(InputError, match="database"):
+        db.export(db.file, format="csv", overwrite=True)
 
 
 def test_an_old_file_is_replaced_only_on_request_and_only_whole(write, monkeypatch):
