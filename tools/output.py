@@ -1,6 +1,7 @@
 """Where results go: standard output, or a file that appears only once it is whole."""
 
 import gzip
+import io
 import os
 import secrets
 import shutil
@@ -28,8 +29,13 @@ def open_output(name: str, inputs: Iterable[str | Path] = ()) -> Iterator[IO[byt
     if name == "-" or _same_file(path, sys.stdout):
         if any(_same_file(source, sys.stdout) for source in inputs if os.path.isfile(source)):
             raise cbfs.InputError("standard output is redirected to an input; write to another file")
-        yield sys.stdout.buffer
-        sys.stdout.buffer.flush()
+        stdout: Any = sys.stdout.buffer
+        if isinstance(stdout, io.RawIOBase):  # under `python -u`, where a short write would pass unnoticed
+            with open(stdout.fileno(), "wb", closefd=False) as buffered:
+                yield buffered
+        else:
+            yield stdout
+            stdout.flush()
         return
     _refuse_bad_target(path, inputs)
     is_device = path.exists() and not path.is_file()

@@ -92,12 +92,12 @@ def write_parquet(stream: IO[bytes], schema: pa.Schema, batches: Iterable[Batch]
 
 
 def _rows(batch: Batch, names: list[str], dialect: Dialect) -> Iterable[bytes]:
-    numeric = all(isinstance(column, np.ndarray) for column in batch)
-    parts: list[Any] = [None] * (2 * len(batch) + 1)
-    parts[::2] = dialect.around_cells(names)
-    parts[1::2] = batch if numeric else [_cells(column, dialect) for column in batch]
-    if numeric:
-        return numeric_rows(parts, dialect.infinite)
+    around = dialect.around_cells(names)
+    if all(isinstance(column, np.ndarray) for column in batch):
+        return numeric_rows(batch, around, dialect.infinite)
+    parts = around[:1]
+    for column, after in zip(batch, around[1:], strict=True):
+        parts += [_cells(column, dialect), after]
     rows = pc.binary_join_element_wise(*parts, "")
     _, offsets, text = rows.buffers()
     return [text[: np.frombuffer(offsets, np.int32)[len(rows)]]]

@@ -77,7 +77,9 @@ def test_bad_usage_exits_2(run, line):
 
 def test_closed_pipe_ends_quietly(chain):
     Path("pairs.txt").write_text("1 4\n" * 500_000)
-    with subprocess.Popen([*CBFS, "query", "graph.h5", "pairs.txt"], stdout=-1, stderr=-1) as process:
+    with subprocess.Popen(
+        [*CBFS, "query", "graph.h5", "pairs.txt"], stdout=subprocess.PIPE, stderr=subprocess.PIPE
+    ) as process:
         assert process.stdout.readline() == b"source,target,distance\n"
         process.stdout.close()
         assert [line for line in process.stderr if not line.startswith(b"Compiling")] == []
@@ -94,13 +96,17 @@ def test_a_signal_leaves_no_file(sent, code):
     assert os.listdir() == []
 
 
-def test_an_output_that_cannot_grow_leaves_no_file():
-    limited = "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (9000, 9000)); " + CBFS[2]
-    line = [*CBFS[:2], limited, "generate", "edges.txt", "--vertices=10k", "--edges=50k"]
-    ran = subprocess.run(line, capture_output=True, text=True)
+@pytest.mark.parametrize("unbuffered", ["", "1"])
+@pytest.mark.parametrize("output", ["edges.txt", "-"])
+def test_an_output_that_cannot_grow_is_an_error(output, unbuffered):
+    limited = "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (900, 900)); " + CBFS[2]
+    line = [*CBFS[:2], limited, "generate", output, "--vertices=100", "--edges=500"]
+    env = os.environ | {"PYTHONUNBUFFERED": unbuffered}
+    with open("stdout", "wb") as stdout:
+        ran = subprocess.run(line, stdout=stdout, stderr=subprocess.PIPE, text=True, env=env)
     assert ran.returncode == 1
     assert ran.stderr == "Error: cannot write the output: File too large; make room, or write elsewhere\n"
-    assert os.listdir() == []
+    assert os.listdir() == ["stdout"]
 
 
 def test_terminal_gets_control_characters_escaped():
@@ -114,7 +120,7 @@ def test_terminal_gets_control_characters_escaped():
 def test_query_refuses_to_append_to_its_input(chain):
     Path("pairs.txt").write_text("1 4\n")
     with open("pairs.txt", "ab") as same:
-        ran = subprocess.run([*CBFS, "query", "graph.h5", "pairs.txt"], stdout=same, stderr=-1)
+        ran = subprocess.run([*CBFS, "query", "graph.h5", "pairs.txt"], stdout=same, stderr=subprocess.PIPE)
     assert ran.returncode == 1
     assert Path("pairs.txt").read_text() == "1 4\n"
 
@@ -122,6 +128,8 @@ def test_query_refuses_to_append_to_its_input(chain):
 def test_query_never_replaces_its_redirected_input(chain):
     Path("pairs.txt").write_text("1 4\n")
     with open("pairs.txt", "rb") as same:
-        ran = subprocess.run([*CBFS, "query", "graph.h5", "-o", "pairs.txt"], stdin=same, stderr=-1)
+        ran = subprocess.run(
+            [*CBFS, "query", "graph.h5", "-o", "pairs.txt"], stdin=same, stderr=subprocess.PIPE
+        )
     assert ran.returncode == 1
     assert Path("pairs.txt").read_text() == "1 4\n"
