@@ -25,6 +25,7 @@ from ..ingest.tables import is_instance
 from ..layout import Layout
 from ..sharing import SharedBuild
 from ..threads import Team, slices, thread_count
+from ..traversal import TooFar
 from .tabulating import Tabulation, Tabulator, copy_columns, tabulate
 
 _SPARE_TASKS = 2  # beyond one for each thread, so that none idles while a result is fetched
@@ -59,6 +60,8 @@ def _gather(
     with _failures_explained(client), contextlib.closing(_finished(client, build, _lines(work))) as finished:
         for line, future in finished:
             columns, reach = future.result()
+            if columns is None:
+                raise TooFar
             copy_columns(line.layout.table(columns), table, line.column, team)
             del columns  # before the next arrive
             farthest = max(farthest, reach)
@@ -108,12 +111,15 @@ def _finished(
             future.release()
 
 
-def _tabulate_line(build: SharedBuild, line: _Line, threads: int) -> tuple[NDArray[np.uint8], int]:
-    """A worker's task: the bytes of the line's table, and its greatest distance."""
+def _tabulate_line(build: SharedBuild, line: _Line, threads: int) -> tuple[NDArray[np.uint8] | None, int]:
+    """A worker's task: the bytes of the line's table, or None if Δ is too narrow, and the greatest distance."""
     graph = load_graph(build.read(with_labels=False).arrays)
     rows = memory.allocate(len(graph.component), line.layout.row_dtype)
     work = Tabulation(graph, line.layout, line.members, line.against_arcs)
-    farthest = tabulate(work, rows, Team(min(threads, thread_count(None))), lambda share: None)
+    try:
+        farthest = tabulate(work, rows, Team(min(threads, thread_count(None))), lambda share: None)
+    except TooFar:  # no fault, but Dask would log it as one
+        return None, 0
     return rows.view(np.uint8), farthest
 
 

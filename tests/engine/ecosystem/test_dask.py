@@ -164,6 +164,10 @@ def test_a_spread_build_equals_a_local_one(options, client, tmp_path):
 def test_distances_that_outgrow_a_byte_widen_the_table(client, tmp_path):
     facts = check_spread_build(path(4000), tmp_path, on(client), budget=1024)
     assert facts["delta_type"] == "uint16"
+    log = client.cluster.scheduler.transition_log
+    states = {step.finish for step in log if str(step.key).startswith("_tabulate")}
+    assert "memory" in states
+    assert "erred" not in states
 
 
 def test_few_results_are_in_flight(client, matrix, tmp_path, monkeypatch):
@@ -174,7 +178,7 @@ def test_few_results_are_in_flight(client, matrix, tmp_path, monkeypatch):
     )
     check_spread_build(matrix_of(scale_free(9000, 20_000)), tmp_path, on(client), budget=8000, width=1)
     assert len(held) > 10
-    assert 1 < max(held) <= 5
+    assert max(held) == 4  # one for each of two threads, and two spare
 
 
 def test_the_command_builds_on_a_scheduler(client, matrix, tmp_path, monkeypatch):
