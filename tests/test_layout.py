@@ -13,7 +13,7 @@ PUBLIC = ["cbfs.escaping"]
 
 
 def imports_of(source, package):
-    """The modules that a source imports. For `from cbfs import name`, that is the package if the name is public."""
+    """The modules that a source imports. A public name of the package counts as the package."""
     import cbfs
 
     for node in ast.walk(ast.parse(source)):

@@ -112,7 +112,7 @@ def _finished(
 
 
 def _tabulate_line(build: SharedBuild, line: _Line, threads: int) -> tuple[NDArray[np.uint8] | None, int]:
-    """A worker's task: the bytes of the line's table, or None if Δ is too narrow, and the greatest distance."""
+    """A worker's task: the bytes of the line's table (None if Δ is too narrow), and the greatest distance."""
     graph = load_graph(build.read(with_labels=False).arrays)
     rows = memory.allocate(len(graph.component), line.layout.row_dtype)
     work = Tabulation(graph, line.layout, line.members, line.against_arcs)
