@@ -1,0 +1,145 @@
+"""The kinds of argument: how a word becomes a value, and what completes it."""
+
+import os
+import re
+import sys
+import unicodedata
+from abc import ABC, abstractmethod
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+from cbfs import InputError
+
+from . import registry
+from .lexer import Word, quote
+from .shell import Shell
+from .suggestions import did_you_mean, similar_vertices, vertices_starting
+from .wording import either
+
+_MOST_COMPLETIONS = 100
+
+
+class Kind(ABC):
+    @abstractmethod
+    def convert(self, shell: Shell, word: Word) -> Any: ...
+
+    def complete(self, shell: Shell, prefix: str) -> Iterable[str]:
+        return ()
+
+
+class Prefix(Kind):
+    def convert(self, shell: Shell, word: Word) -> Any:
+        return word.text
+
+    def complete(self, shell: Shell, prefix: str) -> Iterable[str]:
+        return map(str, vertices_starting(shell.db, prefix, _MOST_COMPLETIONS))
+
+
+class Vertex(Prefix):
+    def convert(self, shell: Shell, word: Word) -> Any:
+        return _vertex(shell, word.text)
+
+
+class VertexList(Vertex):
+    def convert(self, shell: Shell, word: Word) -> Any:
+        if word.text in shell.db and not all(item.text in shell.db for item in word.items):
+            raise InputError(f"commas separate the vertices of a list; write {quote(word.text)} in quotes")
+        if any(not item.text and "" not in shell.db for item in word.items):
+            raise InputError("a list has an empty place; write it as A,B,C, without spaces")
+        return [_vertex(shell, item.text) for item in word.items]
+
+
+class Count(Kind):
+    def __init__(self, placeholder: str) -> None:
+        self._placeholder = placeholder
+
+    def convert(self, shell: Shell, word: Word) -> int:
+        if not re.fullmatch(r"[0-9]+|[0-9]{1,3}([,_][0-9]{3})+", word.text):
+            raise InputError(f"{self._placeholder} is a whole number, 0 or more, not {quote(word.text)}")
+        return min(int(re.sub("[,_]", "", word.text)), sys.maxsize)
+
+
+class Choice(Kind):
+    def __init__(self, placeholder: str) -> None:
+        self._choices = placeholder.split("|")
+
+    def convert(self, shell: Shell, word: Word) -> str:
+        if word.text.lower() not in self._choices:
+            raise InputError(f"expected {either(self._choices)}, not {quote(word.text)}")
+        return word.text.lower()
+
+    def complete(self, shell: Shell, prefix: str) -> Iterable[str]:
+        return [choice for choice in self._choices if choice.startswith(prefix.lower())]
+
+
+class CommandName(Kind):
+    def convert(self, shell: Shell, word: Word) -> registry.Command:
+        return registry.lookup(f".{word.text}") or registry.require(word.text)
+
+    def complete(self, shell: Shell, prefix: str) -> Iterable[str]:
+        start = prefix.lower()
+        return [name for name in registry.COMMANDS if name.startswith((start, f".{start}"))]
+
+
+class File(Kind):
+    def convert(self, shell: Shell, word: Word) -> Path:
+        if not word.text or re.search(r"[\0\ud800-\udc7f\udd00-\udfff]", word.text):
+            raise InputError(f"{quote(word.text)} cannot be the name of a file")
+        return Path(os.path.expanduser(word.text))
+
+    def complete(self, shell: Shell, prefix: str) -> Iterable[str]:
+        folder, start = os.path.split(prefix)
+        try:
+            with os.scandir(os.path.expanduser(folder) or ".") as entries:
+                names = [entry.name + os.sep * entry.is_dir() for entry in entries]
+        except (OSError, ValueError):
+            return []
+        shown = [name for name in names if name.startswith(start) and (start or not name.startswith("."))]
+        return [os.path.join(folder, name) for name in sorted(shown)[:_MOST_COMPLETIONS]]
+
+
+_KINDS: dict[str, Kind] = {
+    **dict.fromkeys(["A", "B", "C"], Vertex()),
+    **dict.fromkeys(["A,B", "C,D"], VertexList()),
+    **{name: Count(name) for name in ["HOPS", "LIMIT", "N", "PAIRS", "SEARCH"]},
+    "COMMAND": CommandName(),
+    "FILE": File(),
+    "PREFIX": Prefix(),
+}
+
+
+def kind_at(command: registry.Command, position: int) -> Kind | None:
+    """What a command takes at a position. A placeholder in lower case lists the words allowed."""
+    placeholder = command.placeholder(position)
+    if placeholder is None:
+        return None
+    return Choice(placeholder) if placeholder.islower() else _KINDS[placeholder]
+
+
+def convert(shell: Shell, command: registry.Command, words: list[Word]) -> list[Any]:
+    if missing := command.required[len(words) :]:
+        raise InputError(f"missing {' and '.join(missing)}; usage: {command.usage}")
+    if words and kind_at(command, len(words) - 1) is None:
+        raise InputError(f"too many arguments{_spaces_hint(shell, command)}; usage: {command.usage}")
+    kinds = [kind_at(command, position) for position in range(len(words))]
+    return [kind.convert(shell, word) for kind, word in zip(kinds, words, strict=True) if kind]
+
+
+def _spaces_hint(shell: Shell, command: registry.Command) -> str:
+    first = kind_at(command, 0)
+    if isinstance(first, VertexList):
+        return " (a list has no spaces outside quotes)"
+    if isinstance(first, File) or (isinstance(first, Prefix) and not shell.integer_ids):
+        return ' (put a name with spaces in "quotes")'
+    return ""
+
+
+def _vertex(shell: Shell, name: str) -> int | str:
+    """The id as the database spells it."""
+    if name in shell.db:
+        return int(name.partition(".")[0]) if shell.integer_ids else unicodedata.normalize("NFC", name)
+    guesses = similar_vertices(shell.db, name, integers=shell.integer_ids)
+    advice = f"the ids are {'integers' if shell.integer_ids else 'names'}, and `find` or `random` shows some"
+    shown = quote(name if len(name) <= 200 else name[:200] + "…")
+    raise InputError(f"unknown vertex {shown}; {did_you_mean(guesses, advice)}")

@@ -1,0 +1,108 @@
+"""The `cbfs-repl` command: its options, where its commands come from, and its exit codes."""
+
+import io
+import os
+import sys
+from contextlib import closing, suppress
+from pathlib import Path
+from typing import Any
+
+import click
+
+import cbfs
+
+from .console import Console
+from .executor import EXPECTED, cause_of, execute, execute_script
+from .rendering import MODES
+from .shell import Quit, Shell
+
+_EXAMPLES = """\b
+Examples:
+  cbfs-repl graph.h5
+  cbfs-repl links.tsv --directed
+  cbfs-repl graph.h5 -c "dist 0 4000" -c "path 0 4000"
+  cbfs-repl graph.h5 --format csv < queries.txt > answers.csv
+  eval "$(_CBFS_REPL_COMPLETE=bash_source cbfs-repl)"   # completion
+"""
+
+
+@click.command("cbfs-repl", epilog=_EXAMPLES, context_settings={"help_option_names": ["-h", "--help"]})
+@click.argument("database", type=click.Path(readable=False, path_type=Path))
+@click.option(
+    "-c",
+    "--command",
+    "commands",
+    multiple=True,
+    metavar="COMMAND",
+    help="Run this and leave; may be repeated.",
+)
+@click.option(
+    "--format",
+    "mode",
+    type=click.Choice(MODES),
+    default="table",
+    help="Format of results; json is JSON Lines.",
+)
+@click.option("--raw", is_flag=True, help="In CSV, leave unguarded the names that a spreadsheet would run.")
+@click.option("--directed", is_flag=True, help="Read a graph file's edges as one-way.")
+@click.option(
+    "--threads", type=click.IntRange(min=1), metavar="N", help="Threads to use (default: all cores)."
+)
+@click.version_option(cbfs.__version__, message="%(prog)s %(version)s")
+def main(database: Path, commands: tuple[str, ...], mode: str, raw: bool, **opening: Any) -> None:
+    """Ask a graph for distances, paths and neighbours.
+
+    DATABASE comes from `cbfs ingest`; a graph file works too, and is indexed in memory. Commands are
+    typed at the prompt, given with -c, or piped in. `help` lists them.
+    """
+    _prepare_streams()
+    console = Console(mode, raw=raw, interactive=not commands and sys.stdin.isatty() and sys.stdout.isatty())
+    try:
+        with console.relaying_the_library(), closing(Shell(database, console, **opening)) as shell:
+            _run(shell, commands)
+    except (Quit, BrokenPipeError):
+        pass
+    except KeyboardInterrupt:
+        console.say("Interrupted.")
+        sys.exit(130)
+    except EXPECTED as error:
+        console.complain(cause_of(error))
+        sys.exit(1)
+    finally:
+        _settle_stdout()
+
+
+def _run(shell: Shell, commands: tuple[str, ...]) -> None:
+    if shell.console.interactive:
+        from .prompt import converse
+
+        converse(shell)
+    elif commands:
+        for line in "\n".join(commands).split("\n"):
+            execute(shell, line)
+    else:
+        shell.inputs.add(Path("/dev/stdin"))  # where there is such a name, a redirected script is safe too
+        execute_script(shell, sys.stdin, "standard input")
+
+
+def _prepare_streams() -> None:
+    """Pipes carry UTF-8 whatever the locale, and no name or count is too odd or too long to print."""
+    sys.set_int_max_str_digits(0)
+    for name, encoding, errors in [
+        ("stdin", "utf-8-sig", "surrogateescape"),
+        ("stdout", "utf-8", "backslashreplace"),
+    ]:
+        stream = getattr(sys, name)
+        if stream is None:  # closed by the caller
+            setattr(sys, name, io.StringIO())
+        elif isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding=None if stream.isatty() else encoding, errors=errors)
+
+
+def _settle_stdout() -> None:
+    """Drop what cannot be written, or Python would try again on exit and print a traceback."""
+    try:
+        sys.stdout.flush()
+    except OSError:
+        with suppress(OSError), open(os.devnull, "wb") as nowhere:
+            os.dup2(nowhere.fileno(), sys.stdout.fileno())

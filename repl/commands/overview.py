@@ -1,0 +1,124 @@
+"""The graph and its indexes as a whole."""
+
+import math
+from collections import Counter
+from collections.abc import Iterator
+from typing import Any
+
+from .. import describing, layout, sampling
+from ..layout import Figure
+from ..registry import command
+from ..results import Result
+from ..screen import Screen
+from ..shell import Shell
+from ..wording import amount, percent
+from .distances import hops
+
+_MOST_BARS = 16
+_SEARCHES = (0, 64, 1024)
+
+
+@command("info", "info")
+def info(shell: Shell) -> Result:
+    """The size of the graph and of its indexes.
+
+    JSON gives the object of `cbfs info --json`, and CSV a row for each of its values.
+    """
+    facts = shell.info
+    return Result(
+        ("name", "value"),
+        _flattened(facts),
+        lambda screen: layout.facts(screen, describing.details(facts)),
+        document=facts,
+    )
+
+
+@command("histogram [PAIRS]", "histogram 1000000")
+def histogram(shell: Shell, pairs: int | None = None) -> Result:
+    """The distribution of distances, as bars.
+
+    It samples PAIRS pairs of distinct vertices: by default 100,000, or fewer after a few seconds.
+    The mean and the effective diameter, within which 90% of the pairs lie, count only connected pairs.
+    """
+    counts: Counter[Any] = Counter()
+    for sources, targets in sampling.pairs(shell.db, pairs):
+        counts.update(map(hops, shell.db.distances(sources, targets).tolist()))
+    total = counts.total()
+    connected = Counter({distance: count for distance, count in counts.items() if distance < math.inf})
+
+    def view(screen: Screen) -> Iterator[str]:
+        bins = _binned(connected) | ({"inf": counts[math.inf]} if counts[math.inf] else {})
+        rows = [(Figure(label), Figure(percent(count / total))) for label, count in bins.items()]
+        return layout.bars(screen, ("distance", "share"), rows, list(bins.values()))
+
+    summary = "No path"
+    if connected:
+        mean = sum(distance * count for distance, count in connected.items()) / connected.total()
+        summary = f"Mean {mean:.2f}, effective diameter {sampling.effective_diameter(connected):.2f}"
+    rows = [(distance, count, count / total) for distance, count in sorted(counts.items())]
+    return Result(("distance", "pairs", "share"), rows, view, f"{summary}, in {_sample(shell, total)}.")
+
+
+@command("accuracy [PAIRS]", "accuracy 1000000")
+def accuracy(shell: Shell, pairs: int | None = None) -> Result:
+    """How close estimates are to the distances.
+
+    It samples as `histogram` does, for three values of SEARCH. Over the connected pairs, the error ε is
+    the mean of estimate / distance − 1, and the worst excess is in hops. A larger budget lowers both.
+    """
+    outcomes: dict[int, Counter[tuple[float, float]]] = {search: Counter() for search in _SEARCHES}
+    total = 0
+    for sources, targets in sampling.pairs(shell.db, pairs):
+        exact = shell.db.distances(sources, targets)
+        connected, total = exact < math.inf, total + len(exact)
+        for search, seen in outcomes.items():
+            estimates = shell.db.estimates(sources, targets, search)
+            seen.update(zip(exact[connected].tolist(), estimates[connected].tolist(), strict=True))
+    rows = [(search, *_errors(seen)) for search, seen in outcomes.items() if seen]
+
+    def view(screen: Screen) -> Iterator[str]:
+        shown = [
+            (search, Figure(percent(epsilon)), Figure(percent(share)), worst)
+            for search, _, epsilon, share, worst in rows
+        ]
+        return layout.table(screen, ("search", "error ε", "exact", "worst excess"), shown)
+
+    note = f"{outcomes[0].total():,} connected, of {_sample(shell, total)}. {_budget_advice(shell.info)}"
+    return Result(("search", "pairs", "epsilon", "exact_share", "worst_excess"), rows, view, note)
+
+
+def _flattened(facts: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+    for name, value in facts.items():
+        if isinstance(value, dict | list):
+            inner = value if isinstance(value, dict) else {str(i): item for i, item in enumerate(value)}
+            yield from _flattened(inner, f"{prefix}{name}.")
+        else:
+            yield prefix + name, value
+
+
+def _binned(counts: Counter[int]) -> dict[str, int]:
+    """A bar for each distance or, where distances are long, for each run of them."""
+    longest = max(counts, default=0)
+    step = max(1, math.ceil(longest / _MOST_BARS))
+    runs = [range(first, first + step) for first in range(1, longest + 1, step)]
+    return {f"{run[0]}" + f"-{run[-1]}" * (step > 1): sum(counts[each] for each in run) for run in runs}
+
+
+def _errors(seen: Counter[tuple[float, float]]) -> tuple[int, float, float, int | float]:
+    total = seen.total()
+    epsilon = sum(count * (estimate / distance - 1) for (distance, estimate), count in seen.items()) / total
+    exact = sum(count for (distance, estimate), count in seen.items() if estimate == distance)
+    return total, epsilon, exact / total, hops(max(estimate - distance for distance, estimate in seen))
+
+
+def _sample(shell: Shell, total: int) -> str:
+    whole = total == sampling.pair_count(shell.db)
+    return f"all {amount(total, 'pair')}" if whole else amount(total, "random pair")
+
+
+def _budget_advice(facts: dict[str, Any]) -> str:
+    if not facts["landmarks"]:
+        return "There are no landmarks, so every estimate is exact; `cbfs index --budget` adds some."
+    size = amount(facts["landmarks"]["bytes_per_vertex"], "byte")
+    tool = "index" if facts["file"] else "ingest"
+    return f"The landmarks take {size} a vertex; `cbfs {tool} --budget` sets that."

@@ -1,0 +1,60 @@
+"""Shortest paths: one, several, or their number."""
+
+import itertools
+from collections.abc import Iterator
+
+from .. import layout
+from ..lexer import quote
+from ..registry import command
+from ..results import Result
+from ..screen import Screen
+from ..shell import Shell
+from .distances import Id
+
+
+@command("path A B", "path Paris Rome")
+def path(shell: Shell, source: Id, target: Id) -> Result:
+    """A shortest path from A to B.
+
+    It is the same one each time. CSV and JSON have a row for each vertex, and none without a path.
+    """
+    columns, found = ("hop", "vertex"), shell.db.path(source, target)
+    if found is None:
+        return _no_path(shell, columns, source, target)
+    return Result(columns, enumerate(found), lambda screen: layout.chain(screen, found))
+
+
+@command("paths A B [LIMIT]", "paths Paris Rome 50")
+def paths(shell: Shell, source: Id, target: Id, limit: int = 10) -> Result:
+    """The shortest paths from A to B.
+
+    It lists the first LIMIT, 10 by default, and says how many there are if that is not all.
+    """
+    columns, total = ("path", "hop", "vertex"), shell.db.count_paths(source, target)
+    if not total:
+        return _no_path(shell, columns, source, target)
+    numbered = enumerate(itertools.islice(shell.db.paths(source, target), limit), 1)
+    digits = len(str(min(limit, total)))
+
+    def view(screen: Screen) -> Iterator[str]:
+        for number, found in numbered:
+            yield from layout.chain(screen, found, f"{number:>{digits}}  ")
+
+    rows = ((number, hop, vertex) for number, found in numbered for hop, vertex in enumerate(found))
+    note = f"{limit:,} of {total:,} shortest paths; a larger LIMIT shows more." if total > limit else ""
+    return Result(columns, rows, view, note)
+
+
+@command("count A B", "count Paris Rome")
+def count(shell: Shell, source: Id, target: Id) -> Result:
+    """The number of shortest paths from A to B.
+
+    It is exact, however large.
+    """
+    return Result(("source", "target", "paths"), [(source, target, shell.db.count_paths(source, target))])
+
+
+def _no_path(shell: Shell, columns: tuple[str, ...], source: Id, target: Id) -> Result:
+    backward = shell.db.directed and shell.db.path(target, source)
+    note = f"No path from {quote(source)} to {quote(target)}"
+    return Result(columns, [], lambda _: [], note + ("; there is one the other way." if backward else "."))

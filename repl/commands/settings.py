@@ -1,0 +1,82 @@
+"""The commands that start with a dot: they change the shell, and ask nothing of the graph."""
+
+from pathlib import Path
+
+from cbfs import InputError
+
+from .. import describing, files
+from ..executor import execute_script
+from ..registry import command
+from ..rendering import MODES
+from ..shell import Shell
+
+_DEEPEST_SCRIPT = 50
+
+
+@command(f".mode [{'|'.join(MODES)}]", ".mode csv")
+def mode(shell: Shell, name: str | None = None) -> None:
+    """Set the format of results, or show it.
+
+    json is JSON Lines: an object for each row, with null for inf.
+    """
+    if name is None:
+        shell.console.say(f"The mode is {shell.console.mode}.")
+    else:
+        shell.console.mode = name
+
+
+@command(".timer [on|off]", ".timer on")
+def timer(shell: Shell, state: str | None = None) -> None:
+    """Show how long each query takes.
+
+    The time leaves out printing. Without a word, it switches between on and off.
+    """
+    shell.timer = not shell.timer if state is None else state == "on"
+    shell.console.confirm(f"The timer is {'on' if shell.timer else 'off'}.")
+
+
+@command(".output [FILE]", ".output results.csv")
+def output(shell: Shell, path: Path | None = None) -> None:
+    """Send results to a file, or to the screen again.
+
+    FILE is replaced, unless it is a database or an input of the shell. `.mode` sets the format.
+    """
+    if path is None or str(path) in ("-", "stdout"):
+        shell.console.redirect(None)
+        shell.console.confirm("Results go to the screen.")
+    else:
+        files.refuse_to_overwrite(path, shell.inputs)
+        shell.console.redirect(path)
+        shell.console.confirm(f"Results go to {path}, in {shell.console.mode} mode, until a bare `.output`.")
+
+
+@command(".read FILE", ".read queries.txt")
+def read(shell: Shell, path: Path) -> None:
+    """Run the commands in a file.
+
+    It has one on each line, in UTF-8; a line that starts with # is a comment. The first error stops it.
+    """
+    try:
+        script = path.open(encoding="utf-8-sig", errors="surrogateescape")
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {error.strerror}; check its name") from None
+    with script:
+        if path.resolve() in shell.scripts or len(shell.scripts) == _DEEPEST_SCRIPT:
+            raise InputError(f"{path} reads itself, or is nested too deeply; remove that `.read`")
+        shell.inputs.add(path.absolute())
+        shell.scripts.append(path.resolve())
+        try:
+            execute_script(shell, script, str(path))
+        finally:
+            shell.scripts.pop()
+
+
+@command(".open FILE [directed]", ".open links.tsv directed")
+def open_(shell: Shell, path: Path, direction: str | None = None) -> None:
+    """Switch to another database or graph file.
+
+    A graph file is indexed in memory; `directed` makes its edges one-way.
+    If FILE cannot be opened, the present database stays.
+    """
+    shell.open(path, directed=direction is not None)
+    shell.console.confirm(f"{path.name}: {describing.size_of(shell.info)}.")

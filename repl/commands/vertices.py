@@ -1,0 +1,76 @@
+"""Finding vertices: around one, by name, or by chance."""
+
+from cbfs import LimitError
+
+from .. import layout
+from ..lexer import quote
+from ..registry import command
+from ..results import Result
+from ..shell import Shell
+from ..suggestions import did_you_mean, vertices_starting
+from ..wording import amount
+from .distances import PAIR_COLUMNS, Id, hops
+
+_RANKED_COLUMNS = ("vertex", "distance")
+_MOST_RANDOM_PAIRS = 1_000_000
+
+
+@command("neighbors A", "neighbors Paris", "neighbours")
+def neighbors(shell: Shell, vertex: Id) -> Result:
+    """The vertices one hop from A.
+
+    In a directed graph they are those that A points to.
+    """
+    found = shell.db.neighbors(vertex)
+    return _listed(found, "" if found else f"No edge leaves {quote(vertex)}.")
+
+
+@command("within A HOPS", "within Paris 2")
+def within(shell: Shell, vertex: Id, radius: int) -> Result:
+    """The vertices at most HOPS from A.
+
+    The nearest come first, starting with A itself.
+    """
+    return Result(_RANKED_COLUMNS, shell.db.within(vertex, radius).items())
+
+
+@command("nearest A B C...", "nearest Paris Rome Oslo Lima")
+def nearest(shell: Shell, vertex: Id, *candidates: Id) -> Result:
+    """B, C and the rest by their distance from A.
+
+    Those that A cannot reach are left out, and counted.
+    """
+    ranked = shell.db.nearest(vertex, list(candidates), k=len(candidates))
+    missed = len(set(candidates)) - len(ranked)
+    note = f"{amount(missed, 'candidate')} cannot be reached." if missed else ""
+    return Result(_RANKED_COLUMNS, ranked, note=note)
+
+
+@command("find PREFIX [LIMIT]", "find Par")
+def find(shell: Shell, prefix: str, limit: int = 20) -> Result:
+    """The vertices whose ids start with PREFIX.
+
+    It lists the first LIMIT, 20 by default. Case matters, and "" matches every id.
+    """
+    found = shell.db.find(prefix, limit + 1)
+    if not found:
+        advice = did_you_mean(vertices_starting(shell.db, prefix, 3), "try fewer characters.")
+        return _listed([], f"No id starts with {quote(prefix)}; {advice}")
+    return _listed(found[:limit], f"The first {limit:,}; a larger LIMIT shows more." * (len(found) > limit))
+
+
+@command("random [N]", "random 20")
+def random(shell: Shell, count: int = 5) -> Result:
+    """N random pairs, with their distances.
+
+    There are 5 by default. It is a quick way to see what the ids look like.
+    """
+    if count > _MOST_RANDOM_PAIRS:
+        raise LimitError(f"N is at most {_MOST_RANDOM_PAIRS:,}; for more pairs, use `cbfs query`")
+    sources, targets = shell.db.sample(count), shell.db.sample(count)
+    distances = map(hops, shell.db.distances(sources, targets).tolist())
+    return Result(PAIR_COLUMNS, zip(sources.tolist(), targets.tolist(), distances, strict=True))
+
+
+def _listed(vertices: list[Id], note: str) -> Result:
+    return Result(("vertex",), zip(vertices), lambda screen: layout.listing(screen, vertices), note)

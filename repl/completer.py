@@ -1,0 +1,72 @@
+"""What may follow a half-typed line, and what each of its words is."""
+
+import os
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from cbfs.escaping import escape_controls
+
+from . import arguments, registry
+from .lexer import Item, Word, is_comment, quote, scan
+from .shell import Shell
+from .suggestions import vertices_starting
+
+
+@dataclass(frozen=True)
+class Offer:
+    """`text` replaces the line from `start` to the cursor. The menu shows `label` and `detail`."""
+
+    text: str
+    start: int
+    label: str
+    detail: str = ""
+
+
+def complete(shell: Shell, line: str) -> Iterator[Offer]:
+    """The offers for a line, of which only the part before the cursor is given."""
+    if is_comment(line):
+        return
+    words = scan(line)
+    if not words or words[-1].end < len(line):
+        words.append(Word([Item("", len(line), False)], len(line)))
+    kind = _kinds(words)[-1]
+    if kind is None:
+        return
+    typed = words[-1].items[-1] if isinstance(kind, arguments.VertexList) else words[-1]
+    for name in kind.complete(shell, typed.text):
+        text, detail = quote(name), ""
+        if isinstance(kind, arguments.CommandName):
+            detail = registry.COMMANDS[name].paragraphs[0]
+        elif isinstance(kind, arguments.File) and name.endswith(os.sep):
+            text = text.removesuffix('"')  # the path goes on
+        yield Offer(text, typed.start, escape_controls(name), detail)
+
+
+def classify(shell: Shell, line: str) -> Iterator[tuple[str, str]]:
+    """The whole line in pieces, each with its role: command, vertex, value, wrong, comment or plain."""
+    words, position = scan(line), 0
+    for word, kind in zip(words, _kinds(words), strict=True):
+        yield "plain", line[position : word.start]
+        yield _role(shell, word, kind, finished=word.end < len(line)), line[word.start : word.end]
+        position = word.end
+    yield "comment" if is_comment(line) else "plain", line[position:]
+
+
+def _kinds(words: list[Word]) -> list[arguments.Kind | None]:
+    command = registry.lookup(words[0].text) if words else None
+    after = [arguments.kind_at(command, place) if command else None for place in range(len(words) - 1)]
+    return [arguments.CommandName(), *after][: len(words)]
+
+
+def _role(shell: Shell, word: Word, kind: arguments.Kind | None, *, finished: bool) -> str:
+    """A word is not called wrong while more typing could make it right."""
+    if isinstance(kind, arguments.CommandName):
+        if registry.lookup(word.text):
+            return "command"
+        return "plain" if not finished and kind.complete(shell, word.text) else "wrong"
+    if isinstance(kind, arguments.Vertex):
+        names = [item.text for item in word.items] if isinstance(kind, arguments.VertexList) else [word.text]
+        if all(name in shell.db for name in names):
+            return "vertex"
+        return "plain" if not finished and vertices_starting(shell.db, names[-1], 1) else "wrong"
+    return "value" if kind else "plain"

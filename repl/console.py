@@ -1,0 +1,107 @@
+"""The shell's two outlets: results, to stdout or a file, and messages, to stderr."""
+
+import itertools
+import logging
+import os
+import shutil
+import sys
+import warnings
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from pathlib import Path
+from typing import TextIO
+
+import click
+
+from cbfs import InputError
+
+from .rendering import render
+from .results import Result
+from .screen import Screen
+
+_PROMPT_LINES = 2  # the prompt and the status bar
+_LINES_PER_WRITE = 256
+# Quit if it fits after all, pass colours, leave the text on the screen, and say how to go on.
+_LESS = "-FRX -Ps Space for more, / to search, q to stop $"
+
+
+class Console:
+    """Only an `interactive` one colours and pages."""
+
+    def __init__(self, mode: str = "table", *, raw: bool = False, interactive: bool = False) -> None:
+        self.mode, self.raw, self.interactive = mode, raw, interactive
+        self.colour = interactive and not os.environ.get("NO_COLOR") and os.environ.get("TERM") != "dumb"
+        self.file: TextIO | None = None
+
+    def show(self, result: Result) -> None:
+        mode, file = (self.mode, self.file) if result.columns else ("table", None)
+        stream = file or sys.stdout
+        lines = (line + "\n" for line in render(result, mode, self._screen(stream), raw=self.raw))
+        if self.interactive and not file:
+            _write_or_page(lines)
+        else:
+            _write(lines, stream)
+        if result.note and mode != "table":
+            self.say(result.note)
+
+    def say(self, message: str) -> None:
+        _write((line + "\n" for line in self._screen(sys.stderr).prose(message, "faint")), sys.stderr)
+
+    def confirm(self, message: str) -> None:
+        """What a person likes to be told, and a script has no use for."""
+        if self.interactive:
+            self.say(message)
+
+    def complain(self, cause: str) -> None:
+        screen = self._screen(sys.stderr)
+        text = "\n".join(screen.prose(f"Error: {cause}"))
+        click.echo(text.replace("Error:", screen.paint("Error:", "error"), 1), err=True)
+
+    def redirect(self, path: Path | None) -> None:
+        """Send results to a file, or to stdout again. If the file cannot be opened, nothing changes."""
+        try:
+            opened = path.open("w", encoding="utf-8", errors="backslashreplace", newline="") if path else None
+        except OSError as error:
+            raise InputError(f"cannot write {path}: {error.strerror}; name another file") from None
+        previous, self.file = self.file, opened
+        if previous:
+            with suppress(OSError):  # each result is flushed, so a failure has been reported already
+                previous.close()
+
+    @contextmanager
+    def relaying_the_library(self) -> Iterator[None]:
+        """Show its warnings, and the first news of compiling, as plain lines."""
+        logger, records = logging.getLogger("cbfs.compile"), itertools.count()
+
+        def announce(_: logging.LogRecord) -> bool:
+            if next(records) == 0:
+                self.say("Compiling kernels for this machine; this happens once.")
+            return False
+
+        with ExitStack() as stack:
+            stack.enter_context(warnings.catch_warnings(action="always", category=UserWarning))
+            warnings.showwarning = lambda warning, *_, **__: self.say(f"Warning: {warning}")
+            stack.callback(logger.setLevel, logger.level)
+            stack.callback(logger.removeFilter, announce)
+            logger.setLevel(logging.INFO)
+            logger.addFilter(announce)
+            yield
+
+    def _screen(self, stream: TextIO) -> Screen:
+        return Screen(shutil.get_terminal_size().columns, self.colour) if stream.isatty() else Screen()
+
+
+def _write(lines: Iterator[str], stream: TextIO) -> None:
+    while text := "".join(itertools.islice(lines, _LINES_PER_WRITE)):
+        stream.write(text)
+    stream.flush()
+
+
+def _write_or_page(lines: Iterator[str]) -> None:
+    room = max(1, shutil.get_terminal_size().lines - _PROMPT_LINES)
+    start = list(itertools.islice(lines, room + 1))
+    if len(start) <= room:
+        _write(iter(start), sys.stdout)
+    else:
+        os.environ.setdefault("LESS", _LESS)
+        click.echo_via_pager(itertools.chain(start, lines))

@@ -1,0 +1,77 @@
+"""Telling a database from a graph file, opening either, and keeping results from overwriting one."""
+
+import os
+import shlex
+from collections.abc import Iterable
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import cbfs
+
+from .console import Console
+
+if TYPE_CHECKING:
+    from cbfs import Database
+
+_LABEL_SUFFIX = ".lmdb"
+_DATABASE_SUFFIXES = {".h5", ".hdf5", _LABEL_SUFFIX}
+_OTHER_FILE = "is not a cluster-bfs database"
+
+
+def load(path: Path, console: Console, *, directed: bool, threads: int | None) -> "Database":
+    """Open a database, or build one in memory from a graph file."""
+    if path.suffix.lower() == _LABEL_SUFFIX:
+        raise cbfs.InputError(f"{path} holds only a database's labels; open {path.with_suffix('.h5')}")
+    db = _open_if_database(path, threads)
+    if db is None:
+        return _build(path, console, directed, threads)
+    if directed and not db.directed:
+        db.close()
+        raise cbfs.InputError(f"{path} is undirected; build it again with `cbfs ingest --directed`")
+    return db
+
+
+def refuse_to_overwrite(path: Path, in_use: Iterable[Path]) -> None:
+    if _is_database(path):
+        raise cbfs.InputError(f"{path} names a database; write the results to another file")
+    if path.is_file() and any(other.exists() and path.samefile(other) for other in in_use):
+        raise cbfs.InputError(f"{path} is an input of this shell; write the results to another file")
+
+
+def _open_if_database(path: Path, threads: int | None) -> "Database | None":
+    if _is_named_as_database(path):
+        return cbfs.open(path, threads=threads)
+    if not path.is_file() or path.stat().st_size == 0:  # a pipe can be read only once
+        return None
+    try:
+        return cbfs.open(path, threads=threads)
+    except cbfs.DatabaseError as error:
+        if _OTHER_FILE in str(error):
+            return None
+        raise
+
+
+def _is_named_as_database(path: Path) -> bool:
+    return any(Path(name).suffix.lower() in _DATABASE_SUFFIXES for name in (path, os.path.realpath(path)))
+
+
+def _is_database(path: Path) -> bool:
+    """However damaged, and whatever its name."""
+    try:
+        db = _open_if_database(path, threads=1)
+    except cbfs.DatabaseError:
+        return True
+    if db is not None:
+        db.close()
+    return db is not None
+
+
+def _build(path: Path, console: Console, directed: bool, threads: int | None) -> "Database":
+    source = path.absolute() if str(path) == "-" else path  # standard input brings the commands
+    db = cbfs.build(source, directed=directed or None, threads=threads, progress=console.interactive)
+    for note in db.info()["source"]["notes"]:
+        console.say(f"Note: {note}")
+    target = (path.name.partition(".")[0] or "graph") + ".h5"
+    saving = shlex.join(["cbfs", "ingest", str(path), target, *["--directed"] * directed])
+    console.say(f"Built in memory. To save it, run: {saving}")
+    return db

@@ -1,0 +1,127 @@
+"""Tables and their kin, as lines that fit a screen. What is too wide is wrapped, never cut off.
+
+rich's tables are not used: they take seconds over the 100,000 rows that one `within` can return.
+"""
+
+import itertools
+import math
+from collections.abc import Iterable, Iterator, Sequence
+
+from cbfs.escaping import escape_controls
+
+from .lexer import quote
+from .results import Row
+from .screen import Screen, cells, flow, pad, wrap
+
+_GAP = "  "
+_NARROWEST_VALUE = 16
+_EIGHTHS = " ▏▎▍▌▋▊▉"
+
+
+class Figure(str):
+    """A number that is already formatted, and is aligned as numbers are."""
+
+
+def text_of(value: object) -> str:
+    text = str(value)
+    return escape_controls(text) if text and text == text.strip() else quote(text)
+
+
+def table(screen: Screen, columns: Row, rows: Iterable[Row]) -> Iterator[str]:
+    rows = list(rows)
+    header, body = list(map(text_of, columns)), [list(map(text_of, row)) for row in rows]
+    natural = _widths([header, *body])
+    widths = _shrunk(natural, screen.width - len(_GAP) * (len(natural) - 1))
+    if widths != natural and len(body) == 1:
+        yield from facts(screen, list(zip(header, body[0], strict=True)))
+        return
+    numeric = [isinstance(value, int | float | Figure) for value in (rows[0] if rows else columns)]
+
+    def lines(row: list[str]) -> Iterator[str]:
+        parts = [row] if widths == natural else itertools.zip_longest(*map(wrap, row, widths), fillvalue="")
+        for part in parts:
+            aligned = zip(part, widths, numeric, strict=True)
+            yield _GAP.join([pad(text, width, right=right) for text, width, right in aligned]).rstrip()
+
+    yield from (screen.paint(line, "heading") for line in lines(header))
+    yield screen.paint(_GAP.join("─" * width for width in widths), "faint")
+    for row in body:
+        yield from lines(row)
+
+
+def grid(screen: Screen, columns: Row, rows: Sequence[Row]) -> Iterator[str]:
+    """A table of any number of columns: in panels, each of which repeats the first column."""
+    label, *widths = _widths([list(map(text_of, row)) for row in (columns, *rows)])
+    room = screen.width - min(label, screen.width / 2)
+    panels: list[list[int]] = []
+    used = 0
+    for place, width in enumerate(widths, 1):
+        if not panels or used + len(_GAP) + width > room:
+            panels.append([0])
+            used = 0
+        panels[-1].append(place)
+        used += len(_GAP) + width
+    for panel in panels:
+        if panel is not panels[0]:
+            yield ""
+        yield from table(screen, [columns[i] for i in panel], [[row[i] for i in panel] for row in rows])
+
+
+def facts(screen: Screen, pairs: Sequence[tuple[str, str]], indent: int = 0) -> Iterator[str]:
+    """Labels beside their values or, on a narrow screen, above them."""
+    indent = max(indent, *(cells(label) for label, _ in pairs)) + len(_GAP)
+    stacked = screen.width - indent < max(_NARROWEST_VALUE, indent)
+    margin = _GAP if stacked else " " * indent
+    for label, value in pairs:
+        lines = wrap(escape_controls(value), screen.width - len(margin))
+        if stacked:
+            yield from screen.prose(label, "accent")
+        else:
+            yield screen.paint(label, "accent") + margin[cells(label) :] + lines.pop(0)
+        yield from (margin + line for line in lines)
+
+
+def listing(screen: Screen, values: Iterable[object]) -> Iterator[str]:
+    """Down and then across, as `ls` does it; one a line for a program."""
+    texts = list(map(text_of, values))
+    width = max(map(cells, texts), default=0)
+    across = max(1, int(screen.width + len(_GAP)) // (width + len(_GAP))) if screen.is_terminal else 1
+    down = math.ceil(len(texts) / across)
+    for first in range(down):
+        yield from wrap(_GAP.join(pad(text, width) for text in texts[first::down]).rstrip(), screen.width)
+
+
+def chain(screen: Screen, path: Row, label: str = "") -> Iterator[str]:
+    """A path as A → B → C."""
+    steps = [text_of(path[0]), *(f"→ {text_of(vertex)}" for vertex in path[1:])]
+    for line in flow(steps, screen.width - len(label)):
+        yield screen.paint(label, "faint") + line.replace("→", screen.paint("→", "accent"))
+        label = " " * len(label)
+
+
+def bars(screen: Screen, columns: Row, rows: Sequence[Row], sizes: Sequence[int]) -> Iterator[str]:
+    """A table with a bar beside each row, if there is room."""
+    taken = sum(width + len(_GAP) for width in _widths([list(map(text_of, row)) for row in (columns, *rows)]))
+    room = min(screen.width, 80) - taken
+    lines = list(table(screen, columns, rows))
+    if room < 1:
+        yield from lines
+        return
+    yield from lines[: -len(rows)]
+    for line, size in zip(lines[-len(rows) :], sizes, strict=True):
+        whole, part = divmod(math.ceil(8 * room * size / max(sizes)), 8)
+        yield (line + _GAP + screen.paint(("█" * whole + _EIGHTHS[part]).rstrip(), "accent")).rstrip()
+
+
+def _widths(rows: list[list[str]]) -> list[int]:
+    return [max(map(cells, column)) for column in zip(*rows, strict=True)]
+
+
+def _shrunk(widths: list[int], room: float) -> list[int]:
+    """Narrow the widest columns until all fit."""
+    if sum(widths) <= room:
+        return widths
+    cap = int(room)
+    while cap > 2 and sum(min(width, cap) for width in widths) > room:
+        cap -= 1
+    return [min(width, max(cap, 2)) for width in widths]

@@ -1,0 +1,78 @@
+"""The commands. Each registers itself with its usage line, from which parsing, help and completion follow."""
+
+import inspect
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+from cbfs import InputError
+
+from .lexer import quote
+from .results import Result
+from .suggestions import closest, did_you_mean
+
+Action = TypeVar("Action", bound=Callable[..., Result | None])
+
+
+@dataclass(frozen=True)
+class Command:
+    """In `usage`, a placeholder in [brackets] may be left out, and one before ... stands for any number."""
+
+    usage: str
+    example: str
+    aliases: tuple[str, ...]
+    run: Callable[..., Any]
+
+    @property
+    def name(self) -> str:
+        return self.usage.split()[0]
+
+    @property
+    def placeholders(self) -> list[str]:
+        return self.usage.split()[1:]
+
+    @property
+    def required(self) -> list[str]:
+        return [name for name in self.placeholders if not name.endswith(("]", "..."))]
+
+    @property
+    def paragraphs(self) -> list[str]:
+        """The help: a summary, then the details."""
+        return [" ".join(text.split()) for text in (inspect.getdoc(self.run) or "").split("\n\n")]
+
+    def placeholder(self, position: int) -> str | None:
+        """The one that the argument at a position fills, without its marks."""
+        if self.usage.endswith("..."):
+            position = min(position, len(self.placeholders) - 1)
+        return self.placeholders[position].strip("[].") if position < len(self.placeholders) else None
+
+
+COMMANDS: dict[str, Command] = {}
+
+
+def command(usage: str, example: str, *aliases: str) -> Callable[[Action], Action]:
+    """Register a function of the shell and the converted arguments. Its docstring is its help."""
+
+    def register(action: Action) -> Action:
+        entry = Command(usage, example, aliases, action)
+        COMMANDS[entry.name] = entry
+        return action
+
+    return register
+
+
+def lookup(name: str) -> Command | None:
+    return _by_any_name().get(name.lower())
+
+
+def require(name: str) -> Command:
+    if found := lookup(name):
+        return found
+    known = _by_any_name()
+    begun = [full for full in COMMANDS if full.lstrip(".").startswith(name.lower().lstrip(".") or " ")]
+    guesses = dict.fromkeys(begun or [known[guess].name for guess in closest(name, known)])
+    raise InputError(f"unknown command {quote(name[:80])}; {did_you_mean(guesses, '`help` lists them')}")
+
+
+def _by_any_name() -> dict[str, Command]:
+    return {name: entry for entry in COMMANDS.values() for name in (entry.name, *entry.aliases)}

@@ -1,0 +1,24 @@
+"""What a command returns."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from .screen import Screen
+
+Row = Sequence[Any]
+View = Callable[[Screen], Iterable[str]]
+
+
+@dataclass(frozen=True)
+class Result:
+    """Rows for programs and, where a plain table of them would not serve people, a view.
+
+    Without columns it is only text, such as help, which looks the same in every mode.
+    """
+
+    columns: Sequence[str] = ()
+    rows: Iterable[Row] = ()  # may be lazy
+    view: View | None = None
+    note: str = ""  # stands under a table; beside CSV and JSON it goes to stderr
+    document: dict[str, Any] | None = None  # what JSON prints in place of the rows

@@ -1,0 +1,37 @@
+"""What lasts from one command to the next: the database and the settings."""
+
+from pathlib import Path
+from typing import Any
+
+from . import files
+from .console import Console
+
+
+class Quit(BaseException):
+    """Unwinds whatever scripts are running, and ends the shell. Like SystemExit, it is no error."""
+
+
+class Shell:
+    def __init__(
+        self, path: Path, console: Console, *, directed: bool = False, threads: int | None = None
+    ) -> None:
+        self.console, self._threads = console, threads
+        self.timer = False
+        self.scripts: list[Path] = []  # those being read, outermost first
+        self.inputs: set[Path] = set()  # every file that was opened
+        self.open(path, directed=directed)
+
+    def open(self, path: Path, *, directed: bool = False) -> None:
+        """If this fails, the previous database stays open. Otherwise dropping it releases its files."""
+        db = files.load(path, self.console, directed=directed, threads=self._threads)
+        info: dict[str, Any] = db.info()
+        self.db, self.info, self.path = db, info, path
+        self.inputs.add(path.absolute())
+
+    @property
+    def integer_ids(self) -> bool:
+        return self.info["id_type"] == "integer"
+
+    def close(self) -> None:
+        self.console.redirect(None)
+        self.db.close()
