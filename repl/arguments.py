@@ -18,6 +18,8 @@ from .suggestions import did_you_mean, similar_vertices, vertices_starting
 from .wording import either
 
 _MOST_COMPLETIONS = 100
+_COUNT = re.compile(r"([0-9]+|[0-9]{1,3}(?:[,_][0-9]{3})+)([km]?)")
+_SCALES = {"": 1, "k": 10**3, "m": 10**6}
 
 
 class Kind(ABC):
@@ -55,9 +57,12 @@ class Count(Kind):
         self._placeholder = placeholder
 
     def convert(self, shell: Shell, word: Word) -> int:
-        if not re.fullmatch(r"[0-9]+|[0-9]{1,3}([,_][0-9]{3})+", word.text):
-            raise InputError(f"{self._placeholder} is a whole number, 0 or more, not {quote(word.text)}")
-        return min(int(re.sub("[,_]", "", word.text)), sys.maxsize)
+        found = _COUNT.fullmatch(word.text.lower())
+        if not found:
+            raise InputError(
+                f"{self._placeholder} is a whole number such as 0, 25 or 10k, not {quote(word.text)}"
+            )
+        return min(int(re.sub("[,_]", "", found[1])) * _SCALES[found[2]], sys.maxsize)
 
 
 class Choice(Kind):
@@ -75,7 +80,9 @@ class Choice(Kind):
 
 class CommandName(Kind):
     def convert(self, shell: Shell, word: Word) -> registry.Command:
-        return registry.lookup(f".{word.text}") or registry.require(word.text)
+        if found := registry.lookup(word.text) or registry.lookup(f".{word.text}"):
+            return found
+        raise registry.unknown(word.text)
 
     def complete(self, shell: Shell, prefix: str) -> Iterable[str]:
         start = prefix.lower()
@@ -121,13 +128,15 @@ def convert(shell: Shell, command: registry.Command, words: list[Word]) -> list[
     if missing := command.required[len(words) :]:
         raise InputError(f"missing {' and '.join(missing)}; usage: {command.usage}")
     if words and kind_at(command, len(words) - 1) is None:
-        raise InputError(f"too many arguments{_spaces_hint(shell, command)}; usage: {command.usage}")
+        raise InputError(f"too many arguments{_excess_hint(shell, command, words)}; usage: {command.usage}")
     kinds = [kind_at(command, position) for position in range(len(words))]
     return [kind.convert(shell, word) for kind, word in zip(kinds, words, strict=True) if kind]
 
 
-def _spaces_hint(shell: Shell, command: registry.Command) -> str:
+def _excess_hint(shell: Shell, command: registry.Command, words: list[Word]) -> str:
     first = kind_at(command, 0)
+    if any(word.text.endswith(";") for word in words):
+        return " (a line holds one command, and needs no semicolon)"
     if isinstance(first, VertexList):
         return " (a list has no spaces outside quotes)"
     if isinstance(first, File) or (isinstance(first, Prefix) and not shell.integer_ids):

@@ -1,5 +1,7 @@
 """The `cbfs-repl` command: its options, where its commands come from, and its exit codes."""
 
+import atexit
+import gc
 import io
 import os
 import sys
@@ -22,11 +24,15 @@ Examples:
   cbfs-repl links.tsv --directed
   cbfs-repl graph.h5 -c "dist 0 4000" -c "path 0 4000"
   cbfs-repl graph.h5 --format csv < queries.txt > answers.csv
-  eval "$(_CBFS_REPL_COMPLETE=bash_source cbfs-repl)"   # completion
+  eval "$(_CBFS_REPL_COMPLETE=bash_source cbfs-repl)"   # completion; also zsh_source
 """
 
 
-@click.command("cbfs-repl", epilog=_EXAMPLES, context_settings={"help_option_names": ["-h", "--help"]})
+@click.command(
+    "cbfs-repl",
+    epilog=_EXAMPLES,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
 @click.argument("database", type=click.Path(readable=False, path_type=Path))
 @click.option(
     "-c",
@@ -46,7 +52,7 @@ Examples:
 @click.option("--raw", is_flag=True, help="In CSV, leave unguarded the names that a spreadsheet would run.")
 @click.option("--directed", is_flag=True, help="Read a graph file's edges as one-way.")
 @click.option(
-    "--threads", type=click.IntRange(min=1), metavar="N", help="Threads to use (default: all cores)."
+    "--threads", type=click.IntRange(min=1), metavar="N", help="Threads to use (default: every core)."
 )
 @click.version_option(cbfs.__version__, message="%(prog)s %(version)s")
 def main(database: Path, commands: tuple[str, ...], mode: str, raw: bool, **opening: Any) -> None:
@@ -55,6 +61,7 @@ def main(database: Path, commands: tuple[str, ...], mode: str, raw: bool, **open
     DATABASE comes from `cbfs ingest`; a graph file works too, and is indexed in memory. Commands are
     typed at the prompt, given with -c, or piped in. `help` lists them.
     """
+    atexit.register(gc.freeze)  # or Python spends a fifth of a second on numba's objects as it exits
     _prepare_streams()
     console = Console(mode, raw=raw, interactive=not commands and sys.stdin.isatty() and sys.stdout.isatty())
     try:

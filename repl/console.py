@@ -6,7 +6,7 @@ import os
 import shutil
 import sys
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import TextIO
@@ -14,6 +14,7 @@ from typing import TextIO
 import click
 
 from cbfs import InputError
+from cbfs.escaping import escape_controls
 
 from .rendering import render
 from .results import Result
@@ -21,8 +22,8 @@ from .screen import Screen
 
 _PROMPT_LINES = 2  # the prompt and the status bar
 _LINES_PER_WRITE = 256
-# Quit if it fits after all, pass colours, leave the text on the screen, and say how to go on.
-_LESS = "-FRX -Ps Space for more, / to search, q to stop $"
+# Quit if it fits after all or on Ctrl-C, pass colours, leave the text on the screen, say how to go on.
+_LESS = "-FKRX -Ps Space for more, / to search, q to stop $"
 
 
 class Console:
@@ -32,11 +33,19 @@ class Console:
         self.mode, self.raw, self.interactive = mode, raw, interactive
         self.colour = interactive and not os.environ.get("NO_COLOR") and os.environ.get("TERM") != "dumb"
         self.file: TextIO | None = None
+        self.compile_notice = "Compiling kernels for this machine; this happens once."  # said at most once
+        self._open_table: tuple[TextIO, Sequence[str]] | None = None
 
     def show(self, result: Result) -> None:
         mode, file = (self.mode, self.file) if result.columns else ("table", None)
         stream = file or sys.stdout
-        lines = (line + "\n" for line in render(result, mode, self._screen(stream), raw=self.raw))
+        screen = self._screen(stream)
+        lines: Iterator[str] = (line + "\n" for line in render(result, mode, screen, raw=self.raw))
+        # Answers in a row make one CSV table, if each row names its pair and so none can be mistaken.
+        table = (stream, result.columns) if mode == "csv" and "target" in result.columns else None
+        if table and table == self._open_table and not screen.is_terminal:
+            next(lines)
+        self._open_table = table
         if self.interactive and not file:
             _write_or_page(lines)
         else:
@@ -46,6 +55,10 @@ class Console:
 
     def say(self, message: str) -> None:
         _write((line + "\n" for line in self._screen(sys.stderr).prose(message, "faint")), sys.stderr)
+
+    def suggest(self, command: str) -> None:
+        """A command to copy, which a line break would spoil."""
+        print("  " + self._screen(sys.stderr).paint(escape_controls(command), "accent"), file=sys.stderr)
 
     def confirm(self, message: str) -> None:
         """What a person likes to be told, and a script has no use for."""
@@ -71,11 +84,12 @@ class Console:
     @contextmanager
     def relaying_the_library(self) -> Iterator[None]:
         """Show its warnings, and the first news of compiling, as plain lines."""
-        logger, records = logging.getLogger("cbfs.compile"), itertools.count()
+        logger = logging.getLogger("cbfs.compile")
 
         def announce(_: logging.LogRecord) -> bool:
-            if next(records) == 0:
-                self.say("Compiling kernels for this machine; this happens once.")
+            if self.compile_notice:
+                self.say(self.compile_notice)
+                self.compile_notice = ""
             return False
 
         with ExitStack() as stack:

@@ -12,6 +12,10 @@ def size_of(info: Info) -> str:
     return f"{amount(info['vertices'], 'vertex')}, {edges}"
 
 
+def headline(name: str, info: Info) -> str:
+    return f"{name}: {size_of(info)}{', directed' * info['directed']}"
+
+
 def indexes_of(info: Info) -> str:
     return " + ".join(index for index in ("landmarks", "labels") if info[index]) or "no index"
 

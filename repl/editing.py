@@ -1,6 +1,7 @@
 """The line editor: prompt_toolkit, set up with our completion, colours, history and status bar."""
 
 import os
+import re
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from pathlib import Path
@@ -97,7 +98,8 @@ class _Completer(Completer):
 
     def get_completions(self, document: Document, complete_event: CompleteEvent) -> Iterator[Completion]:
         line = document.current_line_before_cursor
-        if complete_event.completion_requested or line[-1:].strip():  # no menu unasked before a word starts
+        # Unasked, a menu would only be in the way before a word starts, or over a number.
+        if complete_event.completion_requested or not re.search(r"(^|[\s,])-?[0-9]*$", line):
             for offer in completer.complete(self._shell, line):
                 yield Completion(offer.text, offer.start - len(line), offer.label, offer.detail)
 

@@ -2,11 +2,12 @@
 
 import time
 from collections.abc import Iterable
+from typing import NoReturn
 
 import cbfs
 
 from . import arguments, registry
-from .lexer import split
+from .lexer import quote, split
 from .shell import Shell
 from .wording import time_span
 
@@ -18,7 +19,7 @@ def execute(shell: Shell, line: str) -> None:
     words = split(line)
     if not words:
         return
-    command = registry.require(words[0].text)
+    command = registry.lookup(words[0].text) or _refuse(shell, [word.text for word in words])
     values = arguments.convert(shell, command, words[1:])
     started = time.perf_counter()
     result = command.run(shell, *values)
@@ -27,6 +28,14 @@ def execute(shell: Shell, line: str) -> None:
         shell.console.show(result)
         if shell.timer and result.columns:
             shell.console.say(f"Time: {time_span(seconds)}")
+
+
+def _refuse(shell: Shell, words: list[str]) -> NoReturn:
+    """The first word is no command: a mistyped one, or a vertex where one was left out."""
+    if len(words) > 2 or not all(word in shell.db for word in words):
+        raise registry.unknown(words[0])
+    guess = " ".join(["dist" if len(words) == 2 else "neighbors", *map(quote, words)])
+    raise cbfs.InputError(f"{quote(words[0])} is a vertex, not a command; did you mean `{guess}`?")
 
 
 def execute_script(shell: Shell, lines: Iterable[str], name: str) -> None:

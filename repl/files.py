@@ -72,6 +72,6 @@ def _build(path: Path, console: Console, directed: bool, threads: int | None) ->
     for note in db.info()["source"]["notes"]:
         console.say(f"Note: {note}")
     target = (path.name.partition(".")[0] or "graph") + ".h5"
-    saving = shlex.join(["cbfs", "ingest", str(path), target, *["--directed"] * directed])
-    console.say(f"Built in memory. To save it, run: {saving}")
+    console.say("Built in memory. To save it, run:")
+    console.suggest(shlex.join(["cbfs", "ingest", str(path), target, *["--directed"] * directed]))
     return db

@@ -23,8 +23,9 @@ class Figure(str):
 
 
 def text_of(value: object) -> str:
+    """A name that would not show as it is gets the quotes and escapes with which it is typed."""
     text = str(value)
-    return escape_controls(text) if text and text == text.strip() else quote(text)
+    return text if text and text == escape_controls(text).strip() else quote(text)
 
 
 def table(screen: Screen, columns: Row, rows: Iterable[Row]) -> Iterator[str]:
@@ -84,11 +85,17 @@ def facts(screen: Screen, pairs: Sequence[tuple[str, str]], indent: int = 0) -> 
 def listing(screen: Screen, values: Iterable[object]) -> Iterator[str]:
     """Down and then across, as `ls` does it; one a line for a program."""
     texts = list(map(text_of, values))
-    width = max(map(cells, texts), default=0)
-    across = max(1, int(screen.width + len(_GAP)) // (width + len(_GAP))) if screen.is_terminal else 1
-    down = math.ceil(len(texts) / across)
+    if not (texts and screen.is_terminal):
+        yield from texts
+        return
+    sizes = list(map(cells, texts))
+    for across in range(int(screen.width) // (min(sizes) + len(_GAP)) + 1, 0, -1):
+        down = math.ceil(len(texts) / across)
+        widths = [max(sizes[top : top + down]) for top in range(0, len(texts), down)]
+        if sum(widths) + len(_GAP) * (len(widths) - 1) <= screen.width:
+            break
     for first in range(down):
-        yield from wrap(_GAP.join(pad(text, width) for text in texts[first::down]).rstrip(), screen.width)
+        yield from wrap(_GAP.join(map(pad, texts[first::down], widths)).rstrip(), screen.width)
 
 
 def chain(screen: Screen, path: Row, label: str = "") -> Iterator[str]:

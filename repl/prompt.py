@@ -23,13 +23,14 @@ def converse(shell: Shell) -> None:
 
 
 def _greet(shell: Shell) -> None:
-    title = f"cluster-bfs {cbfs.__version__} on {shell.path.name}: {describing.size_of(shell.info)}"
+    title = f"cluster-bfs {cbfs.__version__} on {describing.headline(shell.path.name, shell.info)}"
     advice = "Try `random`, or `help` for all commands. Tab completes, Ctrl-D leaves."
     shell.console.show(Result(view=lambda screen: screen.prose(title, "heading"), note=advice))
 
 
 def _answer(shell: Shell, text: str) -> None:
     """Run what was typed, or the lines that were pasted, up to the first error."""
+    shell.console.compile_notice = "Compiling kernels for this command; this happens once."
     try:
         for line in text.split("\n"):
             execute(shell, line)

@@ -48,6 +48,7 @@ class Command:
 
 
 COMMANDS: dict[str, Command] = {}
+_BY_ANY_NAME: dict[str, Command] = {}
 
 
 def command(usage: str, example: str, *aliases: str) -> Callable[[Action], Action]:
@@ -56,23 +57,18 @@ def command(usage: str, example: str, *aliases: str) -> Callable[[Action], Actio
     def register(action: Action) -> Action:
         entry = Command(usage, example, aliases, action)
         COMMANDS[entry.name] = entry
+        _BY_ANY_NAME.update(dict.fromkeys([entry.name, *aliases], entry))
         return action
 
     return register
 
 
 def lookup(name: str) -> Command | None:
-    return _by_any_name().get(name.lower())
+    return _BY_ANY_NAME.get(name.lower())
 
 
-def require(name: str) -> Command:
-    if found := lookup(name):
-        return found
-    known = _by_any_name()
+def unknown(name: str) -> InputError:
+    """The error for a word that names no command."""
     begun = [full for full in COMMANDS if full.lstrip(".").startswith(name.lower().lstrip(".") or " ")]
-    guesses = dict.fromkeys(begun or [known[guess].name for guess in closest(name, known)])
-    raise InputError(f"unknown command {quote(name[:80])}; {did_you_mean(guesses, '`help` lists them')}")
-
-
-def _by_any_name() -> dict[str, Command]:
-    return {name: entry for entry in COMMANDS.values() for name in (entry.name, *entry.aliases)}
+    guesses = dict.fromkeys(begun or [_BY_ANY_NAME[guess].name for guess in closest(name, _BY_ANY_NAME)])
+    return InputError(f"unknown command {quote(name[:80])}; {did_you_mean(guesses, '`help` lists them')}")

@@ -26,8 +26,8 @@ def render(result: Result, mode: str, screen: Screen, *, raw: bool = False) -> I
         yield from map(_json_line, [result.document] if result.document else records)
     else:
         yield from result.view(screen) if result.view else layout.table(screen, result.columns, result.rows)
-        if result.note:
-            yield from screen.prose(result.note, "faint")
+        for footer in filter(None, [result.tally * screen.is_terminal, result.note]):
+            yield from screen.prose(footer, "faint")
 
 
 def _csv_field(value: Any, raw: bool, terminal: bool) -> str:

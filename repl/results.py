@@ -21,4 +21,5 @@ class Result:
     rows: Iterable[Row] = ()  # may be lazy
     view: View | None = None
     note: str = ""  # stands under a table; beside CSV and JSON it goes to stderr
+    tally: str = ""  # stands under a table, on a terminal only
     document: dict[str, Any] | None = None  # what JSON prints in place of the rows

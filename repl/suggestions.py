@@ -1,6 +1,7 @@
-"""What a mistyped or half-typed word may stand for. No search here costs more on a larger graph."""
+"""What a mistyped or half-typed word may stand for. Nothing here reads all the names of a large graph."""
 
 import difflib
+import re
 import string
 from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING
@@ -15,6 +16,7 @@ if TYPE_CHECKING:
 _MOST_SUGGESTIONS = 3
 _LONGEST_CORRECTED = 80
 _NAMES_PER_PREFIX = 30
+_MOST_NAMES_SCANNED = 200_000
 _LIKENESS, _LIKENESS_MARGIN = 0.6, 0.1
 _KEYS = string.ascii_letters + string.digits + " _-."
 
@@ -48,6 +50,8 @@ def similar_vertices(db: "Database", name: str, *, integers: bool) -> list[str]:
     if respelled := [spelling for spelling in spellings if spelling in db]:
         return respelled[:_MOST_SUGGESTIONS]
     near = {typo for spelling in spellings for typo in _one_slip_from(spelling) if typo in db}
+    if not near and (longer := names_containing(db, trimmed)):
+        return longer
     for prefix in {spelling[:length] for spelling in spellings for length in range(1, len(spelling) + 1)}:
         near.update(map(str, db.find(prefix, _NAMES_PER_PREFIX)))
     return closest(name, near) or list(map(str, vertices_starting(db, name, _MOST_SUGGESTIONS)))
@@ -57,6 +61,14 @@ def vertices_starting(db: "Database", prefix: str, limit: int) -> list[int | str
     """The ids that start with the prefix as it is typed, then with its other likely spellings."""
     found = (vertex for spelling in _spellings(prefix) for vertex in db.find(spelling, limit))
     return list(dict.fromkeys(found))[:limit]
+
+
+def names_containing(db: "Database", part: str) -> list[str]:
+    """The shortest few in which a word starts with `part`, as in a surname; none on a large graph."""
+    if not part or len(db) > _MOST_NAMES_SCANNED:
+        return []
+    pattern = re.compile(r"(?<![^\W_])" + "[ _]".join(map(re.escape, re.split("[ _]", part))), re.IGNORECASE)
+    return sorted(filter(pattern.search, map(str, db.vertices.tolist())), key=len)[:_MOST_SUGGESTIONS]
 
 
 def _spellings(name: str) -> list[str]:

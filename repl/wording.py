@@ -14,11 +14,10 @@ def either(choices: Sequence[str]) -> str:
 
 
 def percent(share: float) -> str:
-    """With the decimals it takes to tell a share from none and from all."""
-    decimals = 1
-    while share not in (0, 1) and min(share, abs(1 - share)) < 10 ** -(decimals + 1):
-        decimals += 1
-    return f"{share:.{decimals}%}"
+    """Rounding never turns some into none, or nearly all into all."""
+    if 0 < share < 0.0001:
+        return "<0.01%"
+    return ">99.99%" if 0.9999 < share < 1 else f"{share:.2%}"
 
 
 def byte_size(count: int) -> str:

@@ -94,5 +94,7 @@ def _in_words(found: dict[str, Any]) -> list[tuple[str, str]]:
         ("bounds", f"{found['lower']} to {'unknown' if unknown else found['upper']}"),
     ]
     if found["via"] is not None:
-        lines.append(("via hub" if found["method"] == "labels" else "via landmark", str(found["via"])))
+        lines.append(
+            ("via hub" if found["method"] == "labels" else "via landmark", layout.text_of(found["via"]))
+        )
     return [*lines, ("searched", amount(found["searched"], "vertex")), ("time", time_span(found["seconds"]))]

@@ -8,7 +8,7 @@ from ..results import Result
 from ..screen import Screen
 from ..shell import Quit, Shell
 
-_KEYS = 'Put a name with spaces in "quotes". Tab completes, Ctrl-R searches the history, Ctrl-C cancels.'
+_TIPS = 'Put a name with spaces in "quotes". Ctrl-R searches the history.'
 
 
 @command("help [COMMAND]", "help paths", ".help", "?")
@@ -30,8 +30,13 @@ def quit_(shell: Shell) -> None:
 
 
 def _contents(screen: Screen) -> Iterator[str]:
-    yield from layout.facts(screen, [(entry.usage, entry.paragraphs[0]) for entry in COMMANDS.values()])
-    yield from screen.prose(_KEYS, "faint")
+    """The settings share a line, so that all fits a terminal of 24."""
+    settings = [name for name in COMMANDS if name.startswith(".")]
+    entries = [entry for entry in COMMANDS.values() if entry.name not in settings]
+    yield from layout.facts(screen, [(entry.usage, entry.paragraphs[0]) for entry in entries])
+    yield ""
+    yield from screen.prose(f"Settings: {' '.join(settings)}; `help {settings[0]}` explains one.")
+    yield from screen.prose(_TIPS, "faint")
 
 
 def _page(screen: Screen, topic: Command) -> Iterator[str]:

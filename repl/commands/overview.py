@@ -33,7 +33,7 @@ def info(shell: Shell) -> Result:
     )
 
 
-@command("histogram [PAIRS]", "histogram 1000000")
+@command("histogram [PAIRS]", "histogram 1M")
 def histogram(shell: Shell, pairs: int | None = None) -> Result:
     """The distribution of distances, as bars.
 
@@ -43,23 +43,23 @@ def histogram(shell: Shell, pairs: int | None = None) -> Result:
     counts: Counter[Any] = Counter()
     for sources, targets in sampling.pairs(shell.db, pairs):
         counts.update(map(hops, shell.db.distances(sources, targets).tolist()))
-    total = counts.total()
+    columns, total = ("distance", "pairs", "share"), counts.total()
     connected = Counter({distance: count for distance, count in counts.items() if distance < math.inf})
 
     def view(screen: Screen) -> Iterator[str]:
         bins = _binned(connected) | ({"inf": counts[math.inf]} if counts[math.inf] else {})
-        rows = [(Figure(label), Figure(percent(count / total))) for label, count in bins.items()]
-        return layout.bars(screen, ("distance", "share"), rows, list(bins.values()))
+        rows = [map(Figure, (label, f"{count:,}", percent(count / total))) for label, count in bins.items()]
+        return layout.bars(screen, columns, list(map(tuple, rows)), list(bins.values()))
 
     summary = "No path"
     if connected:
         mean = sum(distance * count for distance, count in connected.items()) / connected.total()
         summary = f"Mean {mean:.2f}, effective diameter {sampling.effective_diameter(connected):.2f}"
     rows = [(distance, count, count / total) for distance, count in sorted(counts.items())]
-    return Result(("distance", "pairs", "share"), rows, view, f"{summary}, in {_sample(shell, total)}.")
+    return Result(columns, rows, view, f"{summary}, in {_sample(shell, total)}.")
 
 
-@command("accuracy [PAIRS]", "accuracy 1000000")
+@command("accuracy [PAIRS]", "accuracy 1M")
 def accuracy(shell: Shell, pairs: int | None = None) -> Result:
     """How close estimates are to the distances.
 

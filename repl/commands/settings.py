@@ -47,7 +47,9 @@ def output(shell: Shell, path: Path | None = None) -> None:
     else:
         files.refuse_to_overwrite(path, shell.inputs)
         shell.console.redirect(path)
-        shell.console.confirm(f"Results go to {path}, in {shell.console.mode} mode, until a bare `.output`.")
+        shell.console.confirm(
+            f"Results go to {path} until a bare `.output`; `.mode` is {shell.console.mode}."
+        )
 
 
 @command(".read FILE", ".read queries.txt")
@@ -79,4 +81,4 @@ def open_(shell: Shell, path: Path, direction: str | None = None) -> None:
     If FILE cannot be opened, the present database stays.
     """
     shell.open(path, directed=direction is not None)
-    shell.console.confirm(f"{path.name}: {describing.size_of(shell.info)}.")
+    shell.console.confirm(f"Opened {describing.headline(path.name, shell.info)}.")

@@ -7,7 +7,7 @@ from ..lexer import quote
 from ..registry import command
 from ..results import Result
 from ..shell import Shell
-from ..suggestions import did_you_mean, vertices_starting
+from ..suggestions import did_you_mean, names_containing, vertices_starting
 from ..wording import amount
 from .distances import PAIR_COLUMNS, Id, hops
 
@@ -22,7 +22,9 @@ def neighbors(shell: Shell, vertex: Id) -> Result:
     In a directed graph they are those that A points to.
     """
     found = shell.db.neighbors(vertex)
-    return _listed(found, "" if found else f"No edge leaves {quote(vertex)}.")
+    if not found:
+        return _listed([], note=f"No edge leaves {quote(vertex)}.")
+    return _listed(found, tally=amount(len(found), "neighbour"))
 
 
 @command("within A HOPS", "within Paris 2")
@@ -31,7 +33,8 @@ def within(shell: Shell, vertex: Id, radius: int) -> Result:
 
     The nearest come first, starting with A itself.
     """
-    return Result(_RANKED_COLUMNS, shell.db.within(vertex, radius).items())
+    found = shell.db.within(vertex, radius)
+    return Result(_RANKED_COLUMNS, found.items(), tally=amount(len(found), "vertex"))
 
 
 @command("nearest A B C...", "nearest Paris Rome Oslo Lima")
@@ -54,9 +57,11 @@ def find(shell: Shell, prefix: str, limit: int = 20) -> Result:
     """
     found = shell.db.find(prefix, limit + 1)
     if not found:
-        advice = did_you_mean(vertices_starting(shell.db, prefix, 3), "try fewer characters.")
-        return _listed([], f"No id starts with {quote(prefix)}; {advice}")
-    return _listed(found[:limit], f"The first {limit:,}; a larger LIMIT shows more." * (len(found) > limit))
+        guesses = vertices_starting(shell.db, prefix, 3) or names_containing(shell.db, prefix)
+        advice = did_you_mean(guesses, "try fewer characters.")
+        return _listed([], note=f"No id starts with {quote(prefix)}; {advice}")
+    note = f"The first {limit:,}; a larger LIMIT shows more." if len(found) > limit else ""
+    return _listed(found[:limit], note=note)
 
 
 @command("random [N]", "random 20")
@@ -72,5 +77,5 @@ def random(shell: Shell, count: int = 5) -> Result:
     return Result(PAIR_COLUMNS, zip(sources.tolist(), targets.tolist(), distances, strict=True))
 
 
-def _listed(vertices: list[Id], note: str) -> Result:
-    return Result(("vertex",), zip(vertices), lambda screen: layout.listing(screen, vertices), note)
+def _listed(vertices: list[Id], *, note: str = "", tally: str = "") -> Result:
+    return Result(("vertex",), zip(vertices), lambda screen: layout.listing(screen, vertices), note, tally)
