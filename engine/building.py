@@ -22,8 +22,8 @@ from .ids import index_ids
 from .ingest import ReaderOptions, input_paths, read_graph
 from .job import Job
 from .kernels.graph import Graph
-from .labels.index import CLUSTERS, build_labels
-from .landmarks.index import ClusterTables, build_tables
+from .labels.index import build_labels
+from .landmarks.index import build_tables
 from .limits import check_integer
 from .options import IndexOptions, warn_of_unused_budget
 from .progress import Progress
@@ -189,11 +189,7 @@ def _finish(description: dict[str, Any], options: IndexOptions, job: Job) -> Dat
 
 def _kept_landmarks(old: reading.Stored, sink: FileSink) -> bool:
     try:
-        _copy(
-            old,
-            ClusterTables.load(LANDMARKS, old.description["landmarks"], old.arrays).arrays(LANDMARKS),
-            sink,
-        )
+        _copy(old, _arrays_under(old, f"{LANDMARKS}/"), sink)
     except reading.Damaged:
         return False
     return True
@@ -202,10 +198,9 @@ def _kept_landmarks(old: reading.Stored, sink: FileSink) -> bool:
 def _kept_labels(old: reading.Stored, sink: FileSink) -> bool:
     if old.description["labels"] is None:
         return True
-    tables = ClusterTables.load(CLUSTERS, old.description["labels"]["clusters"], old.arrays)
     try:
         reading.check_label_file(old)
-        _copy(old, _arrays_under(old, "labels/") | tables.arrays(CLUSTERS), sink)
+        _copy(old, _arrays_under(old, "labels/"), sink)
     except reading.Damaged:
         return False
     sink.keep_labels(old)

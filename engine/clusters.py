@@ -107,9 +107,9 @@ class ClusterSearches:
         diameter = max(outcome.watch_round or 0 for outcome in outcomes)
         self._check_diameter(len(sources), diameter, cap)
         layout = dataclasses.replace(work.layout, diameter=diameter)
-        rows = memory.allocate(len(self._graph.component), layout.row_dtype)
-        tabulate(dataclasses.replace(work, layout=layout), rows, team, lambda share: None)
-        return self._unpack(layout.table(rows), sources, diameter, team)
+        table = layout.table(len(self._graph.component))
+        tabulate(dataclasses.replace(work, layout=layout), table, team, lambda share: None)
+        return self._unpack(table, sources, diameter, team)
 
     def _unpack(self, table: Table, sources: Numbers, diameter: int, team: Team) -> ClusterDistances:
         count = len(self._graph.component)

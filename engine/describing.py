@@ -35,7 +35,7 @@ def _landmarks(contents: Contents) -> dict[str, Any]:
         "width": layout.width,
         "diameter": layout.diameter,
         "budget": contents.stored.description["budget"],
-        "bytes_per_vertex": tables * layout.row_dtype.itemsize,
+        "bytes_per_vertex": tables * layout.row_bytes,
         "delta_type": f"uint{8 * layout.delta_bytes}",
         "bytes": _bytes_under(contents, LANDMARKS),
     }
@@ -48,7 +48,7 @@ def _labels(contents: Contents, label_bytes: int) -> dict[str, Any]:
         "max_entries": labels["max_entries"],
         "entries": labels["entries"],
         "core_vertices": len(contents.stored.arrays["labels/core"]),
-        "clusters": labels["clusters"]["layout"]["clusters"] if labels["clusters"] else 0,
+        "clusters": labels["clusters"]["clusters"] if labels["clusters"] else 0,
         "order": labels["order"],
         "bytes": label_bytes + _bytes_under(contents, "labels/"),
         "seconds": dict(labels["seconds"]),

@@ -1,16 +1,22 @@
 """The shape of a cluster table."""
 
 import dataclasses
-import functools
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from . import memory
 from .kernels.tables import Table
 
 DELTA_SIZES = (1, 2, 4)
+Allocator = Callable[[str, tuple[int, ...], np.dtype], NDArray[Any]]  # takes a name, a shape and a type
+
+
+def _in_memory(_: str, shape: tuple[int, ...], dtype: np.dtype) -> NDArray[Any]:
+    return memory.allocate(shape, dtype)
 
 
 @dataclass(frozen=True)
@@ -19,11 +25,14 @@ class Layout:
     diameter: int  # 0 for plain landmarks
     clusters: int
     delta_bytes: int = 1
-    padding: int = 0  # unused bytes that end each row
 
     @property
     def cluster_bytes(self) -> int:
         return self.delta_bytes + self.diameter * self.width // 8
+
+    @property
+    def row_bytes(self) -> int:
+        return self.clusters * self.cluster_bytes
 
     @property
     def subset_bytes(self) -> int:
@@ -34,21 +43,12 @@ class Layout:
         """The Δ of a vertex that no member reaches."""
         return 256**self.delta_bytes - 1
 
-    @functools.cached_property
-    def row_dtype(self) -> np.dtype:
-        fields: list[Any] = [("delta", f"<u{self.delta_bytes}", (self.clusters,))]
-        if self.diameter:
-            fields.insert(0, ("subsets", f"<u{self.subset_bytes}", (self.diameter, self.clusters)))
-        if self.padding:
-            fields.append(("padding", "u1", (self.padding,)))
-        return np.dtype(fields)
-
     def line(self, bits: int) -> "Layout":
         """The layout of the clusters that fit in a line."""
-        return dataclasses.replace(self, clusters=bits // self.width, padding=0)
+        return dataclasses.replace(self, clusters=bits // self.width)
 
-    def table(self, rows: NDArray[Any]) -> Table:
-        row_bytes = self.row_dtype.itemsize
-        return Table(
-            self.subset_bytes, self.delta_bytes, rows.view(np.uint8), row_bytes, self.clusters, self.diameter
-        )
+    def table(self, vertices: int, allocate: Allocator = _in_memory) -> Table:
+        shape = vertices, self.clusters
+        deltas = allocate("delta", shape, np.dtype(f"<u{self.delta_bytes}"))
+        subsets = allocate("subsets", (*shape, self.diameter), np.dtype(f"<u{self.subset_bytes}"))
+        return Table(deltas, subsets, self.clusters, self.diameter)

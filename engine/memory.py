@@ -19,12 +19,12 @@ _CACHE_LINE = 64
 _ALWAYS_AVAILABLE = 32 << 20  # asking the system takes longer than filling less than this
 
 
-def allocate(count: int, dtype: DTypeLike) -> NDArray[Any]:
+def allocate(shape: int | tuple[int, ...], dtype: DTypeLike) -> NDArray[Any]:
     """An array of unspecified values that starts a cache line and is followed by spare bytes."""
-    size = count * np.dtype(dtype).itemsize
+    size = int(np.prod(shape)) * np.dtype(dtype).itemsize
     raw = np.empty(size + _CACHE_LINE + SPARE_BYTES, np.uint8)
     skip = -raw.ctypes.data % _CACHE_LINE
-    return raw[skip : skip + size].view(dtype)
+    return raw[skip : skip + size].view(dtype).reshape(shape)
 
 
 def fits(size: int) -> bool:

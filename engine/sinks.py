@@ -1,5 +1,6 @@
 """A build writes to a sink: files, or memory. Either way the result is a `Stored`."""
 
+import math
 from collections.abc import Iterable
 from typing import Any
 
@@ -19,9 +20,10 @@ class MemorySink:
     def put(self, name: str, array: NDArray[Any]) -> None:
         self._stored.arrays[name] = array
 
-    def reserve(self, name: str, count: int, dtype: np.dtype) -> NDArray[Any]:
-        memory.require(count * dtype.itemsize, "the index", "lower the budget, or give the database a path")
-        self.put(name, memory.allocate(count, dtype))
+    def reserve(self, name: str, shape: tuple[int, ...], dtype: np.dtype) -> NDArray[Any]:
+        size = math.prod(shape) * dtype.itemsize
+        memory.require(size, "the index", "lower the budget, or give the database a path")
+        self.put(name, memory.allocate(shape, dtype))
         return self._stored.arrays[name]
 
     def discard(self, name: str) -> None:

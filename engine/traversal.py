@@ -1,5 +1,6 @@
 """Driving the cluster-BFS kernel: its scratch space, its threads, and distances that outgrow a byte."""
 
+import functools
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -52,7 +53,7 @@ class Outcome:
 
 
 class Traverser:
-    """Runs one traversal after another in the same scratch space. Each leaves its result in `table`.
+    """Runs one traversal after another in the same scratch space. Each overwrites the last one's result.
 
     `layout` is that of one line: its clusters fill either 64 or 512 bits.
     """
@@ -64,17 +65,27 @@ class Traverser:
             (graph.backward, graph.forward) if against_arcs else (graph.forward, graph.backward)
         )
         self._words = layout.clusters * layout.width // WORD_BITS
-        self._lines = memory.allocate(2 * count * self._words, np.uint64).reshape(2, count, self._words)
+        self._lines = memory.allocate((2, count, self._words), np.uint64)
         self._queues = np.empty(2 * count, np.uint32)
-        self.table: Table = layout.table(memory.allocate(count, layout.row_dtype))
+        self._table = table = layout.table(count)
         recorder = recorders.PlainRecorder if layout.width == 1 else recorders.ClusterRecorder
-        self._recorder = recorder(layout.clusters, self.table)
+        self._recorder = recorder(
+            layout.clusters, layout.subset_bytes, table.deltas, table.subsets, layout.diameter
+        )
+
+    @property
+    def table(self) -> Table:
+        """The result in place, if the recorder's order of subsets is also a table's."""
+        assert self._layout.clusters == 1 or self._layout.diameter == 0
+        return self._table
+
+    def copy_into(self, table: Table, column: int, team: Team) -> None:
+        copy = functools.partial(recorders.copy_columns, self._recorder, table, column)
+        team.over(len(table.deltas), ROWS_PER_SLICE, copy)
 
     @staticmethod
     def scratch_bytes(graph: Graph, layout: Layout) -> int:
-        return graph.forward.vertex_count() * (
-            layout.clusters * layout.width // 4 + layout.row_dtype.itemsize + 10
-        )
+        return graph.forward.vertex_count() * (layout.clusters * layout.width // 4 + layout.row_bytes + 10)
 
     def run(
         self,
@@ -111,7 +122,8 @@ class Traverser:
 
     def _clear(self, first: int, stop: int) -> None:
         self._lines[:, first:stop] = 0
-        recorders.clear_rows(self.table, first, stop)
+        self._table.subsets[first:stop] = 0
+        self._table.deltas[first:stop] = self._layout.never
 
     def _prepare(
         self, sources: NDArray[np.uint32], team: Team, watched: NDArray[Any], patience: int

@@ -78,18 +78,19 @@ class Hdf5Writer:
         extent = self._place(name, array.shape, array.dtype)
         files.write_at(self._file.fileno(), extent.offset, array.reshape(-1).view(np.uint8))
 
-    def reserve(self, name: str, count: int, dtype: np.dtype) -> NDArray[Any]:
+    def reserve(self, name: str, shape: tuple[int, ...], dtype: np.dtype) -> NDArray[Any]:
         """An array in the file, for the caller to fill. It may be larger than memory."""
-        extent = self._place(name, (count,), dtype)
-        files.reserve(self._file.fileno(), extent.offset, extent.size)
-        mapped = mmap.mmap(self._file.fileno(), extent.offset + extent.size)
+        extent = self._place(name, shape, dtype)
+        files.reserve(self._file.fileno(), extent.offset, extent.size + SPARE_BYTES)
+        mapped = mmap.mmap(self._file.fileno(), extent.offset + extent.size + SPARE_BYTES)
         files.prefer_huge_pages(mapped)
-        return np.frombuffer(mapped, dtype, count, extent.offset)
+        return np.frombuffer(mapped, dtype, math.prod(shape), extent.offset).reshape(shape)
 
     def discard(self, name: str) -> None:
         """Take back the array that was reserved last."""
         del self._layout[name]
-        self._file.truncate(self._extents.pop(name).offset)
+        if (extent := self._extents.pop(name)).size:
+            self._file.truncate(extent.offset)
 
     def finish(self, build_id: str, labels: LabelSeal | None) -> None:
         self._layout.attrs["build_id"] = np.bytes_(build_id)

@@ -28,9 +28,9 @@ class FileSink:
         with self._writing():
             self._writer.put(name, array)
 
-    def reserve(self, name: str, count: int, dtype: np.dtype) -> NDArray[Any]:
+    def reserve(self, name: str, shape: tuple[int, ...], dtype: np.dtype) -> NDArray[Any]:
         with self._writing():
-            return self._writer.reserve(name, count, dtype)
+            return self._writer.reserve(name, shape, dtype)
 
     def discard(self, name: str) -> None:
         with self._writing():

@@ -12,7 +12,7 @@ def bounds(graph: Graph, landmarks: Landmarks, u: int, v: int) -> tuple[int, int
         return 0, 0
     if not graph.may_reach(u, v):
         return UNREACHABLE, UNREACHABLE
-    return max(lower_bound(landmarks, u, v), 1), landmarks.estimate(u, v)
+    return max(lower_bound(landmarks, u, v), 1), landmarks.shorten(u, v, UNREACHABLE)
 
 
 @kernel

@@ -10,11 +10,12 @@ Landmark Labeling", SIGMOD 2013.
 """
 
 from .graph import UNREACHABLE
-from .machine import Constant, Record, Span, prefetch, step
+from .machine import Constant, Record, Span, prefetch, prefetch_all, step
 from .machine.vectors import filled, least, load, minimum
 from .tables import Landmarks
 
 LANES = 8
+CLUSTER_LANES = 16  # labels have few clusters
 LENGTH_BITS = 23  # an extent is `first entry << LENGTH_BITS | entries`
 
 
@@ -35,22 +36,21 @@ class Labels(Record):
         return self.entries[first : first + (extent & ((1 << LENGTH_BITS) - 1))]
 
     def prefetch_far(self, u: int, v: int) -> None:
-        self.clusters.prefetch(self.anchors[u], self.anchors[v])
+        self.clusters.prefetch_deltas(self.anchors[u], self.anchors[v])
         prefetch(self.out_extents, self.anchors[u])
         prefetch(self.in_extents, self.anchors[v])
 
-    def prefetch_near(self, u: int, v: int) -> None:
+    def prefetch_near(self, u: int, v: int, cap: int) -> None:
+        self.clusters.prefetch_subsets(self.anchors[u], self.anchors[v])
         for extent in (self.out_extents[self.anchors[u]], self.in_extents[self.anchors[v]]):
-            label = self.label(extent)
-            for i in range(0, len(label) + LANES, 64 // self.entry_bytes):
-                prefetch(label, i)
+            prefetch_all(self.label(extent))
 
     def bound(self, u: int, v: int) -> int:
         a, b = self.anchors[u], self.anchors[v]
         if a == b:
             return _below_one_anchor(self, u, v)
         through_hubs = _through_hubs(self, self.label(self.out_extents[a]), self.label(self.in_extents[b]))
-        between = min(through_hubs, self.clusters.estimate(a, b))
+        between = self.clusters.shorten(a, b, through_hubs)
         return min(between + self.depths[u] + self.depths[v], UNREACHABLE)
 
     def distance(self, u: int, v: int, cap: int) -> int:

@@ -10,7 +10,7 @@ from .search import Searcher
 
 Oracle = Searcher | Labels
 
-_FAR, _NEAR = 6, 2  # how many pairs ahead each stage of prefetching runs
+_FAR, _NEAR = 8, 3  # how many pairs ahead each stage of prefetching runs
 _VERTICES_PER_CALL = 1 << 19
 
 
@@ -33,8 +33,7 @@ def answer_pairs(oracle: Oracle, us: Span, vs: Span, cap: int, out: Span) -> int
     for i in range(len(out)):
         far, near = min(i + _FAR, last), min(i + _NEAR, last)
         oracle.prefetch_far(us[far], vs[far])
-        if cap:
-            oracle.prefetch_near(us[near], vs[near])
+        oracle.prefetch_near(us[near], vs[near], cap)
         distance = oracle.distance(us[i], vs[i], cap)
         out[i] = inf if distance == UNREACHABLE else distance
         work += oracle.work()

@@ -50,9 +50,9 @@ class Scratch(Record):
 def _drop_known_by_clusters(clusters: Landmarks, root: int, level: Span, hops: int) -> Span:
     kept = 0
     for i in range(len(level)):
-        clusters.back.prefetch(level[min(i + _LOOKAHEAD, len(level) - 1)])
+        clusters.prefetch_deltas(root, level[min(i + _LOOKAHEAD, len(level) - 1)])
         level[kept] = v = level[i]
-        kept += clusters.estimate(root, v) > hops
+        kept += clusters.shorten(root, v, hops + 1) > hops
     return level[:kept]
 
 

@@ -1,41 +1,43 @@
-"""Recorders turn the growing lines of a traversal into a table, one column for each lane of a line."""
+"""Recorders turn the growing lines of a traversal into Δ and subsets, a column for each lane of a line."""
 
-from .machine import Constant, Record, copy_bytes, fill_bytes, kernel, prefetch
+from .machine import Constant, Record, Span, kernel, prefetch, prefetch_all, step
 from .machine.vectors import Vector, lane, load, mask_of, regroup, select, store
 from .tables import Table
 
+_LOOKAHEAD = 8
+
 
 class ClusterRecorder(Record):
-    """Each lane of a line is a cluster."""
+    """Each lane of a line is a cluster. Subsets have the shape of a line, so one select updates them all."""
 
     lanes: Constant
-    table: Table
+    subset_bytes: Constant
+    deltas: Span  # (vertices, lanes)
+    subsets: Span  # (vertices, diameter, lanes)
+    diameter: int
+
+    def subsets_of(self, v: int) -> Span:
+        return self.subsets[v * self.diameter * self.lanes :][: self.diameter * self.lanes]
 
     def prefetch(self, v: int) -> None:
-        self.table.prefetch(v)
+        prefetch(self.deltas, v * self.lanes)
+        prefetch_all(self.subsets_of(v))
 
     def record(self, v: int, hops: int, before: Vector, after: Vector) -> None:
-        table = self.table
-        arrived = regroup(after & ~before, table.subset_bytes)
-        first_arrival = (regroup(before, table.subset_bytes) == 0) & (arrived != 0)
-        deltas = select(first_arrival, hops, load(table.deltas(v), 0, self.lanes))
-        store(table.deltas(v), 0, deltas)
-        for j in range(table.diameter):
-            subsets = table.subsets(v, j)
-            store(subsets, 0, select(deltas == hops - j, arrived, load(subsets, 0, self.lanes)))
+        arrived, subsets = regroup(after & ~before, self.subset_bytes), self.subsets_of(v)
+        first_arrival = (regroup(before, self.subset_bytes) == 0) & (arrived != 0)
+        deltas = select(first_arrival, hops, load(self.deltas, v * self.lanes, self.lanes))
+        store(self.deltas, v * self.lanes, deltas)
+        for j in range(self.diameter):
+            at = j * self.lanes
+            store(subsets, at, select(deltas == hops - j, arrived, load(subsets, at, self.lanes)))
 
 
-class PlainRecorder(Record):
+class PlainRecorder(ClusterRecorder):
     """Each bit of a line is a landmark."""
 
-    lanes: Constant
-    table: Table
-
-    def prefetch(self, v: int) -> None:
-        prefetch(self.table.deltas(v), 0)
-
     def record(self, v: int, hops: int, before: Vector, after: Vector) -> None:
-        deltas, arrived = self.table.deltas(v), after & ~before
+        deltas, arrived = self.deltas[v * self.lanes :], after & ~before
         for word in range(self.lanes >> 6):
             if lane(arrived, word):
                 mask = mask_of(lane(arrived, word), 64)
@@ -43,18 +45,28 @@ class PlainRecorder(Record):
 
 
 @kernel
-def clear_rows(table: Table, first: int, stop: int) -> None:
+def copy_columns(recorder: ClusterRecorder, table: Table, column: int, first: int, stop: int) -> None:
+    """Copy the recorded clusters into a table from `column` on, as many as fit."""
+    lanes, diameter = recorder.lanes, recorder.diameter
+    count = min(lanes, table.clusters - column)
     for v in range(first, stop):
-        for j in range(table.diameter):
-            fill_bytes(table.subsets(v, j), 0)
-        fill_bytes(table.deltas(v), 0xFF)
+        coming = min(v + _LOOKAHEAD, stop - 1)
+        prefetch_all(table.deltas_of(coming)[column:][:count])
+        prefetch_all(table.subsets_from(coming, column)[: count * diameter])
+        if count == lanes and diameter == 2:  # with constants, the loops become vector shuffles
+            _copy_row(recorder, table, v, column, recorder.lanes, 2)
+        else:
+            _copy_row(recorder, table, v, column, count, diameter)
 
 
-@kernel
-def copy_columns(source: Table, target: Table, column: int, first: int, stop: int) -> None:
-    """Copy the clusters of `source` into `target` from `column` on, as many as fit."""
-    count = min(source.clusters, target.clusters - column)
-    for v in range(first, stop):
-        for j in range(source.diameter):
-            copy_bytes(target.subsets(v, j)[column:], source.subsets(v, j)[:count])
-        copy_bytes(target.deltas(v)[column:], source.deltas(v)[:count])
+@step
+def _copy_row(
+    recorder: ClusterRecorder, table: Table, v: int, column: int, count: int, diameter: int
+) -> None:
+    deltas, source = table.deltas_of(v), recorder.deltas[v * recorder.lanes :]
+    for cluster in range(count):
+        deltas[column + cluster] = source[cluster]
+    subsets, planes = table.subsets_from(v, column), recorder.subsets_of(v)
+    for cluster in range(count):
+        for j in range(diameter):
+            subsets[cluster * diameter + j] = planes[j * recorder.lanes + cluster]

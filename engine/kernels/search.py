@@ -39,16 +39,18 @@ class Searcher(Record):
     backward: Side
 
     def prefetch_far(self, u: int, v: int) -> None:
-        self.landmarks.prefetch(u, v)
+        self.landmarks.prefetch_deltas(u, v)
         prefetch(self.graph.forward.offsets, u)
         prefetch(self.graph.backward.offsets, v)
 
-    def prefetch_near(self, u: int, v: int) -> None:
-        self.graph.forward.prefetch(u)
-        self.graph.backward.prefetch(v)
+    def prefetch_near(self, u: int, v: int, cap: int) -> None:
+        self.landmarks.prefetch_subsets(u, v)
+        if cap:
+            self.graph.forward.prefetch(u)
+            self.graph.backward.prefetch(v)
 
     def bound(self, u: int, v: int) -> int:
-        return 0 if u == v else self.landmarks.estimate(u, v)
+        return 0 if u == v else self.landmarks.shorten(u, v, UNREACHABLE)
 
     def distance(self, u: int, v: int, cap: int) -> int:
         """Exact if UNCAPPED; otherwise an upper bound that is finite whenever a path exists."""

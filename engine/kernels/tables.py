@@ -1,45 +1,48 @@
 """Cluster tables: the distance from every vertex to every landmark, and the bounds that follow.
 
 For each cluster a vertex has Δ, its distance to the nearest member, and `diameter` subsets: bit i
-of subset j says that member i is at Δ + j. The remaining members are at Δ + diameter. A row holds
-subset 0 of every cluster, then subset 1, and so on, then every Δ. The largest Δ means "never".
-A plain landmark is a cluster of diameter 0.
+of subset j says that member i is at Δ + j. The remaining members are at Δ + diameter. The largest
+Δ means "never". A plain landmark is a cluster of diameter 0.
+
+Δ is a small part of a table, and lies apart. A query reads it whole, and then only the subsets of
+the few clusters that could give the shortest walk.
 """
 
 from .graph import UNREACHABLE
-from .machine import Constant, Record, Span, largest, lowest_bit, prefetch, step, view
-from .machine.vectors import Vector, filled, least, load, mask_of, minimum, saturating_add, select, widen
-
-_CACHE_LINE = 64
+from .machine import Constant, Record, Span, largest, lowest_bit, prefetch, prefetch_all, step
+from .machine.vectors import (
+    Vector,
+    bits_of,
+    filled,
+    least,
+    load,
+    mask_of,
+    minimum,
+    saturating_add,
+    select,
+    widen,
+)
 
 
 class Table(Record):
-    subset_bytes: Constant
-    delta_bytes: Constant
-    rows: Span  # bytes
-    row_bytes: int
+    deltas: Span  # (vertices, clusters)
+    subsets: Span  # (vertices, clusters, diameter)
     clusters: int
     diameter: int
 
-    def subsets(self, v: int, j: int) -> Span:
-        start = v * self.row_bytes + j * self.clusters * self.subset_bytes
-        return view(self.rows, start, self.clusters, self.subset_bytes)
+    def deltas_of(self, v: int) -> Span:
+        return self.deltas[v * self.clusters :][: self.clusters]
 
-    def deltas(self, v: int) -> Span:
-        start = v * self.row_bytes + self.diameter * self.clusters * self.subset_bytes
-        return view(self.rows, start, self.clusters, self.delta_bytes)
-
-    def prefetch(self, v: int) -> None:
-        start = v * self.row_bytes
-        for line in range(start & -_CACHE_LINE, start + self.row_bytes, _CACHE_LINE):
-            prefetch(self.rows, line)
+    def subsets_from(self, v: int, cluster: int) -> Span:
+        return self.subsets[(v * self.clusters + cluster) * self.diameter :]
 
     def members_at(self, v: int, cluster: int, j: int, everyone: int) -> int:
         """Subset j of a cluster, the last one included."""
+        subsets = self.subsets_from(v, cluster)
         if j < self.diameter:
-            return self.subsets(v, j)[cluster]
+            return subsets[j]
         for i in range(self.diameter):
-            everyone &= ~self.subsets(v, i)[cluster]
+            everyone &= ~subsets[i]
         return everyone
 
 
@@ -52,42 +55,74 @@ class Landmarks(Record):
     back: Table
     sizes: Span  # members of each cluster
 
-    def prefetch(self, u: int, v: int) -> None:
-        self.to.prefetch(u)
-        self.back.prefetch(v)
+    def prefetch_deltas(self, u: int, v: int) -> None:
+        prefetch_all(self.to.deltas_of(u))
+        prefetch_all(self.back.deltas_of(v))
 
-    def estimate(self, u: int, v: int) -> int:
-        """The length of a walk from u to v, no longer than any through a landmark; or UNREACHABLE."""
-        never = filled(-1, self.sum_bytes, self.lanes)
-        best = never
-        for first in range(0, self.to.clusters, self.lanes):
-            best = minimum(best, _through_clusters(self, u, v, first))
-        return UNREACHABLE if least(best) == least(never) else least(best)
+    def prefetch_subsets(self, u: int, v: int) -> None:
+        if not self.to.diameter:
+            return
+        level = _least_sum(self, u, v)
+        for first in range(0, self.to.clusters * (level != UNREACHABLE), self.lanes):
+            tied = bits_of(_sums(self, u, v, first) == level)
+            while tied:
+                prefetch(self.to.subsets_from(u, first + lowest_bit(tied)), 0)
+                prefetch(self.back.subsets_from(v, first + lowest_bit(tied)), 0)
+                tied &= tied - 1
+
+    def shorten(self, u: int, v: int, length: int) -> int:
+        """The length of a walk from u to v, no longer than the given one or any through a landmark.
+
+        The members nearest to u and to v are at most `diameter` apart, so a cluster gives the sum
+        of its two Δ plus a detour of at most that. Clusters are tried by rising sum.
+        """
+        level = _least_sum(self, u, v)
+        length = min(length, level + self.to.diameter)
+        while level < length:
+            for first in range(0, self.to.clusters, self.lanes):
+                tied = bits_of(_sums(self, u, v, first) == level)
+                while tied:
+                    length = min(length, level + _detour(self, u, v, first + lowest_bit(tied)))
+                    tied &= tied - 1
+            level += 1
+        return length
 
     def everyone(self, cluster: int) -> int:
         return ~(-2 << (self.sizes[cluster] - 1))
 
 
 @step
-def _through_clusters(landmarks: Landmarks, u: int, v: int, first: int) -> Vector:
-    """The estimate through each cluster from `first` on.
-
-    The members nearest to u and to v are at most `diameter` apart, so that is the longest detour,
-    and shorter ones need only the stored subsets.
-    """
-    to, back, lanes = landmarks.to, landmarks.back, landmarks.lanes
-    detour = filled(to.diameter, landmarks.sum_bytes, lanes)
-    for total in range(to.diameter - 1, -1, -1):
-        shared = filled(0, to.subset_bytes, lanes)
-        for i in range(total + 1):
-            shared |= load(to.subsets(u, i), first, lanes) & load(back.subsets(v, total - i), first, lanes)
-        detour = select(shared != 0, total, detour)
-    from_u = widen(load(to.deltas(u), first, lanes), landmarks.sum_bytes)
-    to_v = widen(load(back.deltas(v), first, lanes), landmarks.sum_bytes)
-    lengths = saturating_add(saturating_add(from_u, to_v), detour)
+def _sums(landmarks: Landmarks, u: int, v: int, first: int) -> Vector:
+    """Δ of u plus Δ of v, for the clusters from `first` on."""
+    to, lanes = landmarks.to, landmarks.lanes
+    from_u = widen(load(to.deltas_of(u), first, lanes), landmarks.sum_bytes)
+    to_v = widen(load(landmarks.back.deltas_of(v), first, lanes), landmarks.sum_bytes)
+    sums = saturating_add(from_u, to_v)
     if first + lanes > to.clusters:
-        lengths = select(mask_of(-1 << (to.clusters - first), lanes), -1, lengths)
-    return lengths
+        sums = select(mask_of(-1 << (to.clusters - first), lanes), -1, sums)
+    return sums
+
+
+@step
+def _least_sum(landmarks: Landmarks, u: int, v: int) -> int:
+    sums = never = filled(-1, landmarks.sum_bytes, landmarks.lanes)
+    for first in range(0, landmarks.to.clusters, landmarks.lanes):
+        sums = minimum(sums, _sums(landmarks, u, v, first))
+    return UNREACHABLE if least(sums) == least(never) else least(sums)
+
+
+@step
+def _detour(landmarks: Landmarks, u: int, v: int, cluster: int) -> int:
+    """The least i + j such that subset i of u and subset j of v share a member."""
+    from_u, to_v = landmarks.to.subsets_from(u, cluster), landmarks.back.subsets_from(v, cluster)
+    detour = diameter = landmarks.to.diameter
+    if diameter == 2:  # the usual case, unrolled
+        nearest = from_u[0] & to_v[0]
+        return (nearest == 0) + (nearest | from_u[0] & to_v[1] | from_u[1] & to_v[0] == 0)
+    for i in range(diameter):
+        for j in range(diameter - i):
+            detour = min(detour, i + j if from_u[i] & to_v[j] else diameter)
+    return detour
 
 
 @step
@@ -99,7 +134,7 @@ def lower_bound(landmarks: Landmarks, u: int, v: int) -> int:
 @step
 def _greatest_lead(landmarks: Landmarks, table: Table, far: int, near: int) -> int:
     """The most by which any landmark is farther from `far` than from `near`."""
-    far_deltas, near_deltas = table.deltas(far), table.deltas(near)
+    far_deltas, near_deltas = table.deltas_of(far), table.deltas_of(near)
     lead = 0
     for cluster in range(table.clusters):
         if near_deltas[cluster] == largest(near_deltas):
@@ -119,8 +154,8 @@ def landmark_between(landmarks: Landmarks, u: int, v: int, length: int) -> tuple
     """The cluster and bit of a landmark s with d(u, s) + d(s, v) = length, or (-1, -1)."""
     to, back = landmarks.to, landmarks.back
     for cluster in range(to.clusters):
-        from_u, to_v = to.deltas(u)[cluster], back.deltas(v)[cluster]
-        if max(from_u, to_v) == largest(to.deltas(u)):
+        from_u, to_v = to.deltas_of(u)[cluster], back.deltas_of(v)[cluster]
+        if max(from_u, to_v) == largest(to.deltas_of(u)):
             continue
         detour, everyone = length - from_u - to_v, landmarks.everyone(cluster)
         for i in range(max(0, detour - to.diameter), min(detour, to.diameter) + 1):

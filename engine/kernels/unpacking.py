@@ -2,7 +2,7 @@
 
 from math import inf
 
-from .machine import Record, Span, kernel, largest, lowest_bit
+from .machine import Record, Span, kernel, largest, lowest_bit, prefetch, prefetch_all
 from .tables import Table
 
 _TILE = 64  # vertices transposed together, so that their rows stay in the first-level cache
@@ -23,9 +23,9 @@ def merge_words(table: Table, vertices: Span, result: Unpacked, first: int, stop
     """Join the table's clusters, each a word of the sources with a Δ of its own, into one cluster."""
     words, planes = len(result.everyone), result.diameter + 1
     for place in range(first, stop):
-        table.prefetch(vertices[min(place + _LOOKAHEAD, stop - 1)])
+        prefetch(table.subsets_from(vertices[min(place + _LOOKAHEAD, stop - 1)], 0), 0)
         v = vertices[place]
-        deltas = table.deltas(v)
+        deltas = table.deltas_of(v)
         nearest = deltas[0]
         for word in range(1, words):
             nearest = min(nearest, deltas[word])
@@ -46,12 +46,12 @@ def write_distances(
     for tile in range(0, len(vertices), _TILE):
         chosen = vertices[tile : tile + _TILE]
         for v in vertices[min(tile + _TILE, len(vertices)) : tile + 2 * _TILE]:
-            table.prefetch(v)
+            prefetch_all(table.deltas_of(v))
         for source in range(sources):
             at = source * source_step + tile * vertex_step
             for v in chosen:
-                hops = table.deltas(v)[source]
-                out[at] = hops if hops != largest(table.deltas(v)) else inf
+                hops = table.deltas_of(v)[source]
+                out[at] = hops if hops != largest(table.deltas_of(v)) else inf
                 at += vertex_step
 
 

@@ -13,7 +13,7 @@ from .. import memory
 from ..graph import Numbers, degrees_of, inverse, offsets_of, reversed_lists, transposed
 from ..job import Job
 from ..kernels.graph import Graph
-from ..kernels.labels import LENGTH_BITS, Labels
+from ..kernels.labels import CLUSTER_LANES, LENGTH_BITS, Labels
 from ..landmarks.index import ClusterTables, Request, build_tables
 from ..limits import MAX_BUDGET
 from ..threads import Team
@@ -77,7 +77,7 @@ def load_labels(stored: Stored) -> Labels | None:
         entries=data.view(f"<u{entry_bytes}"),
         out_extents=arrays["labels/out_extents"],
         in_extents=arrays.get("labels/in_extents", arrays["labels/out_extents"]),
-        clusters=ClusterTables.load(CLUSTERS, description["clusters"], arrays).record(),
+        clusters=ClusterTables.load(CLUSTERS, description["clusters"], arrays).record(CLUSTER_LANES),
         anchors=arrays["labels/anchors"],
         depths=arrays["labels/depths"],
         parents=arrays["labels/parents"],

@@ -12,22 +12,22 @@ from concurrent.futures import CancelledError
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
 from numpy.typing import NDArray
 
 from cbfs.storage.errors import DatabaseError, InputError, LimitError
 from cbfs.storage.reading import Stored
 
-from .. import memory
 from ..contents import load_graph
 from ..graph import Numbers
 from ..ingest.tables import is_instance
+from ..kernels.tables import Table
 from ..layout import Layout
 from ..sharing import SharedBuild
 from ..threads import Team, slices, thread_count
-from ..traversal import TooFar
-from .tabulating import Tabulation, Tabulator, copy_columns, tabulate
+from ..traversal import ROWS_PER_SLICE, TooFar
+from .tabulating import Tabulation, Tabulator, tabulate
 
+_Columns = tuple[NDArray[Any], NDArray[Any]]  # Δ and subsets
 _SPARE_TASKS = 2  # beyond one for each thread, so that none idles while a result is fetched
 
 
@@ -52,21 +52,26 @@ def _gather(
     client: Any,
     build: SharedBuild,
     work: Tabulation,
-    rows: NDArray[Any],
+    table: Table,
     team: Team,
     on_share: Callable[[float], None],
 ) -> int:
-    table, farthest = work.layout.table(rows), 0
+    farthest = 0
     with _failures_explained(client), contextlib.closing(_finished(client, build, _lines(work))) as finished:
         for line, future in finished:
             columns, reach = future.result()
             if columns is None:
                 raise TooFar
-            copy_columns(line.layout.table(columns), table, line.column, team)
+            team.over(len(table.deltas), ROWS_PER_SLICE, functools.partial(_copy_rows, columns, table, line))
             del columns  # before the next arrive
             farthest = max(farthest, reach)
             on_share(line.layout.clusters / work.layout.clusters)
     return farthest
+
+
+def _copy_rows(columns: _Columns, table: Table, line: _Line, first: int, stop: int) -> None:
+    for source, target in zip(columns, (table.deltas, table.subsets), strict=True):
+        target[first:stop, line.column : line.column + line.layout.clusters] = source[first:stop]
 
 
 def _lines(work: Tabulation) -> list[_Line]:
@@ -111,16 +116,16 @@ def _finished(
             future.release()
 
 
-def _tabulate_line(build: SharedBuild, line: _Line, threads: int) -> tuple[NDArray[np.uint8] | None, int]:
-    """A worker's task: the bytes of the line's table (None if Δ is too narrow), and the greatest distance."""
+def _tabulate_line(build: SharedBuild, line: _Line, threads: int) -> tuple[_Columns | None, int]:
+    """A worker's task: the line's columns (None if Δ is too narrow), and the greatest distance."""
     graph = load_graph(build.read(with_labels=False).arrays)
-    rows = memory.allocate(len(graph.component), line.layout.row_dtype)
+    table = line.layout.table(len(graph.component))
     work = Tabulation(graph, line.layout, line.members, line.against_arcs)
     try:
-        farthest = tabulate(work, rows, Team(min(threads, thread_count(None))), lambda share: None)
+        farthest = tabulate(work, table, Team(min(threads, thread_count(None))), lambda share: None)
     except TooFar:  # no fault, but Dask would log it as one
         return None, 0
-    return rows.view(np.uint8), farthest
+    return (table.deltas, table.subsets), farthest
 
 
 @contextlib.contextmanager

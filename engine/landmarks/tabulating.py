@@ -2,18 +2,15 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, TypeVar
-
-from numpy.typing import NDArray
+from typing import TypeVar
 
 from .. import memory
 from ..graph import Numbers
-from ..kernels import recorders
 from ..kernels.graph import Graph
 from ..kernels.tables import Table
 from ..layout import Layout
 from ..threads import Reusable, Team
-from ..traversal import LINE_BITS, ROWS_PER_SLICE, WORD_BITS, Traverser
+from ..traversal import LINE_BITS, WORD_BITS, Traverser
 
 T = TypeVar("T")
 _SCRATCH_FOR_SPEED = 1 << 30  # beyond this, threads share one traversal instead of running one each
@@ -60,24 +57,15 @@ class Tabulation:
         return results + [run(column, team) for column in columns[side_by_side:]]
 
 
-# Fills the rows, reports each share of the work as it is done, and returns the greatest distance.
-Tabulator = Callable[[Tabulation, NDArray[Any], Team, Callable[[float], None]], int]
+# Fills the table, reports each share of the work as it is done, and returns the greatest distance.
+Tabulator = Callable[[Tabulation, Table, Team, Callable[[float], None]], int]
 
 
-def tabulate(work: Tabulation, rows: NDArray[Any], team: Team, on_share: Callable[[float], None]) -> int:
-    table = work.layout.table(rows)
-
+def tabulate(work: Tabulation, table: Table, team: Team, on_share: Callable[[float], None]) -> int:
     def fill(traverser: Traverser, sources: Numbers, column: int, crew: Team) -> int:
         outcome = traverser.run(sources, crew)
-        copy_columns(traverser.table, table, column, crew)
+        traverser.copy_into(table, column, crew)
         on_share(len(sources) / work.members.size)
         return outcome.farthest
 
     return max(work.each_line(team, fill))
-
-
-def copy_columns(source: Table, target: Table, column: int, team: Team) -> None:
-    count = len(target.rows) // target.row_bytes
-    team.over(
-        count, ROWS_PER_SLICE, lambda first, stop: recorders.copy_columns(source, target, column, first, stop)
-    )

@@ -79,7 +79,8 @@ def test_the_default_budget_holds_the_clusters_of_the_paper(width, clusters):
     edges = scale_free(9000, 40000)
     db = cbfs.build(matrix_of(edges), width=width)
     facts = db.info()["landmarks"]
-    assert (facts["clusters"], facts["bytes_per_vertex"], facts["delta_type"]) == (clusters, 1024, "uint8")
+    assert (facts["clusters"], facts["delta_type"]) == (clusters, "uint8")
+    assert facts["bytes_per_vertex"] == clusters * (1 + 2 * (width // 8)) <= 1024
     truth = true_distances(matrix_of(edges), sources=range(5000, 5010))
     for row, source in zip(truth, range(5000, 5010), strict=True):
         np.testing.assert_array_equal(db.distances(source, db.vertices), row)

@@ -15,8 +15,10 @@ from numba.extending import NativeValue, models, register_model, unbox
 from numpy.typing import NDArray
 
 from .lowering import I8, I32, I64, call_llvm, lowers, primitive, resize
+from .steps import step
 
 Span = NDArray[Any]
+_CACHE_LINE = 64
 
 
 class SpanType(types.IterableType):
@@ -143,6 +145,12 @@ def view(_bytes: SpanType, _start: Any, _count: Any, size: Any) -> Any:
 
 
 @primitive(SpanType)
+def item_bytes(kind: SpanType) -> Any:
+    """item_bytes(span): the size of an element."""
+    return types.int64, lambda context, builder, span: I64(kind.dtype.bitwidth // 8)
+
+
+@primitive(SpanType)
 def largest(kind: SpanType) -> Any:
     """largest(span): the greatest value that an element can hold, as `span[i]` would read it."""
     return types.int64, lambda context, builder, span: I64(kind.dtype.maxval)
@@ -160,6 +168,14 @@ def prefetch(*_: Any) -> Any:
         )
 
     return types.none, emit
+
+
+@step
+def prefetch_all(span: Span) -> None:
+    """Start to load every cache line of a span."""
+    for index in range(0, len(span), _CACHE_LINE // item_bytes(span)):
+        prefetch(span, index)
+    prefetch(span, len(span) - 1)
 
 
 @primitive(SpanType, SpanType)
