@@ -8,7 +8,7 @@ import numpy as np
 from cbfs.storage.errors import InputError, UnknownVertexError
 
 from .database import Database
-from .ingest.tables import is_instance
+from .ingest.libraries import is_instance
 from .limits import check_count
 from .sharing import SharedBuild
 

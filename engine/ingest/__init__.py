@@ -1,7 +1,7 @@
 """Reading graphs and pairs.
 
-A file is unpacked (`streams`), recognised (`formats`) and handed to a reader, which yields batches
-of edges with their ids as written. The `collector` turns those ids into positions.
+A file is unpacked (`streams`), decoded (`text`) and split (`rows`). A reader from `delimited`, `formats`
+or `objects` yields batches of edges with their ids as written, and `collecting` turns those into positions.
 The readers are imported only when called, so that this module loads neither numba nor pyarrow.
 """
 

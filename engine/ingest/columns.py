@@ -10,10 +10,10 @@ from numpy.typing import NDArray
 from cbfs.storage.errors import InputError
 
 from .faults import shown
-from .numbering import PLAIN, Spelling
 from .options import Options
 from .reading import Reading
 from .spans import Spans
+from .spelling import PLAIN, Spelling
 
 _ENDS = (
     *(("source", "target"), ("source", "destination"), ("source", "dest"), ("source", "sink")),

@@ -8,7 +8,8 @@ from cbfs.storage.errors import InputError
 
 from ..edges import EdgeList
 from ..memory import exhaustion_explained
-from .objects import is_directed_graph, object_batches
+from .objects.detection import object_batches
+from .objects.networks import is_directed_graph
 from .options import Options
 from .reading import Reading
 from .streams import BLOCK_BYTES, open_stream
@@ -22,7 +23,7 @@ def read_files(
     progress: Callable[[int, int | None], None] | None,
     options: Options,
 ) -> EdgeList:
-    from .formats import file_batches  # objects need none of the readers of files
+    from .formats.detection import file_batches  # objects need none of the readers of files
 
     reading = Reading(options, directed)
     total, done, names = _total_size(files), 0, []

@@ -9,12 +9,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .collecting.numbering import is_guarded
 from .faults import counted
-from .formats import file_batches
-from .numbering import Spelling, is_guarded
+from .formats.detection import file_batches
 from .options import Options
 from .reading import Reading
 from .spans import Ids, Spans, arrow_integers
+from .spelling import Spelling
 from .streams import open_stream
 
 

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from cbfs.storage.errors import InputError
 
-from .collector import Collector
+from .collecting.collector import Collector
 from .faults import counted
 from .options import Options
 from .streams import Stream

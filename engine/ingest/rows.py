@@ -11,7 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..kernels import text as tokens
-from .faults import MAX_LINE_BYTES, InputLimitError, shown
+from .faults import shown
+from .limits import MAX_LINE_BYTES, InputLimitError
 from .spans import Spans
 from .text import Text
 from .waiting import start

@@ -20,7 +20,8 @@ import numpy as np
 from cbfs.storage.errors import InputError, LimitError
 
 from ..escaping import escape_controls
-from .faults import blamed_on, shown
+from .faults import shown
+from .libraries import blamed_on
 
 BLOCK_BYTES = 2**19
 _HEAD_BYTES = 2**14

@@ -19,7 +19,7 @@ from cbfs.storage.reading import Stored
 
 from ..contents import load_graph
 from ..graph import Numbers
-from ..ingest.tables import is_instance
+from ..ingest.libraries import is_instance
 from ..kernels.tables import Table
 from ..layout import Layout
 from ..sharing import SharedBuild

@@ -96,7 +96,7 @@ def test_formats_are_found_by_content_and_keep_isolated_vertices(read, tiny_bloc
     ],
 )
 def test_offset_formats(read, tiny_blocks, monkeypatch, content):
-    monkeypatch.setattr("cbfs.ingest.offsets.SLICE_ROWS", 2)
+    monkeypatch.setattr("cbfs.ingest.formats.offsets.SLICE_ROWS", 2)
     assert read(content)[:2] == ([0, 1, 2, 3], [(1, 0), (1, 2), (2, 1)])
 
 

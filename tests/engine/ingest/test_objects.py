@@ -139,7 +139,9 @@ def test_integer_arrays_load_no_pyarrow():
     subprocess.run([sys.executable, "-c", script], check=True)
 
 
-def test_ctrl_c_does_not_wait_for_a_long_call():
+def test_ctrl_c_does_not_wait_for_a_long_call(request):
+    inherited = signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job ignores it
+    request.addfinalizer(lambda: signal.signal(signal.SIGINT, inherited))
     released, ended = threading.Event(), threading.Event()
 
     def long_call():

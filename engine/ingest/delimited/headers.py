@@ -2,11 +2,12 @@
 
 from typing import NamedTuple
 
-from .columns import known_columns, numbered_stem, wished_names
-from .faults import shown
-from .reading import Reading
-from .rows import BLANKS
-from .sample import MAX_TITLE_ROWS, Row, Sample, is_header, is_integer, is_number, usual_width
+from ..columns import known_columns, numbered_stem, wished_names
+from ..faults import shown
+from ..reading import Reading
+from ..rows import BLANKS
+from .sample import MAX_TITLE_ROWS, Row, Sample, is_header, usual_width
+from .words import is_integer, is_number
 
 _MISSING_VALUES = {"", "na", "n/a", "nan", "null", "none", "inf", "-", "?"}
 

@@ -1,72 +1,26 @@
-"""GML and Pajek, parsed by igraph."""
+"""Pajek, parsed by igraph."""
 
-import html
 import re
-import warnings
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 
 from cbfs.storage.errors import InputError
 
-from .collector import Batch
-from .faults import blamed_on, check_vertex_count, import_extra, shown
-from .labels import labelled_ids, written_ids
-from .objects import position_batches
-from .reading import Reading
-from .spans import Spans
-from .text import Text
+from ..collecting.collector import Batch
+from ..faults import shown
+from ..limits import check_vertex_count
+from ..objects.networks import position_batches
+from ..reading import Reading
+from ..spans import Spans
+from ..text import Text
+from .igraph_parser import parsed, whole_text
+from .labels import labelled_ids
 
-_ENTITY = re.compile(r"&(#[0-9]{1,7}|#x[0-9a-fA-F]{1,6}|\w+);")
-_GML_TOKEN = re.compile(rb'"[^"]*"|^[ \t]*#.*|\b(id|source|target|label)\b\s*("[^"]*"|[^\s\[\]]+)', re.M)
 _PAJEK_SECTION = re.compile(rb"^[ \t]*\*(\w+)(.*)", re.M)
 _PAJEK_FILLER = re.compile(rb"^[ \t]*(%.*)?\n", re.M)
 _PAJEK_STRAY = re.compile(rb"^[ \t]*+(?![%\n]|[-+0-9.eE]*[0-9]\.?\s).", re.M)
 _PAJEK_LINKS = (b"arcs", b"edges", b"arcslist", b"edgeslist", b"matrix")
-
-
-def _whole(text: Text) -> bytes:
-    return b"".join(text.blocks()).replace(b"\r\n", b"\n").replace(b"\r", b"\n") + b"\n"
-
-
-def _parsed(text: Text, kind: str, content: bytes) -> Any:
-    igraph = import_extra("igraph", kind)
-    path = text.stream.spool(iter([content]))
-    with blamed_on(text.name, kind), warnings.catch_warnings(action="ignore"), path.open("rb") as file:
-        return (igraph.Graph.Read_GML if kind == "GML" else igraph.Graph.Read_Pajek)(file)
-
-
-def _character(entity: re.Match[str]) -> str:
-    return html.unescape(entity[0])
-
-
-def gml_batches(text: Text, reading: Reading) -> Iterator[Batch]:
-    # igraph rounds large ids, refuses quoted ones and knows few entities, so it gets numbers in their place.
-    words: dict[bytes, int] = {}
-
-    def numbered(match: re.Match[bytes]) -> bytes:
-        if match[1] is None:
-            return match[0] if match[0].startswith(b'"') else b""
-        number = words.setdefault(match[2].strip(b'"'), len(words))
-        return b"%s %d" % (match[1], number) + b"\n" * match[0].count(b"\n")
-
-    graph = _parsed(text, "GML", _GML_TOKEN.sub(numbered, _whole(text)))
-    spelled = {number: _ENTITY.sub(_character, word.decode()) for word, number in words.items()}
-
-    def attribute(key: str) -> list[str]:
-        numbers = graph.vs[key] if key in graph.vs.attributes() else [-1] * graph.vcount()
-        return [spelled.get(number, "") for number in numbers]
-
-    ids = labelled_ids(attribute("label"), text.name, reading)
-    if ids is None:
-        ids = written_ids(attribute("id"), text.name)
-    reading.edges.add_vertices(ids)
-    if graph.is_directed():
-        reading.found_direction(text.name)
-    if {"weight", "value"} & set(graph.es.attributes()):
-        reading.found_weights()
-    return position_batches(graph.get_edgelist(), ids, not graph.is_directed())
 
 
 def pajek_batches(text: Text, reading: Reading) -> Iterator[Batch]:
@@ -77,7 +31,7 @@ def pajek_batches(text: Text, reading: Reading) -> Iterator[Batch]:
         raise InputError(f"{text.name}, line {line}: expected *Vertices and their number; correct it")
     count, left = int(match[1]), int(match[2] or 0)
     check_vertex_count(count, f"{text.name}, line {line}")
-    vertices = _parsed(
+    vertices = parsed(
         text, "Pajek", b"%\n" * (line - 1) + heading + b"\n" + _PAJEK_FILLER.sub(b"%\n", listing)
     )
     ids = labelled_ids(vertices.vs["name"] if vertices.is_named() else [], text.name, reading)
@@ -96,7 +50,7 @@ def pajek_batches(text: Text, reading: Reading) -> Iterator[Batch]:
                 f"{text.name}, line {line}: the matrix is not of the declared size; get a whole copy"
             )
         above = heading + b"\n" + b"%\n" * (line - 2)  # so that igraph's messages name the right line
-        graph = _parsed(text, "Pajek", above + b"*" + keyword + b"\n" + _PAJEK_FILLER.sub(b"%\n", body))
+        graph = parsed(text, "Pajek", above + b"*" + keyword + b"\n" + _PAJEK_FILLER.sub(b"%\n", body))
         if graph.is_directed() and graph.ecount():
             reading.found_direction(text.name)
         if graph.is_weighted():
@@ -106,7 +60,7 @@ def pajek_batches(text: Text, reading: Reading) -> Iterator[Batch]:
 
 def _pajek_sections(text: Text) -> Iterator[tuple[bytes, int, bytes, bytes]]:
     """The keyword, line, heading and body of each section of the network."""
-    content = _whole(text)
+    content = whole_text(text)
     headings = list(_PAJEK_SECTION.finditer(content))
     line, counted_to, describes_vertices = 1, 0, False
     for heading, following in zip(headings, [*headings[1:], None], strict=False):

@@ -7,11 +7,12 @@ import numpy as np
 
 from cbfs.storage.errors import InputError
 
-from .collector import Batch
-from .faults import blamed_on, import_extra, shown
+from ..collecting.collector import Batch
+from ..faults import shown
+from ..libraries import blamed_on, import_extra
+from ..reading import Reading
+from ..streams import Stream
 from .labels import written_ids
-from .reading import Reading
-from .streams import Stream
 
 _NAMESPACE = "{http://graphml.graphdrawing.org/xmlns}"
 

@@ -6,20 +6,23 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from ..edges import MAX_ID_BYTES
-from ..kernels import text as tokens
-from .collector import Batch
-from .columns import declared_mutual
+from ...edges import MAX_ID_BYTES
+from ...kernels import text as tokens
+from ..collecting.collector import Batch
+from ..columns import declared_mutual
+from ..faults import counted
+from ..limits import InputLimitError, too_long
+from ..reading import Reading
+from ..rows import Rows, read_rows
+from ..spans import Ids, Spans
+from ..spelling import SIDES, Spelling
+from ..text import Text
 from .declarations import read_declarations
-from .faults import InputLimitError, counted
+from .delimiters import take_sample
 from .headers import verdict
 from .layout import find_layout
-from .numbering import SIDES, Spelling, too_long
-from .reading import Reading
-from .rows import Rows, read_rows
-from .sample import Sample, is_number, take_sample
-from .spans import Ids, Spans
-from .text import Text
+from .sample import Sample
+from .words import is_number
 
 _FORMAT_NAMES = {" ": "edgelist", "\t": "tsv"}
 _EXPORTED_HEADER = ["source", "target"]

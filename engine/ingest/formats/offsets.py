@@ -8,13 +8,14 @@ from numpy.typing import NDArray
 
 from cbfs.storage.errors import InputError
 
-from ..kernels import text as tokens
-from .collector import SLICE_ROWS, Batch
-from .faults import MAX_ADJACENCY_LINE_BYTES, check_vertex_count, shown
-from .reading import Reading
-from .rows import Dialect, read_rows
-from .streams import Stream
-from .text import Text
+from ...kernels import text as tokens
+from ..collecting.collector import SLICE_ROWS, Batch
+from ..faults import shown
+from ..limits import MAX_ADJACENCY_LINE_BYTES, check_vertex_count
+from ..reading import Reading
+from ..rows import Dialect, read_rows
+from ..streams import Stream
+from ..text import Text
 
 Numbers = NDArray[np.int64]
 Take = Callable[[int], Numbers]  # the next so many numbers

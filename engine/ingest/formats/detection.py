@@ -5,19 +5,19 @@ from collections.abc import Callable, Iterator
 
 from cbfs.storage.errors import InputError
 
-from .collector import Batch
-from .delimited import delimited_batches
-from .described import gml_batches, pajek_batches
-from .entries import dimacs_batches, matrix_market_batches
+from ..collecting.collector import Batch
+from ..delimited.reader import delimited_batches
+from ..reading import Reading
+from ..streams import Stream, zipped_format
+from ..text import Text
+from .columnar import arrow_batches, npy_batches, npz_batches, parquet_batches
+from .dimacs import dimacs_batches
+from .gml import gml_batches
 from .graphml import graphml_batches
+from .matrix_market import is_bare_matrix, matrix_market_batches
 from .metis import looks_like_metis, metis_batches
-from .objects import npz_batches
 from .offsets import csr_batches, ligra_batches, looks_like_csr
-from .reading import Reading
-from .rows import Dialect, sample_rows
-from .streams import Stream, zipped_format
-from .tables import arrow_batches, npy_batches, parquet_batches
-from .text import Text
+from .pajek import pajek_batches
 from .workbook import workbook_batches
 
 _BINARY_READERS: dict[str, Callable[[Stream, Reading], Iterator[Batch]]] = {
@@ -106,24 +106,8 @@ def _text_format(text: Text, reading: Reading) -> str:
         return "edgelist"
     if looks_like_metis(text):
         return "metis"
-    return "mtx" if _is_bare_matrix(text) else "edgelist"
+    return "mtx" if is_bare_matrix(text) else "edgelist"
 
 
 def _matching(signatures: dict[str, bytes], start: bytes) -> str | None:
     return next((name for name, signature in signatures.items() if re.match(signature, start)), None)
-
-
-def _is_bare_matrix(text: Text) -> bool:
-    """Whether this is Matrix Market without its banner: three counts above entries that fit them."""
-    rows, complete = sample_rows(text, Dialect())
-    rows = rows.with_data()
-    if len(rows) < 2 or rows.widths[0] != 3 or (size := rows.integers(0)) is None:
-        return False
-    body = rows[1:]
-    fits = all(
-        ((ends := body.values[body.column(side)]) >= 1).all() and ends.max() <= size[side] for side in (0, 1)
-    )
-    if text.stream.suffix == ".mtx":
-        return fits or bool((body.widths == 2).all())
-    is_counted = len(body) == size[2] if complete else len(body) <= size[2] and (body.widths == 2).all()
-    return fits and size[0] == size[1] and bool(is_counted)

@@ -9,13 +9,14 @@ from numpy.typing import NDArray
 
 from cbfs.storage.errors import InputError
 
-from ..kernels import text as tokens
-from .collector import Batch
+from ...kernels import text as tokens
+from ..collecting.collector import Batch
+from ..faults import shown
+from ..limits import MAX_ADJACENCY_LINE_BYTES, check_vertex_count
+from ..reading import Reading
+from ..rows import Dialect, Rows, is_count, sample_rows
+from ..text import Text
 from .entries import header_and_body, wrong_header
-from .faults import MAX_ADJACENCY_LINE_BYTES, check_vertex_count, shown
-from .reading import Reading
-from .rows import Dialect, Rows, is_count, sample_rows
-from .text import Text
 
 _DIALECT = Dialect(max_line_bytes=MAX_ADJACENCY_LINE_BYTES)
 Numbers = NDArray[np.int64]

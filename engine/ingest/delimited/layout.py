@@ -3,9 +3,9 @@
 import re
 from dataclasses import dataclass
 
-from .columns import Columns, choose_columns, wished_names
+from ..columns import Columns, choose_columns, wished_names
+from ..reading import Reading
 from .headers import Top, find_top
-from .reading import Reading
 from .sample import Row, Sample, is_header, usual_width
 from .shapes import refuse_other_shapes
 

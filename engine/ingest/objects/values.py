@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 
 from cbfs.storage.errors import InputError
 
-from .faults import shown
-from .spans import Ids, Spans
+from ..faults import shown
+from ..spans import Ids, Spans
 
 _INT64 = np.iinfo(np.int64)
 Missing = NDArray[np.bool_]

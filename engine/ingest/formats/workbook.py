@@ -9,13 +9,14 @@ from typing import Any
 
 from cbfs.storage.errors import InputError
 
-from .collector import Batch
-from .delimited import delimited_batches
-from .faults import blamed_on, import_extra, shown
-from .reading import Reading
-from .sample import MAX_TITLE_ROWS, is_header
-from .streams import Stream
-from .text import Text
+from ..collecting.collector import Batch
+from ..delimited.reader import delimited_batches
+from ..delimited.sample import MAX_TITLE_ROWS, is_header
+from ..faults import shown
+from ..libraries import blamed_on, import_extra
+from ..reading import Reading
+from ..streams import Stream
+from ..text import Text
 
 _ROWS_PER_BLOCK = 1000
 _EXACT_BELOW = 10**15  # Excel keeps 15 digits of a number

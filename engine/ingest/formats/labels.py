@@ -3,9 +3,9 @@
 import re
 from collections.abc import Sequence
 
-from .objects import first_repeat, vertex_ids
-from .reading import Reading
-from .spans import Ids
+from ..objects.networks import first_repeat, vertex_ids
+from ..reading import Reading
+from ..spans import Ids
 
 _PLAIN_INTEGER = re.compile(r"0|-?[1-9][0-9]{0,18}")
 

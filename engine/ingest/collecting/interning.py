@@ -5,10 +5,10 @@ import secrets
 import numpy as np
 from numpy.typing import NDArray
 
-from ..edges import Names
-from ..kernels.text_table import MAX_SLOTS, Strings, StringTable, intern_strings, move_slots
-from .faults import check_vertex_limit
-from .spans import Spans, grown
+from ...edges import Names
+from ...kernels.text_table import MAX_SLOTS, Strings, StringTable, intern_strings, move_slots
+from ..limits import check_vertex_limit
+from ..spans import Spans, grown
 
 _SLICE = 2**16
 _SLOTS_PER_MOVE = 2**22

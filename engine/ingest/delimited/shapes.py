@@ -4,9 +4,9 @@ import re
 
 from cbfs.storage.errors import InputError
 
-from .reading import Reading
-from .rows import is_count
-from .sample import is_integer, is_number
+from ..reading import Reading
+from ..rows import is_count
+from .words import is_integer, is_number
 
 _LEAST_EVIDENCE_ROWS = 3
 _ARROWS = {"->", "-->", "--", "=>", "<->", "→"}

@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..edges import Names
-from ..kernels.text_ranks import mark_ids, rank_ids
+from ...edges import Names
+from ...kernels.text_ranks import mark_ids, rank_ids
+from ..spans import Ids, Spans
 from .interning import Interner
-from .spans import Ids, Spans
 
 _KEY_LIMIT = 2**32
 # A bitmap over the ids' range pays while it is smaller than the edges, or is tiny.

@@ -6,11 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from ..edges import EdgeList
-from .faults import check_vertex_limit
-from .numbering import PLAIN, SIDES, Spelling, order_ids
+from ...edges import EdgeList
+from ..limits import check_vertex_limit
+from ..spans import Ids, grown
+from ..spelling import PLAIN, SIDES, Spelling
+from .numbering import order_ids
 from .pools import Distinct, Keys, Pool, pool_type
-from .spans import Ids, grown
 
 SLICE_ROWS = 2**18
 _SOURCES, _TARGETS, _LONE = range(3)

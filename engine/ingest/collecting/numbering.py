@@ -3,33 +3,21 @@
 import re
 import unicodedata
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from cbfs.storage.errors import InputError
 
-from ..edges import MAX_ID_BYTES, Names
-from ..escaping import FORMULA
-from .faults import InputLimitError, shown
+from ...edges import MAX_ID_BYTES, Names
+from ...escaping import FORMULA
+from ..limits import InputLimitError, too_long
+from ..spans import Spans, arrow_integers
+from ..spelling import Spelling
+from ..waiting import interruptibly
 from .pools import Distinct, Keys
-from .spans import Spans, arrow_integers
-from .waiting import interruptibly
 
 _SLICE = 2**16
-
-
-class Spelling(NamedTuple):
-    """How the ids of a column become names, should the graph's ids not all be integers."""
-
-    prefix: str = ""  # makes them names in any case
-    suffix: str = ""
-    guarded: bool = False  # an export may have put an apostrophe before formulas
-    space: str = ""  # equal ids of different spaces are different vertices
-
-
-PLAIN = Spelling()
-SIDES = Spelling(prefix="L"), Spelling(prefix="R")
 
 
 def order_ids(
@@ -72,10 +60,6 @@ def _order_names(groups: list[Any]) -> tuple[Distinct, Keys]:
     if (lengths := spans.ends - spans.starts).max() > MAX_ID_BYTES:
         raise InputLimitError(too_long(spans.word(int(lengths.argmax()))))
     return Names(np.append(spans.starts, spans.ends[-1]), spans.text[: spans.ends[-1]].copy()), positions
-
-
-def too_long(name: str) -> str:
-    return f"the id {shown(name)} is longer than the limit of {MAX_ID_BYTES:,} bytes; shorten it"
 
 
 def _spelled(ids: Distinct, spelling: Spelling, note: Callable[[str], None]) -> list[Any]:

@@ -1,0 +1,1 @@
+"""From batches of ids as written to one `EdgeList`."""

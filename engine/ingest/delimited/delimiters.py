@@ -1,0 +1,90 @@
+"""Finding the delimiter that fits the first rows best."""
+
+import re
+from typing import NamedTuple
+
+from cbfs.storage.errors import InputError
+
+from ..options import Options
+from ..rows import BLANKS
+from ..text import Text
+from .sample import MAX_TITLE_ROWS, Row, Sample, is_header, split_sample
+from .words import is_integer, is_number
+
+_DELIMITERS = ("\t", ";", "|", ",", BLANKS)  # the earlier, the less likely within a name
+_ATTRIBUTES = re.compile(r"""\s\{['"]""")
+# The commas of `Doe, Jane` and `0,5` are no rivals to another delimiter.
+_SEPARATING_COMMA = re.compile(rb"(?m)^[^#%\r\n]*?([^0-9],[^ ]|,[^ 0-9])")
+_EXCEL_HINT = re.compile(rb'"?sep=([\t -/:-@|~^])"?[ \t,;]*(\r|\n|$)', re.I)
+
+
+def take_sample(text: Text, options: Options) -> Sample:
+    """Sample the text, split by the delimiter that it or the options name, or else that fits best."""
+    hint = _EXCEL_HINT.match(text.peek(64)[0])
+    chosen = options.delimiter or (hint and hint[1].decode()) or {"tsv": "\t"}.get(options.input_format or "")
+    if chosen:
+        return split_sample(text, chosen, options, has_hint=bool(hint))
+    samples = {mark: split_sample(text, mark, options, has_hint=False) for mark in _DELIMITERS}
+    fits = {mark: _fit(sample, options) for mark, sample in samples.items()}
+    fit = max(fits.values())
+    best = [mark for mark in _DELIMITERS if fits[mark] == fit]
+    if not fit.share + fit.header or (
+        best[0] == "\t" and _is_aligned_by_tabs(samples["\t"], samples[BLANKS])
+    ):
+        return samples[BLANKS]
+    rivals = [mark for mark in best if mark != "," or _SEPARATING_COMMA.search(text.peek(4096)[0])]
+    if best[0] == "," and all(map(_ends_in_decimal_comma, samples[BLANKS].plain_rows)):
+        rivals = [",", BLANKS]
+    if len(rivals) > 1 and rivals[0] != "\t" and fit.splits and not (fit.header or fit.integers):
+        raise InputError(
+            f"{text.name}: both {rivals[0]!r} and {rivals[1]!r} could separate the columns; "
+            "name the right one with --delimiter"
+        )
+    return samples[best[0]]
+
+
+class _Fit(NamedTuple):
+    """The evidence for a delimiter, weightiest first."""
+
+    splits: bool
+    header: bool = False
+    integers: float = 0  # the share of rows that start with two
+    is_mark: bool = False  # names hold blanks so often that blanks need other evidence
+    share: float = 0  # of rows that it splits
+
+
+def _fit(sample: Sample, options: Options) -> _Fit:
+    leading = sample.rows[: MAX_TITLE_ROWS + 1]
+    header = next((row for row in leading if is_header(row.words, options)), None)
+    below = sample.below(header.line if header else 0)
+    if not below:
+        return _Fit(bool(header), bool(header))
+    split = [row.words for row in below if _splits_cleanly(row)]
+    share = len(split) / len(below)
+    integers = sum(all(map(is_integer, [word for word in words if word][:2])) for words in split) / len(below)
+    is_mark = sample.dialect.delimiter != BLANKS
+    if share < 0.5 and not (is_mark and header is leading[0]):
+        return _Fit(False, share=share)
+    return _Fit(True, bool(header), integers * (integers >= 0.5), is_mark, share)
+
+
+def _splits_cleanly(row: Row) -> bool:
+    """False for a row that is split within quotes, or within the dict that NetworkX ends a line with."""
+    if len(row.words) < 2 or row.is_broken:
+        return False
+    first = row.words[0]
+    return row.is_quoted or not (_ATTRIBUTES.search(first) or (first.count('"') % 2 and ' "' in first))
+
+
+def _ends_in_decimal_comma(row: Row) -> bool:
+    return len(row.words) > 2 and "," in row.words[-1] and is_number(row.words[-1])
+
+
+def _is_aligned_by_tabs(by_tabs: Sample, by_blanks: Sample) -> bool:
+    """Whether runs of tabs only line up two columns."""
+    pairs = [[word for word in row.words if word] for row in by_tabs.plain_rows]
+    return (
+        any("" in row.words for row in by_tabs.plain_rows)
+        and all(len(pair) == 2 for pair in pairs)
+        and pairs == [row.words for row in by_blanks.plain_rows]
+    )

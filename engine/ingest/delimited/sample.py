@@ -1,0 +1,88 @@
+"""The first rows of delimited text, on which every guess rests."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from ...kernels import text as tokens
+from ..columns import known_columns, names_chosen_columns, wished_names
+from ..options import Options
+from ..rows import BLANKS, Dialect, Rows, sample_rows
+from ..text import Text
+
+_USUAL_COMMENTS = ("#", "%", "//")
+_SAMPLE_ROWS = 200
+_SAMPLE_FIELDS = 20_000
+_SAMPLE_COMMENTS = 100
+MAX_TITLE_ROWS = 10
+
+
+class Row(NamedTuple):
+    line: int
+    words: list[str]
+    is_marked: bool = False
+    is_quoted: bool = False  # its first field, at least
+    is_broken: bool = False
+    has_empty_tail: bool = False
+
+
+@dataclass
+class Sample:
+    dialect: Dialect
+    rows: list[Row]
+    comments: list[tuple[int, str]]  # those above the data, with their lines
+    complete: bool
+
+    @cached_property
+    def plain_rows(self) -> list[Row]:
+        """The rows that cannot be comments, if there are any."""
+        return [row for row in self.rows if not row.is_marked] or self.rows
+
+    def below(self, line: int) -> list[Row]:
+        return [row for row in self.plain_rows if row.line > line]
+
+
+def usual_width(rows: Sequence[Row]) -> int:
+    """The commonest number of fields; in a tie, that of the later row, since titles come first."""
+    widths = Counter(len(row.words) for row in reversed(rows) if len(row.words) > 1)
+    return widths.most_common(1)[0][0] if widths else 2
+
+
+def is_header(words: Sequence[str], options: Options) -> bool:
+    """Whether a row names the id columns."""
+    if wished_names(options):
+        return len(words) > 1 and names_chosen_columns(words, options)
+    return known_columns(words) is not None
+
+
+def split_sample(text: Text, delimiter: str, options: Options, has_hint: bool) -> Sample:
+    if options.comment is None:
+        dialect = Dialect(delimiter, _USUAL_COMMENTS, names_may_be_marked=True)
+    else:
+        dialect = Dialect(delimiter, (options.comment,) if options.comment else ())
+    rows, complete = sample_rows(text, dialect)
+    rows = rows[int(has_hint) :]
+    # Each sort is sampled apart, so that a long run of glued comments hides no data.
+    plain = np.flatnonzero((rows.sorts == tokens.DATA) | (rows.sorts == tokens.BROKEN))
+    marked = np.flatnonzero(rows.sorts == tokens.MARKED)
+    limit = min(_SAMPLE_ROWS, max(_SAMPLE_FIELDS // int(rows.widths.max(initial=1)), 2 * MAX_TITLE_ROWS))
+    sampled = _listed(rows[np.union1d(plain[:limit], marked[:limit])], delimiter)
+    above = np.flatnonzero(rows.sorts[: plain[0] if len(plain) else None] == tokens.COMMENT)
+    comments = [(int(rows.lines[at]), rows.words(at)[0]) for at in above[:_SAMPLE_COMMENTS]]
+    return Sample(dialect, sampled, comments, complete and len(plain) <= limit)
+
+
+def _listed(rows: Rows, delimiter: str) -> list[Row]:
+    lasts = rows.fields[rows.firsts + np.maximum(rows.widths, 1) - 1]
+    traits = (
+        rows.sorts == tokens.MARKED,
+        rows.strings(0).are_quoted(),
+        rows.sorts == tokens.BROKEN,
+        (lasts.text[lasts.ends + lasts.are_quoted()] == ord(delimiter)) & (delimiter != BLANKS),
+    )
+    columns = rows.lines.tolist(), map(rows.words, range(len(rows))), *(trait.tolist() for trait in traits)
+    return list(map(Row, *columns))

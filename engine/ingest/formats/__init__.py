@@ -1,0 +1,1 @@
+"""Files whose layout a specification fixes, and telling them from delimited text."""

@@ -1,0 +1,65 @@
+"""Files of typed arrays: NumPy, SciPy, Parquet and Arrow."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any
+
+import numpy as np
+
+from ..collecting.collector import SLICE_ROWS, Batch
+from ..libraries import blamed_on, import_extra
+from ..objects.frames import arrow_table
+from ..objects.matrices import matrix_batches
+from ..objects.tables import Table, array_table, table_batches
+from ..reading import Reading
+from ..streams import Stream
+
+
+def npy_batches(stream: Stream, reading: Reading) -> Iterator[Batch]:
+    with blamed_on(stream.name, "NumPy"):
+        array = np.lib.format.open_memmap(stream.as_file(), mode="r")  # checks the size; never unpickles
+        yield from table_batches(array_table(array, stream.name, reading), reading)
+
+
+def parquet_batches(stream: Stream, reading: Reading) -> Iterator[Batch]:
+    import pyarrow.parquet as pq
+
+    def runs(places: list[int]) -> Iterator[Sequence[Any]]:
+        wanted = [names[place] for place in places]
+        if any(names.count(name) > 1 for name in wanted):
+            yield from arrow_table(stream.name, file.schema_arrow, file.iter_batches()).runs(places)
+            return
+        for batch in file.iter_batches(SLICE_ROWS, columns=wanted, use_threads=False):
+            yield [batch.column(name) for name in wanted]
+
+    with (
+        blamed_on(stream.name, "Parquet"),
+        pq.ParquetFile(stream.as_file(), page_checksum_verification=True) as file,
+    ):
+        names = file.schema_arrow.names
+        yield from table_batches(Table(stream.name, names, len(names), runs), reading)
+
+
+def arrow_batches(stream: Stream, reading: Reading) -> Iterator[Batch]:
+    import pyarrow as pa
+
+    def validated(batches: Iterable[Any]) -> Iterator[Any]:
+        for batch in batches:
+            batch.validate(full=True)  # kernels trust the offsets
+            yield batch
+
+    with blamed_on(stream.name, "Arrow"), pa.OSFile(str(stream.as_file())) as file:
+        if stream.head.startswith(b"ARROW1"):
+            reader = pa.ipc.open_file(file)
+            batches = map(reader.get_batch, range(reader.num_record_batches))
+        else:
+            batches = reader = pa.ipc.open_stream(file)
+        yield from table_batches(arrow_table(stream.name, reader.schema, validated(batches)), reading)
+
+
+def npz_batches(stream: Stream, reading: Reading) -> Iterator[Batch]:
+    sparse = import_extra("scipy.sparse", ".npz files")
+    with blamed_on(stream.name, "SciPy .npz"):
+        matrix = sparse.load_npz(stream.as_file())
+        if hasattr(matrix, "check_format"):
+            matrix.check_format(full_check=True)  # SciPy's conversions trust the indexes
+    return matrix_batches(matrix, stream.name, reading)

@@ -1,0 +1,47 @@
+"""GML, parsed by igraph."""
+
+import html
+import re
+from collections.abc import Iterator
+
+from ..collecting.collector import Batch
+from ..objects.networks import position_batches
+from ..reading import Reading
+from ..text import Text
+from .igraph_parser import parsed, whole_text
+from .labels import labelled_ids, written_ids
+
+_ENTITY = re.compile(r"&(#[0-9]{1,7}|#x[0-9a-fA-F]{1,6}|\w+);")
+_GML_TOKEN = re.compile(rb'"[^"]*"|^[ \t]*#.*|\b(id|source|target|label)\b\s*("[^"]*"|[^\s\[\]]+)', re.M)
+
+
+def _character(entity: re.Match[str]) -> str:
+    return html.unescape(entity[0])
+
+
+def gml_batches(text: Text, reading: Reading) -> Iterator[Batch]:
+    # igraph rounds large ids, refuses quoted ones and knows few entities, so it gets numbers in their place.
+    words: dict[bytes, int] = {}
+
+    def numbered(match: re.Match[bytes]) -> bytes:
+        if match[1] is None:
+            return match[0] if match[0].startswith(b'"') else b""
+        number = words.setdefault(match[2].strip(b'"'), len(words))
+        return b"%s %d" % (match[1], number) + b"\n" * match[0].count(b"\n")
+
+    graph = parsed(text, "GML", _GML_TOKEN.sub(numbered, whole_text(text)))
+    spelled = {number: _ENTITY.sub(_character, word.decode()) for word, number in words.items()}
+
+    def attribute(key: str) -> list[str]:
+        numbers = graph.vs[key] if key in graph.vs.attributes() else [-1] * graph.vcount()
+        return [spelled.get(number, "") for number in numbers]
+
+    ids = labelled_ids(attribute("label"), text.name, reading)
+    if ids is None:
+        ids = written_ids(attribute("id"), text.name)
+    reading.edges.add_vertices(ids)
+    if graph.is_directed():
+        reading.found_direction(text.name)
+    if {"weight", "value"} & set(graph.es.attributes()):
+        reading.found_weights()
+    return position_batches(graph.get_edgelist(), ids, not graph.is_directed())

@@ -1,0 +1,40 @@
+"""Using other libraries, which may be absent and raise errors of their own."""
+
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from importlib import import_module
+from typing import Any
+
+from cbfs.storage.errors import Error, InputError
+
+
+def import_extra(module: str, purpose: str) -> Any:
+    try:
+        return import_module(module)
+    except ImportError:
+        package = module.partition(".")[0]
+        raise InputError(
+            f"reading {purpose} needs {package}, from the extra 'formats'; "
+            f"install it with: pip install {package}"
+        ) from None
+
+
+@contextmanager
+def blamed_on(name: str, kind: str) -> Iterator[None]:
+    """Turn whatever another library raises for a damaged file into an InputError."""
+    try:
+        yield
+    except (Error, MemoryError):
+        raise
+    except Exception as error:
+        cause = " ".join(str(error).split())[:200] or type(error).__name__
+        raise InputError(
+            f"{name} is not a whole, valid {kind} file ({ascii(cause)[1:-1]}); "
+            "get a fresh copy, or name its format with --input-format"
+        ) from error
+
+
+def is_instance(value: object, module: str, kind: str) -> bool:
+    """`isinstance` for a library that is not worth importing: its objects exist only once it is loaded."""
+    return isinstance(value, getattr(sys.modules.get(module), kind, ()))

@@ -1,0 +1,1 @@
+"""Graphs, tables and matrices in memory."""

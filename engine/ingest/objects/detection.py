@@ -1,0 +1,43 @@
+"""Telling an object's kind, and handing it to its reader."""
+
+import sys
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any
+
+import numpy as np
+
+from cbfs.storage.errors import InputError
+
+from ..collecting.collector import Batch
+from ..libraries import is_instance
+from ..reading import Reading
+from .frames import frame_table
+from .matrices import matrix_batches
+from .networks import igraph_batches, networkx_batches
+from .tables import array_table, pairs_table, table_batches
+
+
+def object_batches(source: Any, reading: Reading) -> Iterator[Batch]:
+    if is_instance(source, "networkx", "Graph"):
+        reading.found_format("networkx")
+        return networkx_batches(source, reading)
+    if is_instance(source, "igraph", "Graph"):
+        reading.found_format("igraph")
+        return igraph_batches(source, reading)
+    if "scipy.sparse" in sys.modules and sys.modules["scipy.sparse"].issparse(source):
+        reading.found_format("scipy")
+        return matrix_batches(source, "the matrix", reading)
+    if isinstance(source, np.ndarray):
+        reading.found_format("array")
+        return table_batches(array_table(source, "the array", reading), reading)
+    if table := frame_table(source):
+        reading.found_format("table")
+        return table_batches(table, reading)
+    is_adjacency = isinstance(source, Mapping) and not isinstance(next(iter(source), ()), tuple)
+    if not isinstance(source, Iterable) or isinstance(source, bytes | bytearray) or is_adjacency:
+        raise InputError(
+            f"cannot read a graph from {type(source).__name__}; give a path, pairs of ids, a data frame, "
+            "a SciPy sparse matrix, or a NetworkX or igraph graph"
+        )
+    reading.found_format("pairs")
+    return table_batches(pairs_table(source), reading)
