@@ -246,7 +246,7 @@ class Database:
         """The distance, with the method that found it, the bounds, the landmark or hub passed, and the cost.
 
         >>> import cbfs
-        >>> facts = cbfs.build([(1, 2), (2, 3)]).explain(1, 3)
+        >>> facts = cbfs.build([(1, 2), (2, 3)], budget=1, width=1).explain(1, 3)
         >>> facts["distance"], facts["method"], facts["via"]
         (2, 'landmarks', 2)
         """

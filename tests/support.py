@@ -1,5 +1,7 @@
 """Seeded graphs, and SciPy as the oracle for their distances."""
 
+import importlib
+import inspect
 import os
 from pathlib import Path
 
@@ -16,6 +18,17 @@ def shared(name):
     if not os.environ.get("CBFS_DATA"):
         pytest.skip("CBFS_DATA is not set")
     return Path(os.environ["CBFS_DATA"], name)
+
+
+def public_objects():
+    """Every public function, class, method and constant, by its full name."""
+    found = {}
+    for module in map(importlib.import_module, ["cbfs", "cbfs.dask", "cbfs.escaping"]):
+        for name in module.__all__:
+            owner = found[f"{module.__name__}.{name}"] = getattr(module, name)
+            members = vars(owner) if inspect.isclass(owner) else {}
+            found |= {f"{module.__name__}.{name}.{k}": m for k, m in members.items() if not k.startswith("_")}
+    return found
 
 
 def matrix_of(edges, count=None):
