@@ -23,12 +23,11 @@ def verify(contents: Contents, team: Team) -> list[str]:
     """Each check makes the next one safe to run."""
     stored, passed = contents.stored, []
     if stored.path and stored.seal:
-        reading.check_arrays(stored.path, stored.seal, stored.arrays)
+        reading.check_everything(stored)
         passed.append(f"{len(stored.arrays)} arrays match their checksums")
         if stored.seal.labels:
             if stored.label_bytes is None:
-                raise DatabaseError(f"the label file of {stored.path} is missing; {reading.LABEL_REMEDY}")
-            reading.check_labels(stored)
+                raise DatabaseError(f"{reading.absent_labels(stored.path)}; {reading.LABEL_REMEDY}")
             passed.append("the labels match their checksum")
     name = stored.path or "the database"
     for fault in _graph_faults(contents.graph):

@@ -14,7 +14,19 @@ from typing import Any
 from .errors import DatabaseError, LimitError
 
 _OUT_OF_ROOM = {errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.ENOMEM}
+_NOT_A_FILE = {errno.ENOENT, errno.ENAMETOOLONG, errno.EINVAL}
 _BYTES_PER_WRITE = 1 << 24
+_REMEDIES = {
+    errno.EACCES: "check the permissions of the file and its folder",
+    errno.EPERM: "check the permissions of the file and its folder",
+    errno.EROFS: "use a folder that can be written",
+    errno.EMFILE: "close some databases, or raise the limit (ulimit -n)",
+    errno.EIO: "check the disk",
+    errno.ENOMEM: "raise the limit on address space (ulimit -v), or build a smaller index (--budget)",
+    errno.EFBIG: "raise the limit on file size (ulimit -f), or build a smaller index (--budget)",
+    errno.ENOSPC: "make room, or build a smaller index (--budget)",
+    errno.EDQUOT: "make room, or build a smaller index (--budget)",
+}
 
 
 def map_file(path: Path) -> Any:
@@ -27,6 +39,16 @@ def map_file(path: Path) -> Any:
         return mmap.mmap(descriptor, 0, access=mmap.ACCESS_READ) if status.st_size else b""
     finally:
         os.close(descriptor)
+
+
+def map_if_present(path: Path) -> Any:
+    """As `map_file`, but None where there is no regular file."""
+    try:
+        return map_file(path)
+    except OSError as error:
+        if error.errno in _NOT_A_FILE:
+            return None
+        raise
 
 
 def prefer_huge_pages(mapped: Any) -> None:
@@ -72,6 +94,9 @@ def _sync(path: Path) -> None:
         if hasattr(fcntl, "F_FULLFSYNC"):  # on macOS, fsync stops at the drive's cache
             with contextlib.suppress(OSError):
                 fcntl.fcntl(descriptor, fcntl.F_FULLFSYNC)
+    except OSError as error:
+        if error.errno not in (errno.EINVAL, errno.EOPNOTSUPP):  # shared folders often cannot be synced
+            raise
     finally:
         os.close(descriptor)
 
@@ -82,7 +107,6 @@ def explained(action: str, path: Path) -> Iterator[None]:
     try:
         yield
     except OSError as error:
-        message = f"cannot {action} {path}: {error.strerror or error}"
-        if error.errno in _OUT_OF_ROOM:
-            raise LimitError(f"{message}; make room, or build a smaller index (--budget)") from error
-        raise DatabaseError(message) from error
+        kind = LimitError if error.errno in _OUT_OF_ROOM else DatabaseError
+        remedy = _REMEDIES.get(error.errno or 0, "check the path")
+        raise kind(f"cannot {action} {path}: {error.strerror or error}; {remedy}") from error

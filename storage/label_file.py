@@ -20,29 +20,39 @@ from .seal import LabelSeal, checksum
 
 _MAGIC = b"cbfs-labels:"
 _TAG = struct.Struct(">12s32sI")  # with LMDB's 16-byte page header, this puts the entries on a cache line
-_LMDB_MAGIC = (0xBEEFC0DE).to_bytes(4, "little")
+_FORMAT_NAME = b"cluster-bfs labels"
+_HEAD_BYTES = 1 << 20  # the first tag and the format's name lie within these
+_LMDB_START = struct.pack("<10xH4xI", 8, 0xBEEFC0DE)  # a meta page's header, and LMDB's magic
+_LMDB_META = struct.Struct("<40xI92xQ")  # the page size, and the last page in use
 _LMDB_MAJOR_VERSION = 0  # files of LMDB 0.9 and 1.0 are mutually unreadable
 _BLOCKS_PER_COMMIT = 64  # LMDB holds a transaction's pages in memory
-_FIRST_TAG_WITHIN = 1 << 20
-
-
-def path_beside(database: Path) -> Path:
-    return database.with_name(database.name.removesuffix(".h5") + ".lmdb")
-
-
-def staged_path(database: Path, build_id: str) -> Path:
-    return database.with_name(f"{path_beside(database).name}.{build_id}")
 
 
 def build_id_in(data: Any) -> str | None:
     """The build that wrote these bytes, if they are a label file at all."""
-    start = data.find(_MAGIC, 0, _FIRST_TAG_WITHIN)
+    start = data.find(_MAGIC, 0, _HEAD_BYTES)
     tag = data[start : start + _TAG.size]
     return _TAG.unpack(tag)[1].decode("latin-1") if start >= 0 and len(tag) == _TAG.size else None
 
 
-def resembles_lmdb(data: Any) -> bool:
-    return _LMDB_MAGIC.startswith(data[16:20])
+def is_stump(data: Any) -> bool:
+    """Whether this is an LMDB file that was cut off before it could say whose it is."""
+    if len(data) > _HEAD_BYTES or build_id_in(data) or not _LMDB_START.startswith(data[: len(_LMDB_START)]):
+        return False
+    try:
+        page_size, last_page = _LMDB_META.unpack_from(data)
+        last_page = max(last_page, _LMDB_META.unpack_from(data, page_size)[1])  # there are two meta pages
+    except struct.error:
+        return True
+    return len(data) < (last_page + 1) * page_size
+
+
+def resembles_labels(data: Any, expected: LabelSeal | None) -> bool:
+    """Whether this is a label file, however damaged or short, and not some other program's file."""
+    head = data[:_HEAD_BYTES]
+    is_lmdb = head.startswith(_LMDB_START)
+    is_overwritten = expected is not None and len(data) == expected.size and not is_lmdb
+    return is_lmdb + (_MAGIC in head) + (_FORMAT_NAME in head) >= 2 or is_overwritten or is_stump(data)
 
 
 def write(
@@ -75,6 +85,7 @@ def _store(path: Path, build_id: str, blocks: Iterable[NDArray[Any]], size: int)
         page_size = environment.stat()["psize"]
         meta, labels = environment.open_db(b"meta"), environment.open_db(b"labels")
         transaction = environment.begin(write=True)
+        transaction.put(b"format", _FORMAT_NAME, db=meta)
         transaction.put(b"build_id", build_id.encode(), db=meta)
         for number, block in enumerate(blocks):
             tags.append(_TAG.pack(_MAGIC, build_id.encode(), number))

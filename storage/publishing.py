@@ -6,114 +6,93 @@ the staged one. Whatever a dead build left, the next one finishes or clears.
 """
 
 import contextlib
-import fcntl
 import os
-import re
 import shutil
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-from . import files, label_file
-from .errors import DatabaseError, InputError
-from .reading import current_seal
-from .seal import resembles_database
+from . import files, label_file, locking, names
+from .errors import InputError
+from .seal import LabelSeal, Seal, resembles_database
 
-_BUILD_ID = "([0-9a-f]{32})"
-
-
-def staged_path(target: Path, build_id: str) -> Path:
-    return target.with_name(f"{target.name}.{build_id}.tmp")
+_NEVER_REPLACED = "so it is never replaced; move it away, or name another file for the database"
 
 
 @contextlib.contextmanager
 def sole_builder(target: Path) -> Iterator[None]:
     """Keep other builders out, and leave the folder tidy, whatever happens."""
-    lock = target.with_name(f"{target.name}.building")
     with files.explained("write", target):
-        descriptor = _acquire(lock, target)
-    try:
-        with files.explained("write", target):
-            _tidy(target)
-        yield
-    finally:
+        if target.exists() and not target.is_file():
+            raise InputError(f"{target} is not a regular file, {_NEVER_REPLACED}")
+    with locking.locked(target):
         try:
+            with files.explained("write", target):
+                _tidy(target)
+            yield
+        finally:
             with contextlib.suppress(OSError):
                 _tidy(target)
-        finally:
-            lock.unlink(missing_ok=True)
-            os.close(descriptor)
 
 
 def check_replaceable(target: Path, inputs: Sequence[Path], *, overwrite: bool, with_labels: bool) -> None:
     """Refuse a build that would destroy an input, a file of another kind, or a database unasked."""
-    labels = label_file.path_beside(target)
+    labels = names.labels(target)
     with files.explained("write", target):
-        for place in (target, labels):
-            if place.exists() and any(path.exists() and place.samefile(path) for path in inputs):
+        for place in filter(Path.exists, (target, labels)):
+            if any(os.path.exists(path) and place.samefile(path) for path in inputs):
                 raise InputError(f"{place} is an input of this build; name another file for the database")
-        if target.exists() and not (target.is_file() and resembles_database(files.map_file(target))):
-            raise InputError(f"{target} exists and is not a cluster-bfs database, so it is never replaced")
-        if with_labels and labels.exists() and not _holds_labels(target):
-            raise InputError(f"{labels} exists and holds no cluster-bfs labels, so it is never replaced")
+        if target.exists() and not resembles_database(files.map_file(target)):
+            raise InputError(f"{target} is not a cluster-bfs database, {_NEVER_REPLACED}")
+        if with_labels and labels.exists() and (objection := _why_labels_stay(target)):
+            raise InputError(f"{labels} {objection}, {_NEVER_REPLACED}")
         for place in (target, labels) if with_labels else (target,):
             if place.exists() and not overwrite:
                 raise InputError(f"{place} already exists; replace it with --force (overwrite=True)")
 
 
-def commit(target: Path, build_id: str) -> None:
-    staged, staged_labels = staged_path(target, build_id), label_file.staged_path(target, build_id)
-    replaces = target.exists()
-    for path in filter(Path.exists, (staged, staged_labels)):
-        if replaces:
+def commit(target: Path, build_id: str, *, with_labels: bool) -> None:
+    """Put a finished build in the target's place."""
+    drops_labels = not with_labels and target.exists() and not _why_labels_stay(target)
+    staged = names.staged(target, build_id)
+    for path in filter(Path.exists, (staged, names.staged_labels(target, build_id))):
+        with contextlib.suppress(OSError):  # there is no old database, or the file system has no modes
             shutil.copymode(target, path)
         files.sync(path)
     files.sync(target.parent)
-    had_labels = replaces and _holds_labels(target)
     os.replace(staged, target)
     files.sync(target.parent)
+    if drops_labels:
+        names.labels(target).unlink()
     _tidy(target)
-    seal = current_seal(target)
-    if had_labels and seal and not seal.labels:
-        label_file.path_beside(target).unlink()
-
-
-def _holds_labels(target: Path) -> bool:
-    """Whether the file beside the target is a label file, if only a damaged one."""
-    labels = label_file.path_beside(target)
-    if not labels.is_file():
-        return False
-    data, seal = files.map_file(labels), current_seal(target)
-    expected = seal.labels.size if seal and seal.labels else -1
-    return label_file.build_id_in(data) is not None or (
-        len(data) <= expected and label_file.resembles_lmdb(data)
-    )
 
 
 def _tidy(target: Path) -> None:
-    seal = current_seal(target) if target.is_file() else None
-    labels = label_file.path_beside(target)
-    leftover = re.compile(
-        rf"{re.escape(target.name)}\.{_BUILD_ID}\.tmp|{re.escape(labels.name)}\.{_BUILD_ID}"
-    )
-    for name in os.listdir(target.parent):
-        if found := leftover.fullmatch(name):
-            if seal and seal.labels and found[2] == seal.labels.build_id:
-                files.sync(target.parent)  # the commit must be durable before the old labels go
-                os.replace(target.with_name(name), labels)
-            else:
-                target.with_name(name).unlink()
+    """Give the committed labels their usual name, and remove every other staged file."""
+    seal = Seal.of_file(target)
+    committed = names.staged_labels(target, seal.labels.build_id) if seal and seal.labels else None
+    # A database that we cannot read, a newer one perhaps, may need any of the staged labels.
+    is_unreadable = seal is None and target.exists()
+    for path in names.all_staged(target):
+        if path == committed:
+            files.sync(target.parent)  # the commit must be durable before the old labels go
+            os.replace(path, names.labels(target))
+        elif not (is_unreadable and path.suffix == ".lmdb"):
+            path.unlink()
 
 
-def _acquire(lock: Path, target: Path) -> int:
-    while True:
-        descriptor = os.open(lock, os.O_RDWR | os.O_CREAT, 0o666)
-        try:
-            fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
-            # The last holder may have removed this file between our opening and locking it.
-            with contextlib.suppress(FileNotFoundError):
-                if os.path.samestat(os.fstat(descriptor), lock.stat()):
-                    return os.dup(descriptor)
-        except BlockingIOError:
-            raise DatabaseError(f"another build is writing {target}; wait for it to end") from None
-        finally:
-            os.close(descriptor)
+def _why_labels_stay(target: Path) -> str | None:
+    """What forbids removing the file that has the name of the target's labels, if anything."""
+    labels, namesake = names.labels(target), names.namesake(target)
+    if not labels.is_file():
+        return "is not a regular file"
+    data = files.map_file(labels)
+    if not label_file.resembles_labels(data, _label_seal(target)):
+        return "holds no cluster-bfs labels"
+    if (theirs := _label_seal(namesake)) and theirs.build_id == label_file.build_id_in(data):
+        return f"holds the labels of {namesake}"
+    return None
+
+
+def _label_seal(database: Path) -> LabelSeal | None:
+    seal = Seal.of_file(database)
+    return seal.labels if seal else None

@@ -1,6 +1,5 @@
 """Opening a database: checking its files and mapping their arrays."""
 
-import dataclasses
 import json
 import os
 import warnings
@@ -11,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from . import files, label_file, repacked
+from . import files, label_file, names, repacked
 from .errors import DatabaseError
 from .seal import REMEDY, Extent, LabelSeal, Seal, checksum, metadata_of
 
@@ -26,7 +25,7 @@ class Damaged(DatabaseError):
 
 @dataclass
 class Stored:
-    """All that a database holds, in memory or mapped. `seal` and `path` are None in memory."""
+    """All that a database holds, in memory or mapped. The last three are None in memory."""
 
     build_id: str
     description: dict[str, Any]
@@ -34,47 +33,46 @@ class Stored:
     label_bytes: NDArray[np.uint8] | None = None
     path: Path | None = None
     seal: Seal | None = field(default=None, repr=False)
+    file_bytes: Any = field(default=None, repr=False)
 
 
 def read(given: Path, verify: bool | None, *, with_labels: bool = True) -> Stored:
     """Map a database. Unless `verify` says otherwise, small ones have all their checksums checked."""
     while True:
         path = Path(os.path.realpath(given))
-        with files.explained("read", given):
-            data = _map_database(path, given)
-            seal = Seal.decode(data, given)
-            labels = _find_labels(path, given, seal.labels) if seal.labels and with_labels else None
-            # Without labels, a rebuild may have replaced them since we mapped the first file.
-            if labels is not None or not (seal.labels and with_labels) or current_seal(given) == seal:
-                break
-    if verify is None:
-        verify = seal.size + (seal.labels.size if seal.labels else 0) < VERIFIED_BELOW
-    if len(data) == seal.size and checksum(metadata_of(data, seal.arrays.values())) == seal.metadata_checksum:
-        files.prefer_huge_pages(data)
-    else:
-        data, verify = repacked.restore_layout(path, given, seal, data), True
-    arrays = {name: _array(data, extent) for name, extent in seal.arrays.items()}
-    check_arrays(given, seal, arrays if verify else {DESCRIPTION: arrays[DESCRIPTION]})
-    stored = Stored(seal.build_id, json.loads(arrays[DESCRIPTION].item()), arrays, None, path, seal)
-    if labels is not None:
-        files.prefer_huge_pages(labels)
-        stored.label_bytes = np.frombuffer(labels, np.uint8)
-        if verify:
-            check_labels(stored)
-    elif seal.labels and with_labels:
-        problem = "belongs to another build" if label_file.path_beside(path).exists() else "is missing"
-        message = (
-            f"{label_file.path_beside(path)} {problem}, so exact answers come from search; {LABEL_REMEDY}"
-        )
+        data = _map_database(path, given)
+        seal = Seal.decode(data, given)
+        wanted = seal.labels if with_labels else None
+        labels = _find_labels(wanted, path, given) if wanted else None
+        # If the labels are gone, a rebuild may have replaced them since we mapped the first file.
+        if not wanted or labels is not None or Seal.of_file(given) == seal:
+            break
+    stored = _unpack(path, seal, data, labels)
+    if verify or (verify is None and seal.total_size() < VERIFIED_BELOW):
+        check_everything(stored)
+    if wanted and labels is None:
+        message = f"{absent_labels(path)}, so exact answers come from search; {LABEL_REMEDY}"
         warnings.warn(message, stacklevel=3)
     return stored
 
 
-def current_seal(path: Path) -> Seal | None:
-    try:
-        return Seal.decode(files.map_file(path), path)
-    except (FileNotFoundError, DatabaseError):
-        return None
+def read_staged(target: Path, build_id: str) -> Stored:
+    """Map a build that is about to take the target's place. The mappings survive the renaming."""
+    data = files.map_file(names.staged(target, build_id))
+    seal = Seal.decode(data, target)
+    return _unpack(target, seal, data, _find_labels(seal.labels, target) if seal.labels else None)
+
+
+def check_everything(stored: Stored) -> None:
+    """Compare every mapped byte with its checksum."""
+    path, seal, data = stored.path, stored.seal, stored.file_bytes
+    assert path and seal
+    if len(data) == seal.size and checksum(metadata_of(data, seal.arrays.values())) != seal.metadata_checksum:
+        repacked.check_version_attribute(path)
+        raise Damaged(f"{path} is damaged in its HDF5 metadata; write that anew with `cbfs index`")
+    check_arrays(path, seal, stored.arrays)
+    if seal.labels and stored.label_bytes is not None:
+        _check_labels(path, seal.labels, stored.label_bytes)
 
 
 def check_arrays(path: Path, seal: Seal, arrays: dict[str, NDArray[Any]]) -> None:
@@ -85,48 +83,60 @@ def check_arrays(path: Path, seal: Seal, arrays: dict[str, NDArray[Any]]) -> Non
             raise Damaged(f"{path} is damaged: {name} does not match its checksum; {remedy}")
 
 
-def check_labels(stored: Stored) -> None:
-    assert stored.path and stored.seal and stored.seal.labels
-    if checksum([stored.label_bytes]) != stored.seal.labels.checksum:
-        path = label_file.path_beside(stored.path)
-        raise Damaged(f"{path} is damaged: the labels do not match their checksum; {LABEL_REMEDY}")
-
-
 def check_label_file(stored: Stored) -> None:
-    """As `check_labels`, for a database that was read without them."""
+    """Check the labels of a database that was read without them. Missing ones count as damaged."""
     assert stored.path and stored.seal and stored.seal.labels
-    with files.explained("read", stored.path):
-        data = _find_labels(stored.path, stored.path, stored.seal.labels)
-    check_labels(dataclasses.replace(stored, label_bytes=np.frombuffer(data or b"", np.uint8)))
+    _check_labels(stored.path, stored.seal.labels, _find_labels(stored.seal.labels, stored.path) or b"")
+
+
+def absent_labels(path: Path) -> str:
+    """Why a database's labels were not found."""
+    labels = names.labels(path)
+    return f"{labels} {'belongs to another build or is damaged' if labels.exists() else 'is missing'}"
 
 
 def _map_database(path: Path, given: Path) -> Any:
-    try:
-        return files.map_file(path)
-    except FileNotFoundError:
-        raise DatabaseError(f"{given} does not exist; create it with `cbfs ingest`") from None
-
-
-def _find_labels(path: Path, given: Path, seal: LabelSeal) -> Any:
-    """The staged name comes first, because publishing renames it to the usual one."""
-    places = (
-        label_file.staged_path(path, seal.build_id),
-        label_file.path_beside(path),
-        label_file.path_beside(given),
-    )
-    for place in places:
+    with files.explained("read", given):
         try:
-            data = files.map_file(place)
+            return files.map_file(path)
         except FileNotFoundError:
+            raise DatabaseError(f"{given} does not exist; create it with `cbfs ingest`") from None
+
+
+def _find_labels(seal: LabelSeal, path: Path, *links: Path) -> Any:
+    """The mapped labels, or None. The staged name comes first, since publishing renames it to the usual."""
+    for place in (names.staged_labels(path, seal.build_id), *map(names.labels, (path, *links))):
+        with files.explained("read", place):
+            data = files.map_if_present(place)
+        if data is None:
             continue
-        build_id = label_file.build_id_in(data)
-        if build_id == seal.build_id and len(data) == seal.size:
+        is_ours = label_file.build_id_in(data) == seal.build_id
+        if is_ours and len(data) == seal.size:
             return data
-        if build_id == seal.build_id or (build_id is None and len(data) <= seal.size):
+        if is_ours or label_file.is_stump(data):
             problem = "cut short" if len(data) < seal.size else "damaged"
             raise Damaged(f"{place} is {problem} ({len(data)} bytes, of {seal.size} written); {LABEL_REMEDY}")
     return None
 
 
+def _unpack(path: Path, seal: Seal, data: Any, labels: Any) -> Stored:
+    is_repacked = len(data) != seal.size
+    laid_out = repacked.restore_layout(path, seal, data) if is_repacked else data
+    arrays = {name: _array(laid_out, extent) for name, extent in seal.arrays.items()}
+    check_arrays(path, seal, arrays if is_repacked else {DESCRIPTION: arrays[DESCRIPTION]})
+    label_bytes = None if labels is None else np.frombuffer(labels, np.uint8)
+    for mapped in (laid_out, labels):
+        files.prefer_huge_pages(mapped)
+    description = json.loads(arrays[DESCRIPTION].item())
+    return Stored(seal.build_id, description, arrays, label_bytes, path, seal, data)
+
+
 def _array(data: Any, extent: Extent) -> NDArray[Any]:
     return np.frombuffer(data, np.uint8, extent.size, extent.offset).view(extent.dtype).reshape(extent.shape)
+
+
+def _check_labels(path: Path, seal: LabelSeal, data: Any) -> None:
+    if checksum([data]) != seal.checksum:
+        raise Damaged(
+            f"{names.labels(path)} is damaged: the labels do not match their checksum; {LABEL_REMEDY}"
+        )

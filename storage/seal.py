@@ -14,6 +14,7 @@ from typing import Any
 
 import xxhash
 
+from . import files
 from .errors import DatabaseError
 
 FORMAT_VERSION = 1
@@ -28,15 +29,23 @@ REMEDY = "restore it from a copy, or build it again with `cbfs ingest --force`"
 
 @dataclass(frozen=True)
 class Extent:
+    """Where an array lies in `graph.h5`."""
+
     offset: int
     size: int
     dtype: str
     shape: list[int]
     checksum: str = ""
 
+    @property
+    def end(self) -> int:
+        return self.offset + self.size
+
 
 @dataclass(frozen=True)
 class LabelSeal:
+    """The label file of a build. It is that of an earlier build if `reindex` kept the labels."""
+
     build_id: str
     size: int
     checksum: str
@@ -50,11 +59,14 @@ class Seal:
     metadata_checksum: str
     labels: LabelSeal | None
 
+    def total_size(self) -> int:
+        return self.size + (self.labels.size if self.labels else 0)
+
     def encode(self) -> bytes:
         body = json.dumps(dataclasses.asdict(self), separators=(",", ":")).encode()
         summed = _HEADER.pack(MAGIC, 0, FORMAT_VERSION, len(body))[_SUMMED_FROM:] + body
         assert _SUMMED_FROM + len(summed) <= SEAL_BYTES
-        return MAGIC + struct.pack("<Q", xxhash.xxh3_64_intdigest(summed)) + summed
+        return (MAGIC + struct.pack("<Q", xxhash.xxh3_64_intdigest(summed)) + summed).ljust(SEAL_BYTES, b"\0")
 
     @staticmethod
     def decode(data: Any, path: Path) -> "Seal":
@@ -76,6 +88,14 @@ class Seal:
         labels = fields["labels"] and LabelSeal(**fields["labels"])
         return Seal(fields["build_id"], fields["size"], arrays, fields["metadata_checksum"], labels)
 
+    @staticmethod
+    def of_file(path: Path) -> "Seal | None":
+        """None unless a database is there, and this release can read its seal."""
+        try:
+            return Seal.decode(files.map_if_present(path) or b"", path)
+        except DatabaseError:
+            return None
+
 
 def check_version(version: int, path: Path) -> None:
     if version > FORMAT_VERSION:
@@ -87,8 +107,7 @@ def check_version(version: int, path: Path) -> None:
 
 def resembles_database(data: Any) -> bool:
     """Whether these are the bytes of one of our databases, however damaged or short."""
-    start = data[: len(MAGIC)]
-    if sum(a == b for a, b in zip(start, MAGIC, strict=False)) >= 0.75 * len(start):
+    if MAGIC.startswith(data[: len(MAGIC)]):
         return True
     body = data[SEAL_BYTES : 8 * SEAL_BYTES]
     return body.startswith(HDF5_SIGNATURE) and b"cluster-bfs" in body
@@ -104,15 +123,21 @@ def checksum(pieces: Iterable[Any]) -> str:
 
 
 def metadata_of(data: Any, arrays: Iterable[Extent]) -> Iterator[bytes]:
-    """Every byte after the seal that belongs to no array."""
+    return (data[start:stop] for start, stop in gaps_between(arrays, len(data)))
+
+
+def gaps_between(arrays: Iterable[Extent], file_size: int) -> Iterator[tuple[int, int]]:
+    """The ranges after the seal that belong to no array."""
     position = SEAL_BYTES
     for extent in sorted((extent for extent in arrays if extent.size), key=lambda extent: extent.offset):
-        yield data[position : extent.offset]
-        position = extent.offset + extent.size
-    yield data[position:]
+        yield position, extent.offset
+        position = extent.end
+    yield position, file_size
 
 
 def _describe_stranger(data: Any, path: Path) -> str:
     if any(data[start : start + 8] == HDF5_SIGNATURE for start in (0, *(512 << i for i in range(12)))):
-        return f"{path} is another program's HDF5 file, not a cluster-bfs database"
+        return f"{path} is another program's HDF5 file, not a cluster-bfs database; check the path"
+    if path.suffix == ".lmdb":
+        return f"{path} is not a cluster-bfs database; if it holds the labels of one, open the .h5 beside it"
     return f"{path} is not a cluster-bfs database; make one from a graph file with `cbfs ingest`"

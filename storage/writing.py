@@ -2,13 +2,14 @@
 
 import json
 from collections.abc import Iterable
+from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from . import files, label_file, publishing, reading
+from . import files, label_file, names, publishing, reading
 from .hdf5_file import Hdf5Writer
 from .reading import DESCRIPTION, Stored
 from .seal import LabelSeal
@@ -20,9 +21,8 @@ class FileSink:
     def __init__(self, target: Path, build_id: str) -> None:
         self._target, self._build_id = target, build_id
         self._labels: LabelSeal | None = None
-        self.staged = publishing.staged_path(target, build_id)
         with self._writing():
-            self._writer = Hdf5Writer(self.staged)
+            self._writer = Hdf5Writer(names.staged(target, build_id))
 
     def put(self, name: str, array: NDArray[Any]) -> None:
         with self._writing():
@@ -39,7 +39,7 @@ class FileSink:
     def put_labels(self, blocks: Iterable[NDArray[Any]], size: int) -> list[int]:
         """Store blocks of `size` bytes in all; return the offset of each."""
         with self._writing():
-            path = label_file.staged_path(self._target, self._build_id)
+            path = names.staged_labels(self._target, self._build_id)
             offsets, self._labels = label_file.write(path, self._build_id, blocks, size)
         return offsets
 
@@ -51,11 +51,13 @@ class FileSink:
         self.put(DESCRIPTION, np.array([json.dumps(description).encode()]))
         with self._writing():
             self._writer.finish(self._build_id, self._labels)
-            publishing.commit(self._target, self._build_id)
-        return reading.read(self._target, verify=False)
+            # Mapped first, so that a build too large to open leaves the old database in place.
+            stored = reading.read_staged(self._target, self._build_id)
+            publishing.commit(self._target, self._build_id, with_labels=self._labels is not None)
+        return stored
 
     def close(self) -> None:
         self._writer.close()
 
-    def _writing(self) -> Any:
+    def _writing(self) -> AbstractContextManager[None]:
         return files.explained("write", self._target)

@@ -1,0 +1,33 @@
+"""The names of the files that belong to a database, all in the folder of its `graph.h5`."""
+
+import os
+import re
+from pathlib import Path
+
+
+def labels(database: Path) -> Path:
+    return database.with_name(database.name.removesuffix(".h5") + ".lmdb")
+
+
+def namesake(database: Path) -> Path:
+    """`graph` and `graph.h5` would both keep their labels in `graph.lmdb`. Given one, the other."""
+    name = database.name
+    return database.parent / (name.removesuffix(".h5") if name.endswith(".h5") else f"{name}.h5")
+
+
+def lock(database: Path) -> Path:
+    return database.with_name(f"{database.name}.building")
+
+
+def staged(database: Path, build_id: str) -> Path:
+    return database.with_name(f"{database.name}.{build_id}.tmp")
+
+
+def staged_labels(database: Path, build_id: str) -> Path:
+    return database.with_name(f"{database.name}.{build_id}.lmdb")
+
+
+def all_staged(database: Path) -> list[Path]:
+    """The staged files that exist, of any build."""
+    pattern = re.compile(re.escape(database.name) + r"\.[0-9a-f]{32}\.(tmp|lmdb)")
+    return [database.with_name(name) for name in os.listdir(database.parent) if pattern.fullmatch(name)]
