@@ -13,6 +13,7 @@ import cbfs
 
 from . import options
 from .extras import require
+from .help import command
 from .messages import say
 from .summary import Facts, describe
 from .units import duration, size
@@ -20,13 +21,11 @@ from .units import duration, size
 _CONNECT_SECONDS = 10
 
 
-@click.command(
-    epilog=options.examples(
-        "cbfs ingest edges.txt.gz graph.h5",
-        "cbfs ingest follows.csv graph.h5 --directed --source follower --target followed",
-        "cbfs ingest part-*.parquet graph.h5 --pll --force",
-        "cut -f 2,3 log.tsv | cbfs ingest - graph.h5",
-    )
+@command(
+    "cbfs ingest edges.txt.gz graph.h5",
+    "cbfs ingest follows.csv graph.h5 --directed --source follower --target followed",
+    "cbfs ingest part-*.parquet graph.h5 --pll --force",
+    "cut -f 2,3 log.tsv | cbfs ingest - graph.h5",
 )
 @click.argument("paths", nargs=-1, type=options.FILE_OR_DASH, metavar="INPUT... DATABASE")
 @options.directed_option
@@ -46,17 +45,15 @@ def ingest(paths: tuple[str, ...], force: bool, **settings: Any) -> None:
     started = time.perf_counter()
     with cbfs.build(source, database, overwrite=force, **_build_options(settings)) as db:
         info = db.info()
-    _summarise(info, started, "source", "graph", "dropped", "landmarks", "labels")
+    _summarise(database, info, started, "source", "graph", "dropped", "landmarks", "labels")
     for note in info["source"]["notes"]:
         say(f"Note: {note}")
 
 
-@click.command(
-    epilog=options.examples(
-        "cbfs index graph.h5 --pll",
-        "cbfs index graph.h5 --budget 256 --no-pll",
-        "cbfs index graph.h5 --budget 4096 --scheduler tcp://scheduler:8786",
-    )
+@command(
+    "cbfs index graph.h5 --pll",
+    "cbfs index graph.h5 --budget 256 --no-pll",
+    "cbfs index graph.h5 --budget 4096 --scheduler tcp://scheduler:8786",
 )
 @options.database_argument
 @options.index_options
@@ -71,7 +68,10 @@ def index(database: Path, scheduler: str | None, **settings: Any) -> None:
         _connect(scheduler) as client,
         cbfs.reindex(database, client=client, **_build_options(settings)) as db,
     ):
-        _summarise(db.info(), started, "landmarks", "labels")
+        info = db.info()
+    _summarise(database, info, started, "landmarks", "labels")
+    if not info["landmarks"] and settings["budget"] is None and (settings["width"] or settings["diameter"]):
+        say("Note: the stored budget holds no landmarks to shape; add --budget 1024 to build some.")
 
 
 def _build_options(settings: dict[str, Any]) -> dict[str, Any]:
@@ -97,7 +97,7 @@ def _connect(scheduler: str | None) -> Iterator[Any]:
         yield client
 
 
-def _summarise(info: Facts, started: float, *topics: str) -> None:
-    say(f"Wrote {info['file']} ({size(info['bytes'])}) in {duration(time.perf_counter() - started)}.")
+def _summarise(database: str | Path, info: Facts, started: float, *topics: str) -> None:
+    say(f"Wrote {database} ({size(info['bytes'])}) in {duration(time.perf_counter() - started)}.")
     for line in describe(info, *topics):
         say(f"  {line}")

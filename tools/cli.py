@@ -17,34 +17,39 @@ import cbfs
 from .bench.command import bench
 from .building import index, ingest
 from .generate import generate
+from .help import Command, examples
 from .inspecting import export, info, verify
 from .messages import library_messages, say
-from .options import examples
 from .query import query
 
 DONE, FAILED, INTERRUPTED = 0, 1, 130
 
 
-class _Commands(click.Group):
+class _Commands(Command, click.Group):
+    def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        self.format_commands(ctx, formatter)
+        super().format_options(ctx, formatter)
+
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(self.commands)  # in the order of use, not of the alphabet
 
     def invoke(self, ctx: click.Context) -> Any:
+        _replace_closed_streams()
         try:
             with library_messages(), _unwinding_on_termination():
                 return super().invoke(ctx)
         except KeyboardInterrupt:
             say("Interrupted.")
             ctx.exit(INTERRUPTED)
-        except BrokenPipeError:
-            # The reader has all it wants. Python flushes stdout on exit, which would fail again.
-            _discard_stdout()
+        except BrokenPipeError:  # the reader has all it wants
+            _drop_unwritten_output()
             ctx.exit(DONE)
         except cbfs.Error as error:
             cause = str(error)
         except MemoryError:
             cause = "out of memory; free some, or ask for less (a lower --budget, no --pll)"
         except OSError as error:
+            _drop_unwritten_output()
             cause = _explain(error)
         say(f"Error: {cause}")
         ctx.exit(FAILED)
@@ -66,8 +71,19 @@ def _unwinding_on_termination() -> Iterator[None]:
         signal.signal(signal.SIGTERM, before)
 
 
-def _discard_stdout() -> None:
-    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+def _replace_closed_streams() -> None:
+    """A daemon may start us without them, and a database must not inherit their descriptors."""
+    for name, mode in ("stdin", "r"), ("stdout", "w"), ("stderr", "w"):
+        if getattr(sys, name) is None:
+            setattr(sys, name, open(os.devnull, mode))  # noqa: SIM115
+
+
+def _drop_unwritten_output() -> None:
+    """Python flushes stdout on exit, which would fail again and change the exit code."""
+    try:
+        sys.stdout.flush()
+    except OSError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
 @click.group(

@@ -8,24 +8,21 @@ import click
 import cbfs
 
 from . import options
+from .help import command
 from .messages import progress, say
-from .output import content_suffix, open_output
+from .output import content_suffix, open_output, refuse_foreign_suffix
 from .units import counted
 
 
-@click.command(
-    epilog=options.examples(
-        "cbfs generate edges.txt --vertices 100k --edges 1M",
-        "cbfs generate edges.csv.gz --vertices 5000 --edges 40000 --seed 7",
-        "cbfs generate - --vertices 1M --edges 10M | cbfs ingest - graph.h5",
-    )
+@command(
+    "cbfs generate edges.txt --vertices 100k --edges 1M",
+    "cbfs generate edges.csv.gz --vertices 5000 --edges 40000 --seed 7",
+    "cbfs generate - --vertices 1M --edges 10M | cbfs ingest - graph.h5",
 )
 @click.argument("file", type=options.FILE_OR_DASH)
 @click.option("--vertices", type=options.COUNT, required=True, metavar="N", help="Vertices, with ids from 0.")
 @click.option("--edges", type=options.COUNT, required=True, metavar="M", help="Distinct undirected edges.")
-@click.option(
-    "--seed", type=click.IntRange(min=0), default=0, metavar="S", help="Picks the graph (default: 0)."
-)
+@click.option("--seed", type=options.COUNT, default=0, metavar="S", help="Picks the graph (default: 0).")
 @options.force_option
 def generate(file: str, vertices: int, edges: int, seed: int, force: bool) -> None:
     """Write a random scale-free graph.
@@ -39,6 +36,7 @@ def generate(file: str, vertices: int, edges: int, seed: int, force: bool) -> No
     from .tables import Batch, Csv, write_parquet, write_text
 
     check_size(vertices, edges)
+    refuse_foreign_suffix(file, "end the name in .txt, .csv or .parquet")
     schema = pa.schema({"source": pa.int64(), "target": pa.int64()})
 
     def batches() -> Iterator[Batch]:
@@ -49,7 +47,7 @@ def generate(file: str, vertices: int, edges: int, seed: int, force: bool) -> No
     with open_output(file) as stream, progress("Generating", edges, shown=file != "-") as advance:
         if file != "-" and os.path.isfile(file) and not force:
             raise cbfs.InputError(f"{file} exists; add --force to replace it")
-        if content_suffix(file) == ".parquet":
+        if content_suffix(file) in (".parquet", ".pq"):
             write_parquet(stream, schema, batches())
         else:
             dialect = Csv() if content_suffix(file) == ".csv" else Csv(delimiter="\t", has_header=False)

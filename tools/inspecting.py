@@ -8,12 +8,13 @@ import click
 import cbfs
 
 from . import options
+from .help import command
 from .messages import say
 from .summary import describe
 from .units import size
 
 
-@click.command(epilog=options.examples("cbfs info graph.h5", "cbfs info graph.h5 --json | jq .vertices"))
+@command("cbfs info graph.h5", "cbfs info graph.h5 --json | jq .vertices")
 @options.database_argument
 @click.option("--json", "as_json", is_flag=True, help="Print every detail as JSON.")
 def info(database: Path, as_json: bool) -> None:
@@ -23,7 +24,7 @@ def info(database: Path, as_json: bool) -> None:
     click.echo(json.dumps(facts, indent=2) if as_json else "\n".join(describe(facts)))
 
 
-@click.command(epilog=options.examples("cbfs verify graph.h5"))
+@command("cbfs verify graph.h5")
 @options.database_argument
 @options.threads_option
 def verify(database: Path, threads: int | None) -> None:
@@ -36,21 +37,21 @@ def verify(database: Path, threads: int | None) -> None:
             click.echo(f"ok  {check}")
 
 
-@click.command(
-    epilog=options.examples("cbfs export graph.h5 edges.csv", "cbfs export graph.h5 edges.parquet --force")
-)
+@command("cbfs export graph.h5 edges.csv", "cbfs export graph.h5 edges.parquet --force")
 @options.database_argument
 @click.argument("file", type=options.FILE)
 @click.option(
     "--format", type=click.Choice(["csv", "parquet", "mtx"]), help="Format to write (default: by the name)."
 )
-@click.option("--raw", is_flag=True, help="Leave CSV names that a spreadsheet would run unguarded.")
+@options.raw_option
 @options.force_option
 def export(database: Path, file: Path, format: str | None, raw: bool, force: bool) -> None:
     """Write a database's graph to a file.
 
     The file is CSV, Parquet or Matrix Market, and ingests to the same graph.
     """
+    if str(file) == "-":
+        raise click.UsageError("an export goes to a file, as in: cbfs export graph.h5 edges.csv")
     with cbfs.open(database) as db:
         db.export(file, format=format, raw=raw, overwrite=force)
         advice = " Ingest it with --directed." if db.directed else ""

@@ -1,11 +1,13 @@
 """Arguments and options that several commands share. The library checks their ranges."""
 
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import click
 
+from .help import Option
 from .units import parse_quantity
 
 Decorator = Callable[[Any], Any]
@@ -16,22 +18,18 @@ FILE = click.Path(readable=False, path_type=Path)
 FILE_OR_DASH = click.Path(readable=False, allow_dash=True)
 
 
-def _quantity(what: str, *, of_bytes: bool) -> Callable[[str], int]:
+def _quantity(what: str, *, of_bytes: bool = False, least: int = 0) -> Callable[[str], int]:
     def convert(text: str) -> int:
-        if (value := parse_quantity(str(text), of_bytes=of_bytes)) is None:
+        if (value := parse_quantity(str(text), of_bytes=of_bytes)) is None or value < least:
             raise ValueError(f"{text!r} is not {what}")
         return value
 
     return convert
 
 
-COUNT = _quantity("a count such as 2500 or 10M", of_bytes=False)
+COUNT = _quantity("a count such as 2500 or 10M")
+_THREADS = _quantity("a count of 1 or more", least=1)
 BYTES = _quantity("a size such as 512, 800MB or 2GiB", of_bytes=True)
-
-
-def examples(*lines: str) -> str:
-    """The end of a help page; click does not rewrap a paragraph that starts with \\b."""
-    return "\n  ".join(["\b\nExamples:", *lines])
 
 
 def given(options: dict[str, Any]) -> dict[str, Any]:
@@ -48,40 +46,55 @@ def _together(*options: Decorator) -> Decorator:
     return decorate
 
 
+def _complete_format(ctx: click.Context, option: click.Parameter, typed: str) -> list[str]:
+    from cbfs.ingest import INPUT_FORMATS
+
+    return [name for name in INPUT_FORMATS if name.startswith(typed)]
+
+
 database_argument = click.argument("database", type=FILE)
 directed_option = click.option(
     "--directed", is_flag=True, default=None, help="Follow each edge only from its source to its target."
 )
 force_option = click.option("--force", is_flag=True, help="Replace the target if it exists.")
+raw_option = click.option("--raw", is_flag=True, help="Do not guard CSV names that look like formulas.")
 threads_option = click.option(
-    "--threads", type=click.IntRange(min=1), metavar="N", help="Threads to use (default: every core)."
+    "--threads", type=_THREADS, metavar="N", help="Threads to use (default: every core)."
 )
 
+_index_option = partial(click.option, cls=Option, section="Index options")
+_reader_option = partial(click.option, cls=Option, section="Reader options, to override what is detected")
+
 index_options = _together(
-    click.option(
+    _index_option(
         "--budget", type=BYTES, metavar="BYTES", help="Landmark bytes a vertex; 0 for none (usually 1024)."
     ),
-    click.option(
+    _index_option(
         "--width", type=int, metavar="W", help="Landmarks a cluster: 1, 8, 16, 32 or 64 (usually 8)."
     ),
-    click.option("--diameter", type=int, metavar="D", help="Diameter of a cluster, 2 to 6 (usually 2)."),
-    click.option("--pll/--no-pll", default=None, help="Keep exact labels, which answer without a search."),
-    click.option(
+    _index_option("--diameter", type=int, metavar="D", help="Diameter of a cluster, 2 to 6 (usually 2)."),
+    _index_option("--pll/--no-pll", default=None, help="Keep exact labels, which answer without a search."),
+    _index_option(
         "--pll-clusters", type=int, metavar="R", help="Clusters under the labels (usually 16); implies --pll."
     ),
-    click.option(
+    _index_option(
         "--max-memory", type=BYTES, metavar="SIZE", help="Stop if the labels outgrow this, such as 8GB."
     ),
     threads_option,
 )
 
 reader_options = _together(
-    click.option("--input-format", metavar="NAME", help="Format of the input (default: detected)."),
-    click.option("--source", "source_column", metavar="COLUMN", help="Column of the sources."),
-    click.option("--target", "target_column", metavar="COLUMN", help="Column of the targets."),
-    click.option("--header/--no-header", default=None, help="Whether the first row names the columns."),
-    click.option("--delimiter", metavar="CHAR", help="What separates the fields."),
-    click.option("--comment", metavar="CHAR", help="What starts a comment line; '' for no comments."),
-    click.option("--encoding", metavar="NAME", help="Text encoding, such as utf-16 or cp1252."),
-    click.option("--skip-bad-lines", is_flag=True, default=None, help="Skip and count malformed rows."),
+    _reader_option(
+        "--input-format",
+        metavar="NAME",
+        shell_complete=_complete_format,
+        help="Format of the input, such as csv, mtx or metis.",
+    ),
+    _reader_option("--source", "source_column", metavar="COLUMN", help="Column of the sources."),
+    _reader_option("--target", "target_column", metavar="COLUMN", help="Column of the targets."),
+    _reader_option("--header/--no-header", default=None, help="Whether the first row names the columns."),
+    _reader_option("--delimiter", metavar="CHAR", help="What separates the fields."),
+    _reader_option("--comment", metavar="CHAR", help="What starts a comment line; '' for no comments."),
+    _reader_option("--encoding", metavar="NAME", help="Text encoding, such as utf-16 or cp1252."),
+    _reader_option("--skip-bad-lines", is_flag=True, default=None, help="Skip and count malformed rows."),
 )

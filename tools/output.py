@@ -15,11 +15,21 @@ import cbfs
 
 _DATABASE_SUFFIXES = {".h5", ".hdf5", ".lmdb"}
 _OTHER_COMPRESSIONS = {".bz2", ".xz", ".zst", ".zip"}
+_FOREIGN_SUFFIXES = {
+    *(".arrow", ".feather", ".npy", ".npz", ".ods", ".xls", ".xlsx"),
+    *(".gexf", ".gml", ".gr", ".graph", ".graphml", ".metis", ".mtx", ".net"),
+}
 
 
 def content_suffix(name: str) -> str:
     """The suffix that tells a file's format: `.csv` for `pairs.CSV.gz`."""
     return Path(name.lower().removesuffix(".gz")).suffix
+
+
+def refuse_foreign_suffix(name: str, remedy: str) -> None:
+    """A file must not be named for a format that it does not hold."""
+    if (suffix := content_suffix(name)) in _FOREIGN_SUFFIXES:
+        raise cbfs.InputError(f"cannot write {name} in the {suffix} format; {remedy}")
 
 
 @contextmanager

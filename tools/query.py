@@ -1,37 +1,46 @@
 """`cbfs query`: a file of pairs in, their distances out."""
 
 import sys
-from collections.abc import Iterable
 from functools import partial
 from pathlib import Path
-from typing import IO, TYPE_CHECKING, Any
+from typing import Any
 
 import click
 
 import cbfs
 
 from . import options
+from .help import command
 from .messages import progress, say
-from .output import content_suffix, open_output
+from .output import content_suffix, open_output, refuse_foreign_suffix
 from .units import counted
 
-if TYPE_CHECKING:
-    from .answering import Answerer
-    from .tables import Batch
+_FORMAT_BY_SUFFIX = {
+    ".jsonl": "jsonl",
+    ".ndjson": "jsonl",
+    ".json": "jsonl",
+    ".parquet": "parquet",
+    ".pq": "parquet",
+}
 
-_FORMAT_BY_SUFFIX = {".jsonl": "jsonl", ".ndjson": "jsonl", ".json": "jsonl", ".parquet": "parquet"}
+
+def _refuse_surplus(ctx: click.Context, argument: click.Parameter, words: tuple[str, ...]) -> None:
+    if words and not ctx.resilient_parsing:
+        raise click.UsageError(
+            "give one file of pairs, and name the output with -o. For a single pair: "
+            'cbfs-repl graph.h5 -c "dist A B"'
+        )
 
 
-@click.command(
-    epilog=options.examples(
-        "cbfs query graph.h5 pairs.csv",
-        "cbfs query graph.h5 pairs.csv --approx -o distances.parquet",
-        "cbfs query graph.h5 orders.csv --source buyer --target seller --unknown keep",
-        "echo 0 4000 | cbfs query graph.h5 --format jsonl",
-    )
+@command(
+    "cbfs query graph.h5 pairs.csv",
+    "cbfs query graph.h5 pairs.csv --approx -o distances.parquet",
+    "cbfs query graph.h5 orders.csv --source buyer --target seller --unknown keep",
+    "echo 0 4000 | cbfs query graph.h5 --format jsonl",
 )
 @options.database_argument
 @click.argument("pairs", type=options.FILE_OR_DASH, default="-")
+@click.argument("surplus", nargs=-1, metavar="", expose_value=False, callback=_refuse_surplus)
 @click.option("--approx", is_flag=True, help="Estimate from the landmarks; never below the distance.")
 @click.option(
     "--search", type=int, metavar="N", help="Improve estimates by searching N vertices; implies --approx."
@@ -55,7 +64,7 @@ _FORMAT_BY_SUFFIX = {".jsonl": "jsonl", ".ndjson": "jsonl", ".json": "jsonl", ".
     metavar="FILE",
     help="Write here, not to stdout.",
 )
-@click.option("--raw", is_flag=True, help="Leave CSV names that a spreadsheet would run unguarded.")
+@options.raw_option
 @options.threads_option
 @options.reader_options
 def query(database: Path, pairs: str, output: str, threads: int | None, **settings: Any) -> None:
@@ -65,11 +74,12 @@ def query(database: Path, pairs: str, output: str, threads: int | None, **settin
     unless you ask for --approx. A pair without a path gets inf, or null in JSON.
     """
     approx, search, unknown, raw = (settings.pop(name) for name in ("approx", "search", "unknown", "raw"))
-    format = settings.pop("format") or _FORMAT_BY_SUFFIX.get(content_suffix(output), "csv")
+    format = settings.pop("format") or _format_by_name(output)
     if format == "parquet" and output == "-" and sys.stdout.isatty():
         raise click.UsageError("Parquet is not for a terminal; add -o FILE")
 
     from .answering import Answerer
+    from .tables import Csv, JsonLines, write_parquet, write_text
 
     with cbfs.open(database, threads=threads) as db, open_output(output, [database, pairs]) as stream:
         measure = partial(db.estimates, search=search or 0) if approx or search is not None else db.distances
@@ -79,20 +89,18 @@ def query(database: Path, pairs: str, output: str, threads: int | None, **settin
             say("Type a pair of vertices on each line, then Ctrl-D.")
         # A bar would garble typing, or rows on their way to the same terminal.
         with progress("Answering", shown=output != "-" and not typed) as advance:
-            _write(
-                stream, answerer, answerer.answer_file(pairs, options.given(settings), advance), format, raw
-            )
+            batches = answerer.answer_file(pairs, options.given(settings), advance)
+            if format == "parquet":
+                write_parquet(stream, answerer.schema, batches)
+            elif format == "jsonl":
+                write_text(stream, answerer.schema, batches, JsonLines(answerer.integer_ids))
+            else:
+                delimiter = "\t" if content_suffix(output) == ".tsv" else ","
+                write_text(stream, answerer.schema, batches, Csv(raw, stream.isatty(), delimiter))
     if answerer.keep_unknown:
         say(f"{answerer.unknown_pairs:,} of {counted(answerer.pairs, 'pair')} had an unknown vertex.")
 
 
-def _write(
-    stream: IO[bytes], answerer: "Answerer", batches: Iterable["Batch"], format: str, raw: bool
-) -> None:
-    from .tables import Csv, JsonLines, write_parquet, write_text
-
-    if format == "parquet":
-        write_parquet(stream, answerer.schema, batches)
-    else:
-        dialect = Csv(raw, terminal=stream.isatty()) if format == "csv" else JsonLines(answerer.integer_ids)
-        write_text(stream, answerer.schema, batches, dialect)
+def _format_by_name(output: str) -> str:
+    refuse_foreign_suffix(output, "end the name in .csv, .tsv, .jsonl or .parquet")
+    return _FORMAT_BY_SUFFIX.get(content_suffix(output), "csv")

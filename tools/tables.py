@@ -18,7 +18,7 @@ from cbfs.escaping import FORMULA, escape_controls, guard_formula
 
 from .digits import numeric_rows
 
-_NEEDS_QUOTES = r'[",\r\n]|^\s|\s$'
+_NEEDS_QUOTES = r'[",\t\r\n]|^\s|\s$'
 _UNPRINTABLE = r"[\p{Cc}\p{Cf}\p{Zl}\p{Zp}]"
 
 Batch = list[Any]

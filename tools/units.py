@@ -4,11 +4,12 @@ import re
 from decimal import Decimal
 
 _QUANTITY = re.compile(r"(\d+\.?\d*(?:e\d\d?)?) *(?:([kmgt])(i?))?(b?)")
+_SEPARATOR = re.compile(r"_|(?<=\d),(?=\d{3}(?:,|$))")  # never the decimal comma of 1,5GB
 
 
 def parse_quantity(text: str, *, of_bytes: bool = False) -> int | None:
-    """The whole number that `2500`, `10M`, `1e6` or, of bytes, `1.5GiB` means; None if it means none."""
-    match = _QUANTITY.fullmatch(text.strip().lower().replace("_", ""))
+    """The whole number that `2,500`, `10M`, `1e6` or, of bytes, `1.5GiB` means; None if it means none."""
+    match = _QUANTITY.fullmatch(_SEPARATOR.sub("", text.strip().lower()))
     if not match:
         return None
     digits, prefix, binary, byte = match.groups()

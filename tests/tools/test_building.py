@@ -86,6 +86,12 @@ def test_index_changes_only_what_is_named(run, info):
     assert info()["labels"] is None
 
 
+def test_index_says_when_there_are_no_landmarks_to_shape(run):
+    run("ingest edges.txt graph.h5 --budget 0")
+    assert "--budget" in run("index graph.h5 --width 64").stderr
+    assert "Note" not in run("index graph.h5 --width 64 --budget 100").stderr
+
+
 def test_index_on_a_dask_cluster(chain, run, info):
     distributed = pytest.importorskip("distributed")
     with distributed.LocalCluster(

@@ -40,6 +40,11 @@ def test_help_examples_parse(name):
         assert any(command.make_context(name, example.split()).params.values())
 
 
+def test_help_lists_options_by_section(run):
+    general, index, reader = re.split("Index options|Reader options", run("ingest --help").stdout)
+    assert "--force" in general and "--budget" in index and "--delimiter" in reader
+
+
 def test_help_loads_nothing_heavy():
     ran = subprocess.run([CBFS[0], "-X", "importtime", *CBFS[1:], "--help"], capture_output=True, text=True)
     loaded = set(re.findall(r"\| +(\w+)$", ran.stderr, re.MULTILINE))
@@ -49,7 +54,12 @@ def test_help_loads_nothing_heavy():
 
 @pytest.mark.parametrize(
     ("typed", "offer"),
-    [("cbfs ing", "ingest"), ("cbfs query --app", "--approx"), ("cbfs bench --only pe", "peers")],
+    [
+        ("cbfs ing", "ingest"),
+        ("cbfs query --app", "--approx"),
+        ("cbfs bench --only pe", "peers"),
+        ("cbfs ingest --input-format paj", "pajek"),
+    ],
 )
 def test_shell_completion(typed, offer):
     env = {"_CBFS_COMPLETE": "bash_complete", "COMP_WORDS": typed, "COMP_CWORD": str(typed.count(" "))}
@@ -66,6 +76,7 @@ def test_shell_completion(typed, offer):
         "index graph.h5 --no-pll --pll-clusters 4",
         "query graph.h5 --format xml",
         "query graph.h5 --threads 0",
+        "export graph.h5 - --format csv",
         "generate edges.txt --vertices 10",
         "generate edges.txt --vertices 1.5 --edges 3",
     ],
@@ -107,6 +118,12 @@ def test_an_output_that_cannot_grow_is_an_error(output, unbuffered):
     assert ran.returncode == 1
     assert ran.stderr == "Error: cannot write the output: File too large; make room, or write elsewhere\n"
     assert os.listdir() == ["stdout"]
+
+
+def test_closed_standard_streams_do_no_harm():
+    line = [*CBFS, "generate", "edges.txt", "--vertices=3", "--edges=2"]
+    assert subprocess.run(["sh", "-c", 'exec "$@" <&- >&- 2>&-', "sh", *line]).returncode == 0
+    assert len(Path("edges.txt").read_text().split()) == 4
 
 
 def test_terminal_gets_control_characters_escaped():

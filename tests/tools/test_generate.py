@@ -63,6 +63,7 @@ def test_every_format_holds_the_same_edges(run):
         ("g.txt --vertices 10 --edges 8", "from 9 to 45"),
         ("g.h5 --vertices 10 --edges 9 --force", "names a database"),
         ("g.txt.xz --vertices 10 --edges 9", ".gz"),
+        ("g.mtx --vertices 10 --edges 9", ".mtx format"),
         ("absent/g.txt --vertices 10 --edges 9", "absent/g.txt"),
         (". --vertices 10 --edges 9", "folder"),
     ],

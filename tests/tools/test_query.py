@@ -53,6 +53,21 @@ def test_the_outputs_name_picks_the_format(chain, run):
     assert json_rows(Path("out.jsonl").read_text()) == [(1, 4, 3), (1, 9, None)]
 
 
+def test_a_tsv_file_gets_tabs(run):
+    cbfs.build([("a\t=1", "b")], "graph.h5").close()
+    run("query graph.h5 -o out.tsv", 'source,target\n"a\t=1",b\n')
+    assert pd.read_csv("out.tsv", sep="\t").values.tolist() == [["a\t=1", "b", 1]]
+
+
+def test_a_name_never_promises_another_format(chain, run, refused):
+    assert ".xlsx" in refused("query graph.h5 -o out.xlsx", "1 4\n")
+    run("query graph.h5 -o out.xlsx --format csv", "1 4\n")
+
+
+def test_a_pair_on_the_command_line_gets_advice(chain, run):
+    assert "cbfs-repl" in run("query graph.h5 1 4", code=2).stderr
+
+
 def test_no_pairs_give_no_rows(chain, run):
     assert run("query graph.h5", "source,target\n").stdout == HEADER
     run("query graph.h5 -o out.parquet", "source,target\n")

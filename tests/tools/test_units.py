@@ -11,6 +11,8 @@ from cbfs.tools.units import duration, parse_quantity, size
         ("1e6", 10**6, 10**6),
         ("4.1m", 4_100_000, 4_100_000),
         ("1_000", 1000, 1000),
+        ("20,000,000", 2 * 10**7, 2 * 10**7),
+        ("1,500GB", None, None),
         ("800 MB", None, 8 * 10**8),
         ("1.5GiB", None, 3 * 2**29),
         ("-1", None, None),

@@ -11,6 +11,7 @@ import click
 
 from .. import options
 from ..extras import require
+from ..help import command
 from ..messages import say
 from ..output import open_output
 from .results import Table
@@ -19,12 +20,10 @@ from .results import Table
 EXPERIMENTS = ("clusters", "scaling", "landmarks", "search", "queries", "labels", "peers")
 
 
-@click.command(
-    epilog=options.examples(
-        "cbfs bench edges.txt.gz --quick",
-        "cbfs bench web.h5 social.txt --json figures.json --plot plots",
-        "cbfs bench citations.txt --directed --only queries --only peers",
-    )
+@command(
+    "cbfs bench edges.txt.gz --quick",
+    "cbfs bench web.h5 social.txt --json figures.json --plot plots",
+    "cbfs bench citations.txt --directed --only queries --only peers",
 )
 @click.argument("graphs", nargs=-1, required=True, type=options.FILE, metavar="GRAPH...")
 @click.option("--quick", is_flag=True, help="Fewer settings, pairs and repeats.")
