@@ -26,6 +26,11 @@ class Progress:
 def _bars() -> Any:
     from rich import progress
     from rich.console import Console
+    from rich.text import Text
+
+    class TimeLeft(progress.TimeRemainingColumn):
+        def render(self, task: progress.Task) -> Text:
+            return Text.assemble("(", super().render(task), " left)") if task.time_remaining else Text()
 
     console = Console()
     return progress.Progress(
@@ -33,8 +38,7 @@ def _bars() -> Any:
         progress.BarColumn(),
         progress.TaskProgressColumn(),
         progress.TimeElapsedColumn(),
-        progress.TextColumn("left"),
-        progress.TimeRemainingColumn(),
+        TimeLeft(),
         console=console if console.is_jupyter else Console(file=sys.stderr),
         redirect_stdout=False,
     )
