@@ -40,6 +40,9 @@ class Prefix(Kind):
 
 class Vertex(Prefix):
     def convert(self, shell: Shell, word: Word) -> Any:
+        names = [item.text for item in word.items if item.text]
+        if word.text not in shell.db and len(word.items) > 1 and all(name in shell.db for name in names):
+            raise InputError(f"unknown vertex {quote(word.text)}; separate vertices with spaces, not commas")
         return _vertex(shell, word.text)
 
 
@@ -136,7 +139,7 @@ def convert(shell: Shell, command: registry.Command, words: list[Word]) -> list[
 def _excess_hint(shell: Shell, command: registry.Command, words: list[Word]) -> str:
     first = kind_at(command, 0)
     if any(word.text.endswith(";") for word in words):
-        return " (a line holds one command, and needs no semicolon)"
+        return " (a line holds one command)"
     if isinstance(first, VertexList):
         return " (a list has no spaces outside quotes)"
     if isinstance(first, File) or (isinstance(first, Prefix) and not shell.integer_ids):

@@ -24,7 +24,7 @@ Examples:
   cbfs-repl links.tsv --directed
   cbfs-repl graph.h5 -c "dist 0 4000" -c "path 0 4000"
   cbfs-repl graph.h5 --format csv < queries.txt > answers.csv
-  eval "$(_CBFS_REPL_COMPLETE=bash_source cbfs-repl)"   # completion; also zsh_source
+  eval "$(_CBFS_REPL_COMPLETE=bash_source cbfs-repl)"   # Tab in bash
 """
 
 

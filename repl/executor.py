@@ -7,7 +7,7 @@ from typing import NoReturn
 import cbfs
 
 from . import arguments, registry
-from .lexer import quote, split
+from .lexer import quote, scan, split
 from .shell import Shell
 from .wording import time_span
 
@@ -16,7 +16,7 @@ EXPECTED = (cbfs.Error, OSError, MemoryError)
 
 
 def execute(shell: Shell, line: str) -> None:
-    words = split(line)
+    words = split(_without_semicolon(shell, line))
     if not words:
         return
     command = registry.lookup(words[0].text) or _refuse(shell, [word.text for word in words])
@@ -28,6 +28,14 @@ def execute(shell: Shell, line: str) -> None:
         shell.console.show(result)
         if shell.timer and result.columns:
             shell.console.say(f"Time: {time_span(seconds)}")
+
+
+def _without_semicolon(shell: Shell, line: str) -> str:
+    """SQL shells teach people to end a line with one. It stays if it ends the name of a vertex."""
+    if not line.rstrip().endswith(";") or not (words := scan(line)):
+        return line
+    is_name = words[-1].text in shell.db or words[-1].items[-1].text in shell.db
+    return line if is_name else line.rstrip().removesuffix(";")
 
 
 def _refuse(shell: Shell, words: list[str]) -> NoReturn:

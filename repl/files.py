@@ -1,6 +1,7 @@
 """Telling a database from a graph file, opening either, and keeping results from overwriting one."""
 
 import os
+import re
 import shlex
 from collections.abc import Iterable
 from pathlib import Path
@@ -68,10 +69,20 @@ def _is_database(path: Path) -> bool:
 
 def _build(path: Path, console: Console, directed: bool, threads: int | None) -> "Database":
     source = path.absolute() if str(path) == "-" else path  # standard input brings the commands
-    db = cbfs.build(source, directed=directed or None, threads=threads, progress=console.interactive)
+    try:
+        db = cbfs.build(source, directed=directed or None, threads=threads, progress=console.interactive)
+    except cbfs.InputError as error:
+        raise cbfs.InputError(_placing_options(str(error))) from error
     for note in db.info()["source"]["notes"]:
-        console.say(f"Note: {note}")
+        console.say(f"Note: {_placing_options(note)}")
     target = (path.name.partition(".")[0] or "graph") + ".h5"
     console.say("Built in memory. To save it, run:")
     console.suggest(shlex.join(["cbfs", "ingest", str(path), target, *["--directed"] * directed]))
     return db
+
+
+def _placing_options(advice: str) -> str:
+    """The readers' advice may name options that the shell does not have."""
+    if not re.search(r"[ (]--(?!directed)[a-z]", advice):
+        return advice
+    return f"{advice.removesuffix('.')} (`cbfs ingest` takes such options)"

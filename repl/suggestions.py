@@ -44,17 +44,18 @@ def similar_vertices(db: "Database", name: str, *, integers: bool) -> list[str]:
         return []
     trimmed = name.strip(string.whitespace + ",;()[]")
     if integers:  # a number that is one digit away is no more likely than any other
-        plain = trimmed.replace(",", "").lstrip("+0")
+        plain = re.sub(",(?=[0-9]{3})", "", trimmed).lstrip("+0")
         return [number for number in (trimmed, plain) if number in db][:1]
     spellings = _spellings(trimmed)
     if respelled := [spelling for spelling in spellings if spelling in db]:
         return respelled[:_MOST_SUGGESTIONS]
     near = {typo for spelling in spellings for typo in _one_slip_from(spelling) if typo in db}
+    begun = list(map(str, vertices_starting(db, name, _MOST_SUGGESTIONS)))
     if not near and (longer := names_containing(db, trimmed)):
-        return longer
+        return list(dict.fromkeys(longer + begun))[:_MOST_SUGGESTIONS]
     for prefix in {spelling[:length] for spelling in spellings for length in range(1, len(spelling) + 1)}:
         near.update(map(str, db.find(prefix, _NAMES_PER_PREFIX)))
-    return closest(name, near) or list(map(str, vertices_starting(db, name, _MOST_SUGGESTIONS)))
+    return closest(name, near) or begun
 
 
 def vertices_starting(db: "Database", prefix: str, limit: int) -> list[int | str]:
@@ -64,10 +65,10 @@ def vertices_starting(db: "Database", prefix: str, limit: int) -> list[int | str
 
 
 def names_containing(db: "Database", part: str) -> list[str]:
-    """The shortest few in which a word starts with `part`, as in a surname; none on a large graph."""
+    """The shortest few in which a later word starts with `part`, as a surname does; none on a large graph."""
     if not part or len(db) > _MOST_NAMES_SCANNED:
         return []
-    pattern = re.compile(r"(?<![^\W_])" + "[ _]".join(map(re.escape, re.split("[ _]", part))), re.IGNORECASE)
+    pattern = re.compile(r"[\W_]" + "[ _]".join(map(re.escape, re.split("[ _]", part))), re.IGNORECASE)
     return sorted(filter(pattern.search, map(str, db.vertices.tolist())), key=len)[:_MOST_SUGGESTIONS]
 
 

@@ -17,7 +17,7 @@ _METHODS = {
     "identity": "nothing: the two vertices are one",
     "components": "the components, which rule out a path",
     "labels": "the exact labels",
-    "landmarks": "the landmarks, whose estimate was exact",
+    "landmarks": "the landmarks",
     "search": "a bidirectional search",
 }
 
@@ -88,13 +88,13 @@ def explain(shell: Shell, source: Id, target: Id) -> Result:
 
 def _in_words(found: dict[str, Any]) -> list[tuple[str, str]]:
     unknown = found["lower"] < found["upper"] == math.inf
+    method = found["method"]
+    proof = "; a search found nothing shorter" if method == "landmarks" and found["searched"] else ""
     lines = [
         ("distance", str(found["distance"])),
-        ("answered by", _METHODS[found["method"]]),
+        ("answered by", _METHODS[method] + proof),
         ("bounds", f"{found['lower']} to {'unknown' if unknown else found['upper']}"),
     ]
     if found["via"] is not None:
-        lines.append(
-            ("via hub" if found["method"] == "labels" else "via landmark", layout.text_of(found["via"]))
-        )
+        lines.append(("via hub" if method == "labels" else "via landmark", layout.text_of(found["via"])))
     return [*lines, ("searched", amount(found["searched"], "vertex")), ("time", time_span(found["seconds"]))]

@@ -8,7 +8,7 @@ from ..registry import command
 from ..results import Result
 from ..shell import Shell
 from ..suggestions import did_you_mean, names_containing, vertices_starting
-from ..wording import amount
+from ..wording import amount, either
 from .distances import PAIR_COLUMNS, Id, hops
 
 _RANKED_COLUMNS = ("vertex", "distance")
@@ -57,11 +57,13 @@ def find(shell: Shell, prefix: str, limit: int = 20) -> Result:
     """
     found = shell.db.find(prefix, limit + 1)
     if not found:
-        guesses = vertices_starting(shell.db, prefix, 3) or names_containing(shell.db, prefix)
-        advice = did_you_mean(guesses, "try fewer characters.")
+        guesses = [*vertices_starting(shell.db, prefix, 3), *names_containing(shell.db, prefix)]
+        advice = did_you_mean(dict.fromkeys(guesses), "try fewer characters.")
         return _listed([], note=f"No id starts with {quote(prefix)}; {advice}")
-    note = f"The first {limit:,}; a larger LIMIT shows more." if len(found) > limit else ""
-    return _listed(found[:limit], note=note)
+    if len(found) > limit:
+        return _listed(found[:limit], note=f"The first {limit:,}; a larger LIMIT shows more.")
+    others = names_containing(shell.db, prefix) if shell.console.interactive else []
+    return _listed(found, tally=f"See also {either(list(map(quote, others)))}." if others else "")
 
 
 @command("random [N]", "random 20")
