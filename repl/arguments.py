@@ -42,7 +42,7 @@ class Vertex(Prefix):
     def convert(self, shell: Shell, word: Word) -> Any:
         names = [item.text for item in word.items if item.text]
         if word.text not in shell.db and len(word.items) > 1 and all(name in shell.db for name in names):
-            raise InputError(f"unknown vertex {quote(word.text)}; separate vertices with spaces, not commas")
+            raise InputError(f"unknown vertex {quote(word.text)}; leave out commas: spaces separate vertices")
         return _vertex(shell, word.text)
 
 

@@ -1,0 +1,46 @@
+"""Every command has help and docs, and their examples are true."""
+
+import re
+from pathlib import Path
+
+import pytest
+
+from cbfs.repl.cli import main
+from cbfs.repl.registry import COMMANDS
+
+MANUAL = (Path(__file__).parents[2] / "docs" / "shell.md").read_text()
+PROMISED = """dist estimate bounds path paths count neighbors within nearest matrix explain random find info
+histogram accuracy help quit .mode .timer .output .read .open"""
+
+
+def test_the_commands_are_the_promised_ones():
+    assert set(COMMANDS) == set(PROMISED.split())
+
+
+@pytest.mark.parametrize("command", COMMANDS.values(), ids=COMMANDS)
+def test_a_command_has_help_docs_and_an_example_that_runs(script, command):
+    summary, details = command.paragraphs
+    assert command.name in script.text("help").replace(";", " ").split()
+    assert f"{command.usage}\n{summary} {details}\n" in script.text(f"help {command.name}")
+    assert "| `{}` |".format(command.usage.replace("|", "\\|")) in MANUAL
+    assert all(f"`{alias}`" in MANUAL for alias in command.aliases)
+    Path("queries.txt").write_text("info")
+    Path("links.tsv").write_text("a\tb\n")
+    assert command.example.split()[0] == command.name
+    script.run(command.example)
+
+
+def test_every_option_is_documented():
+    options = [name for parameter in main.params for name in parameter.opts if name.startswith("--")]
+    assert [name for name in options if f"`{name}" not in MANUAL] == []
+
+
+def test_the_transcripts_are_true(script):
+    assert Path("flights.csv").read_text() in MANUAL
+    exchanges = re.findall(r"^cbfs> (.*)\n((?:(?!cbfs> |```).*\n)*)", MANUAL, re.MULTILINE)
+    assert exchanges
+    for line, shown in exchanges:
+        if shown.startswith("Error: "):
+            assert f"Error: {script.error(line)}\n" == shown
+        else:
+            assert re.sub("time .*", "", script.text(line)) == re.sub("time .*", "", shown)
