@@ -11,16 +11,20 @@ import pytest
 import cbfs
 from support import grid, path, scale_free
 
-INDEXES = {"none": {"budget": 0}, "landmarks": {"budget": 8}, "labels": {"pll": True}}
+DATABASES = {
+    "landmarks": (int, {"directed": False, "budget": 8}),
+    "directed names, no index": (str, {"directed": True, "budget": 0}),
+    "directed labels": (int, {"directed": True, "pll": True}),
+}
 
 
-@pytest.fixture(params=[(False, int, "landmarks"), (True, str, "none"), (True, int, "labels")], ids=str)
+@pytest.fixture(params=DATABASES)
 def graph(request, script):
-    directed, kind, index = request.param
+    kind, options = DATABASES[request.param]
     name = (lambda number: 7 * number - 20) if kind is int else "v{}".format
     edges = [(name(u), name(v)) for u, v in [*scale_free(24, 60).tolist(), (30, 31)] if u != v]
-    script.use(edges, directed=directed, **INDEXES[index])
-    return nx.DiGraph(edges) if directed else nx.Graph(edges)
+    script.use(edges, **options)
+    return nx.DiGraph(edges) if options["directed"] else nx.Graph(edges)
 
 
 def all_pairs(graph):

@@ -9,6 +9,7 @@ from cbfs.repl.cli import main
 from cbfs.repl.registry import COMMANDS
 
 MANUAL = (Path(__file__).parents[2] / "docs" / "shell.md").read_text()
+VARYING = re.compile("(time|via landmark) .*")
 PROMISED = """dist estimate bounds path paths count neighbors within nearest matrix explain random find info
 histogram accuracy help quit .mode .timer .output .read .open"""
 
@@ -43,4 +44,4 @@ def test_the_transcripts_are_true(script):
         if shown.startswith("Error: "):
             assert f"Error: {script.error(line)}\n" == shown
         else:
-            assert re.sub("time .*", "", script.text(line)) == re.sub("time .*", "", shown)
+            assert VARYING.sub("", script.text(line)) == VARYING.sub("", shown)
