@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import cbfs
-from cbfs.tools.bench import checking, peers, timing, workload
+from cbfs.tools.bench import baseline, checking, peers, timing, workload
 from cbfs.tools.bench.command import EXPERIMENTS
 
 
@@ -59,13 +59,28 @@ def test_a_database_is_left_alone(chain, run, refused):
     assert "undirected" in refused("bench graph.h5 --directed")
 
 
+def test_an_index_that_does_not_fit_costs_only_its_row(run, monkeypatch):
+    build = cbfs.build
+
+    def within_limits(*arguments, **options):
+        if options.get("budget") == 128 or options.get("pll"):
+            raise cbfs.LimitError("too large; lower it")
+        return build(*arguments, **options)
+
+    monkeypatch.setattr(cbfs, "build", within_limits)
+    shown = run("bench web.txt --quick --only landmarks --only labels --json out.json").stdout
+    assert "No row for width 8 in 128 bytes: too large." in shown and "No row for 2 clusters" in shown
+    assert [row["budget"] for row in tables()["landmarks-budget"]["rows"]] == [64, 64, 64]
+
+
 def test_missing_peers_are_named(run, monkeypatch):
     monkeypatch.setattr(peers, "find_spec", lambda module: module == "scipy")
     assert "Not installed: NetworKit, igraph, NetworkX." in run("bench web.txt --quick --only peers").stdout
 
 
 @pytest.mark.parametrize(
-    "arguments", ["web.txt absent.txt", "web.txt --json web.txt", "web.txt --json no/out.json"]
+    "arguments",
+    ["web.txt absent.txt", "web.txt --json web.txt", "web.txt --json no/out.json", "web.txt --plot web.txt"],
 )
 def test_refusals_come_before_the_work(refused, arguments):
     assert arguments.split()[-1] in refused(f"bench {arguments}")
@@ -86,6 +101,14 @@ def test_the_workload_is_the_graph_and_its_truth_is_networkxs(directed):
     known = work.pairs.known()
     assert (len(work.db), work.edge_count, len(known)) == (60, 70, 200)
     assert np.array_equal(known.truth, nx.floyd_warshall_numpy(graph)[known.sources, known.targets])
+
+
+@pytest.mark.parametrize("directed", [False, True])
+@pytest.mark.parametrize("edge_count", [70, 600])
+def test_the_direction_optimising_search_is_exact(directed, edge_count):
+    graph = nx.gnm_random_graph(80, edge_count, seed=3, directed=directed)
+    searcher = baseline.Baseline(cbfs.build(graph, budget=0), optimising=True)
+    assert np.array_equal([searcher.distances(v) for v in graph], nx.floyd_warshall_numpy(graph))
 
 
 def test_epsilon_counts_connected_distinct_pairs():

@@ -1,6 +1,8 @@
 """One cluster of sources by plain BFS and by cluster-BFS: the gain from bits, and from threads."""
 
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from functools import partial
 from statistics import median
 
@@ -10,6 +12,7 @@ from numpy.typing import NDArray
 import cbfs
 
 from ..units import counted
+from .baseline import Baseline
 from .checking import check_exact
 from .results import Chart, Table
 from .timing import Trial, in_turn, timed
@@ -28,24 +31,40 @@ class Cluster:
         self.sources = _random_cluster(work, diameter)
         self.diameter = work.db.cluster_bfs(self.sources, diameter).diameter
         self._checked = slice(None, None, -(-len(work.db) // _CHECKED_VERTICES))
-        self._truth = np.array([work.baseline.distances(s)[self._checked].copy() for s in self.sources])
+        self._truth = self._rows(work.baseline)
 
-    def sequential(self) -> float:
-        return sum(timed(partial(self.work.baseline.search, source))[0] for source in self.sources)
+    def one_by_one(self, threads: int, *, optimising: bool) -> Trial:
+        """A BFS from each source, with the sources shared out among the threads."""
+        searchers = [Baseline(self.work.db, optimising=optimising) for _ in range(threads)]
+        check_exact("BFS", self._rows(searchers[0]), self._truth)
 
-    def one_by_one(self) -> float:
-        return sum(self._traverse(self.work.db, slice(i, i + 1)) for i in range(len(self.sources)))
+        def search(searcher: Baseline, sources: NDArray[np.int64]) -> None:
+            for source in sources:
+                searcher.search(source)
+
+        def search_all() -> None:
+            with ThreadPoolExecutor(threads) as pool:
+                list(pool.map(search, searchers, np.array_split(self.sources, threads)))
+
+        return lambda: timed(search_all)[0]
 
     def together(self, db: cbfs.Database) -> Trial:
-        return partial(self._traverse, db, slice(None), _REPEATS)
+        def trial() -> float:
+            times = []
+            for _ in range(_REPEATS):
+                seconds, result = timed(partial(db.cluster_bfs, self.sources))
+                times.append(seconds)
+            check_exact("cluster-BFS", self._sampled(result).distances(), self._truth)
+            return median(times)
 
-    def _traverse(self, db: cbfs.Database, part: slice, repeats: int = 1) -> float:
-        times = []
-        for _ in range(repeats):
-            seconds, result = timed(partial(db.cluster_bfs, self.sources[part]))
-            times.append(seconds)
-        check_exact("cluster-BFS", result.distances()[:, self._checked], self._truth[part])
-        return median(times)
+        return trial
+
+    def _rows(self, searcher: Baseline) -> NDArray[np.float32]:
+        return np.array([searcher.distances(source)[self._checked].copy() for source in self.sources])
+
+    def _sampled(self, result: cbfs.ClusterDistances) -> cbfs.ClusterDistances:
+        rows = np.arange(len(result.delta))[self._checked]
+        return replace(result, delta=result.delta[rows], subsets=result.subsets[rows])
 
 
 def _random_cluster(work: Workload, diameter: int) -> NDArray[np.int64]:
@@ -62,18 +81,17 @@ def _random_cluster(work: Workload, diameter: int) -> NDArray[np.int64]:
 
 def run(work: Workload) -> Iterator[Table]:
     star = Cluster(work, diameter=2)
-    threads = counted(work.threads, "thread")
-    trials = {
-        "sequential BFS": star.sequential,
-        f"direction-optimising BFS, {threads}": star.one_by_one,
-        "cluster-BFS, 1 thread": star.together(work.build(budget=0, threads=1)),
-        f"cluster-BFS, {threads}": star.together(work.db),
-    }
+    teams = {counted(count, "thread"): count for count in (1, work.threads)}
+    trials = {"sequential BFS": star.one_by_one(1, optimising=False)}
+    for team, count in teams.items():
+        trials[f"direction-optimising BFS, {team}"] = star.one_by_one(count, optimising=True)
+    for team, count in teams.items():
+        trials[f"cluster-BFS, {team}"] = star.together(work.build(budget=0, threads=count))
     times = in_turn(trials, work.effort.rounds)
     title = f"Distances from a star of {counted(len(star.sources), 'source')} to every vertex"
     table = Table("clusters", title, Chart("method", ("seconds",)))
     for method, seconds in times.items():
         table.add(method=method, seconds=seconds, speedup=times["sequential BFS"] / seconds)
-    table.notes.append("Direction-optimising BFS is `cluster_bfs`, called for one source at a time.")
-    table.notes.append("Every method but the first also puts its result in the order of `db.vertices`.")
+    table.notes.append("The direction-optimising searches share the sources out among the threads.")
+    table.notes.append("Only cluster-BFS also puts its result in the order of `db.vertices`.")
     yield table

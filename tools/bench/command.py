@@ -9,6 +9,8 @@ from typing import Any
 
 import click
 
+import cbfs
+
 from .. import options
 from ..extras import require
 from ..help import command
@@ -28,7 +30,11 @@ EXPERIMENTS = ("clusters", "scaling", "landmarks", "search", "queries", "labels"
 @click.argument("graphs", nargs=-1, required=True, type=options.FILE, metavar="GRAPH...")
 @click.option("--quick", is_flag=True, help="Fewer settings, pairs and repeats.")
 @click.option(
-    "--only", multiple=True, type=click.Choice(EXPERIMENTS), help="Run this experiment; repeatable."
+    "--only",
+    multiple=True,
+    type=click.Choice(EXPERIMENTS),
+    metavar="EXPERIMENT",
+    help=f"Run this one of {', '.join(EXPERIMENTS)}; repeatable.",
 )
 @options.directed_option
 @options.threads_option
@@ -43,6 +49,7 @@ def bench(graphs: tuple[Path, ...], figures: Path | None, plots: Path | None, **
     GRAPH is a graph file or a database, which is left as it is. Indexes are built in memory, and answers
     are checked against a plain BFS.
     """
+    from .display import show_graph
     from .machine import available_cores, describe_machine
     from .workload import Workload
 
@@ -55,6 +62,8 @@ def bench(graphs: tuple[Path, ...], figures: Path | None, plots: Path | None, **
         os.stat(graph)
     if plots:
         require("matplotlib", extra="plot", purpose="--plot")
+        if plots.is_file():
+            raise cbfs.InputError(f"{plots} is a file; give --plot a folder")
         plots.mkdir(parents=True, exist_ok=True)
     with ExitStack() as stack:
         stream = stack.enter_context(open_output(str(figures), graphs)) if figures else None
@@ -66,7 +75,8 @@ def bench(graphs: tuple[Path, ...], figures: Path | None, plots: Path | None, **
                 "edges": work.edge_count,
                 "directed": work.directed,
             }
-            tables = _run(work, facts, [each for each in EXPERIMENTS if each in only or not only])
+            show_graph(facts, threads, report["machine"])
+            tables = _run(work, [each for each in EXPERIMENTS if each in only or not only])
             report["graphs"].append(facts | {"tables": {table.name: table.as_json() for table in tables}})
             if plots:
                 from .plots import draw
@@ -77,10 +87,9 @@ def bench(graphs: tuple[Path, ...], figures: Path | None, plots: Path | None, **
             stream.write(json.dumps(report, indent=1, allow_nan=False).encode() + b"\n")
 
 
-def _run(work: Any, facts: dict[str, Any], experiments: list[str]) -> list[Table]:
-    from .display import show_graph, show_table
+def _run(work: Any, experiments: list[str]) -> list[Table]:
+    from .display import show_table
 
-    show_graph(facts, work.threads)
     tables = []
     for experiment in experiments:
         say(f"Running {experiment}...")

@@ -6,17 +6,25 @@ import click
 
 from cbfs.escaping import escape_controls
 
-from ..units import counted
+from ..units import counted, size
 from .results import Table, cell, heading
 
 
-def show_graph(facts: dict[str, Any], threads: int) -> None:
+def show_graph(facts: dict[str, Any], threads: int, machine: dict[str, Any]) -> None:
     sizes = [
         counted(facts["vertices"], "vertex", "vertices"),
         counted(facts["edges"], "arc" if facts["directed"] else "edge"),
         counted(threads, "thread"),
     ]
     click.secho(f"# {escape_controls(facts['name'])}: {', '.join(sizes)}\n", bold=True)
+    _show_machine(machine)
+
+
+def _show_machine(machine: dict[str, Any]) -> None:
+    hardware = [machine["processor"], counted(machine["cores"], "core")]
+    hardware += [size(machine["memory_bytes"])] if machine["memory_bytes"] else []
+    versions = ", ".join(f"{name} {version}" for name, version in machine["versions"].items())
+    click.echo(f"{', '.join(hardware)}.\n{versions}.\n")
 
 
 def show_table(table: Table) -> None:

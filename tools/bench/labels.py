@@ -2,8 +2,7 @@
 
 from collections.abc import Iterator
 
-import cbfs
-
+from ..units import counted
 from .results import Chart, Table
 from .workload import Workload
 
@@ -15,22 +14,20 @@ def run(work: Workload) -> Iterator[Table]:
         "labels-phases", "Building exact labels, by phase", Chart("clusters", ("seconds",), "phase")
     )
     for clusters in work.effort.label_clusters:
-        try:
+        with table.if_it_fits(counted(clusters, "cluster")):
             seconds, db = work.time_index(budget=0, pll=True, pll_clusters=clusters)
-        except cbfs.LimitError as error:
-            table.notes.append(f"With {clusters} clusters: {error}")
-            continue
-        with db:
-            labels = db.info()["labels"]
-            table.add(
-                clusters=clusters,
-                build_seconds=seconds,
-                entries_a_vertex=labels["mean_entries"],
-                size_bytes=labels["bytes"],
-                in_bulk_seconds=work.median(work.in_bulk(db.distances)),
-                one_call_seconds=work.median(work.call_by_call(db.distance)),
-            )
-        for phase, seconds in labels["seconds"].items():
-            phases.add(clusters=clusters, phase=phase, seconds=seconds)
+            with db:
+                labels = db.info()["labels"]
+                table.add(
+                    clusters=clusters,
+                    build_seconds=seconds,
+                    entries_a_vertex=labels["mean_entries"],
+                    size_bytes=labels["bytes"],
+                    in_bulk_seconds=work.median(work.in_bulk(db.distances)),
+                    one_call_seconds=work.median(work.call_by_call(db.distance)),
+                )
+            for phase, seconds in labels["seconds"].items():
+                phases.add(clusters=clusters, phase=phase, seconds=seconds)
     yield table
-    yield phases
+    if phases.rows:
+        yield phases

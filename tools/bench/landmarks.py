@@ -23,14 +23,16 @@ def _by_width(work: Workload) -> Table:
     chart = Chart("clusters", ("build_seconds", "query_seconds", "epsilon_percent"))
     table = Table("landmarks-width", f"Landmarks in {_BUDGET} bytes a vertex, by width", chart)
     for width in _WIDTHS:
-        seconds, db = work.time_index(budget=_BUDGET, width=width)
-        table.add(
-            clusters=_kind(width),
-            landmarks=len(db.landmarks),
-            build_seconds=seconds,
-            query_seconds=work.median(work.in_bulk(db.estimates, exact=False)),
-            **work.accuracy(db.estimates),
-        )
+        with table.if_it_fits(_kind(width)):
+            seconds, db = work.time_index(budget=_BUDGET, width=width)
+            with db:
+                table.add(
+                    clusters=_kind(width),
+                    landmarks=len(db.landmarks),
+                    build_seconds=seconds,
+                    query_seconds=work.median(work.in_bulk(db.estimates, exact=False)),
+                    **work.accuracy(db.estimates),
+                )
     return table
 
 
@@ -39,7 +41,10 @@ def _by_budget(work: Workload) -> Table:
     table = Table("landmarks-budget", "Error by budget, in bytes a vertex", chart)
     for width in (1, 8, 64):
         for budget in work.effort.budgets:
-            with work.build(budget=budget, width=width) as db:
+            with (
+                table.if_it_fits(f"{_kind(width)} in {budget} bytes"),
+                work.build(budget=budget, width=width) as db,
+            ):
                 table.add(clusters=_kind(width), budget=budget, **work.accuracy(db.estimates))
     return table
 
@@ -49,7 +54,10 @@ def _by_diameter(work: Workload) -> Table:
     table = Table("landmarks-diameter", f"Error in {_BUDGET} bytes a vertex, by diameter", chart)
     for width in (8, 64):
         for diameter in DIAMETERS:
-            with work.build(budget=_BUDGET, width=width, diameter=diameter) as db:
+            with (
+                table.if_it_fits(f"{_kind(width)} and diameter {diameter}"),
+                work.build(budget=_BUDGET, width=width, diameter=diameter) as db,
+            ):
                 count = len(db.landmarks)
                 table.add(
                     clusters=_kind(width), diameter=diameter, landmarks=count, **work.accuracy(db.estimates)

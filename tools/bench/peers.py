@@ -42,7 +42,8 @@ def run(work: Workload) -> Iterator[Table]:
         if work.quick or len(work.db) > _LABEL_VERTICES or work.edge_count > _LABEL_EDGES:
             table.notes.append("NetworKit's labels are left out: they build too slowly for this run.")
         else:
-            _race(table, "labels, one call", _label_calls(work, peers["NetworKit"]), work.effort.rounds)
+            with table.if_it_fits("labels"):
+                _race(table, "labels, one call", _label_calls(work, peers["NetworKit"]), work.effort.rounds)
     yield table
 
 

@@ -4,12 +4,26 @@ from pathlib import Path
 from typing import Any
 
 from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 from .results import Chart, Row, Table, cell, heading, unit
 
 _PANEL_INCHES = 4.2, 3.6
 _LOGARITHMIC_SPREAD = 20
+# A series keeps its colour from one plot to the next. Those not named here take the colours in order.
+_COLOURS = {"plain": "grey", "width 8": "C0", "width 64": "C1"}
+_COLOURS |= {"NetworKit": "C0", "igraph": "C1", "NetworkX": "C2", "SciPy": "C4"}
+_AXIS_TITLES = {
+    "budget": "bytes a vertex",
+    "build_seconds": "build time",
+    "cluster_seconds": "time for one cluster",
+    "in_bulk_seconds": "time a pair, in bulk",
+    "landmarks_seconds": "time for the landmarks",
+    "one_call_seconds": "time for one call",
+    "query_seconds": "time a pair, in bulk",
+    "speedup": "the peer's time over cbfs's (above 1×, cbfs is faster)",
+}
 
 
 def draw(table: Table, graph: str, folder: Path) -> None:
@@ -20,7 +34,9 @@ def draw(table: Table, graph: str, folder: Path) -> None:
     width, height = _PANEL_INCHES
     if of_words:
         height = max(2.4, 1.2 + 0.3 * len(table.rows))
-    figure = Figure((max(7.5, width * len(chart.ys)), height), layout="constrained")
+    figure = Figure(
+        (max(7.5, width * len(chart.ys)), height), layout=ConstrainedLayoutEngine(w_pad=0.1, h_pad=0.08)
+    )
     figure.suptitle(f"{graph}: {table.title}", parse_math=False, fontsize=11)
     panels = figure.subplots(1, len(chart.ys), squeeze=False, sharey=of_words)[0]
     for axes, y in zip(panels, chart.ys, strict=True):
@@ -46,9 +62,16 @@ def _lines(axes: Any, rows: list[Row], chart: Chart, y: str) -> None:
     settings = sorted({row[chart.x] for row in rows})
     for series, members in _by_series(rows, chart).items():
         xs = [settings.index(row[chart.x]) for _, row in members]
-        axes.plot(xs, [row[y] for _, row in members], marker="o", label=series)
+        axes.plot(
+            xs,
+            [row[y] for _, row in members],
+            marker="o",
+            label=series,
+            color=_COLOURS.get(series),
+            clip_on=False,
+        )
     axes.set_xticks(range(len(settings)), settings)
-    axes.set_xlabel(heading(chart.x))
+    axes.set_xlabel(_axis_title(chart.x))
     values = [row[y] for row in rows]
     spread = 0 < min(values, default=0) * _LOGARITHMIC_SPREAD < max(values, default=0)
     _value_axis(axes, "y", y, values, logarithmic=spread)
@@ -63,13 +86,21 @@ def _bars(axes: Any, rows: list[Row], chart: Chart, y: str) -> None:
     for series, members in _by_series(rows, chart).items():
         values = [row[y] for _, row in members]
         lengths = [value - origin for value in values]
-        bars = axes.barh([heights[place] for place, _ in members], lengths, left=origin, label=series)
+        places = [heights[place] for place, _ in members]
+        bars = axes.barh(places, lengths, left=origin, label=series, color=_COLOURS.get(series))
         axes.bar_label(bars, [cell(y, value) for value in values], padding=3)
     spans = [[h for h, row in zip(heights, rows, strict=True) if row[chart.x] == group] for group in groups]
     axes.set_yticks([sum(span) / len(span) for span in spans], groups)
     axes.yaxis.set_inverted(True)
-    axes.margins(x=0.2)
+    axes.use_sticky_edges = False  # or a bar's label may fall outside
+    axes.margins(x=0.15)
+    if origin:
+        axes.axvline(origin, color="black", linewidth=0.8)
     _value_axis(axes, "x", y, [row[y] for row in rows], logarithmic=bool(origin))
+
+
+def _axis_title(key: str) -> str:
+    return _AXIS_TITLES.get(key) or heading(key)
 
 
 def _value_axis(axes: Any, side: str, key: str, values: list[float], *, logarithmic: bool) -> None:
@@ -80,7 +111,7 @@ def _value_axis(axes: Any, side: str, key: str, values: list[float], *, logarith
         axis.set_minor_formatter(NullFormatter())
     else:
         axes.set(**{f"{side}lim": (0, 1.25 * max(values, default=0) or 1)})
-        axes.locator_params(side, nbins=5)
+        axes.locator_params(side, nbins=5 if side == "y" else 4)
     axis.set_major_formatter(FuncFormatter(lambda value, _: cell(key, value) if value else "0"))
-    axis.set_label_text(heading(key) + (", time" if key.endswith("_seconds") else ""))
+    axis.set_label_text(_axis_title(key))
     axis.grid(alpha=0.3)

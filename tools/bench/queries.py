@@ -9,7 +9,7 @@ from .workload import Workload
 
 def run(work: Workload) -> Iterator[Table]:
     chart = Chart("query", ("in_bulk_seconds", "one_call_seconds"))
-    table = Table("queries", "Time a random pair, without labels", chart)
+    table = Table("queries", "Time for a random pair, without labels", chart)
     with work.build() as db:
         ways = {
             "estimate": (db.estimates, db.estimate, False),

@@ -1,8 +1,11 @@
 """What an experiment yields: tables that can be printed, saved and drawn."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any
+
+import cbfs
 
 from ..units import duration, significant, size
 
@@ -36,6 +39,14 @@ class Table:
 
     def add(self, **row: Any) -> None:
         self.rows.append(row)
+
+    @contextmanager
+    def if_it_fits(self, setting: str) -> Iterator[None]:
+        """An index that is too large for this machine costs its row, and not the whole run."""
+        try:
+            yield
+        except cbfs.LimitError as error:
+            self.notes.append(f"No row for {setting}: {str(error).partition(';')[0]}.")
 
     def as_json(self) -> dict[str, Any]:
         return {"title": self.title, "rows": self.rows, "notes": self.notes}

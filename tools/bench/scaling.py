@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 from .clusters import Cluster
 from .results import Chart, Table
-from .timing import in_turn
-from .workload import DIAMETERS, Workload
+from .timing import Trial, in_turn
+from .workload import DIAMETERS, IndexBuild, Workload
 
 
 def run(work: Workload) -> Iterator[Table]:
@@ -19,7 +19,7 @@ def _by_threads(work: Workload) -> Table:
     star = Cluster(work, diameter=2)
     counts = sorted({2**power for power in range(work.threads.bit_length())} | {work.threads})
     cluster = in_turn({n: star.together(work.build(budget=0, threads=n)) for n in counts}, work.effort.rounds)
-    landmarks = {n: work.time_index(threads=n)[0] for n in counts}
+    landmarks = in_turn({n: _landmark_build(work, n) for n in counts}, work.effort.rounds)
     for n in counts:
         table.add(
             threads=n,
@@ -29,6 +29,19 @@ def _by_threads(work: Workload) -> Table:
             landmarks_speedup=landmarks[1] / landmarks[n] if landmarks[n] else None,
         )
     return table
+
+
+def _landmark_build(work: Workload, threads: int) -> Trial:
+    """It keeps no database between its turns, since each can take gigabytes."""
+    build = IndexBuild(work, threads=threads)
+    build.db.close()
+
+    def trial() -> float:
+        seconds = build()
+        build.db.close()
+        return seconds
+
+    return trial
 
 
 def _by_diameter(work: Workload) -> Table:

@@ -6,11 +6,11 @@ from functools import partial
 from .results import Chart, Table
 from .workload import Workload
 
-_SEARCH_SIZES = (0, 32, 128, 256, 512, 1024, 2048)
+_SEARCH_SIZES = (0, 8, 32, 128, 256, 512, 1024, 2048)
 
 
 def run(work: Workload) -> Iterator[Table]:
-    chart = Chart("τ", ("query_seconds", "epsilon_percent"))
+    chart = Chart("τ", ("epsilon_percent", "query_seconds"))
     table = Table("search", "Estimates with a local search of τ vertices a side", chart)
     with work.build() as db:
         for size in _SEARCH_SIZES:

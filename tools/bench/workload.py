@@ -4,7 +4,6 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property, partial
 from pathlib import Path
-from statistics import median
 from typing import Any, Self
 
 import h5py
@@ -67,14 +66,8 @@ class Workload:
 
     def time_index(self, **index: Any) -> tuple[float, cbfs.Database]:
         """What an index adds to the time of a warm build, and a database that has it."""
-        db = self.build(**index)
-        added = []
-        for _ in range(self.effort.rounds):
-            db.close()
-            bare = timed(partial(self.build, **(index | {"budget": 0, "pll": False})))[0]
-            whole, db = timed(partial(self.build, **index))
-            added.append(whole - bare)
-        return max(0.0, median(added)), db
+        trial = IndexBuild(self, **index)
+        return self.median(trial), trial.db
 
     @cached_property
     def pairs(self) -> Pairs:
@@ -129,6 +122,21 @@ class Workload:
         estimates = estimate(known.sources, known.targets)
         check_estimates("cbfs", estimates, known.truth)
         return accuracy(estimates, known.truth)
+
+
+class IndexBuild:
+    """A trial that gives what an index adds to the time of a build. `db` is its latest result."""
+
+    def __init__(self, work: Workload, **index: Any) -> None:
+        self._whole = partial(work.build, **index)
+        self._bare = partial(self._whole, budget=0, pll=False)
+        self.db = self._whole()  # compiles
+
+    def __call__(self) -> float:
+        self.db.close()
+        bare = timed(self._bare)[0]
+        whole, self.db = timed(self._whole)
+        return max(0.0, whole - bare)
 
 
 def _with_every_vertex(edges: NDArray[np.int64], vertices: int) -> NDArray[np.int64]:
