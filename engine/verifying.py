@@ -10,34 +10,40 @@ from cbfs.storage.seal import REMEDY
 
 from .contents import Contents
 from .graph import vertex_slices
+from .ids import Ids
 from .kernels.graph import Adjacency, Graph
 from .kernels.search import UNCAPPED
 from .queries.balls import Explorer
 from .threads import Team
 
 _SOURCES, _TARGETS = 8, 250
+# `cbfs index` alone would keep an index that matches its checksums.
+_INDEX_REMEDY = "drop the indexes with `cbfs index --budget 0 --no-pll`, then add them again"
 _MIXER = np.uint64(0x9E3779B97F4A7C15)
 
 
 def verify(contents: Contents, team: Team) -> list[str]:
     """Each check makes the next one safe to run."""
-    stored, passed = contents.stored, []
-    if stored.path and stored.seal:
-        reading.check_everything(stored)
-        passed.append(f"{len(stored.arrays)} arrays match their checksums")
-        if stored.seal.labels:
-            if stored.label_bytes is None:
-                raise DatabaseError(f"{reading.absent_labels(stored.path)}; {reading.LABEL_REMEDY}")
-            passed.append("the labels match their checksum")
-    name = stored.path or "the database"
-    for fault in _graph_faults(contents.graph):
+    passed = list(_check_files(contents.stored))
+    name = contents.stored.path or "the database"
+    if fault := next(_graph_faults(contents.graph), None) or next(_id_faults(contents.ids, team), None):
         raise DatabaseError(f"{name} is damaged: {fault}; {REMEDY}")
     passed.append("the adjacency lists are sorted, in range and agree with each other")
     if len(contents.graph.component):
-        for fault in _wrong_answers(contents, team):
-            raise DatabaseError(f"{name} is damaged: {fault}; rebuild its indexes with `cbfs index`")
+        if fault := next(_wrong_answers(contents, team), None):
+            raise DatabaseError(f"{name} is damaged: {fault}; {_INDEX_REMEDY}")
         passed.append(f"{_SOURCES * _TARGETS:,} sampled answers agree with a plain breadth-first search")
     return passed
+
+
+def _check_files(stored: reading.Stored) -> Iterator[str]:
+    if stored.path and stored.seal:
+        reading.check_everything(stored)
+        yield f"{len(stored.arrays)} arrays match their checksums"
+        if stored.seal.labels:
+            if stored.label_bytes is None:
+                raise DatabaseError(f"{reading.absent_labels(stored.path)}; {reading.LABEL_REMEDY}")
+            yield "the labels match their checksum"
 
 
 def _graph_faults(graph: Graph) -> Iterator[str]:
@@ -79,16 +85,21 @@ def _digest(keys: np.ndarray) -> int:
     return int(np.bitwise_xor.reduce((mixed ^ mixed >> np.uint64(32)) * _MIXER))
 
 
+def _id_faults(ids: Ids, team: Team) -> Iterator[str]:
+    numbers = ids.ascending[:: 1 + len(ids.ascending) // (_SOURCES * _TARGETS)].copy()
+    sample = ids.array(numbers)
+    if np.any(sample[1:] <= sample[:-1]) or not np.array_equal(ids.lookup_all(sample, team), numbers):
+        yield "the id table gives a wrong vertex"
+
+
 def _wrong_answers(contents: Contents, team: Team) -> Iterator[str]:
     count, random = len(contents.graph.component), np.random.default_rng(0)
-    explorer, ids = Explorer(contents.graph.forward), contents.ids
+    explorer = Explorer(contents.graph.forward)
     for source in random.integers(0, count, _SOURCES).tolist():
         truth = np.full(count, np.inf, np.float32)
         reached, hops = explorer.around(source)
         truth[reached] = hops
         us, vs = np.full(_TARGETS, source, np.uint32), random.integers(0, count, _TARGETS, np.uint32)
-        if not np.array_equal(ids.lookup_all(ids.array(vs), team), vs):
-            yield "the id table gives a wrong vertex"
         if not np.array_equal(contents.searches.many(us, vs, UNCAPPED, team), truth[vs]):
             yield "the landmarks give a wrong distance"
         if contents.labels and not np.array_equal(contents.exact.many(us, vs, UNCAPPED, team), truth[vs]):

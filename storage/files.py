@@ -7,11 +7,11 @@ import mmap
 import os
 import stat
 from collections.abc import Iterator
-from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 
 from .errors import DatabaseError, LimitError
+from .waiting import aside
 
 _OUT_OF_ROOM = {errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.ENOMEM}
 _NOT_A_FILE = {errno.ENOENT, errno.ENAMETOOLONG, errno.EINVAL}
@@ -78,13 +78,7 @@ def reserve(descriptor: int, offset: int, size: int) -> None:
 
 def sync(path: Path) -> None:
     """Make a file's bytes, or a folder's names, survive a power loss."""
-    pool = ThreadPoolExecutor(1)  # gigabytes take seconds, and Ctrl-C should not wait for them
-    try:
-        pool.submit(_sync, path).result()
-    except RuntimeError:  # no thread is to be had
-        _sync(path)
-    finally:
-        pool.shutdown(wait=False)
+    aside(lambda: _sync(path))  # gigabytes take seconds
 
 
 def _sync(path: Path) -> None:

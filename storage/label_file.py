@@ -80,7 +80,7 @@ def _store(path: Path, build_id: str, blocks: Iterable[NDArray[Any]], size: int)
     options: dict[str, Any] = {"subdir": False, "lock": False, "sync": False, "mode": 0o666, "max_dbs": 2}
     room = size + size // 4 + (16 << 20)
     with lmdb.open(
-        os.fsdecode(path), map_size=room, lib_version=_LMDB_MAJOR_VERSION, **options
+        os.fsencode(path), map_size=room, lib_version=_LMDB_MAJOR_VERSION, **options
     ) as environment:
         page_size = environment.stat()["psize"]
         meta, labels = environment.open_db(b"meta"), environment.open_db(b"labels")

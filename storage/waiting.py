@@ -1,0 +1,19 @@
+"""Calls that Ctrl-C should neither wait for nor break into."""
+
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from typing import TypeVar
+
+T = TypeVar("T")
+
+
+def aside(call: Callable[[], T]) -> T:
+    """Make a call on another thread. A signal interrupts the waiting, and the call runs to its end."""
+    pool = ThreadPoolExecutor(1)
+    try:
+        outcome = pool.submit(call)
+    except RuntimeError:  # no thread is to be had
+        return call()
+    finally:
+        pool.shutdown(wait=False)
+    return outcome.result()
