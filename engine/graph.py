@@ -1,9 +1,9 @@
 """From edges to the stored graph: adjacency lists numbered by falling degree, and components."""
 
 import itertools
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,11 +13,13 @@ from .kernels import components, csr
 from .kernels.graph import Adjacency, Graph
 from .threads import Reusable, Team, slices
 
+T = TypeVar("T")
 Numbers = NDArray[np.uint32]
 Pairs = Iterable[tuple[Numbers, Numbers]]  # slices of keys, and of their values
-DROPPED = 0xFFFFFFFF  # as a vertex's new number
 _ARCS_PER_SLICE = 1 << 21
-_MOST_OWNERS = 8  # each owner reads all pairs, so more would only burn bandwidth
+_PAIRS_PER_SLICE = 1 << 19
+_RADIX_SORTED = 0xFFFF  # NumPy sorts 16-bit values in linear time
+_MOST_SLICES_AT_ONCE = 16  # more would only take memory and bandwidth
 
 
 @dataclass
@@ -32,12 +34,14 @@ def build_graph(edges: EdgeList, team: Team) -> Numbered:
     count = len(edges.ids)
     sources, targets = (np.ascontiguousarray(ends, np.uint32) for ends in (edges.sources, edges.targets))
     ends = [(sources, targets)] if edges.directed else [(sources, targets), (targets, sources)]
-    pairs = [(keys[a:b], values[a:b]) for keys, values in ends for a, b in slices(len(keys), _ARCS_PER_SLICE)]
-    lists = _grouped(pairs, _key_counts(pairs, count, team), team)
+    pairs = [
+        (keys[a:b], values[a:b]) for keys, values in ends for a, b in slices(len(keys), _PAIRS_PER_SLICE)
+    ]
+    lists = _grouped(pairs, _bucket_sizes(pairs, count, team).sum(axis=0), count, team)
     out_degrees = _drop_repeats(lists, team)
     if edges.directed:
         unchanged = np.arange(count, dtype=np.uint32)
-        in_degrees = _key_counts(_reversed_arcs(lists, out_degrees, unchanged), count, team)
+        in_degrees = _key_counts(_reversed_arcs(lists, out_degrees, unchanged, team), count)
     else:
         in_degrees = out_degrees
     positions = by_falling(out_degrees + in_degrees)
@@ -52,7 +56,7 @@ def build_graph(edges: EdgeList, team: Team) -> Numbered:
 def as_edges(graph: Graph, ids: NDArray[np.int64] | Names, ascending: Numbers) -> EdgeList:
     """The edges again, each once. `ascending` has the number of each id."""
     sources, targets = [], []
-    for heads, tails in _reversed_arcs(graph.forward, degrees_of(graph.forward), ascending):
+    for heads, tails in _reversed_arcs(graph.forward, degrees_of(graph.forward), ascending, Team(1)):
         wanted = slice(None) if graph.directed else tails < heads
         sources.append(tails[wanted])
         targets.append(heads[wanted])
@@ -61,13 +65,15 @@ def as_edges(graph: Graph, ids: NDArray[np.int64] | Names, ascending: Numbers) -
 
 def by_falling(values: NDArray[Any]) -> Numbers:
     """The places of 32-bit values, greatest first. Ties keep their order, and so the locality of the ids."""
-    keys = (DROPPED - values.astype(np.uint64)) << np.uint64(32) | np.arange(len(values), dtype=np.uint64)
-    keys.sort()
-    return keys.astype(np.uint32)
+    capped = np.minimum(values, np.uint32(_RADIX_SORTED)).astype(np.uint16)
+    order = np.argsort(~capped, kind="stable").astype(np.uint32)
+    greatest = order[: np.count_nonzero(capped == _RADIX_SORTED)]
+    greatest[:] = greatest[np.argsort(-values[greatest].astype(np.int64), kind="stable")]
+    return order
 
 
 def inverse(order: Numbers, count: int) -> Numbers:
-    numbers = np.full(count, DROPPED, np.uint32)
+    numbers = np.full(count, csr.DROPPED, np.uint32)
     numbers[order] = np.arange(len(order), dtype=np.uint32)
     return numbers
 
@@ -76,12 +82,10 @@ def degrees_of(arcs: Adjacency) -> Numbers:
     return np.diff(arcs.offsets).astype(np.uint32)
 
 
-def vertex_slices(offsets: NDArray[np.int64]) -> list[tuple[int, int]]:
+def vertex_slices(offsets: NDArray[np.int64], size: int = _ARCS_PER_SLICE) -> list[tuple[int, int]]:
     """Ranges of vertices that a kernel gets through in milliseconds."""
     count = len(offsets) - 1
-    return list(
-        itertools.pairwise(balanced_cuts(offsets, 1 + (offsets[-1] + count) // _ARCS_PER_SLICE).tolist())
-    )
+    return list(itertools.pairwise(balanced_cuts(offsets, 1 + (offsets[-1] + count) // size).tolist()))
 
 
 def balanced_cuts(offsets: NDArray[np.int64], pieces: int, vertex_cost: int = 1) -> NDArray[np.int64]:
@@ -96,48 +100,76 @@ def transposed(
     lists: Adjacency, degrees: Numbers, order: Numbers, in_degrees: Numbers, team: Team
 ) -> Adjacency:
     """The reversed arcs among the vertices of `order`, numbered by it. Each list comes out sorted."""
-    return _grouped(_reversed_arcs(lists, degrees, order), in_degrees[order], team)
+    bucket_sizes = np.add.reduceat(
+        in_degrees[order], np.arange(0, len(order), csr.BUCKET_KEYS), dtype=np.int64
+    )
+    return _grouped(_reversed_arcs(lists, degrees, order, team), bucket_sizes, len(order), team)
 
 
 def reversed_lists(arcs: Adjacency, in_degrees: Numbers, team: Team) -> Adjacency:
     return transposed(arcs, degrees_of(arcs), np.arange(len(in_degrees), dtype=np.uint32), in_degrees, team)
 
 
-def _reversed_arcs(lists: Adjacency, degrees: Numbers, order: Numbers) -> Pairs:
+def _reversed_arcs(lists: Adjacency, degrees: Numbers, order: Numbers, team: Team) -> Pairs:
     numbers = inverse(order, len(degrees))
     offsets = offsets_of(degrees[order])
-    for first, stop in vertex_slices(offsets):
+
+    def listed(piece: tuple[int, int]) -> tuple[Numbers, Numbers]:
+        first, stop = piece
         tails, heads = np.empty((2, offsets[stop] - offsets[first]), np.uint32)
         csr.list_arcs(lists, degrees, order[first:stop], numbers, tails, heads)
-        yield heads, tails
+        return heads, tails
+
+    for pieces in _rounds(vertex_slices(offsets, _PAIRS_PER_SLICE), team):
+        yield from team.map(listed, pieces)
 
 
-def _for_each_owner(pairs: Pairs, cuts: NDArray[np.int64], kernel: Any, target: Any, team: Team) -> None:
-    ranges = [(low, high) for low, high in itertools.pairwise(cuts.tolist()) if low < high]
+def _key_counts(pairs: Pairs, count: int, shift: int = 0) -> NDArray[Any]:
+    counts = np.zeros(-(-count >> shift), np.int64)
     for keys, values in pairs:
-        team.map(lambda owned, k=keys, v=values: kernel(k, v, target, *owned), ranges)  # type: ignore[misc]
-
-
-def _key_counts(pairs: Pairs, count: int, team: Team) -> NDArray[Any]:
-    counts = np.zeros(count, np.int64)
-    cuts = np.linspace(0, count, min(team.threads, _MOST_OWNERS) + 1).astype(np.int64)
-    _for_each_owner(pairs, cuts, csr.count_keys, counts, team)
+        csr.count_keys(keys, values, shift, counts)
     return counts
 
 
-def _grouped(pairs: Pairs, counts: NDArray[Any], team: Team) -> Adjacency:
-    offsets = offsets_of(counts)
-    cursors = Adjacency(offsets.copy(), np.empty(offsets[-1], np.uint32))
-    _for_each_owner(
-        pairs, balanced_cuts(offsets, min(team.threads, _MOST_OWNERS)), csr.scatter_pairs, cursors, team
-    )
-    return Adjacency(offsets, cursors.neighbours)
+def _bucket_sizes(pieces: list[tuple[Numbers, Numbers]], count: int, team: Team) -> NDArray[np.int64]:
+    """A row for each piece."""
+    rows = team.map(lambda piece: _key_counts([piece], count, csr.BUCKET_BITS), pieces)
+    return np.array(rows, np.int64).reshape(len(pieces), -(-count // csr.BUCKET_KEYS))
+
+
+def _grouped(pairs: Pairs, bucket_sizes: NDArray[Any], count: int, team: Team) -> Adjacency:
+    starts, offsets = offsets_of(bucket_sizes), np.zeros(count + 1, np.int64)
+    low_keys, neighbours = np.empty(starts[-1], np.uint16), np.empty(starts[-1], np.uint32)
+
+    def fill(task: tuple[tuple[Numbers, Numbers], NDArray[np.int64]]) -> None:
+        piece, cursors = task
+        csr.fill_buckets(*piece, csr.Buckets(cursors.copy(), low_keys, neighbours))
+
+    def sort(bucket: int) -> None:
+        start, stop = starts[bucket : bucket + 2].tolist()
+        ends = offsets[1 + bucket * csr.BUCKET_KEYS :][: csr.BUCKET_KEYS]
+        csr.sort_bucket(low_keys[start:stop], neighbours[start:stop].copy(), start, ends, neighbours)
+
+    filled = starts[:-1]
+    for pieces in _rounds(pairs, team):
+        sizes = _bucket_sizes(pieces, count, team)
+        *cursors, filled = np.cumsum([filled, *sizes], axis=0)
+        team.map(fill, list(zip(pieces, cursors, strict=True)))
+    team.map(sort, range(len(bucket_sizes)))
+    return Adjacency(offsets, neighbours)
+
+
+def _rounds(items: Iterable[T], team: Team) -> Iterator[list[T]]:
+    """The items, as many at a time as there are threads for them."""
+    rest = iter(items)
+    while taken := list(itertools.islice(rest, min(team.threads, _MOST_SLICES_AT_ONCE))):
+        yield taken
 
 
 def offsets_of(counts: NDArray[Any]) -> NDArray[np.int64]:
     offsets = np.zeros(len(counts) + 1, np.int64)
-    np.cumsum(counts, out=offsets[1:])
-    return offsets
+    offsets[1:] = counts
+    return np.cumsum(offsets, out=offsets)
 
 
 def _drop_repeats(lists: Adjacency, team: Team) -> Numbers:

@@ -1,37 +1,68 @@
 """Building adjacency lists by counting sort.
 
-The kernels that scatter take a range of keys, `low` to `high`, and ignore the others. Threads own
-different ranges, so they need no atomics, and every list comes out in the order of the input.
+Writing each pair straight to its list would miss the cache every time. So pairs first go to buckets of
+neighbouring keys, and each bucket is then sorted within the cache. Each slice of pairs has its own
+stretch of every bucket, so threads need no atomics, and every list comes out in the order of the input.
 """
 
 from .graph import Adjacency
-from .machine import Span, kernel, prefetch
+from .machine import Record, Span, kernel, prefetch, step
 
-_LOOKAHEAD = 16
+DROPPED = 0xFFFFFFFF  # as a vertex's new number
+BUCKET_BITS = 14
+BUCKET_KEYS = 1 << BUCKET_BITS
+_LOOKAHEAD = 32
+
+
+@step
+def _ahead(values: Span, i: int, stages: int) -> int:
+    """The value that a loop will reach after so many stages of prefetching."""
+    return values[min(i + stages * _LOOKAHEAD, len(values) - 1)]
+
+
+@step
+def _is_kept(key: int, value: int) -> bool:
+    return key != value and key != DROPPED
+
+
+class Buckets(Record):
+    """Pairs by the high bits of their keys. The next one of bucket b goes to `cursors[b]`."""
+
+    cursors: Span
+    low_keys: Span
+    values: Span
 
 
 @kernel
-def count_keys(keys: Span, values: Span, counts: Span, low: int, high: int) -> None:
-    """Count the pairs of each key, self-loops aside."""
+def count_keys(keys: Span, values: Span, shift: int, counts: Span) -> None:
+    """Count the pairs of each `key >> shift`."""
     for i in range(len(keys)):
-        key = keys[i]
-        owned = (low <= key) & (key < high)
-        counts[key if owned else low] += owned & (key != values[i])
+        if _is_kept(keys[i], values[i]):
+            counts[keys[i] >> shift] += 1
 
 
 @kernel
-def scatter_pairs(keys: Span, values: Span, cursors: Adjacency, low: int, high: int) -> None:
-    """Append each value to the list of its key. The offsets advance as the lists fill."""
+def fill_buckets(keys: Span, values: Span, buckets: Buckets) -> None:
     for i in range(len(keys)):
-        key = keys[i]
-        if i + _LOOKAHEAD < len(keys):
-            coming = keys[i + _LOOKAHEAD]
-            prefetch(
-                cursors.neighbours, cursors.offsets[coming if (low <= coming) & (coming < high) else low]
-            )
-        if low <= key < high and key != values[i]:
-            cursors.neighbours[cursors.offsets[key]] = values[i]
-            cursors.offsets[key] += 1
+        key, value = keys[i], values[i]
+        if _is_kept(key, value):
+            place = buckets.cursors[key >> BUCKET_BITS]
+            buckets.cursors[key >> BUCKET_BITS] = place + 1
+            buckets.low_keys[place], buckets.values[place] = key & (BUCKET_KEYS - 1), value
+            prefetch(buckets.low_keys, place + _LOOKAHEAD)
+            prefetch(buckets.values, place + _LOOKAHEAD)
+
+
+@kernel
+def sort_bucket(low_keys: Span, values: Span, start: int, ends: Span, neighbours: Span) -> None:
+    """Write a bucket's lists from `start` on, and where each one ends into `ends`, which holds zeros."""
+    for key in low_keys:
+        ends[key] += 1
+    for key in range(len(ends)):
+        ends[key], start = start, start + ends[key]
+    for i in range(len(values)):
+        place = ends[low_keys[i]]
+        ends[low_keys[i]], neighbours[place] = place + 1, values[i]
 
 
 @kernel
@@ -40,8 +71,9 @@ def drop_repeats(lists: Adjacency, last_seen_by: Span, degrees: Span, first: int
     for u in range(first, stop):
         row = lists.of(u)
         kept = 0
-        for v in row:
-            row[kept] = v
+        for at in range(lists.offsets[u], lists.offsets[u + 1]):
+            prefetch(last_seen_by, _ahead(lists.neighbours, at, 1))
+            row[kept] = v = lists.neighbours[at]
             kept += last_seen_by[v] != u + 1
             last_seen_by[v] = u + 1
         degrees[u] = kept
@@ -51,8 +83,15 @@ def drop_repeats(lists: Adjacency, last_seen_by: Span, degrees: Span, first: int
 def list_arcs(lists: Adjacency, degrees: Span, order: Span, numbers: Span, tails: Span, heads: Span) -> None:
     """Write the arcs that leave the vertices in `order`, renumbered. Lists are cut at `degrees`."""
     written = 0
-    for u in order:
-        for v in lists.of(u)[: degrees[u]]:
-            tails[written] = numbers[u]
-            heads[written] = numbers[v]
+    for i in range(len(order)):
+        prefetch(degrees, _ahead(order, i, 2))
+        prefetch(lists.offsets, _ahead(order, i, 2))
+        prefetch(numbers, _ahead(order, i, 2))
+        lists.prefetch(_ahead(order, i, 1))
+        tail = numbers[order[i]]
+        for v in lists.of(order[i])[: degrees[order[i]]]:
+            tails[written], heads[written] = tail, v
             written += 1
+    for i in range(written):
+        prefetch(numbers, _ahead(heads[:written], i, 2))
+        heads[i] = numbers[heads[i]]
