@@ -186,10 +186,11 @@ def _drop_repeats(lists: Adjacency, team: Team) -> Numbers:
 
 def _with_components(forward: Adjacency, backward: Adjacency) -> Graph:
     component = np.arange(forward.vertex_count(), dtype=np.uint32)
-    for piece in vertex_slices(forward.offsets):
-        components.join_components(forward, component, *piece)
-    components.number_components(component)
     directed = forward is not backward
+    for arcs in (forward, backward) if directed else (forward,):
+        for piece in vertex_slices(arcs.offsets):
+            components.join_components(arcs, component, *piece)
+    components.number_components(component)
     return Graph(forward, backward, component, _stages(backward) if directed else component, directed)
 
 

@@ -17,10 +17,16 @@ def _root(parent: Span, v: int) -> int:
 
 @kernel
 def join_components(arcs: Adjacency, parent: Span, first: int, stop: int) -> None:
-    """Unite each vertex in the range with its neighbours. A parent is never above its child."""
+    """Unite each vertex in the range with its neighbours. A parent is never above its child.
+
+    A vertex that has reached vertex 0, the greatest hub, skips its other arcs: their other ends either
+    reach that hub too or go through all their own. So the arcs must be given in both directions.
+    """
     for u in range(first, stop):
         mine = _root(parent, u)
         for v in arcs.of(u):
+            if mine == 0:
+                break
             if parent[v] != mine:
                 other = _root(parent, v)
                 parent[max(mine, other)] = min(mine, other)

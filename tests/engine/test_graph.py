@@ -22,3 +22,5 @@ def test_lists_over_many_buckets_and_slices_agree_with_scipy(monkeypatch, direct
         np.testing.assert_array_equal(lists.offsets, expected.indptr)
         np.testing.assert_array_equal(lists.neighbours, expected.indices)
     assert (np.diff(arcs.sum(axis=0) + arcs.sum(axis=1)) <= 0).all()
+    components = sp.csgraph.connected_components(arcs, directed=False)[1]
+    np.testing.assert_array_equal(numbered.graph.component, components)

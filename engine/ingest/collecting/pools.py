@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from ...edges import Names
 from ...kernels.text_ranks import mark_ids, rank_ids
 from ..spans import Ids, Spans
+from ..waiting import start
 from .interning import Interner
 
 _KEY_LIMIT = 2**32
@@ -65,9 +66,15 @@ class SmallIntegerPool(WideIntegerPool):
         )
         if len(ids) != extent or least:
             words[1:] |= np.cumsum(np.bitwise_count(words[:-1]), dtype=np.int64) << 32
-            for part in keys:
-                rank_ids(part, least, words)
+            other_half = start(_rank, keys[1::2], least, words)
+            _rank(keys[0::2], least, words)
+            other_half()
         return ids + least
+
+
+def _rank(keys: list[Keys], least: int, words: NDArray[np.int64]) -> None:
+    for part in keys:
+        rank_ids(part, least, words)
 
 
 def pool_type(ids: Ids) -> type[Pool]:
