@@ -1,6 +1,5 @@
 """The `cbfs` command: its subcommands, and how each way of ending becomes an exit code."""
 
-import atexit
 import errno
 import gc
 import os
@@ -22,10 +21,21 @@ from .inspecting import export, info, verify
 from .messages import library_messages, say
 from .query import query
 
-DONE, FAILED, INTERRUPTED = 0, 1, 130
+DONE, FAILED, INTERRUPTED, TERMINATED = 0, 1, 130, 143
 
 
 class _Commands(Command, click.Group):
+    def __call__(self, *arguments: Any, **settings: Any) -> Any:
+        """Run as the whole of a process."""
+        _replace_closed_streams()
+        try:
+            return self.main(*arguments, **settings)
+        except SystemExit as ending:
+            if ending.code in (INTERRUPTED, TERMINATED):
+                os._exit(ending.code)  # all is cleaned up, and Python would wait for a thread that compiles
+            gc.freeze()  # or Python spends a fifth of a second on numba's objects as it exits
+            raise
+
     def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         self.format_commands(ctx, formatter)
         super().format_options(ctx, formatter)
@@ -34,7 +44,6 @@ class _Commands(Command, click.Group):
         return list(self.commands)  # in the order of use, not of the alphabet
 
     def invoke(self, ctx: click.Context) -> Any:
-        _replace_closed_streams()
         try:
             with library_messages(), _unwinding_on_termination():
                 return super().invoke(ctx)
@@ -64,7 +73,7 @@ def _explain(error: OSError) -> str:
 @contextmanager
 def _unwinding_on_termination() -> Iterator[None]:
     """Let SIGTERM remove unfinished files, as Ctrl-C does."""
-    before = signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+    before = signal.signal(signal.SIGTERM, lambda *_: sys.exit(TERMINATED))
     try:
         yield
     finally:
@@ -101,4 +110,3 @@ def _drop_unwritten_output() -> None:
 @click.version_option(cbfs.__version__, message="%(prog)s %(version)s")
 def main() -> None:
     """Shortest-path distances on large unweighted graphs."""
-    atexit.register(gc.freeze)  # or Python spends a fifth of a second on numba's objects as it exits

@@ -107,6 +107,17 @@ def test_a_signal_leaves_no_file(sent, code):
     assert os.listdir() == []
 
 
+def test_an_interrupted_command_waits_for_no_thread():
+    endless = "import threading; threading.Thread(target=threading.Event().wait).start(); " + CBFS[2]
+    terminal = pexpect.spawn(
+        CBFS[0], ["-c", endless, "generate", "big.txt", "--vertices=10M", "--edges=200M"]
+    )
+    terminal.expect("Generating")
+    terminal.sendintr()
+    terminal.expect(pexpect.EOF)
+    assert terminal.wait() == 130
+
+
 @pytest.mark.parametrize("unbuffered", ["", "1"])
 @pytest.mark.parametrize("output", ["edges.txt", "-"])
 def test_an_output_that_cannot_grow_is_an_error(output, unbuffered):
