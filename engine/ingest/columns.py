@@ -1,33 +1,29 @@
-"""Finding the two id columns of a table by their names."""
+"""Choosing the two id columns of a table."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import takewhile
 
 import numpy as np
 from numpy.typing import NDArray
 
 from cbfs.storage.errors import InputError
 
+from .column_names import (
+    id_space,
+    is_frame_index,
+    is_property,
+    is_row_number,
+    known_columns,
+    lists_vertices,
+    lone_ends,
+    qualified_ends,
+)
 from .faults import shown
 from .options import Options
 from .reading import Reading
 from .spans import Spans
-from .spelling import PLAIN, Spelling
-
-_ENDS = (
-    *(("source", "target"), ("source", "destination"), ("source", "dest"), ("source", "sink")),
-    *(("src", "dst"), ("src", "dest"), ("src", "tgt"), ("src", "trg"), ("src", "target")),
-    *(("from", "to"), ("origin", "destination"), ("origin", "dest")),
-    *(("startnode", "endnode"), ("startid", "endid")),
-)
-_NOUN = "(?:node|vertex)?(?:id|name|label)?"
-_NUMBERED = re.compile(r"(node|vertex|id|nodeid|user|userid|person|personid|protein|gene)([12ab])")
-_NEO4J = re.compile(r".{0,100}:(START|END)_ID(?:\((.*)\))?", re.I)
-_LDBC = re.compile(r"([A-Z]\w*)\.id")
-_FRAME_INDEX = re.compile(r"|Unnamed: \d+|__index_level_\d+__")
-_LONGEST_NAME = 100
-_ROW_NUMBER = {"", "id", "index", "row", "rowid", "no", "edge", "edgeid", "key"}
+from .spelling import Spelling
 
 
 @dataclass(frozen=True)
@@ -38,11 +34,8 @@ class Columns:
 
     @property
     def spellings(self) -> tuple[Spelling, Spelling]:
-        if not self.names:
-            return PLAIN, PLAIN
-        return Spelling(space=_id_space(self.name(self.source))), Spelling(
-            space=_id_space(self.name(self.target))
-        )
+        source, target = (Spelling(space=id_space(self.name(place))) for place in (self.source, self.target))
+        return source, target
 
     @property
     def direction(self) -> int | None:
@@ -58,8 +51,8 @@ class Columns:
         if self.names:
             reading.report["columns"] = [self.name(self.source), self.name(self.target)]
         unused = [place for place in range(min(width, 12)) if place not in (self.source, self.target)]
-        labels = [shown(self.name(place)) if self.name(place) else str(place + 1) for place in unused]
-        if labels and not (unused == [0] and self.names and _FRAME_INDEX.fullmatch(self.names[0])):
+        unused = [place for place in unused if place >= _index_width(self.names)]
+        if labels := [shown(self.name(place)) if self.name(place) else str(place + 1) for place in unused]:
             reading.found_weights(f"Other columns ({', '.join(labels)})")
 
 
@@ -68,51 +61,6 @@ def declared_mutual(types: Spans, name: str, reading: Reading) -> NDArray[np.boo
     if types.equal("directed", any_case=True).any():
         reading.found_direction(name)
     return types.equal("undirected", any_case=True) | types.equal("mutual", any_case=True)
-
-
-def _plain(name: str) -> str:
-    return re.sub(r"[\W_]", "", name[:_LONGEST_NAME].casefold())
-
-
-def _id_space(name: str) -> str:
-    if match := _NEO4J.fullmatch(name):
-        return match[2] or ""
-    return match[1] if (match := _LDBC.fullmatch(name)) else ""
-
-
-def known_columns(names: Sequence[str]) -> tuple[int, int] | None:
-    """Where the source and the target are, if the names are of a usual kind."""
-    neo4j = {match[1].upper(): place for place, name in enumerate(names) if (match := _NEO4J.fullmatch(name))}
-    if len(neo4j) == 2:
-        return neo4j["START"], neo4j["END"]
-    if len(ldbc := [place for place, name in enumerate(names) if _LDBC.fullmatch(name)]) == 2:
-        return ldbc[0], ldbc[1]
-    plain = [_plain(name) for name in names]
-    for ends in _ENDS:
-        sources, targets = (_places(plain, end) for end in ends)
-        if sources and targets:
-            return sources[0], targets[0]
-    for place, name in enumerate(plain):
-        if (match := _NUMBERED.fullmatch(name)) and match[2] in "1a":
-            partner = match[1] + ("2" if match[2] == "1" else "b")
-            if partner in plain:
-                return place, plain.index(partner)
-    return (0, 1) if plain[:2] == ["start", "end"] else None  # further right, these are dates
-
-
-def numbered_stem(names: Sequence[str]) -> str | None:
-    """The `node` of a row that starts `node1, node2`; such words are as often ids as column names."""
-    if len(names) > 1 and all(_NUMBERED.fullmatch(_plain(name)) for name in names[:2]):
-        return names[0][:-1]
-    return None
-
-
-def _places(plain: list[str], end: str) -> list[int]:
-    """The columns that name one end: the bare word first, then ids, then labels."""
-    places = [
-        place for place, name in enumerate(plain) if end in name and re.fullmatch(_NOUN + end + _NOUN, name)
-    ]
-    return sorted(places, key=lambda place: (plain[place] != end, "id" not in plain[place]))
 
 
 def names_chosen_columns(names: Sequence[str], options: Options) -> bool:
@@ -138,7 +86,7 @@ def choose_columns(place: str, names: Sequence[str], width: int, options: Option
     source = _wished(place, names, width, options.source_column)
     target = _wished(place, names, width, options.target_column)
     if source is None or target is None:
-        first, second = known_columns(names) or _first_columns(place, names, options)
+        first, second = known_columns(names) or _likely_columns(place, names, options)
         if source is None:
             source = first if first != target else second
         if target is None:
@@ -148,21 +96,40 @@ def choose_columns(place: str, names: Sequence[str], width: int, options: Option
     return Columns(source, target, tuple(names))
 
 
-def _first_columns(place: str, names: Sequence[str], options: Options) -> tuple[int, int]:
-    """The first two columns after any index, unless the names cast doubt on them."""
-    start = int(len(names) > 2 and bool(_FRAME_INDEX.fullmatch(names[0])))
-    plain = [_plain(name) for name in names[start:]]
-    sources, targets = ({at for ends in _ENDS for at in _places(plain, ends[side])} for side in (0, 1))
-    if (
-        len(plain) > 2
-        and not options.names_columns
-        and (plain[0] in _ROW_NUMBER or (sources | targets) - {0, 1})
-    ):
+def _likely_columns(place: str, names: Sequence[str], options: Options) -> tuple[int, int]:
+    """The first two columns that are no index or property, unless the names cast doubt on them."""
+    start = _index_width(names)
+    places = [at for at in range(start, len(names)) if not is_property(names[at])]
+    first, second = places[:2] if len(places) > 1 else (start, start + 1)
+    sources, targets = lone_ends(names)
+    ends = qualified_ends(names)
+    if ends and min(ends) <= second:
+        return ends
+    if lists_vertices(names[start:]) and not options.names_columns:
         raise InputError(
-            f"{place}: cannot tell which of {_listed(names)} hold the ids; "
-            "name them with --source and --target"
+            f"{place} looks like a table of vertices ({_listed(names)}); give the table of edges, "
+            "or name the id columns with --source and --target"
         )
-    return (start + 1, start) if sources == {1} or targets == {0} else (start, start + 1)
+    is_doubtful = len(names) > start + 2 and (
+        is_row_number(names[first])
+        or ends
+        or (sources | targets) - {first, second}
+        or (second != start + 1 and len(places) > 2)
+    )
+    if is_doubtful and not options.names_columns:
+        raise undecided(place, names)
+    return (second, first) if sources == {second} or targets == {first} else (first, second)
+
+
+def undecided(place: str, names: Sequence[str]) -> InputError:
+    return InputError(
+        f"{place}: cannot tell which of {_listed(names)} hold the ids; name them with --source and --target"
+    )
+
+
+def _index_width(names: Sequence[str]) -> int:
+    """The leading columns of row numbers: pandas adds one each time that a file is saved."""
+    return sum(1 for _ in takewhile(is_frame_index, names[:-2]))
 
 
 def _wished(place: str, names: Sequence[str], width: int, wish: str | int | None) -> int | None:

@@ -1,5 +1,7 @@
 """How the readers word what is wrong."""
 
+from cbfs.storage.errors import InputError
+
 
 def shown(text: object) -> str:
     """Quote a piece of the input for a message: short, and without control characters."""
@@ -9,3 +11,7 @@ def shown(text: object) -> str:
 
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def empty(name: str) -> InputError:
+    return InputError(f"{name} is empty; it should hold two ids on each line")

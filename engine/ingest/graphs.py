@@ -40,6 +40,9 @@ def read_files(
         for file in files:
             with open_stream(file, advance) as stream:
                 names.append(stream.name)
+                if len(files) > 1 and not stream.head:  # as some parts of a Spark job's output are
+                    reading.note(f"{stream.name} is empty.", "empty")
+                    continue
                 for batch in file_batches(stream, reading):
                     reading.edges.add(batch)
         if reading.edges.is_empty:

@@ -29,6 +29,7 @@ class Reading:
         self.for_pairs = False  # the rows are pairs to look up in a graph, not its edges
         self.is_vertex: Callable[[str], bool] | None = None
         self.earlier_header: list[str] | None = None  # of the last file that had one
+        self.earlier_kind: str | None = None  # that the last delimited file declared
         self._topics: set[str] = set()
 
     def text(self, stream: Stream) -> Text:

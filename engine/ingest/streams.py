@@ -115,8 +115,6 @@ def open_stream(path: Path | None, on_read: Callable[[int], None]) -> Iterator[S
             if (inner := _unpack(stream)) is None:
                 break
             stream = inner
-        if not stream.head:
-            raise InputError(f"{stream.name} is empty; it should hold two ids on each line")
         yield stream
 
 

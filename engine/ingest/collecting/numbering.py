@@ -11,6 +11,7 @@ from cbfs.storage.errors import InputError
 
 from ...edges import MAX_ID_BYTES, Names
 from ...escaping import FORMULA
+from ..faults import shown
 from ..limits import InputLimitError, too_long
 from ..spans import Spans, arrow_integers
 from ..spelling import Spelling
@@ -18,6 +19,7 @@ from ..waiting import interruptibly
 from .pools import Distinct, Keys
 
 _SLICE = 2**16
+_ODD_SPACE, _INVISIBLE = "[\u00a0\u2009\u202f\u3000]", "[\u00ad\u200b\u200e\u200f\u2060\ufeff]"
 
 
 def order_ids(
@@ -31,7 +33,7 @@ def order_ids(
     if len(integers) == len(groups):
         ordered, positions = _order_integers(np.concatenate(integers))
     else:
-        ordered, positions = interruptibly(_order_names, [_spelled(*group, note) for group in groups])
+        ordered, positions = interruptibly(_order_names, [_spelled(*group, note) for group in groups], note)
     return ordered, np.split(positions, np.cumsum([len(ids) for ids, _ in groups[:-1]], dtype=np.intp))
 
 
@@ -42,7 +44,7 @@ def _order_integers(ids: Any) -> tuple[Distinct, Keys]:
     return ordered, positions.astype(np.uint32)
 
 
-def _order_names(groups: list[Any]) -> tuple[Distinct, Keys]:
+def _order_names(groups: list[Any], note: Callable[[str], None]) -> tuple[Distinct, Keys]:
     import pyarrow as pa
     import pyarrow.compute as pc
 
@@ -56,10 +58,26 @@ def _order_names(groups: list[Any]) -> tuple[Distinct, Keys]:
     positions[np.from_dlpack(order).view(np.int64)] = np.cumsum(is_new, dtype=np.uint32) - 1
     if not is_new.all():
         ordered = ordered.take(arrow_integers(np.flatnonzero(is_new)))
+    _note_look_alikes(ordered, note)
     spans = Spans.from_arrow(ordered)
     if (lengths := spans.ends - spans.starts).max() > MAX_ID_BYTES:
         raise InputLimitError(too_long(spans.word(int(lengths.argmax()))))
     return Names(np.append(spans.starts, spans.ends[-1]), spans.text[: spans.ends[-1]].copy()), positions
+
+
+def _note_look_alikes(names: Any, note: Callable[[str], None]) -> None:
+    """Text that was copied from a web page brings characters that nobody sees."""
+    import pyarrow.compute as pc
+
+    foreign = names.filter(pc.invert(pc.string_is_ascii(names)))
+    odd = foreign.filter(pc.match_substring_regex(foreign, f"{_ODD_SPACE}|{_INVISIBLE}"))
+    if not len(odd):
+        return
+    plain = pc.replace_substring_regex(pc.replace_substring_regex(odd, _ODD_SPACE, " "), _INVISIBLE, "")
+    twins = names.filter(pc.is_in(names, plain := pc.utf8_trim(plain, " ")))
+    if len(twins):
+        twin = odd[pc.index(plain, twins[0]).as_py()]
+        note(f"{shown(twins[0].as_py())} and {shown(twin.as_py())} look alike, but are different vertices.")
 
 
 def _spelled(ids: Distinct, spelling: Spelling, note: Callable[[str], None]) -> list[Any]:

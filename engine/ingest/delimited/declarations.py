@@ -1,14 +1,21 @@
-"""What the leading comments of SNAP and KONECT files declare about the graph."""
+"""What the top of a file declares about the graph: in SNAP's and KONECT's comments, or in a row of counts."""
 
 import re
 from typing import NamedTuple
 
-from .sample import Sample
+from cbfs.storage.errors import InputError
 
-_KONECT_KIND = re.compile(r"%\s*(sym|asym|bip)(\s+[\w-]+)*\s*")
+from ..reading import Reading
+from ..rows import is_count
+from .sample import Row, Sample
+
+_KONECT_KIND = re.compile(r"%+\s*(sym|asym|bip)(\s+[\w-]+)*\s*")
 _KONECT_COUNTS = re.compile(r"%\s*([0-9]{1,30})\s+[0-9]+\s+[0-9]+\s*")
-_SNAP_KIND = re.compile(r"(?:^#\s*|, )(directed|undirected)(?: graph\b|[,;]| \(|\s*$)", re.I)
+_SNAP_KIND = re.compile(
+    r"(?:^#\s*|, )(directed|undirected)(?:(?: \w+)? (?:graph|network)\b|[,;]| \(|\s*$)", re.I
+)
 _SNAP_COUNTS = re.compile(r"#\s*Nodes:\s*[0-9]+\s+Edges:\s*([0-9]{1,30})\s*")
+_CHANCE_COUNT = 30  # an id up to this may equal the number of rows by chance
 _KINDS = {"sym": "undirected", "asym": "directed", "bip": "bipartite"}
 
 
@@ -18,7 +25,16 @@ class Declarations(NamedTuple):
     edges: tuple[int, int] | None = None  # the line that counts them, and the count
 
 
-def read_declarations(sample: Sample) -> Declarations:
+def read_declarations(name: str, sample: Sample, reading: Reading) -> Declarations:
+    declared = _in_comments(sample)
+    if reading.earlier_kind == "bipartite" and not declared.kind:  # only the first part of a split file says
+        reading.note(f"{name} was read as bipartite, like the file before it.", "earlier kind")
+        declared = declared._replace(kind="bipartite")
+    reading.earlier_kind = declared.kind
+    return declared
+
+
+def _in_comments(sample: Sample) -> Declarations:
     marked = [(row.line, " ".join(row.words)) for row in sample.rows[:2] if row.is_marked]
     comments = sorted([*sample.comments, *marked])
     if not comments:
@@ -33,3 +49,21 @@ def _count(pattern: re.Pattern[str], comments: list[tuple[int, str]]) -> tuple[i
     return next(
         ((line, int(match[1])) for line, text in comments if (match := pattern.fullmatch(text))), None
     )
+
+
+def check_for_counts(name: str, rows: list[Row], total: int, reading: Reading) -> None:
+    """Notice a first row, `n m` or `n n m`, that counts the others. Only the `total` at the end shows it."""
+    first, *others = rows
+    is_doubtful = reading.options.header is None and total > 2 and len(first.words) in (2, 3)
+    if not (is_doubtful and all(map(is_count, first.words))):
+        return
+    *sides, edges = map(int, first.words)
+    ids = [int(word) for row in others for word in row.words[:2] if is_count(word)]
+    if edges != total - 1 or max(sides) < max(ids, default=0):
+        return
+    if len(sides) == 1 and edges > max(*sides, _CHANCE_COUNT):
+        raise InputError(
+            f"{name}, line {first.line} seems to count the vertices and edges; "
+            "pass --header to leave it out, or --no-header if it is an edge"
+        )
+    reading.note(f"{name}: the first row was kept as an edge; pass --header if it holds the counts.")

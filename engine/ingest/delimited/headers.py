@@ -1,13 +1,15 @@
 """Telling the title and the header of delimited text from its data."""
 
+from itertools import pairwise
 from typing import NamedTuple
 
-from ..columns import known_columns, numbered_stem, wished_names
+from ..column_names import is_property, known_columns, lists_vertices, numbered_stem, qualified_ends
+from ..columns import wished_names
 from ..faults import shown
 from ..reading import Reading
 from ..rows import BLANKS
 from .sample import MAX_TITLE_ROWS, Row, Sample, is_header, usual_width
-from .words import is_integer, is_number
+from .words import is_figure, is_integer, is_number, is_rule
 
 _MISSING_VALUES = {"", "na", "n/a", "nan", "null", "none", "inf", "-", "?"}
 
@@ -25,11 +27,16 @@ def find_top(name: str, sample: Sample, reading: Reading) -> Top:
         return Top()
     top = None
     if reading.options.header is not False:
-        top = _named_header(sample, reading) or _words_above_integers(sample, reading)
-        top = top or _top_of_names(name, sample, reading)
+        top = _underlined_header(sample, reading) or _named_header(sample, reading)
+        top = top or _words_above_integers(sample, reading) or _top_of_names(name, sample, reading)
     top = top or Top(sample.rows[0].line - 1)
-    if titles := [row for row in sample.plain_rows if row.line <= top.last_line and row is not top.header]:
-        reading.note(f"{_described(name, titles[0])} was taken for a title.")
+    first = sample.plain_rows[0]
+    if first.line <= top.last_line and first is not top.header:
+        reading.note(f"{_described(name, first)} was taken for a title.")
+    elif top.header and reading.options.header and reading.earlier_header not in (None, top.header.words):
+        reading.note(
+            f"{_described(name, top.header)} was taken for a header too; --header is for every file."
+        )
     return top
 
 
@@ -42,6 +49,18 @@ def verdict(name: str, row: Row, *, is_header: bool) -> str:
 
 def _described(name: str, row: Row) -> str:
     return f"{name}, line {row.line}: {shown(' '.join(row.words))}"
+
+
+def _underlined_header(sample: Sample, reading: Reading) -> Top | None:
+    for at, (row, rule) in enumerate(pairwise(sample.plain_rows[: MAX_TITLE_ROWS + 2])):
+        if any(map(is_number, row.words[:2])):
+            break
+        # A title may be underlined too, but that rule is not cut into columns.
+        has_columns = len(rule.words) == len(row.words) or "+" in "".join(rule.words)
+        is_underlined = has_columns and all(is_rule(word) for word in rule.words if word)
+        if is_underlined and len(row.words) > 1 and (at == 0 or is_header(row.words, reading.options)):
+            return Top(rule.line, row)
+    return None
 
 
 def _named_header(sample: Sample, reading: Reading) -> Top | None:
@@ -143,7 +162,7 @@ def _top_of_names(name: str, sample: Sample, reading: Reading) -> Top | None:
         return Top(header.line, header)
     if not first.words[0] and _labels_an_index(first, below):
         return Top(first.line, first)
-    has_labels = _labels_numbers(first, below)
+    has_labels = _labels_numbers(first, below) or _has_telling_names(first, below)
     # A lone word may be a row that lacks an id; set apart by a blank line, it is a title.
     is_title = not any(is_number(word) for row in rows[:start] for word in row.words)
     if start and not (is_title and (has_labels or first.line > rows[start - 1].line + 1)):
@@ -161,9 +180,6 @@ def _top_of_names(name: str, sample: Sample, reading: Reading) -> Top | None:
 def _labels_numbers(first: Row, below: list[Row]) -> bool:
     """Whether a further column has a word at the top, and only numbers or dates under it."""
 
-    def is_figure(word: str) -> bool:
-        return is_number(word) or (word[:1].isdigit() and sum(map(str.isalpha, word)) <= 2)
-
     return (
         bool(below)
         and len(first.words) == usual_width(below)
@@ -176,9 +192,23 @@ def _labels_numbers(first: Row, below: list[Row]) -> bool:
     )
 
 
+def _has_telling_names(first: Row, below: list[Row]) -> bool:
+    """Whether a row has names such as `from_city, to_city` or `head, relation, tail`, and none recurs."""
+    names = first.words
+    if len(names) != usual_width(below) or any(map(is_figure, names)):
+        return False
+    if any(word in names for row in below if row.words != names for word in row.words if word):
+        return False
+    has_property = len(names) > 2 and any(map(is_property, names))
+    return has_property or lists_vertices(names) or qualified_ends(names) is not None
+
+
 def _labels_an_index(first: Row, below: list[Row]) -> bool:
     """Whether this is how pandas starts a file: nothing above the row numbers, then the labels."""
     labels = first.words[1:]
     are_labels = labels == [str(place) for place in range(len(labels))] or not any(map(is_number, labels))
     has_index = bool(below) and all(is_integer(row.words[0]) for row in below if row.words)
-    return len(labels) > 1 and are_labels and has_index
+    is_matrix = len(labels) > 2 and all(
+        row.words[:1] == [label] for row, label in zip(below, labels, strict=False)
+    )
+    return len(labels) > 1 and are_labels and (has_index or (bool(below) and is_matrix))

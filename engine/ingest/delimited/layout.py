@@ -3,11 +3,15 @@
 import re
 from dataclasses import dataclass
 
+from cbfs.storage.errors import InputError
+
 from ..columns import Columns, choose_columns, wished_names
 from ..reading import Reading
+from ..rows import BLANKS, is_count
 from .headers import Top, find_top
 from .sample import Row, Sample, is_header, usual_width
-from .shapes import refuse_other_shapes
+from .shapes import counts_rows, refuse_other_shapes
+from .words import is_integer
 
 
 @dataclass(frozen=True)
@@ -21,14 +25,20 @@ class Layout:
 def find_layout(name: str, sample: Sample, reading: Reading) -> Layout:
     top = find_top(name, sample, reading)
     data = sample.below(top.last_line)
-    names = _names_in(top.header, data) if top.header else _names_from_elsewhere(name, sample, data, reading)
+    names = (
+        _names_in(name, top.header, data, reading)
+        if top.header
+        else _names_from_elsewhere(name, sample, data, reading)
+    )
     reading.earlier_header = names or reading.earlier_header
     columns = _columns(name, names, data, reading)
     if not (reading.for_pairs or reading.options.names_columns or is_header(names, reading.options)):
         rows = [row.words[min(columns.source, columns.target) :] for row in data]
-        refuse_other_shapes(name, rows, sample.complete, bool(names), reading)
+        refuse_other_shapes(name, rows, bool(names), sample.dialect.delimiter == BLANKS, reading)
     max_width = None
-    if not reading.options.names_columns and not any(row.has_empty_tail for row in data):
+    # A delimiter at the end of a row may stand before a column that other rows fill.
+    is_open_ended = any(row.has_empty_tail for row in ([top.header] if top.header else data))
+    if not reading.options.names_columns and not is_open_ended:
         max_width = len(names) or min((len(row.words) for row in data if len(row.words) > 1), default=2)
     return Layout(top, columns, max(len(names), usual_width(data)), max_width)
 
@@ -45,13 +55,20 @@ def _columns(name: str, names: list[str], data: list[Row], reading: Reading) -> 
     return Columns(margin, margin + 1)
 
 
-def _names_in(header: Row, data: list[Row]) -> list[str]:
-    # R quotes its row numbers and writes no label above them.
-    has_row_numbers = bool(data) and all(
-        row.is_quoted and len(row.words) == len(header.words) + 1 and row.words[0] == str(number)
-        for number, row in enumerate(data, 1)
-    )
-    return [""] * has_row_numbers + header.words
+def _names_in(name: str, header: Row, data: list[Row], reading: Reading) -> list[str]:
+    """R and pandas print no label above their row numbers. Only R's quotes tell those from ids."""
+    firsts = [row.words[0] for row in data if len(row.words) == len(header.words) + 1]
+    if len(header.words) < 2 or not data or len(set(firsts)) < len(data) or not all(map(is_count, firsts)):
+        return header.words
+    if header.is_quoted and all(row.is_quoted for row in data):
+        return ["", *header.words]
+    are_alike = all(is_integer(row.words[1]) == is_integer(row.words[2]) for row in data)
+    if len(data) > 1 and counts_rows(firsts) and are_alike and not reading.options.names_columns:
+        raise InputError(
+            f"{name} has more columns than names, and the first counts the rows; pass --source 2 --target 3, "
+            "or --source 1 --target 2 if it does hold ids"
+        )
+    return header.words
 
 
 def _names_from_elsewhere(name: str, sample: Sample, data: list[Row], reading: Reading) -> list[str]:

@@ -1,5 +1,6 @@
 """Edge lists and pairs as delimited text."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -17,7 +18,7 @@ from ..rows import Rows, read_rows
 from ..spans import Ids, Spans
 from ..spelling import SIDES, Spelling
 from ..text import Text
-from .declarations import read_declarations
+from .declarations import check_for_counts, read_declarations
 from .delimiters import take_sample
 from .headers import verdict
 from .layout import find_layout
@@ -27,7 +28,9 @@ from .words import is_number
 _FORMAT_NAMES = {" ": "edgelist", "\t": "tsv"}
 _EXPORTED_HEADER = ["source", "target"]
 _MUTUAL_KINDS = ("undirected", "bipartite")
-_STARTS_NO_NAME = np.isin(np.arange(256), list(b"0123456789+-.#%{"))
+_STARTS_REMARK = np.isin(np.arange(256), list(b"#%{"))
+_STARTS_FIGURE = np.isin(np.arange(256), list(b"0123456789+-."))
+_SPREADSHEET_ERROR = re.compile(r"#(N/A|[A-Z/0]+[!?])")
 
 
 def delimited_batches(text: Text, reading: Reading, delimiter: str | None = None) -> Iterator[Batch]:
@@ -48,7 +51,7 @@ class _Reader:
     def __init__(self, text: Text, sample: Sample, reading: Reading) -> None:
         self.text, self.reading = text, reading
         self.dialect = sample.dialect
-        self.declared = read_declarations(sample)
+        self.declared = read_declarations(text.name, sample, reading)
         self.layout = find_layout(text.name, sample, reading)
         self.header = self.layout.top.header
         self.places = self.layout.columns.source, self.layout.columns.target
@@ -57,6 +60,7 @@ class _Reader:
         self.has_names = False
         self.held: list[Batch] = []
         self.count = 0
+        self.first_rows = sample.below(self.layout.top.last_line)
 
     def batches(self) -> Iterator[Batch]:
         reading, layout = self.reading, self.layout
@@ -70,6 +74,8 @@ class _Reader:
         if self.declared.edges and not reading.for_pairs:
             line, declared = self.declared.edges
             reading.check_count(self.text.name, line, declared, min(self.count, declared))
+        if self.first_rows and not (self.header or self.has_names or reading.for_pairs):
+            check_for_counts(self.text.name, self.first_rows, self.count, reading)
 
     def _spellings(self) -> tuple[Spelling, Spelling]:
         if self.declared.kind == "bipartite":
@@ -137,10 +143,16 @@ class _Reader:
         return repeats
 
     def _overflow(self, rows: Rows) -> NDArray[np.bool_]:
-        """Which rows go on with a word past the last column, as when a name holds the delimiter."""
+        """Which rows are too long and go on with a word after the ids, as when a name holds the delimiter."""
+        overflow = np.zeros(len(rows), np.bool_)
         if (limit := self.layout.max_width) is None or rows.widths.max() <= limit:
-            return np.zeros(len(rows), np.bool_)
-        return (rows.widths > limit) & ~_STARTS_NO_NAME[rows.fields.text[rows.strings(limit).starts]]
+            return overflow
+        for place in range(limit, max(self.places), -1):
+            words = rows.strings(place)
+            initials = words.text[words.starts]
+            overflow |= (words.ends > words.starts) & ~_STARTS_FIGURE[initials]
+            overflow &= ~_STARTS_REMARK[initials]  # whatever follows is part of the remark
+        return overflow & (rows.widths > limit)
 
     def _fault(self, rows: Rows, row: int) -> str:
         if rows.sorts[row] == tokens.BROKEN:
@@ -158,8 +170,8 @@ class _Reader:
     def _found_names(self, rows: Rows, row: int) -> None:
         self.has_names = True
         follows_integers = self.count or (rows.sorts[:row] == tokens.DATA).any()
-        are_numbers = all(is_number(ids.word(row)) for ids in self._ids(rows))
-        if (follows_integers or are_numbers) and not self.reading.for_pairs:
+        has_number = any(is_number(ids.word(row)) for ids in self._ids(rows))
+        if (follows_integers or has_number) and not self.reading.for_pairs:
             self.reading.note(
                 f"All ids are names, since {rows.place(row)} ({rows.quoted(row)}) is not two plain integers.",
                 "names",
@@ -169,6 +181,11 @@ class _Reader:
         """Which of the rows that start with a comment mark are not, or not yet, data."""
         doubtful, is_vertex = rows[marked], self.reading.is_vertex
         sources, targets = self._ids(doubtful)
+        if not self.has_names:  # a failed formula is no comment
+            short = np.flatnonzero(sources.ends - sources.starts <= len("#DIV/0!")).tolist()
+            failed = next((row for row in short if _SPREADSHEET_ERROR.fullmatch(sources.word(row))), None)
+            if failed is not None:
+                self._found_names(doubtful, failed)
         if self.reading.for_pairs and not self.has_names:  # pairs keep their order, so they cannot wait
             words = (sources.word(row) for row in range(len(sources)))
             is_known = is_vertex is not None and any(map(is_vertex, words))

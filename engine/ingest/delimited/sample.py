@@ -9,7 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ...kernels import text as tokens
-from ..columns import known_columns, names_chosen_columns, wished_names
+from ..column_names import known_columns
+from ..columns import names_chosen_columns, wished_names
 from ..options import Options
 from ..rows import BLANKS, Dialect, Rows, sample_rows
 from ..text import Text

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..collecting.collector import SLICE_ROWS, Batch
 from ..libraries import blamed_on, import_extra
-from ..objects.frames import arrow_table
+from ..objects.frames import arrow_table, has_stored_index
 from ..objects.matrices import matrix_batches
 from ..objects.tables import Table, array_table, table_batches
 from ..reading import Reading
@@ -36,7 +36,8 @@ def parquet_batches(stream: Stream, reading: Reading) -> Iterator[Batch]:
         pq.ParquetFile(stream.as_file(), page_checksum_verification=True) as file,
     ):
         names = file.schema_arrow.names
-        yield from table_batches(Table(stream.name, names, len(names), runs), reading)
+        table = Table(stream.name, names, len(names), runs, has_stored_index(file.schema_arrow))
+        yield from table_batches(table, reading)
 
 
 def arrow_batches(stream: Stream, reading: Reading) -> Iterator[Batch]:

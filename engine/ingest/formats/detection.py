@@ -7,6 +7,7 @@ from cbfs.storage.errors import InputError
 
 from ..collecting.collector import Batch
 from ..delimited.reader import delimited_batches
+from ..faults import empty
 from ..reading import Reading
 from ..streams import Stream, zipped_format
 from ..text import Text
@@ -46,10 +47,10 @@ _BINARY_SIGNATURES = {
     "npy": rb"\x93NUMPY",
 }
 _TEXT_SIGNATURES = {
-    "mtx": rb"(?i)\s*%+\s*matrixmarket\b",
+    "mtx": rb"(?i)\s*+([%#][^\r\n]*+[\r\n]\s*+){0,100}?%+[ \t]*matrixmarket[ \t]+(matrix|vector)\b",
     "ligra": rb"\s*(Weighted)?AdjacencyGraph(\s+[0-9]|\s*$)",
     "dimacs": rb"\s*+([c%#][^\r\n]*+[\r\n]\s*+)*+p[ \t]+[A-Za-z]\S*[ \t]+[0-9]+[ \t]+[0-9]+",
-    "pajek": rb"(?i)\s*+((%|\*network\b)[^\r\n]*+[\r\n]\s*+)*+\*vertices[ \t]+[0-9]",
+    "pajek": rb"(?i)\s*+(([%#]|\*network\b)[^\r\n]*+[\r\n]\s*+)*+\*vertices[ \t]+[0-9]",
     "gml": rb'\s*+((#[^\r\n]*+|(?!graph\b)[A-Za-z]\w*+[ \t]++("[^"]*+"|[0-9.]++))\s++){0,1000}+graph\s*\[',
 }
 _XML = rb"\s*<(\?xml\s|!DOCTYPE\s|!--|(\w+:)?graphml[\s>])"
@@ -63,11 +64,19 @@ _OTHER_FILES = {
     rb"version https://git-lfs": "a Git LFS pointer; fetch the file with `git lfs pull`",
     rb'\s*(\{\s*"[^"\r\n]*"\s*:|\[\s*\{|\[\s*\[\s*[-0-9"])': "JSON; write its edges as CSV",
     rb"\s*(strict\s+)?(di)?graph(\s+\S+)?\s*\{": "Graphviz DOT; write its edges as CSV",
+    rb"(?i)\s*nodedef>": "GDF; save it as GraphML or CSV",
+}
+_OTHER_SUFFIXES = {
+    ".sif": "SIF; pass --source 1 --target 3 if each line has one interaction",
+    ".tgf": "Trivial Graph Format; save it as GraphML or CSV",
+    ".adjlist": "an adjacency list; write it with one edge on each line",
 }
 _SIGNATURE_BYTES = 2**18
 
 
 def file_batches(stream: Stream, reading: Reading) -> Iterator[Batch]:
+    if not stream.head:
+        raise empty(stream.name)
     chosen = reading.options.input_format or _binary_format(stream)
     if chosen not in _BINARY_READERS:
         text = reading.text(stream)
@@ -91,7 +100,7 @@ def _binary_format(stream: Stream) -> str | None:
         return "csr"
     for signature, what in _OTHER_FILES.items():
         if re.match(signature, head.removeprefix(b"\xef\xbb\xbf")):
-            raise InputError(f"{stream.name} is not a graph that can be read: it is {what}")
+            raise _unreadable(stream.name, what)
     # XML declares its own encoding, so it is not decoded here.
     if re.match(_XML, head.replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xfe\xff")):
         return "graphml"
@@ -106,7 +115,13 @@ def _text_format(text: Text, reading: Reading) -> str:
         return "edgelist"
     if looks_like_metis(text):
         return "metis"
+    if what := _OTHER_SUFFIXES.get(text.stream.suffix):
+        raise _unreadable(text.name, what)
     return "mtx" if is_bare_matrix(text) else "edgelist"
+
+
+def _unreadable(name: str, what: str) -> InputError:
+    return InputError(f"{name} is not a graph that can be read: it is {what}")
 
 
 def _matching(signatures: dict[str, bytes], start: bytes) -> str | None:

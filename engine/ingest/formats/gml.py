@@ -4,6 +4,8 @@ import html
 import re
 from collections.abc import Iterator
 
+from cbfs.storage.errors import InputError
+
 from ..collecting.collector import Batch
 from ..objects.networks import position_batches
 from ..reading import Reading
@@ -12,7 +14,8 @@ from .igraph_parser import parsed, whole_text
 from .labels import labelled_ids, written_ids
 
 _ENTITY = re.compile(r"&(#[0-9]{1,7}|#x[0-9a-fA-F]{1,6}|\w+);")
-_GML_TOKEN = re.compile(rb'"[^"]*"|^[ \t]*#.*|\b(id|source|target|label)\b\s*("[^"]*"|[^\s\[\]]+)', re.M)
+_GRAPH = re.compile(rb"\bgraph\s*\[")
+_GML_TOKEN = re.compile(rb'"[^"]*"|(?<!\S)#.*|\b(id|source|target|label)\b\s*("[^"]*"|[^\s\[\]]+)', re.M)
 
 
 def _character(entity: re.Match[str]) -> str:
@@ -25,11 +28,14 @@ def gml_batches(text: Text, reading: Reading) -> Iterator[Batch]:
 
     def numbered(match: re.Match[bytes]) -> bytes:
         if match[1] is None:
-            return match[0] if match[0].startswith(b'"') else b""
+            return b'""' + b"\n" * match[0].count(b"\n") if match[0].startswith(b'"') else b""
         number = words.setdefault(match[2].strip(b'"'), len(words))
         return b"%s %d" % (match[1], number) + b"\n" * match[0].count(b"\n")
 
-    graph = parsed(text, "GML", _GML_TOKEN.sub(numbered, whole_text(text)))
+    content = _GML_TOKEN.sub(numbered, whole_text(text))
+    if len(_GRAPH.findall(content)) > 1:  # igraph would quietly read the first
+        raise InputError(f"{text.name} holds several GML graphs; it must hold exactly one")
+    graph = parsed(text, "GML", content)
     spelled = {number: _ENTITY.sub(_character, word.decode()) for word, number in words.items()}
 
     def attribute(key: str) -> list[str]:

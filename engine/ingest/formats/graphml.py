@@ -1,7 +1,9 @@
 """GraphML, parsed as a stream by defusedxml, which refuses entities."""
 
+import re
 from codecs import BOM_UTF16_BE, BOM_UTF16_LE
 from collections.abc import Iterator
+from functools import lru_cache
 
 import numpy as np
 
@@ -14,7 +16,12 @@ from ..reading import Reading
 from ..streams import Stream
 from .labels import written_ids
 
-_NAMESPACE = "{http://graphml.graphdrawing.org/xmlns}"
+_NAMESPACE = re.compile(r"^\{http://graphml\.graphdrawing\.org/xmlns[^}]*\}")  # drafts had longer ones
+
+
+@lru_cache
+def _local(tag: str) -> str:
+    return _NAMESPACE.sub("", tag)
 
 
 class _Elements:
@@ -27,9 +34,13 @@ class _Elements:
         self.mutual: list[bool] = []
         self.directed_graphs: list[bool] = []  # nested graphs have their own default
         self.open_data = self.graphs = 0
+        self.has_root = False
 
     def start(self, tag: str, attributes: dict[str, str]) -> None:
-        tag = tag.removeprefix(_NAMESPACE)
+        tag = _local(tag)
+        if not self.has_root and tag != "graphml":
+            raise InputError(f"{self.name} is XML, but not GraphML; save it as GraphML or CSV")
+        self.has_root = True
         if tag == "data" or self.open_data:
             self.open_data += 1
         elif tag == "graph":
@@ -49,7 +60,7 @@ class _Elements:
     def end(self, tag: str) -> None:
         if self.open_data:
             self.open_data -= 1
-        elif tag.removeprefix(_NAMESPACE) == "graph":
+        elif _local(tag) == "graph":
             self.directed_graphs.pop()
 
     def _position(self, tag: str, attributes: dict[str, str], key: str) -> int:

@@ -16,15 +16,16 @@ from ..spelling import PLAIN, SIDES
 from ..text import Text
 from .entries import header_and_body, vertex_numbers, wrong_header
 
-_BANNER = re.compile(r"\s*%+\s*matrixmarket[ \t]+([^\r\n]*)")
+_BANNER = re.compile(r"(?:^|[\r\n])[ \t]*%+[ \t]*matrixmarket[ \t]+([^\r\n]*)")
+_BANNER_BYTES = 2**18  # some publishers put a licence above it
 _SYMMETRIES = {"symmetric", "skew-symmetric", "hermitian"}
 
 
 def matrix_market_batches(text: Text, reading: Reading) -> Iterator[Batch]:
-    banner = _BANNER.match(text.peek(1024)[0].decode(errors="replace").lower())
+    banner = _BANNER.search(text.peek(_BANNER_BYTES)[0].decode(errors="replace").lower())
     traits = set(banner[1].split()) if banner else set()
     is_dense, is_symmetric = "array" in traits, bool(traits & _SYMMETRIES)
-    words, line, body = header_and_body(text, Dialect(), reading)
+    words, line, body = header_and_body(text, Dialect(comments=("%", "#")), reading)
     if len(words) != 3 - is_dense or not all(map(is_count, words)):
         raise wrong_header(
             text.name, line, "the numbers of rows and columns" + " and entries" * (not is_dense)

@@ -18,8 +18,8 @@ from .igraph_parser import parsed, whole_text
 from .labels import labelled_ids
 
 _PAJEK_SECTION = re.compile(rb"^[ \t]*\*(\w+)(.*)", re.M)
-_PAJEK_FILLER = re.compile(rb"^[ \t]*(%.*)?\n", re.M)
-_PAJEK_STRAY = re.compile(rb"^[ \t]*+(?![%\n]|[-+0-9.eE]*[0-9]\.?\s).", re.M)
+_PAJEK_FILLER = re.compile(rb"^[ \t]*([%#].*)?\n", re.M)
+_PAJEK_STRAY = re.compile(rb"^[ \t]*+(?![%#\n]|[-+0-9.eE]*[0-9]\.?\s).", re.M)
 _PAJEK_LINKS = (b"arcs", b"edges", b"arcslist", b"edgeslist", b"matrix")
 
 
@@ -39,10 +39,13 @@ def pajek_batches(text: Text, reading: Reading) -> Iterator[Batch]:
         ids = Spans.of([f"L{at + 1}" if at < left else f"R{at - left + 1}" for at in range(count)])
     ids = np.arange(1, count + 1) if ids is None else ids
     reading.edges.add_vertices(ids)
-    for keyword, line, _, body in sections:
+    if not (links := list(sections)):
+        raise InputError(f"{text.name} has no *Edges or *Arcs, so it seems cut off; get a whole copy")
+    for keyword, line, _, body in links:
         if keyword not in _PAJEK_LINKS:
             raise InputError(
-                f"{text.name}, line {line}: the section {shown(keyword.decode())} is out of place"
+                f"{text.name}, line {line}: the section {shown(keyword.decode())} is out of place; "
+                "keep one network in the file"
             )
         cells = left * (count - left) if left else count * count
         if keyword == b"matrix" and len(_PAJEK_FILLER.sub(b"", body).split()) != cells:
@@ -65,7 +68,7 @@ def _pajek_sections(text: Text) -> Iterator[tuple[bytes, int, bytes, bytes]]:
     line, counted_to, describes_vertices = 1, 0, False
     for heading, following in zip(headings, [*headings[1:], None], strict=False):
         line, counted_to = line + content.count(b"\n", counted_to, heading.start()), heading.start()
-        keyword = heading[1].lower()
+        keyword = heading[1].lower().replace(b"links", b"edges")  # as Infomap calls them
         # A project file goes on with partitions and vectors, each with a *Vertices of its own.
         if keyword in (b"partition", b"vector", b"permutation", b"cluster", b"hierarchy"):
             describes_vertices = True

@@ -4,6 +4,7 @@ import csv
 import io
 import warnings
 from collections.abc import Iterator
+from datetime import datetime, time
 from itertools import islice
 from typing import Any
 
@@ -12,7 +13,7 @@ from cbfs.storage.errors import InputError
 from ..collecting.collector import Batch
 from ..delimited.reader import delimited_batches
 from ..delimited.sample import MAX_TITLE_ROWS, is_header
-from ..faults import shown
+from ..faults import empty, shown
 from ..libraries import blamed_on, import_extra
 from ..reading import Reading
 from ..streams import Stream
@@ -52,19 +53,21 @@ def _edge_sheet(book: Any, name: str, reading: Reading) -> Any:
                 reading.note(f"Of the sheets in {name}, only {shown(sheets[0].title)} was read.")
             return sheets[0]
     if not filled:
-        raise InputError(f"{name} is empty; it should hold two ids in each row")
+        raise empty(name)
     titles = ", ".join(shown(sheet.title) for sheet in filled)
     raise InputError(f"{name} has several sheets ({titles}); rename the one to read to 'edges'")
 
 
 def _cells(sheet: Any) -> Iterator[list[str]]:
-    for row in sheet.iter_rows(values_only=True):
-        yield [_written(value) for value in row]
+    for row in sheet.iter_rows():
+        yield ["" if cell.data_type == "e" else _written(cell.value) for cell in row]  # #N/A is no id
 
 
 def _written(value: object) -> str:
     if isinstance(value, float) and value.is_integer() and abs(value) < _EXACT_BELOW:
         return str(int(value))
+    if isinstance(value, datetime) and value.time() == time():
+        return str(value.date())
     return "" if value is None else str(value)
 
 

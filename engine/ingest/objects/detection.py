@@ -1,5 +1,6 @@
 """Telling an object's kind, and handing it to its reader."""
 
+import io
 import sys
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
@@ -33,6 +34,8 @@ def object_batches(source: Any, reading: Reading) -> Iterator[Batch]:
     if table := frame_table(source):
         reading.found_format("table")
         return table_batches(table, reading)
+    if isinstance(source, io.IOBase):
+        raise InputError("cannot read a graph from an open file; give its path, or '-' for standard input")
     is_adjacency = isinstance(source, Mapping) and not isinstance(next(iter(source), ()), tuple)
     if not isinstance(source, Iterable) or isinstance(source, bytes | bytearray) or is_adjacency:
         raise InputError(

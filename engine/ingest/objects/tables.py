@@ -10,7 +10,8 @@ from numpy.typing import NDArray
 from cbfs.storage.errors import InputError
 
 from ..collecting.collector import SLICE_ROWS, Batch
-from ..columns import Columns, choose_columns, declared_mutual
+from ..column_names import known_columns
+from ..columns import Columns, choose_columns, declared_mutual, undecided
 from ..faults import shown
 from ..reading import Reading
 from ..spans import Spans
@@ -25,11 +26,15 @@ class Table(NamedTuple):
     width: int
     # Given positions, yields those columns for one run of rows after another.
     runs: Callable[[list[int]], Iterable[Sequence[Any]]]
+    has_index: bool = False  # the last columns are a pandas index that may hold ids
 
 
 def table_batches(table: Table, reading: Reading) -> Iterator[Batch]:
     if table.width < 2:
         raise InputError(f"{table.name} has fewer than two columns; it needs one for each end of an edge")
+    is_settled = reading.options.names_columns or table.width == 2 or known_columns(table.column_names)
+    if table.has_index and not is_settled:
+        raise undecided(table.name, table.column_names)
     columns = choose_columns(table.name, table.column_names, table.width, reading.options)
     columns.report(table.width, reading)
     places = [columns.source, columns.target, *([] if columns.direction is None else [columns.direction])]

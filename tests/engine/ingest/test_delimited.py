@@ -46,6 +46,14 @@ NAMES = [("a", "b"), ("b", "c")]
         ":END_ID,:TYPE,:START_ID\n2,X,1\n3,X,2\n",
         "source,target\n1,2\n\ufeffsource,target\n2,3\n",
         "1 2\n2 3 5 1700000000\n",
+        ",Unnamed: 0,u,v\n0,0,1,2\n1,1,2,3\n",
+        '"from" "to"\n"7" 1 2\n"4" 2 3\n',
+        "source,target\n1,2,0.5\n2,3,1\n",
+        "timestamp,user,friend\n1700000000,1,2\n1700000001,2,3\n",
+        "creationDate|Person2Id|Person1Id\n2020|2|1\n2021|3|2\n",
+        "| u | v |\n|---|--:|\n| 1 | 2 |\n| 2 | 3 |\n",
+        "Links\n source | target\n--------+-------\n 1 | 2\n 2 | 3\n",
+        "1.0,2,2\n2.0,3,2\n",
         "1;2;0,5\n2;3;1,5\n",
         "1 2\t0.5\n2 3\t7\n",
         "1 2 {'weight': 3, 'kind': 'x'}\n2 3 {}\n",
@@ -70,6 +78,13 @@ def test_dialects_of_an_integer_graph(read, text):
         "Friends\n\na,b\nb,c\n",
         "node1,node2\na,b\nb,c\n",
         "a;b;0,5\nb;c;1,5\n",
+        "head\trelation\ttail\na\tr\tb\nb\ts\tc\n",
+        "date,who,whom\n2020-01-01,a,b\n2020-01-02,b,c\n",
+        "hash,to_address,from_address\nh1,b,a\nh2,c,b\n",
+        "SOURCE_SUBREDDIT\tTARGET_SUBREDDIT\na\tb\nb\tc\n",
+        "who,whom,valid_from,valid_to,type\na,b,x,y,z\nb,c,x,y,z\n",
+        "who whom\n--- ----\na b\nb c\n",
+        "a b {}\nb c {'kind': 'x'}\n",
         "a b\n#a comment with more words\n## title\nb c 3\n",
         "source,target\na,b\nsource,target\nb,c\n",
     ],
@@ -114,6 +129,9 @@ def test_dialects_of_a_named_graph(read, text):
             [("user_1", "user_2"), ("user_3", "x"), ("user_5", "user_6")],
         ),
         ("node1,node2,weight\nnode2,node3,1\n", [("node2", "node3")]),
+        ("1,2\n#DIV/0!,2\n", [("#DIV/0!", "2"), ("1", "2")]),
+        ("a,hub,5 May 2020\nb,hub,June 6 2021\n", [("a", "hub"), ("b", "hub")]),
+        ("cat,dog,type\ndog,rat,kind\n", [("cat", "dog"), ("dog", "rat")]),
         ("/usr,/usr/bin\n", [("/usr", "/usr/bin")]),
         ("source,target\n'=1,=1\n", [("'=1", "=1")]),
     ],
@@ -132,8 +150,30 @@ def test_a_column_that_changes_its_spelling_between_blocks_holds_names(read, tin
     assert read("1.0 2\n" * 8 + "1 2\n" * 20).vertices == ["1", "1.0", "2"]
 
 
-def test_numbers_that_became_names_get_a_note(read):
-    assert read("1.5e+01 2.0e+00\n").notes("All ids are names")
+@pytest.mark.parametrize(
+    ("text", "note"),
+    [
+        ("1.5e+01 2.0e+00\n", "All ids are names"),
+        ("Report 2024\n1 2\n", "All ids are names"),
+        ("1,2 # why\n2,3\n", "All ids are names"),
+        ("New York,Rio\nNew\u00a0York,Rio\n", "look alike"),
+        ("a\u200b,b\na,c\n", "look alike"),
+        ("3 5 2\n1 4\n2 5\n", "holds the counts"),
+        ("".join(f"{v + 1} {v}\n" for v in reversed(range(500))), "holds the counts"),
+        ("".join(f"{row} {row * 7 % 5} {row * 3 % 7} 0.5\n" for row in range(20)), "--source 2 --target 3"),
+    ],
+    ids=lambda value: value[:20],
+)
+def test_a_doubt_gets_a_note(read, text, note):
+    assert read(text).notes(note)
+
+
+def test_counts_above_a_long_list_are_no_edge(read):
+    text = "10 1000\n" + "".join(f"{row % 10} {row % 7}\n" for row in range(1000))
+    with pytest.raises(InputError, match=r"line 1.*--header"):
+        read(text)
+    assert read(text, header=True).vertices == list(range(10))
+    assert read(text, header=False).vertices == [*range(11), 1000]
 
 
 def test_a_doubtful_first_row_stays_an_edge_with_a_note(read):
@@ -198,6 +238,23 @@ def test_comments_can_be_turned_off(read):
         ("id,u,v\n0,1,2\n", "--source and --target"),
         ("0,a,b\n1,b,c\n2,c,d\n", "--source 2 --target 3"),
         ("a knows b\nb knows c\nc knows d\n", "--target 3"),
+        ("a pp b\nc pp d\n", "--target 3"),
+        ("source,target,weight\nDoe, Jane,Roe,1\n", "line 2.*quotes"),
+        ("source,target,weight\na,b,\nDoe, Jane,Roe,1\n", "line 3.*quotes"),
+        ("a b 1\nNew York Boston 2\n", "line 2.*quotes"),
+        ("Ann Lee   Bob Ray\nBob Ray   Cy Fox\n", "names that hold blanks"),
+        ("  source target\n0 5 6\n1 6 7\n", "--source 2 --target 3"),
+        ("2020-01-01,x,y\n2020-01-02,y,z\n", "--source 2 --target 3"),
+        ("0.5 1 2\n0.7 2 3\n", "--source 2 --target 3"),
+        ("t 3 2\nv 0 1\nv 1 1\ne 0 1\n", "start with a letter"),
+        ("weight,u,v,w\n1,2,3,4\n", "--source and --target"),
+        ("u,v,src_city,dst_city\n1,2,x,y\n", "--source and --target"),
+        ("Id,Label\n1,Ann\n2,Bob\n", "table of vertices"),
+        ("1: 2\n2: 3\n", "neighbours"),
+        ("1\t2,3\n2\t3\n3\t1\n", "neighbours"),
+        ("1 2;\n2 3;\n", "punctuation"),
+        (",a,b,c\na,0,1,0\nb,1,0,1\nc,0,1,0\n", "matrix"),
+        ("0 2 0 1\n2 0 3 0\n0 3 0 1\n1 0 1 0\n", "matrix"),
         ("0 1 2 3\n1 2 3\n2 3\n", "neighbours"),
         ("0 1 0 1\n1 0 1 0\n0 1 0 1\n1 0 1 0\n", "matrix"),
         ("# Nodes: 3 Edges: 5\n1 2\n", "line 1: 5 edges declared, but 1 found"),
@@ -260,6 +317,7 @@ def test_the_report_says_what_was_understood(read):
         ("% bip unweighted\n1 1\n", [("L1", "R1"), ("R1", "L1")], False),
         ("# Directed graph (each pair once): x.txt\n1 2\n", [(1, 2)], True),
         ("# Undirected graph: x.txt\n1 2\n", [(1, 2), (2, 1)], False),
+        ("# Directed Node Graph\n1 2\n", [(1, 2)], True),
         ("# not an undirected graph\n1 2\n", [(1, 2)], False),
         ("Source,Target,Type\n1,2,Directed\n3,4,Undirected\n", [(1, 2), (3, 4), (4, 3)], True),
     ],

@@ -4,6 +4,7 @@ import json
 import os
 import struct
 import sys
+from datetime import date
 from pathlib import Path
 
 import networkx as nx
@@ -52,6 +53,8 @@ def test_published_files_give_their_counts(name):
         ("mtx", f"{BANNER} real general\n% c\n\n4 4 2\n1 2 .5\n2 3 0\n", PATH),
         ("mtx", "%MatrixMarket MATRIX Coordinate Pattern Symmetric\r\n4 4 2\r\n2 1\r\n3 2", BOTH_WAYS),
         ("mtx", f"{BANNER} complex hermitian\n4 4 2\n2 1 1 1\n3 2 1 1\n", BOTH_WAYS),
+        ("mtx", f"% Licence\n{BANNER} pattern symmetric\n# c\n4 4 2\n2 1\n3 2\n", BOTH_WAYS),
+        ("pajek", "# Infomap\n*Vertices 4\n*Links 2\n# c\n1 2\n2 3\n", BOTH_WAYS),
         ("mtx", "4 4 2\n1 2\n2 3\n", PATH),
         ("metis", "% c\n4 2\n2\n1 3\n% c\n2\n\n", BOTH_WAYS),
         ("metis", "4 2\n2\n1 3\n2", BOTH_WAYS),
@@ -67,7 +70,7 @@ def test_published_files_give_their_counts(name):
         ("pajek", "*Vertices 4\r*Matrix\r0 1 0 0\r0 0 1 0\r0 0 0 0\r0 0 0 0\r", PATH),
         (
             "gml",
-            'Creator "x [ id 9 ]"\ngraph [ directed 1 node [ id 4 ] node [ id 1 ] node [ id 2 ]\n'
+            'Creator "x [ id 9 ]"\ngraph [ directed 1 node [ id 4 ] node [ id 1 ] node [ id 2 ] # "c\n'
             "node [ id 3 ] edge [ source 1 target 2 ] edge [ source 2 target 3 value 1.5 ] ]",
             PATH,
         ),
@@ -175,6 +178,10 @@ def test_gml_ids_are_exact(read, first, second):
         ("g", "graph [ node [ id 1 ] edge [ source 1 target 2 ] ]", "GML"),
         ("g", graphml('<node id="a"/>')[:-5], "line 1"),
         ("g", graphml('<edge source="a"/>'), "no target"),
+        ("g", '*Vertices 2\n1 "a"\n', "cut off"),
+        ("g", "graph [ node [ id 1 ] ] graph [ node [ id 5 ] ]", "several"),
+        ("g", '<?xml version="1.0"?><net><graph><node id="1"/><link/></graph></net>', "not GraphML"),
+        ("g.tgf", "1 Ann\n2 Bob\n#\n1 2\n", "Trivial Graph Format"),
         ("g", graphml("<hyperedge/>"), "hyperedges"),
         ("g", '<!DOCTYPE g [<!ENTITY e "x">]>' + graphml('<node id="&e;"/>'), "entities"),
     ],
@@ -237,6 +244,23 @@ def test_the_sheet_with_edges_is_chosen(graph_of, tmp_path):
     book["more"].title = "Edges"
     book.save(path)
     assert graph_of(path).edges == [(1, 2)]
+
+
+def test_cells_read_as_excel_shows_them_but_errors_are_no_ids(graph_of, tmp_path):
+    book = openpyxl.Workbook()
+    for row in ["from", "to"], [date(2020, 3, 1), "a"], ["a", "#N/A"]:
+        book.active.append(row)
+    book.save(path := tmp_path / "g.xlsx")
+    with pytest.raises(InputError, match="line 3"):
+        graph_of(path)
+    assert graph_of(path, skip_bad_lines=True).edges == [("2020-03-01", "a")]
+
+
+def test_an_index_in_parquet_is_not_overlooked(graph_of, tmp_path):
+    pd.DataFrame({"u": [1], "v": [2], "w": [9]}).set_index("u").to_parquet(path := tmp_path / "g")
+    with pytest.raises(InputError, match="--source"):
+        graph_of(path)
+    assert graph_of(path, source_column="u", target_column="v").edges == [(1, 2)]
 
 
 def test_numpy_files(graph_of, tmp_path):

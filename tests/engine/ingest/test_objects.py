@@ -1,3 +1,4 @@
+import io
 import signal
 import subprocess
 import sys
@@ -37,6 +38,10 @@ COLUMNS = {"weight": [0.5, 1.0], "dst": ["é", "c"], "src": ["a", "e\u0301"]}
         (pd.DataFrame(PATH), PATH),
         (pd.DataFrame(PATH, dtype="Int64"), PATH),
         *((pd.DataFrame(COLUMNS).astype(kind), NAMED) for kind in (object, "string", "category")),
+        (pd.DataFrame(COLUMNS).set_index("src"), NAMED),
+        (pd.DataFrame(COLUMNS).set_index(["src", "dst"]), NAMED),
+        (pd.DataFrame(PATH).rename_axis("id"), PATH),
+        (pd.DataFrame({"weight": [7, 8], "u": [1, 2], "v": [2, 3]}), PATH),
         (pl.DataFrame(COLUMNS), NAMED),
         (pl.LazyFrame(COLUMNS).cast({"src": pl.Categorical}), NAMED),
         (pa.table(COLUMNS), NAMED),
@@ -115,6 +120,9 @@ def test_graph_objects_keep_their_kind_and_isolated_vertices(graph_of, directed)
         (pd.DataFrame({"a": [1, 2], "b": [2, None]}), "row 2"),
         (pa.table({"a": ["x", None], "b": ["y", "z"]}), "row 2"),
         (pa.table({"a": [b"\xff"], "b": [b"y"]}), "UTF-8"),
+        (nx.to_pandas_adjacency(nx.path_graph("abc")), "adjacency matrix"),
+        (pd.DataFrame({"u": [1], "v": [2], "w": [9]}).set_index("u"), "--source"),
+        (io.StringIO("1 2\n"), "open file"),
         (nx.grid_2d_graph(2, 2), "tuple.*convert"),
         (nx.Graph([(1, "1")]), "two vertices"),
         (igraph.Graph(2, vertex_attrs={"name": ["a", "a"]}), "two vertices"),

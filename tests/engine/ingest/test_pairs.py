@@ -38,6 +38,7 @@ def test_pairs_stream_in_order_with_their_lines(write):
         ("1 2\n#3 4\n", {"1"}, [(1, 1, 2)]),
         ("source,target\n#ai,#ml\n", {"#ai"}, [(2, "#ai", "#ml")]),
         ("source,target\n#no,#such\n", {"#ai"}, [(2, "#no", "#such")]),
+        ("1,2\n#N/A,2\n", {"1"}, [(1, "1", "2"), (2, "#N/A", "2")]),
         ("1.0,2.0\n", {"1"}, [(1, 1, 2)]),
         ("1.0,2.0\n", {"1.0", "2.0"}, [(1, "1.0", "2.0")]),
         ("source,target,distance\n'=1,'=2,1\n", {"=1", "'=2"}, [(2, "=1", "'=2")]),

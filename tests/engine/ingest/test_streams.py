@@ -98,6 +98,22 @@ def test_a_header_serves_the_files_after_it(write, graph_of):
     assert graph_of(parts).edges == [(1, 2)]
 
 
+def test_an_empty_part_is_noted(write, graph_of):
+    graph = graph_of([write("", "part-0"), write("1 2\n", "part-1")])
+    assert graph.edges == [(1, 2)] and graph.notes("part-0 is empty")
+
+
+def test_the_sides_of_a_split_bipartite_file_stay_apart(write, graph_of):
+    graph = graph_of([write("% bip unweighted\n1 1\n", "a"), write("2 1\n", "b")])
+    assert graph.edges == [("L1", "R1"), ("L2", "R1")] and graph.notes("bipartite")
+
+
+def test_a_forced_header_that_differs_from_the_first_is_noted(write, graph_of):
+    first = write("who,whom\na,b\n", "a")
+    assert not graph_of([first, first], header=True).notes("header")
+    assert graph_of([first, write("b,c\nc,d\n", "b")], header=True).notes("'b c'")
+
+
 def test_progress_rises_to_the_size_of_the_files(write):
     paths, calls = [write(TEXT, "a"), write(gzip.compress(TEXT), "b"), write(zipped(TEXT), "c")], []
     read_graph(paths, progress=lambda done, total: calls.append((done, total)))
@@ -135,6 +151,7 @@ def tarred():
         ('{"nodes": [], "links": []}', "JSON"),
         ('[{"source": 1}]', "JSON"),
         ("[[1, 2], [2, 3]]", "JSON"),
+        ("nodedef>name VARCHAR,label VARCHAR\na,A\n", "GDF"),
         ("digraph G {\na -> b\n}", "DOT"),
     ],
     ids=lambda value: value if len(value) < 9 else "",
