@@ -8,10 +8,13 @@ batch only read the labels, so they run in parallel; what they found is appended
 from .graph import Adjacency
 from .labels import LANES
 from .machine import Record, Span, atomic_add, copy_bytes, kernel, prefetch, step
+from .machine.vectors import any_set, filled, least, load, saturating_add, select, unzip
 from .tables import Landmarks
 
 FAR_AWAY = 0x7FFFFFFF
-_LOOKAHEAD = 8
+SIEVE_LANES = 4  # clusters whose subsets fill a cache line
+_SIEVE_WORDS = 2 * SIEVE_LANES
+_LOOKAHEAD, _SIEVE_LOOKAHEAD = 8, 24
 _OWNER_SHIFT = 6  # threads own runs of 64 vertices, so that they share no cache line
 _VISITS_PER_CALL = 1 << 20
 
@@ -48,12 +51,24 @@ class Scratch(Record):
 
 @step
 def _drop_known_by_clusters(clusters: Landmarks, root: int, level: Span, hops: int) -> Span:
-    kept = 0
-    for i in range(len(level)):
-        clusters.prefetch_deltas(root, level[min(i + _LOOKAHEAD, len(level) - 1)])
-        level[kept] = v = level[i]
-        kept += clusters.shorten(root, v, hops + 1) > hops
-    return level[:kept]
+    """Sieve the level through a few clusters at a time, without a branch. The first take nearly all."""
+    back, never = clusters.back, least(filled(-1, clusters.sum_bytes, SIEVE_LANES))
+    for first in range(0, back.clusters, SIEVE_LANES):
+        root_near, root_next = unzip(load(clusters.to.subsets_from(root, first), 0, _SIEVE_WORDS))
+        kept = 0
+        for i in range(len(level)):
+            coming = level[min(i + _SIEVE_LOOKAHEAD, len(level) - 1)]
+            prefetch(back.deltas_of(coming), first)
+            prefetch(back.subsets_from(coming, first), 0)
+            level[kept] = v = level[i]
+            near, beyond = unzip(load(back.subsets_from(v, first), 0, _SIEVE_WORDS))
+            detours = select(
+                (root_near & beyond | root_next & near) != 0, 1, filled(2, clusters.sum_bytes, SIEVE_LANES)
+            )
+            walks = saturating_add(clusters.sums(root, v, first), select(root_near & near != 0, 0, detours))
+            kept += not any_set(walks < min(hops + 1, never))
+        level = level[:kept]
+    return level
 
 
 @step
@@ -107,7 +122,8 @@ def search_from(direction: Direction, scratch: Scratch, first: int, stop: int) -
         while len(level):
             visits += len(level)
             level = _drop_known_by_clusters(direction.clusters, root, level, hops)
-            level = _drop_known_by_hubs(direction, from_root, level, hops)
+            if hops > 1:  # no hub lies between neighbours
+                level = _drop_known_by_hubs(direction, from_root, level, hops)
             for _ in range(len(level)):
                 scratch.entries[count] = root << bits | hops
                 count += 1

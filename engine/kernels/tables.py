@@ -64,7 +64,7 @@ class Landmarks(Record):
             return
         level = _least_sum(self, u, v)
         for first in range(0, self.to.clusters * (level != UNREACHABLE), self.lanes):
-            tied = bits_of(_sums(self, u, v, first) == level)
+            tied = bits_of(self.sums(u, v, first) == level)
             while tied:
                 prefetch(self.to.subsets_from(u, first + lowest_bit(tied)), 0)
                 prefetch(self.back.subsets_from(v, first + lowest_bit(tied)), 0)
@@ -80,34 +80,31 @@ class Landmarks(Record):
         length = min(length, level + self.to.diameter)
         while level < length:
             for first in range(0, self.to.clusters, self.lanes):
-                tied = bits_of(_sums(self, u, v, first) == level)
+                tied = bits_of(self.sums(u, v, first) == level)
                 while tied:
                     length = min(length, level + _detour(self, u, v, first + lowest_bit(tied)))
                     tied &= tied - 1
             level += 1
         return length
 
+    def sums(self, u: int, v: int, first: int) -> Vector:
+        """Δ of u plus Δ of v, for the clusters from `first` on. Lanes past the last one say "never"."""
+        from_u = widen(load(self.to.deltas_of(u), first, self.lanes), self.sum_bytes)
+        to_v = widen(load(self.back.deltas_of(v), first, self.lanes), self.sum_bytes)
+        sums = saturating_add(from_u, to_v)
+        if first + self.lanes > self.to.clusters:
+            sums = select(mask_of(-1 << (self.to.clusters - first), self.lanes), -1, sums)
+        return sums
+
     def everyone(self, cluster: int) -> int:
         return ~(-2 << (self.sizes[cluster] - 1))
-
-
-@step
-def _sums(landmarks: Landmarks, u: int, v: int, first: int) -> Vector:
-    """Δ of u plus Δ of v, for the clusters from `first` on."""
-    to, lanes = landmarks.to, landmarks.lanes
-    from_u = widen(load(to.deltas_of(u), first, lanes), landmarks.sum_bytes)
-    to_v = widen(load(landmarks.back.deltas_of(v), first, lanes), landmarks.sum_bytes)
-    sums = saturating_add(from_u, to_v)
-    if first + lanes > to.clusters:
-        sums = select(mask_of(-1 << (to.clusters - first), lanes), -1, sums)
-    return sums
 
 
 @step
 def _least_sum(landmarks: Landmarks, u: int, v: int) -> int:
     sums = never = filled(-1, landmarks.sum_bytes, landmarks.lanes)
     for first in range(0, landmarks.to.clusters, landmarks.lanes):
-        sums = minimum(sums, _sums(landmarks, u, v, first))
+        sums = minimum(sums, landmarks.sums(u, v, first))
     return UNREACHABLE if least(sums) == least(never) else least(sums)
 
 

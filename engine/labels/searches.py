@@ -12,7 +12,6 @@ from .. import memory
 from ..job import Job
 from ..kernels import pruning
 from ..kernels.graph import Graph
-from ..kernels.labels import CLUSTER_LANES
 from ..landmarks.index import ClusterTables
 from ..threads import Reusable, Team, checkpoint, slices
 from ..traversal import TooFar
@@ -35,7 +34,7 @@ def search_all(core: Graph, clusters: ClusterTables, entry_bytes: int, job: Job)
     count, team = len(core.component), Team(job.threads)
     dtype, bits = np.dtype(f"<u{entry_bytes}"), distance_bits(count, entry_bytes)
     sides = [GrowingLabels(count, dtype) for _ in range(1 + core.directed)]
-    along = clusters.record(CLUSTER_LANES)
+    along = clusters.record(pruning.SIEVE_LANES)
     against = dataclasses.replace(along, to=along.back, back=along.to)
     scratches = [Reusable(lambda: _scratch(count, dtype)) for _ in sides]
     budget = _Budget(job.max_memory, clusters.table_bytes(), count)

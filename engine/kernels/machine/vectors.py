@@ -174,6 +174,19 @@ def regroup(given: VectorType, size: Any) -> Any:
     return kind, lambda context, builder, vector, _: builder.bitcast(vector, kind.llvm)
 
 
+@primitive(VectorType)
+def unzip(given: VectorType) -> Any:
+    """unzip(vector): its even lanes, and its odd lanes."""
+    kind = VectorType(given.bits, given.lanes // 2)
+    both = types.UniTuple(kind, 2)
+
+    def emit(context: Any, builder: Any, vector: Any) -> Any:
+        picks = (ir.VectorType(I32, kind.lanes)(list(range(first, given.lanes, 2))) for first in (0, 1))
+        return context.make_tuple(builder, both, [builder.shuffle_vector(vector, vector, p) for p in picks])
+
+    return both, emit
+
+
 @primitive(VectorType, types.IntegerLiteral)
 def widen(given: VectorType, size: Any) -> Any:
     """widen(vector, size): lanes of `size` bytes. The largest value ("never") stays the largest."""
