@@ -29,12 +29,12 @@ class MemorySink:
     def discard(self, name: str) -> None:
         del self._stored.arrays[name]
 
-    def put_labels(self, blocks: Iterable[NDArray[Any]], size: int) -> list[int]:
+    def put_labels(self, blocks: Iterable[NDArray[np.uint8]], size: int) -> list[int]:
         self._stored.label_bytes = data = memory.allocate(size, np.uint8)
         offsets = [0]
         for block in blocks:
-            data[offsets[-1] : offsets[-1] + block.nbytes] = block.view(np.uint8)
-            offsets.append(offsets[-1] + block.nbytes)
+            data[offsets[-1] : offsets[-1] + len(block)] = block
+            offsets.append(offsets[-1] + len(block))
         return offsets[:-1]
 
     def finish(self, description: dict[str, Any]) -> Stored:

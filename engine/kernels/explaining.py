@@ -25,11 +25,11 @@ def find_hub(labels: Labels, a: int, b: int, length: int) -> int:
     """A hub of both core vertices that lies on a path of this length, or -1."""
     bits = labels.distance_bits
     out_label, in_label = labels.label(labels.out_extents[a]), labels.label(labels.in_extents[b])
-    j = 0
-    for entry in out_label:
-        while j < len(in_label) and in_label[j] >> bits < entry >> bits:
-            j += 1
-        same_hub = j < len(in_label) and in_label[j] >> bits == entry >> bits
-        if same_hub and (entry + in_label[j]) & ((1 << bits) - 1) == length:
-            return entry >> bits
+    i = j = 0
+    while i < len(out_label) and j < len(in_label):
+        mine, theirs = labels.entry(out_label, i), labels.entry(in_label, j)
+        if mine >> bits == theirs >> bits and (mine + theirs) & ((1 << bits) - 1) == length:
+            return mine >> bits
+        i += labels.entry_bytes * (mine >> bits <= theirs >> bits)
+        j += labels.entry_bytes * (mine >> bits >= theirs >> bits)
     return -1

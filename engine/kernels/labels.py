@@ -11,18 +11,18 @@ Landmark Labeling", SIGMOD 2013.
 
 from .graph import UNREACHABLE
 from .machine import Constant, Record, Span, prefetch, prefetch_all, step
-from .machine.vectors import filled, least, load, minimum
+from .machine.vectors import Vector, lane, least, minimum, unpack
 from .tables import Landmarks
 
 LANES = 8
 CLUSTER_LANES = 16  # labels have few clusters
-LENGTH_BITS = 23  # an extent is `first entry << LENGTH_BITS | entries`
+LENGTH_BITS = 23  # an extent is `first byte << LENGTH_BITS | bytes`
 
 
 class Labels(Record):
     entry_bytes: Constant
     distance_bits: int
-    entries: Span
+    entries: Span  # bytes
     out_extents: Span  # of the labels that hold d(v, hub)
     in_extents: Span  # of those that hold d(hub, v); the same array if undirected
     clusters: Landmarks
@@ -34,6 +34,12 @@ class Labels(Record):
     def label(self, extent: int) -> Span:
         first = extent >> LENGTH_BITS
         return self.entries[first : first + (extent & ((1 << LENGTH_BITS) - 1))]
+
+    def entry(self, label: Span, start: int) -> int:
+        return lane(unpack(label, start, self.entry_bytes, 1), 0)
+
+    def block(self, label: Span, start: int) -> Vector:
+        return unpack(label, start, self.entry_bytes, LANES)
 
     def prefetch_far(self, u: int, v: int) -> None:
         self.clusters.prefetch_deltas(self.anchors[u], self.anchors[v])
@@ -64,21 +70,24 @@ class Labels(Record):
 def _through_hubs(labels: Labels, a: Span, b: Span) -> int:
     """Merge two labels a block at a time, comparing all pairs of entries in two blocks.
 
-    With the distance of one entry negated, subtracting the entries gives the sum of the distances
+    With the hub of one entry negated, adding the entries gives the sum of the distances
     if their hubs are equal, and otherwise a number too large to be such a sum.
     """
-    mask = (1 << labels.distance_bits) - 1
-    best = filled(mask + 1, labels.entry_bytes, LANES)
+    if not len(a) or not len(b):
+        return UNREACHABLE
+    mask, stride = (1 << labels.distance_bits) - 1, LANES * labels.entry_bytes
+    best = labels.block(a, 0) | -1
     i = j = 0
     while i < len(a) and j < len(b):
-        block = load(a, i, LANES)
-        negated = (block & ~mask) - (block & mask)
+        mine, theirs = labels.block(a, i), labels.block(b, j)
+        negated = (mine & mask) - (mine & ~mask)
         for k in range(LANES):
-            best = minimum(best, filled(b[j + k], labels.entry_bytes, LANES) - negated)
-        last_a, last_b = a[i + LANES - 1] | mask, b[j + LANES - 1] | mask
-        i += LANES * (last_a <= last_b)
-        j += LANES * (last_b <= last_a)
-    return UNREACHABLE if least(best) > mask else least(best)
+            best = minimum(best, negated + lane(theirs, k))
+        last_a, last_b = lane(mine, LANES - 1) | mask, lane(theirs, LANES - 1) | mask
+        i += stride * (last_a <= last_b)
+        j += stride * (last_b <= last_a)
+    shortest = least(minimum(best, mask + 1))
+    return UNREACHABLE if shortest > mask else shortest
 
 
 @step

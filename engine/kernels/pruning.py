@@ -8,7 +8,7 @@ batch only read the labels, so they run in parallel; what they found is appended
 from .graph import Adjacency
 from .labels import LANES
 from .machine import Record, Span, atomic_add, copy_bytes, kernel, prefetch, step
-from .machine.vectors import any_set, filled, least, load, saturating_add, select, unzip
+from .machine.vectors import Vector, any_set, filled, least, load, saturating_add, select, unzip
 from .tables import Landmarks
 
 FAR_AWAY = 0x7FFFFFFF
@@ -50,23 +50,28 @@ class Scratch(Record):
 
 
 @step
+def _walks(clusters: Landmarks, u: int, v: int, first: int) -> Vector:
+    """The length of the shortest walk through each of some clusters of diameter 2, without a branch."""
+    u_near, u_next = unzip(load(clusters.to.subsets_from(u, first), 0, _SIEVE_WORDS))
+    v_near, v_next = unzip(load(clusters.back.subsets_from(v, first), 0, _SIEVE_WORDS))
+    detours = filled(2, clusters.sum_bytes, SIEVE_LANES)
+    detours = select(u_near & v_next | u_next & v_near != 0, 1, detours)
+    detours = select(u_near & v_near != 0, 0, detours)
+    return saturating_add(clusters.sums(u, v, first), detours)
+
+
+@step
 def _drop_known_by_clusters(clusters: Landmarks, root: int, level: Span, hops: int) -> Span:
-    """Sieve the level through a few clusters at a time, without a branch. The first take nearly all."""
-    back, never = clusters.back, least(filled(-1, clusters.sum_bytes, SIEVE_LANES))
-    for first in range(0, back.clusters, SIEVE_LANES):
-        root_near, root_next = unzip(load(clusters.to.subsets_from(root, first), 0, _SIEVE_WORDS))
+    """Sieve the level through a few clusters at a time. The first ones take nearly all that go."""
+    too_long = min(hops + 1, least(filled(-1, clusters.sum_bytes, SIEVE_LANES)))
+    for first in range(0, clusters.back.clusters, SIEVE_LANES):
         kept = 0
         for i in range(len(level)):
             coming = level[min(i + _SIEVE_LOOKAHEAD, len(level) - 1)]
-            prefetch(back.deltas_of(coming), first)
-            prefetch(back.subsets_from(coming, first), 0)
+            prefetch(clusters.back.deltas_of(coming), first)
+            prefetch(clusters.back.subsets_from(coming, first), 0)
             level[kept] = v = level[i]
-            near, beyond = unzip(load(back.subsets_from(v, first), 0, _SIEVE_WORDS))
-            detours = select(
-                (root_near & beyond | root_next & near) != 0, 1, filled(2, clusters.sum_bytes, SIEVE_LANES)
-            )
-            walks = saturating_add(clusters.sums(root, v, first), select(root_near & near != 0, 0, detours))
-            kept += not any_set(walks < min(hops + 1, never))
+            kept += not any_set(_walks(clusters, root, v, first) < too_long)
         level = level[:kept]
     return level
 

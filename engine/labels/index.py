@@ -1,27 +1,26 @@
 """Building and loading the exact labels."""
 
-import itertools
+import dataclasses
 import time
 from typing import Any
 
 import numpy as np
 
-from cbfs.storage.errors import LimitError
 from cbfs.storage.reading import Stored
 
 from .. import memory
-from ..graph import Numbers, degrees_of, inverse, offsets_of, reversed_lists, transposed
+from ..graph import Numbers, degrees_of, inverse, reversed_lists, transposed
 from ..job import Job
 from ..kernels.graph import Graph
-from ..kernels.labels import CLUSTER_LANES, LENGTH_BITS, Labels
+from ..kernels.labels import CLUSTER_LANES, Labels
 from ..landmarks.index import ClusterTables, Request, build_tables
 from ..limits import MAX_BUDGET
 from ..threads import Team
 from ..traversal import with_narrowest
 from . import ordering
-from .arena import GrowingLabels
+from .packing import Encoding, store_blocks
 from .reduction import neighbour_sums, reduce
-from .searches import REMEDY, distance_bits, search_all
+from .searches import REMEDY, search_all
 
 CLUSTERS = "labels/clusters"
 _ENTRY_SIZES = (4, 8)
@@ -47,15 +46,14 @@ def build_labels(graph: Graph, cluster_count: int, job: Job) -> dict[str, Any]:
             "depths": reduction.depths,
             "parents": reduction.parents,
         }
-        arrays |= {"twin_gaps": reduction.twin_gaps[vertices], **_store_blocks(sides, job)}
+        encoding = Encoding.smallest(sides)
+        arrays |= {"twin_gaps": reduction.twin_gaps[vertices], **store_blocks(sides, encoding, job.sink)}
         for name, array in arrays.items():
             job.sink.put(f"labels/{name}", array)
         clock.append(time.perf_counter())
     lengths = np.sum([side.arena.lengths for side in sides], axis=0)
-    entry_bytes = sides[0].arena.entries.itemsize
     return {
-        "entry_bytes": entry_bytes,
-        "distance_bits": distance_bits(len(vertices), entry_bytes),
+        **dataclasses.asdict(encoding),
         "clusters": clusters.describe(),
         "order": order,
         "entries": int(lengths.sum()),
@@ -70,11 +68,10 @@ def load_labels(stored: Stored) -> Labels | None:
     description, arrays, data = stored.description["labels"], stored.arrays, stored.label_bytes
     if description is None or data is None:
         return None
-    entry_bytes = description["entry_bytes"]
     return Labels(
-        entry_bytes=entry_bytes,
+        entry_bytes=description["entry_bytes"],
         distance_bits=description["distance_bits"],
-        entries=data.view(f"<u{entry_bytes}"),
+        entries=data,
         out_extents=arrays["labels/out_extents"],
         in_extents=arrays.get("labels/in_extents", arrays["labels/out_extents"]),
         clusters=ClusterTables.load(CLUSTERS, description["clusters"], arrays).record(CLUSTER_LANES),
@@ -104,22 +101,3 @@ def _ordered_core(graph: Graph, in_core: np.ndarray, job: Job) -> tuple[Graph, N
         return core, vertices, "degree"
     vertices = vertices[ordering.by_sampled_paths(core.forward, job)]
     return induced(vertices), vertices, "sampled paths"
-
-
-def _store_blocks(sides: list[GrowingLabels], job: Job) -> dict[str, np.ndarray]:
-    """Write the labels, and return the arrays that say where they are."""
-    entry_bytes = sides[0].arena.entries.itemsize
-    sizes = [side.padded_lengths() for side in sides]
-    if max(size.max() for size in sizes) >> LENGTH_BITS:
-        raise LimitError(f"a label has more than {2**LENGTH_BITS - 1:,} entries; leave out --pll")
-    blocks = itertools.chain.from_iterable(side.blocks() for side in sides)
-    offsets = np.array(
-        job.sink.put_labels(blocks, entry_bytes * sum(int(size.sum()) for size in sizes)), np.int64
-    )
-    arrays, block_starts = {"block_starts": offsets // entry_bytes}, offsets // entry_bytes
-    for name, side, size in zip(("out_extents", "in_extents"), sides, sizes, strict=False):
-        packed, bounds = offsets_of(size), side.block_bounds()
-        own, block_starts = np.split(block_starts, [len(bounds) - 1])
-        firsts = packed[:-1] + np.repeat(own - packed[bounds[:-1]], np.diff(bounds))
-        arrays[name] = firsts << LENGTH_BITS | size
-    return arrays

@@ -11,12 +11,14 @@ from ..kernels.graph import Adjacency
 from ..queries.balls import Explorer
 
 _PROBES = 8
-_NODES_PER_VERTEX = 16
+_NODES_PER_VERTEX = 8
 _MOST_NODES = 1 << 23  # on larger graphs, fewer nodes for each vertex
 _VISITS_PER_CALL = 1 << 21
+_VISITS_PER_NODE = 2
+_VERTICES_PER_PICK = 8  # the rest matter too little to be worth sampling
 _PICKS_PER_CALL = 1 << 12
 _THRESHOLD_STEP = 0.85
-_STALE_BELOW = 0.3  # of the sample's best score; then the trees are too thin, and are sampled again
+_STALE_BELOW = 0.1  # of the sample's best score; then the trees are too thin, and are sampled again
 
 
 def by_degree(degrees: Numbers, vertices: Numbers) -> Numbers:
@@ -47,10 +49,10 @@ def by_sampled_paths(arcs: Adjacency, job: Job) -> Numbers:
     search = forests.TreeSearch(arcs, *np.zeros((3, count), np.uint32))
     order: list[Numbers] = []
     with job.progress.phase("Ordering") as report:
-        while np.count_nonzero(picked) < count // 4:
+        while np.count_nonzero(picked) < count // _VERTICES_PER_PICK:
             _sample_trees(forest, search, random.permutation(np.flatnonzero(~picked).astype(np.uint32)))
             order += (picks := _pick_greedily(forest))
-            report(math.log(np.count_nonzero(picked) + 1), math.log(count // 4 + 1))
+            report(math.log(np.count_nonzero(picked) + 1), math.log(count // _VERTICES_PER_PICK + 1))
             if not picks:
                 break
     return np.concatenate([*order, by_degree(degrees_of(arcs), np.flatnonzero(~picked).astype(np.uint32))])
@@ -58,7 +60,7 @@ def by_sampled_paths(arcs: Adjacency, job: Job) -> Numbers:
 
 def _sample_trees(forest: forests.Forest, search: forests.TreeSearch, roots: Numbers) -> None:
     forest.first_of_vertex[:] = forests.NONE
-    node, visits = 1, 4 * len(forest.size)
+    node, visits = 1, _VISITS_PER_NODE * len(forest.size)
     while len(roots) and visits > 0:
         used, node = forests.grow_trees(forest, search, roots, node, min(visits, _VISITS_PER_CALL))
         roots, visits = roots[used:], visits - _VISITS_PER_CALL if used else 0

@@ -18,22 +18,16 @@ from ..traversal import TooFar
 from .arena import Found, GrowingLabels
 
 REMEDY = "raise --max-memory (max_memory=), or leave out --pll: exact answers then come from search"
-_BATCH_GROWTH = (
-    8  # roots of one batch do not prune each other, so it is this many times smaller than all before
-)
+_DONE_OVER_BATCH = 8  # roots of one batch do not prune each other, so it stays small
 _TASKS_PER_THREAD = 6
 _PEAK_OVER_SIZE = 3  # while labels move to a larger arena
-
-
-def distance_bits(count: int, entry_bytes: int) -> int:
-    return min(8 * entry_bytes - (count - 1).bit_length(), 30 if entry_bytes == 4 else 32)
 
 
 def search_all(core: Graph, clusters: ClusterTables, entry_bytes: int, job: Job) -> list[GrowingLabels]:
     """The out-labels and then, in a directed graph, the in-labels."""
     count, team = len(core.component), Team(job.threads)
-    dtype, bits = np.dtype(f"<u{entry_bytes}"), distance_bits(count, entry_bytes)
-    sides = [GrowingLabels(count, dtype) for _ in range(1 + core.directed)]
+    sides = [GrowingLabels(count, entry_bytes) for _ in range(1 + core.directed)]
+    dtype, bits = sides[0].arena.entries.dtype, sides[0].distance_bits
     along = clusters.record(pruning.SIEVE_LANES)
     against = dataclasses.replace(along, to=along.back, back=along.to)
     scratches = [Reusable(lambda: _scratch(count, dtype)) for _ in sides]
@@ -51,7 +45,7 @@ def search_all(core: Graph, clusters: ClusterTables, entry_bytes: int, job: Job)
                 if 2 * longest >> bits:
                     raise TooFar
                 budget.spend(entries * entry_bytes, first)
-                found.append((scratch.found[:entries].copy(), scratch.entries[:entries].copy()))
+                found.append(Found(scratch.found[:entries].copy(), scratch.entries[:entries].copy(), longest))
         return found
 
     batches = list(_batches(count, np.sort(clusters.numbers())))
@@ -73,7 +67,7 @@ def _batches(count: int, members: np.ndarray) -> Iterator[tuple[int, int]]:
     roots = np.setdiff1d(np.arange(count, dtype=np.uint32), members, assume_unique=True)
     done = 0
     while done < len(roots):
-        batch = roots[done : done + 1 + done // _BATCH_GROWTH]
+        batch = roots[done : done + 1 + done // _DONE_OVER_BATCH]
         yield int(batch[0]), int(batch[-1]) + 1
         done += len(batch)
 

@@ -83,15 +83,31 @@ def _invert(kind: VectorType) -> Any:
     return kind, lambda _, builder, vector: builder.xor(vector, kind.spread(builder, I64(-1)))
 
 
+def _load(context: Any, builder: Any, kind: VectorType, span: Any, start: Any) -> Any:
+    address = builder.bitcast(element(context, builder, span, start), kind.llvm.as_pointer())
+    return builder.load(address, align=1)
+
+
 @primitive(SpanType, types.Integer, types.IntegerLiteral)
 def load(span: SpanType, _: Any, lanes: Any) -> Any:
     """load(span, start, lanes). Later lanes may lie past the span: such arrays end in spare bytes."""
     kind = VectorType(span.dtype.bitwidth, lanes.literal_value)
+    return kind, lambda context, builder, span, start, _: _load(context, builder, kind, span, start)
 
-    def emit(context: Any, builder: Any, span: Any, start: Any, _: Any) -> Any:
-        return builder.load(
-            builder.bitcast(element(context, builder, span, start), kind.llvm.as_pointer()), align=1
-        )
+
+@primitive(SpanType, types.Integer, types.IntegerLiteral, types.IntegerLiteral)
+def unpack(_bytes: SpanType, _: Any, size: Any, lanes: Any) -> Any:
+    """unpack(bytes, start, size, lanes): as `load`, for integers of any `size` up to 8 bytes."""
+    stored = size.literal_value
+    held = 1 << (stored - 1).bit_length()
+    kind, raw = VectorType(8 * held, lanes.literal_value), VectorType(8, stored * lanes.literal_value)
+    places = (divmod(place, held) for place in range(held * kind.lanes))
+    picks = [lane * stored + byte if byte < stored else raw.lanes for lane, byte in places]
+
+    def emit(context: Any, builder: Any, span: Any, start: Any, *_: Any) -> Any:
+        data = _load(context, builder, raw, span, start)
+        spaced = builder.shuffle_vector(data, raw.llvm(None), ir.VectorType(I32, len(picks))(picks))
+        return builder.bitcast(spaced, kind.llvm)
 
     return kind, emit
 
