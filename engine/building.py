@@ -183,7 +183,7 @@ def _landmarks(graph: Graph, options: IndexOptions, job: Job) -> dict[str, Any]:
 
 
 def _finish(description: dict[str, Any], options: IndexOptions, job: Job) -> Database:
-    with job.progress.phase("Saving"):
+    with job.progress.phase("Finishing"):
         return Database(job.sink.finish({**description, "options": dataclasses.asdict(options)}), job.threads)
 
 

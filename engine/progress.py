@@ -20,7 +20,6 @@ class Progress:
         with _bars() as bars:
             task = bars.add_task(title, total=None)
             yield lambda done, total: bars.update(task, completed=done, total=total)
-            bars.update(task, completed=1, total=1)
 
 
 def _bars() -> Any:
@@ -41,4 +40,5 @@ def _bars() -> Any:
         TimeLeft(),
         console=console if console.is_jupyter else Console(file=sys.stderr),
         redirect_stdout=False,
+        transient=True,
     )

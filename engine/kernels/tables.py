@@ -81,7 +81,7 @@ class Landmarks(Record):
         while level < length:
             for first in range(0, self.to.clusters, self.lanes):
                 tied = bits_of(self.sums(u, v, first) == level)
-                while tied:
+                while tied and level < length:
                     length = min(length, level + _detour(self, u, v, first + lowest_bit(tied)))
                     tied &= tied - 1
             level += 1

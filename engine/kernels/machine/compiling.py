@@ -3,6 +3,7 @@
 import functools
 import logging
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from typing import Any, Generic, ParamSpec, TypeVar
 
 import numba
@@ -39,10 +40,13 @@ class kernel(Generic[P, R]):
         """
         kinds = tuple(map(kind_of, args))
         if kinds not in self._compiled:
-            with global_compiler_lock:
-                if kinds not in self._compiled:
-                    self._compiled[kinds] = self._load_or_compile(kinds)
+            _beyond_interrupts(functools.partial(self._provide, kinds))
         return self._compiled[kinds].entry_point
+
+    def _provide(self, kinds: tuple[Any, ...]) -> None:
+        with global_compiler_lock:
+            if kinds not in self._compiled:
+                self._compiled[kinds] = self._load_or_compile(kinds)
 
     def _load_or_compile(self, kinds: tuple[Any, ...]) -> Any:
         path = cache.path_for(self._function, kinds)
@@ -54,3 +58,14 @@ class kernel(Generic[P, R]):
             compiled = dispatcher.overloads[kinds]
             cache.save(path, compiled)
         return compiled
+
+
+def _beyond_interrupts(work: Callable[[], None]) -> None:
+    """Wait for work on another thread: inside LLVM's callbacks, Ctrl-C would be printed and then lost."""
+    worker = ThreadPoolExecutor(1, "cbfs-compiler")
+    try:
+        finish = worker.submit(work).result
+    except RuntimeError:  # the interpreter is exiting, or has no more threads to give
+        finish = work
+    worker.shutdown(wait=False)
+    finish()

@@ -1,10 +1,23 @@
 """The kernel language against NumPy."""
 
+import signal
+import threading
+
 import numpy as np
 import pytest
 
 from cbfs.kernels.machine import Constant, Record, Span, cache, kernel, scramble, step, view
-from cbfs.kernels.machine.vectors import bits_of, least, load, saturating_add, select, store, widen
+from cbfs.kernels.machine.vectors import (
+    bits_of,
+    least,
+    load,
+    saturating_add,
+    select,
+    store,
+    unpack,
+    unzip,
+    widen,
+)
 
 
 class Rows(Record):
@@ -56,6 +69,39 @@ def test_vectors_work_lane_by_lane():
     assert out.tolist() == np.where(a < b, 7, np.where(sums >= 255, 65535, sums)).tolist()
     assert smallest == (a | b).min()
     assert equal == sum(1 << int(i) for i in np.flatnonzero(a == b))
+
+
+@kernel
+def unpack_and_unzip(rows, out):
+    even, odd = unzip(unpack(rows.data, 1, rows.size, 8))
+    store(out, 0, even)
+    store(out, 4, odd)
+
+
+@pytest.mark.parametrize("size", [3, 4, 5, 7, 8])
+def test_packed_integers_of_any_size(size):
+    data = np.random.default_rng(size).integers(0, 256, 1 + 8 * size, np.uint8)
+    out = np.zeros(8, np.uint32 if size <= 4 else np.uint64)
+    unpack_and_unzip(Rows(size, data, 8), out)
+    expected = [int.from_bytes(entry, "little") for entry in data[1:].reshape(8, size)]
+    assert out.tolist() == expected[::2] + expected[1::2]
+
+
+def test_ctrl_c_reaches_the_caller_and_never_the_compiler(monkeypatch):
+    noticed, loaded, load_kernel = threading.Event(), [], cache.load
+
+    def interrupted_load(path):
+        signal.pthread_kill(threading.main_thread().ident, signal.SIGINT)
+        noticed.wait(30)
+        loaded.append(path)
+        return load_kernel(path)
+
+    monkeypatch.setattr(cache, "load", interrupted_load)
+    fresh = kernel(scrambled.__wrapped__)
+    with pytest.raises(KeyboardInterrupt):
+        fresh(0)
+    noticed.set()
+    assert (fresh(0), len(loaded)) == (0, 1)
 
 
 def test_scramble_is_splitmix64():
