@@ -6,13 +6,14 @@ import fcntl
 import mmap
 import os
 import stat
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
 from .errors import DatabaseError, LimitError
 from .waiting import aside
 
+HEAD_BYTES = 1 << 20
 _OUT_OF_ROOM = {errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.ENOMEM}
 _NOT_A_FILE = {errno.ENOENT, errno.ENAMETOOLONG, errno.EINVAL}
 _BYTES_PER_WRITE = 1 << 24
@@ -31,24 +32,36 @@ _REMEDIES = {
 
 def map_file(path: Path) -> Any:
     """The bytes of a file, mapped read-only. The mapping ends with the last array that uses it."""
+    with _regular_file(path) as (descriptor, size):
+        return mmap.mmap(descriptor, 0, access=mmap.ACCESS_READ) if size else b""
+
+
+def read_head(path: Path) -> bytes:
+    """Enough of a file to tell what it is. A mapping would need address space for all of it."""
+    with _regular_file(path) as (descriptor, size):
+        return os.pread(descriptor, min(size, HEAD_BYTES), 0)
+
+
+def if_present(read: Callable[[Path], Any], path: Path) -> Any:
+    """What `read` makes of a file, or None where there is no regular file."""
+    try:
+        return read(path)
+    except OSError as error:
+        if error.errno in _NOT_A_FILE:
+            return None
+        raise
+
+
+@contextlib.contextmanager
+def _regular_file(path: Path) -> Iterator[tuple[int, int]]:
     descriptor = os.open(path, os.O_RDONLY | os.O_NONBLOCK)  # a named pipe must not block us
     try:
         status = os.fstat(descriptor)
         if not stat.S_ISREG(status.st_mode):
             raise OSError(errno.EINVAL, "it is not a regular file")
-        return mmap.mmap(descriptor, 0, access=mmap.ACCESS_READ) if status.st_size else b""
+        yield descriptor, status.st_size
     finally:
         os.close(descriptor)
-
-
-def map_if_present(path: Path) -> Any:
-    """As `map_file`, but None where there is no regular file."""
-    try:
-        return map_file(path)
-    except OSError as error:
-        if error.errno in _NOT_A_FILE:
-            return None
-        raise
 
 
 def prefer_huge_pages(mapped: Any) -> None:

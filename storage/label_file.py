@@ -21,7 +21,6 @@ from .seal import LabelSeal, checksum
 _MAGIC = b"cbfs-labels:"
 _TAG = struct.Struct(">12s32sI")  # with LMDB's 16-byte page header, this puts the entries on a cache line
 _FORMAT_NAME = b"cluster-bfs labels"
-_HEAD_BYTES = 1 << 20  # the first tag and the format's name lie within these
 _LMDB_START = struct.pack("<10xH4xI", 8, 0xBEEFC0DE)  # a meta page's header, and LMDB's magic
 _LMDB_META = struct.Struct("<40xI92xQ")  # the page size, and the last page in use
 _LMDB_MAJOR_VERSION = 0  # files of LMDB 0.9 and 1.0 are mutually unreadable
@@ -30,14 +29,15 @@ _BLOCKS_PER_COMMIT = 64  # LMDB holds a transaction's pages in memory
 
 def build_id_in(data: Any) -> str | None:
     """The build that wrote these bytes, if they are a label file at all."""
-    start = data.find(_MAGIC, 0, _HEAD_BYTES)
+    start = data.find(_MAGIC, 0, files.HEAD_BYTES)
     tag = data[start : start + _TAG.size]
     return _TAG.unpack(tag)[1].decode("latin-1") if start >= 0 and len(tag) == _TAG.size else None
 
 
 def is_stump(data: Any) -> bool:
     """Whether this is an LMDB file that was cut off before it could say whose it is."""
-    if len(data) > _HEAD_BYTES or build_id_in(data) or not _LMDB_START.startswith(data[: len(_LMDB_START)]):
+    is_lmdb = _LMDB_START.startswith(data[: len(_LMDB_START)])
+    if not is_lmdb or len(data) >= files.HEAD_BYTES or build_id_in(data):
         return False
     try:
         page_size, last_page = _LMDB_META.unpack_from(data)
@@ -47,12 +47,15 @@ def is_stump(data: Any) -> bool:
     return len(data) < (last_page + 1) * page_size
 
 
-def resembles_labels(data: Any, expected: LabelSeal | None) -> bool:
+def resembles_labels(path: Path, expected: LabelSeal | None) -> bool:
     """Whether this is a label file, however damaged or short, and not some other program's file."""
-    head = data[:_HEAD_BYTES]
+    head = files.read_head(path)
     is_lmdb = head.startswith(_LMDB_START)
-    is_overwritten = expected is not None and len(data) == expected.size and not is_lmdb
-    return is_lmdb + (_MAGIC in head) + (_FORMAT_NAME in head) >= 2 or is_overwritten or is_stump(data)
+    is_overwritten = expected is not None and path.stat().st_size == expected.size and not is_lmdb
+    marks = (
+        is_lmdb + (_MAGIC in head) + (_FORMAT_NAME in head)
+    )  # damage may take one, and a stranger have one
+    return marks >= 2 or is_overwritten or is_stump(head)
 
 
 def write(

@@ -41,7 +41,7 @@ def check_replaceable(target: Path, inputs: Sequence[Path], *, overwrite: bool, 
         for place in filter(Path.exists, (target, labels)):
             if any(os.path.exists(path) and place.samefile(path) for path in inputs):
                 raise InputError(f"{place} is an input of this build; name another file for the database")
-        if target.exists() and not resembles_database(files.map_file(target)):
+        if target.exists() and not resembles_database(files.read_head(target)):
             raise InputError(f"{target} is not a cluster-bfs database, {_NEVER_REPLACED}")
         if with_labels and labels.exists() and (objection := _why_labels_stay(target)):
             raise InputError(f"{labels} {objection}, {_NEVER_REPLACED}")
@@ -85,10 +85,10 @@ def _why_labels_stay(target: Path) -> str | None:
     labels, namesake = names.labels(target), names.namesake(target)
     if not labels.is_file():
         return "is not a regular file"
-    data = files.map_file(labels)
-    if not label_file.resembles_labels(data, _label_seal(target)):
+    if not label_file.resembles_labels(labels, _label_seal(target)):
         return "holds no cluster-bfs labels"
-    if (theirs := _label_seal(namesake)) and theirs.build_id == label_file.build_id_in(data):
+    theirs = _label_seal(namesake)
+    if theirs and theirs.build_id == label_file.build_id_in(files.read_head(labels)):
         return f"holds the labels of {namesake}"
     return None
 

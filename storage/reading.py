@@ -39,13 +39,11 @@ class Stored:
 def read(given: Path, verify: bool | None, *, with_labels: bool = True) -> Stored:
     """Map a database. Unless `verify` says otherwise, small ones have all their checksums checked."""
     while True:
-        path = Path(os.path.realpath(given))
-        data = _map_database(path, given)
-        seal = Seal.decode(data, given)
+        path, data, seal = _map_database(given)
         wanted = seal.labels if with_labels else None
         labels = _find_labels(wanted, path, given) if wanted else None
         # If the labels are gone, a rebuild may have replaced them since we mapped the first file.
-        if not wanted or labels is not None or Seal.of_file(given) == seal:
+        if not wanted or labels is not None or _map_database(given)[-1] == seal:
             break
     stored = _unpack(path, seal, data, labels)
     if verify or (verify is None and seal.total_size() < VERIFIED_BELOW):
@@ -95,19 +93,21 @@ def absent_labels(path: Path) -> str:
     return f"{labels} {'belongs to another build or is damaged' if labels.exists() else 'is missing'}"
 
 
-def _map_database(path: Path, given: Path) -> Any:
+def _map_database(given: Path) -> tuple[Path, Any, Seal]:
     with files.explained("read", given):
         try:
-            return files.map_file(path)
+            path = Path(os.path.realpath(given))
+            data = files.map_file(path)
         except FileNotFoundError:
             raise DatabaseError(f"{given} does not exist; create it with `cbfs ingest`") from None
+    return path, data, Seal.decode(data, given)
 
 
 def _find_labels(seal: LabelSeal, path: Path, *links: Path) -> Any:
     """The mapped labels, or None. The staged name comes first, since publishing renames it to the usual."""
     for place in (names.staged_labels(path, seal.build_id), *map(names.labels, (path, *links))):
         with files.explained("read", place):
-            data = files.map_if_present(place)
+            data = files.if_present(files.map_file, place)
         if data is None:
             continue
         is_ours = label_file.build_id_in(data) == seal.build_id

@@ -76,14 +76,13 @@ class Seal:
         if len(data) < SEAL_BYTES:
             raise DatabaseError(f"{path} is cut short at {len(data)} bytes; {REMEDY}")
         magic, expected, version, length = _HEADER.unpack(data[: _HEADER.size])
-        intact = (
-            magic == MAGIC
-            and xxhash.xxh3_64_intdigest(data[_SUMMED_FROM : _HEADER.size + length]) == expected
-        )
-        if not intact:
+        end = min(_HEADER.size + length, files.HEAD_BYTES)
+        is_intact = magic == MAGIC and xxhash.xxh3_64_intdigest(data[_SUMMED_FROM:end]) == expected
+        if is_intact:
+            check_version(version, path)
+        if not is_intact or data[end:SEAL_BYTES].strip(b"\0"):
             raise DatabaseError(f"{path} is damaged in its header; {REMEDY}")
-        check_version(version, path)
-        fields = json.loads(data[_HEADER.size : _HEADER.size + length])
+        fields = json.loads(data[_HEADER.size : end])
         arrays = {name: Extent(**extent) for name, extent in fields["arrays"].items()}
         labels = fields["labels"] and LabelSeal(**fields["labels"])
         return Seal(fields["build_id"], fields["size"], arrays, fields["metadata_checksum"], labels)
@@ -92,7 +91,7 @@ class Seal:
     def of_file(path: Path) -> "Seal | None":
         """None unless a database is there, and this release can read its seal."""
         try:
-            return Seal.decode(files.map_if_present(path) or b"", path)
+            return Seal.decode(files.if_present(files.read_head, path) or b"", path)
         except DatabaseError:
             return None
 

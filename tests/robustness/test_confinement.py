@@ -52,7 +52,8 @@ def test_in_two_gigabytes_limits_are_clear_and_ordinary_work_is_done():
         f"ingest edges.txt graph.h5 --budget {2**21}": "budget",
     }
     inputs = listing()
-    ran = python(CAPPED, *refusals, "ingest edges.txt fits.h5 --pll", "query fits.h5 edges.txt -o out.csv")
+    work = ["ingest edges.txt fits.h5 --pll", "query fits.h5 edges.txt -o out.csv"]
+    ran = python(CAPPED, *refusals, *work, OPENBLAS_NUM_THREADS="1")  # NumPy reserves much for each core
     assert ran.stdout.split() == ["1"] * len(refusals) + ["0", "0"]
     errors = [line for line in ran.stderr.splitlines() if line.startswith("Error: ")]
     for error, cause in zip(errors, refusals.values(), strict=True):

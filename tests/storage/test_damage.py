@@ -124,6 +124,13 @@ def test_without_its_own_labels_a_database_warns_once_and_searches(other, verify
     assert state_of() == ("old", True)
 
 
+@isolated
+def test_missing_labels_are_not_sought_for_ever_by_a_path_that_only_resolves_on_paper():
+    os.remove("graph.lmdb")
+    with pytest.warns(UserWarning, match="is missing"):
+        cbfs.open("absent/../graph.h5")
+
+
 @pytest.mark.parametrize(
     "damage",
     [

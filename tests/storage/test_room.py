@@ -3,6 +3,7 @@
 import os
 import resource
 import shutil
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -11,7 +12,7 @@ import pytest
 import cbfs
 from cbfs.storage.sizes import SPARE_BYTES
 from cbfs.storage.writing import FileSink
-from hazards import build, enter_small_disk, isolated, set_limit, snapshot, state_of
+from hazards import PAIR, build, enter_small_disk, isolated, listing, set_limit, snapshot, state_of
 from support import path
 
 PAGE = resource.getpagesize()
@@ -51,6 +52,22 @@ def test_a_disk_that_fills_at_any_page(can_allocate, monkeypatch):
 def test_a_file_size_limit_at_any_page():
     build("old").close()
     assert refusals_before_success(lambda room: set_limit(resource.RLIMIT_FSIZE, room), "smaller index") > 3
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux enforces a limit on address space")
+@isolated
+def test_a_database_too_large_to_map_is_refused_and_can_be_replaced():
+    build("old").close()
+    for name in PAIR:
+        os.truncate(name, 1 << 32)  # with holes
+    set_limit(resource.RLIMIT_AS, int(Path("/proc/self/statm").read_text().split()[0]) * PAGE + (1 << 30))
+    with pytest.raises(cbfs.LimitError, match="ulimit -v"):
+        cbfs.open("graph.h5")
+    with pytest.raises(cbfs.LimitError, match="--max-memory"):
+        build("new", overwrite=True, max_memory=1000)
+    assert listing() == PAIR
+    build("new", overwrite=True).close()
+    assert state_of() == ("new", True)
 
 
 @isolated
