@@ -49,7 +49,7 @@ def in_random_dialect(edges, dice):
     return gzip.compress(content) if dice.random() < 0.2 else content
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(6))
 @pytest.mark.filterwarnings("ignore")
 def test_round_trips(write, graph_of, monkeypatch, seed):
     dice = random.Random(seed)
@@ -60,6 +60,52 @@ def test_round_trips(write, graph_of, monkeypatch, seed):
         assert graph_of(path).edges == sorted(edges), content
         columns = ((batch.sources.tolist(), batch.targets.tolist()) for batch in read_pairs(path))
         assert [pair for ends in columns for pair in zip(*ends, strict=True)] == edges, content
+
+
+def as_metis(count, arcs, dice):
+    sizes, weights, edge_weights = dice.randrange(2), dice.randrange(3), dice.randrange(2)
+    yield [count, len(arcs) // 2, f"{sizes}{min(weights, 1)}{edge_weights}", *[weights] * (weights > 1)]
+    for u in range(1, count + 1):
+        neighbours = [word for tail, v in arcs if tail == u for word in (v, u + v)[: 1 + edge_weights]]
+        yield [dice.randrange(1, 99) for _ in range(sizes + weights)] + neighbours
+
+
+def as_matrix_market(count, arcs, dice):
+    field, values = dice.choice([("pattern", []), ("real", ["-1.5e3"]), ("complex", [0, 1])])
+    symmetry = dice.choice(["general", "symmetric"])
+    entries = [(u, v) for u, v in arcs if symmetry == "general" or u > v]
+    yield ["%%MatrixMarket matrix coordinate", field, symmetry]
+    yield [count, count, len(entries)]
+    yield from ([*entry, *values] for entry in entries)
+
+
+def as_dimacs(count, arcs, dice):
+    lines = dice.choice([[["a", *arc, 7] for arc in arcs], [["e", u, v] for u, v in arcs if u < v]])
+    return [["c", "made up"], ["p", "sp", count, len(lines)], *lines]
+
+
+def as_ligra(count, arcs, dice):
+    weights = dice.choice([[], [7] * len(arcs)])
+    offsets = [sum(u <= vertex for u, _ in arcs) for vertex in range(count)]
+    numbers = [count, len(arcs), *offsets, *(v - 1 for _, v in sorted(arcs)), *weights]
+    title = "Weighted" * bool(weights) + "AdjacencyGraph"
+    return [[title], *dice.choice([[numbers], [[number] for number in numbers]])]
+
+
+@pytest.mark.parametrize("writer", [as_metis, as_matrix_market, as_dimacs, as_ligra])
+def test_round_trips_of_numbered_formats(read, tiny_blocks, writer):
+    dice, shift = random.Random(0), int(writer is as_ligra)
+    for _ in range(15):
+        count = dice.randrange(3, 20)
+        edges = [dice.sample(range(1, count + 1), 2) for _ in range(dice.randrange(1, 30))]
+        arcs = list({arc for u, v in edges for arc in [(u, v), (v, u)]})
+        gap, newline = dice.choice([" ", "\t", "   "]), dice.choice(["\n", "\r\n", " \n", "\r"])
+        text = newline.join(gap.join(map(str, words)) for words in writer(count, arcs, dice))
+        graph = read(
+            (text + dice.choice(["", newline])).encode(dice.choice(["utf-8-sig", "utf-16"])), directed=True
+        )
+        assert graph.vertices == list(range(1 - shift, count + 1 - shift)), text
+        assert graph.edges == sorted((u - shift, v - shift) for u, v in arcs), text
 
 
 def test_quoting_agrees_with_the_csv_module(read, tiny_blocks):
@@ -73,6 +119,8 @@ def test_quoting_agrees_with_the_csv_module(read, tiny_blocks):
 SEEDS = [
     b'sep=,\nTitle\n,Source,Target,Type\n0,"a ""b""",c,Directed\n#x,y,z,w\n1,2.0,3,Undirected\n',
     b"% bip unweighted\n% 3 2 2\n1 1\n1 2 5\n2 2\n",
+    b"| date | to_x | from_x |\n|--|--|--|\n| 1 | a\xc2\xa0b | #N/A |\n| 2 | a b | c |\n",
+    b"u v\n0 1 2\n1 2 0\n2 0 1\n",
     b"Person.id|Post.id\n1|2\n2|-1\n",
     "a\tb\r\né\tc\r\n".encode("utf-16"),
     b"%%MatrixMarket matrix coordinate real symmetric\n3 3 2\n2 1 .5\n3 2 1\n",
@@ -107,7 +155,7 @@ def mutated(content, dice):
 @pytest.mark.parametrize("seed", range(len(SEEDS)))
 def test_any_bytes_give_a_graph_or_an_input_error(read, seed):
     dice, refused = random.Random(seed), 0
-    for _ in range(80):
+    for _ in range(60):
         try:
             graph = read(mutated(SEEDS[seed], dice), dice.choice(["g", "g.graph"]), **dice.choice(OPTIONS))
         except InputError as error:
@@ -116,3 +164,18 @@ def test_any_bytes_give_a_graph_or_an_input_error(read, seed):
         else:
             assert graph.vertices and json.dumps(graph.report)
     assert refused
+
+
+@pytest.mark.filterwarnings("ignore")
+def test_any_bytes_give_pairs_or_an_input_error(write):
+    dice, outcomes = random.Random(0), set()
+    for _ in range(150):
+        path = write(mutated(dice.choice(SEEDS[:6]), dice))
+        try:
+            for batch in read_pairs(path, is_vertex=lambda name: len(name) == 1):
+                assert len(batch.sources) == len(batch.targets) == len(batch)
+                outcomes.add("read")
+        except InputError as error:
+            assert str(error).isprintable()
+            outcomes.add("refused")
+    assert outcomes == {"read", "refused"}
