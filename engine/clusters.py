@@ -68,10 +68,8 @@ class ClusterSearches:
 
     def run(self, sources: Numbers, cap: int | None, team: Team) -> ClusterDistances:
         self._check(sources)
-        if len(sources) <= WORD_BITS:
-            with (
-                self._stars.borrowed() as traverser
-            ):  # most clusters are stars, and then one traversal does it all
+        if len(sources) <= WORD_BITS:  # most clusters are stars, and then one traversal does it all
+            with self._stars.borrowed() as traverser:
                 result = self._as_star(traverser, sources, cap, team)
             if result is not None:
                 return result

@@ -28,6 +28,7 @@ ROWS_PER_SLICE = 1 << 14
 _VERTEX_COST = 12  # of visiting a vertex, in arcs
 _COST_PER_TASK = 1 << 17
 _MOST_PUSH_TASKS = 16  # each reads the whole frontier
+_WORDS_PER_CLEARING = 1 << 17
 _NAP_SECONDS = 1e-4
 _NOBODY = np.empty(0, np.uint32)
 
@@ -67,6 +68,8 @@ class Traverser:
         self._words = layout.clusters * layout.width // WORD_BITS
         self._lines = memory.allocate((2, count, self._words), np.uint64)
         self._queues = np.empty(2 * count, np.uint32)
+        tasks = 1 + (len(self._inward.neighbours) + _VERTEX_COST * count) // _COST_PER_TASK
+        self._cuts = balanced_cuts(self._inward.offsets, tasks, _VERTEX_COST)
         self._table = table = layout.table(count)
         recorder = recorders.PlainRecorder if layout.width == 1 else recorders.ClusterRecorder
         self._recorder = recorder(
@@ -100,7 +103,7 @@ class Traverser:
         """
         bits = np.flatnonzero(sources != NO_SOURCE)
         sources = sources[bits]
-        team.over(self._lines.shape[1], ROWS_PER_SLICE, self._clear)
+        team.over(self._lines.shape[1], _WORDS_PER_CLEARING // self._words, self._clear)
         own_bits = np.uint64(1) << (bits % WORD_BITS).astype(np.uint64)
         np.bitwise_or.at(self._lines[1], (sources, bits // WORD_BITS), own_bits)
         sources = np.unique(sources)
@@ -128,16 +131,13 @@ class Traverser:
     def _prepare(
         self, sources: NDArray[np.uint32], team: Team, watched: NDArray[Any], patience: int
     ) -> bfs.Traversal:
-        component, offsets = self._graph.component, self._inward.offsets
+        component, cuts = self._graph.component, self._cuts
         homes = component[sources]
         # Vertices in other components can be passed over from the start.
         elsewhere = component != homes[0] if np.all(homes == homes[0]) else ~np.isin(component, homes)
-        cuts = balanced_cuts(
-            offsets, 1 + (offsets[-1] + _VERTEX_COST * len(component)) // _COST_PER_TASK, _VERTEX_COST
-        )
         status = memory.allocate(bfs.STATUS_FIELDS, np.int64)
         status[:] = 0
-        status[bfs.OPEN_ARCS] = offsets[-1] + len(component)
+        status[bfs.OPEN_ARCS] = len(self._inward.neighbours) + len(component)
         return bfs.Traversal(
             words=self._words,
             outward=self._outward,

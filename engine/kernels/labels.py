@@ -47,9 +47,9 @@ class Labels(Record):
         prefetch(self.in_extents, self.anchors[v])
 
     def prefetch_near(self, u: int, v: int, cap: int) -> None:
-        self.clusters.prefetch_subsets(self.anchors[u], self.anchors[v])
         for extent in (self.out_extents[self.anchors[u]], self.in_extents[self.anchors[v]]):
             prefetch_all(self.label(extent))
+        self.clusters.prefetch_subsets(self.anchors[u], self.anchors[v])
 
     def bound(self, u: int, v: int) -> int:
         a, b = self.anchors[u], self.anchors[v]

@@ -22,6 +22,7 @@ def answer_pair(oracle: Oracle, ids: IntegerTable, u: int, v: int, cap: int, res
         if u == UNKNOWN or v == UNKNOWN:
             return UNKNOWN
     oracle.prefetch_far(u, v)
+    oracle.prefetch_near(u, v, cap)
     return oracle.distance(u, v, cap)
 
 

@@ -44,7 +44,7 @@ TALLY_FIELDS = 3  # for each task: the vertices it changed, their out-arcs, the 
 _PUSH_COST = 5  # of following an arc by pushing, against pulling
 _ARCS_PER_TASK = 2048  # less work than this is not worth sharing
 _ARCS_PER_CALL = 1 << 22
-_SPINS = 100_000
+_SPINS = 2_000_000  # about a millisecond: a thread that naps can take as long to wake
 _ARCS_PER_CHECK = 8  # how often a pull asks whether it has every source already
 _LOOKAHEAD = 16
 

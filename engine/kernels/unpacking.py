@@ -2,7 +2,7 @@
 
 from math import inf
 
-from .machine import Record, Span, kernel, largest, lowest_bit, prefetch, prefetch_all
+from .machine import Record, Span, kernel, largest, lowest_bit, prefetch, prefetch_all, step
 from .tables import Table
 
 _TILE = 64  # vertices transposed together, so that their rows stay in the first-level cache
@@ -22,20 +22,32 @@ class Unpacked(Record):
 def merge_words(table: Table, vertices: Span, result: Unpacked, first: int, stop: int) -> None:
     """Join the table's clusters, each a word of the sources with a Δ of its own, into one cluster."""
     words, planes = len(result.everyone), result.diameter + 1
+    is_star = words == 1 and planes == 3 and table.diameter == 2
     for place in range(first, stop):
-        prefetch(table.subsets_from(vertices[min(place + _LOOKAHEAD, stop - 1)], 0), 0)
-        v = vertices[place]
-        deltas = table.deltas_of(v)
-        nearest = deltas[0]
-        for word in range(1, words):
-            nearest = min(nearest, deltas[word])
-        reached = nearest != largest(deltas)
-        result.delta[place] = nearest if reached else inf
-        for word in range(words):
-            lag = deltas[word] - nearest
-            for j in range(planes):
-                members = table.members_at(v, word, j - lag, result.everyone[word]) if j >= lag else 0
-                result.subsets[(place * planes + j) * words + word] = members * reached
+        coming = vertices[min(place + _LOOKAHEAD, stop - 1)]
+        prefetch(table.deltas_of(coming), 0)
+        prefetch(table.subsets_from(coming, 0), 0)
+        if is_star:  # with constants, the loops unroll
+            _merge_row(table, vertices[place], result, place, (1, 3))
+        else:
+            _merge_row(table, vertices[place], result, place, (words, planes))
+
+
+@step
+def _merge_row(table: Table, v: int, result: Unpacked, place: int, shape: tuple[int, int]) -> None:
+    (words, planes), deltas = shape, table.deltas_of(v)
+    nearest = deltas[0]
+    for word in range(1, words):
+        nearest = min(nearest, deltas[word])
+    reached = nearest != largest(deltas)
+    result.delta[place] = nearest if reached else inf
+    for word in range(words):
+        lag, subsets = deltas[word] - nearest, table.subsets_from(v, word)
+        rest = result.everyone[word] * reached
+        for j in range(planes):
+            members = 0 if j < lag else rest & subsets[j - lag] if j - lag < table.diameter else rest
+            result.subsets[(place * planes + j) * words + word] = members
+            rest ^= members
 
 
 @kernel

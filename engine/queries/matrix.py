@@ -23,6 +23,7 @@ _CELLS_PER_SLICE = 1 << 21
 _SECONDS_PER_ARC = 0.5e-9  # in one round of a traversal
 _SECONDS_PER_VERTEX = 6e-9
 _LINE_OVER_WORD = 3
+_COLD_OVER_WARM = 2
 
 
 def require_room(rows: int, columns: int) -> None:
@@ -49,18 +50,12 @@ def _traversals_win(graph: Graph, exact: PairQueries, sources: Numbers, targets:
     exact.many(us[:1], vs[:1], UNCAPPED, Team(1))  # may compile
     started = time.perf_counter()
     hops = exact.many(us, vs, UNCAPPED, Team(1))
-    by_pairs = (
-        (time.perf_counter() - started) / (2 * _PROBES) * len(sources) * len(targets)
-    )  # cold ones take double
+    per_pair = (time.perf_counter() - started) / _PROBES / _COLD_OVER_WARM
     roots = min(len(sources), len(targets))
-    lines = (
-        math.ceil(roots / WORD_BITS)
-        if roots <= 2 * WORD_BITS
-        else math.ceil(roots / LINE_BITS) * _LINE_OVER_WORD
-    )
+    lines = min(math.ceil(roots / WORD_BITS), math.ceil(roots / LINE_BITS) * _LINE_OVER_WORD)
     rounds = min(roots, hops[np.isfinite(hops)].max(initial=4))  # in which a vertex hears from some new root
     one_round = _SECONDS_PER_ARC * len(graph.forward.neighbours) + _SECONDS_PER_VERTEX * len(graph.component)
-    return bool(lines * rounds * one_round < by_pairs)
+    return bool(lines * rounds * one_round < per_pair * len(sources) * len(targets))
 
 
 def _by_traversals(

@@ -121,9 +121,7 @@ def _field(context: Any, builder: Any, record: RecordType, table: Any, name: str
 
     def word(index: int) -> Any:
         value = builder.load(builder.gep(table, [I64(index)]))
-        value.set_metadata(
-            "invariant.load", builder.module.add_metadata([])
-        )  # lets loops keep it in a register
+        value.set_metadata("invariant.load", builder.module.add_metadata([]))  # so it can stay in a register
         return value
 
     if isinstance(kind, types.IntegerLiteral):
