@@ -45,6 +45,7 @@ class Stream(io.RawIOBase):
         self._read_some = file.read1 if isinstance(file, io.BufferedIOBase) else file.read
         self._ahead = b""
         self._lines = 0
+        self._ended = False  # a terminal reports its end once, and then waits for more
 
     @cached_property
     def head(self) -> bytes:
@@ -89,7 +90,9 @@ class Stream(io.RawIOBase):
     def _fetch(self, size: int) -> bytes:
         pieces = []
         try:
-            while size and (piece := self._read_some(min(size, BLOCK_BYTES))):
+            while size and not self._ended:
+                piece = self._read_some(min(size, BLOCK_BYTES))
+                self._ended = not piece
                 pieces.append(piece)
                 size -= len(piece)
                 self.on_read(len(piece))

@@ -137,6 +137,15 @@ def test_closed_standard_streams_do_no_harm():
     assert len(Path("edges.txt").read_text().split()) == 4
 
 
+def test_one_ctrl_d_ends_typed_pairs(chain):
+    terminal = pexpect.spawn(CBFS[0], [*CBFS[1:], "query", "graph.h5"], timeout=120)
+    terminal.expect("Ctrl-D")
+    terminal.sendline("1 4")
+    terminal.sendeof()
+    assert b"1,4,3" in terminal.read()
+    assert terminal.wait() == 0
+
+
 def test_terminal_gets_control_characters_escaped():
     cbfs.build([("red\x1b[31m", "b")], "graph.h5").close()
     Path("pairs.csv").write_text("source,target\nred\x1b[31m,b\n")
