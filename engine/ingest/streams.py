@@ -23,7 +23,7 @@ from ..escaping import escape_controls
 from .faults import shown
 from .libraries import blamed_on
 
-BLOCK_BYTES = 2**19
+BLOCK_BYTES = 1_000_000
 _HEAD_BYTES = 2**14
 _MAX_LAYERS = 4
 _PACKED_SUFFIXES = re.compile(r"(\.(gz|gzip|bz2|xz|zst|zstd|zip))+$")

@@ -80,4 +80,4 @@ def _rank(keys: list[Keys], least: int, words: NDArray[np.int64]) -> None:
 def pool_type(ids: Ids) -> type[Pool]:
     if isinstance(ids, Spans):
         return Pool
-    return SmallIntegerPool if ids.min() >= 0 and int(ids.max()) < _KEY_LIMIT else WideIntegerPool
+    return SmallIntegerPool if 0 <= int(np.bitwise_or.reduce(ids)) < _KEY_LIMIT else WideIntegerPool

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from typing import NamedTuple
 
 from cbfs.storage.errors import InputError
 
@@ -18,12 +19,19 @@ _ARROWS = {"->", "-->", "--", "=>", "<->", "→"}
 Words = list[list[str]]
 
 
+class _Shape(NamedTuple):
+    fits: Callable[[Words], bool]
+    name: str
+    remedy: str
+
+
 def refuse_other_shapes(name: str, rows: Words, has_header: bool, at_blanks: bool, reading: Reading) -> None:
     """Judge the first rows of a file that does not say which columns hold the ids."""
-    for fits, shape, remedy in _SHAPES[:1] if has_header else _SHAPES + _SHAPES_AT_BLANKS * at_blanks:
-        if rows and fits(rows):
+    shapes = [_MATRIX] if has_header else [_MATRIX, *_HEADLESS, *[_SPLIT_NAMES] * at_blanks]
+    for shape in shapes:
+        if rows and shape.fits(rows):
             raise InputError(
-                f"{name} looks like {shape}; {remedy}, or pass --source 1 --target 2 "
+                f"{name} looks like {shape.name}; {shape.remedy}, or pass --source 1 --target 2 "
                 "if the first two columns do hold the edges"
             )
     if not has_header and _may_have_edge_numbers(rows):
@@ -135,22 +143,15 @@ def _has_split_names(rows: Words) -> bool:
     return any({words[at] for words in rows} & {words[at + 2] for words in rows} for at in (0, 1))
 
 
-Shapes = tuple[tuple[Callable[[Words], bool], str, str], ...]  # a test, what it finds, and the remedy
-_SHAPES: Shapes = (
-    (_is_adjacency_matrix, "an adjacency matrix", "write it with one edge on each line"),
-    (_is_adjacency_list, "a list of each vertex's neighbours", "pass --input-format metis if it is METIS"),
-    (_is_listed_by_vertex, "a list of each vertex's neighbours", "write it with one edge on each line"),
-    (
-        _has_record_tags,
-        "records that start with a letter",
-        "keep only the edges and pass --source 2 --target 3",
-    ),
-    (_has_leading_measure, "edges behind a date or a weight", "pass --source 2 --target 3"),
-    (_has_row_numbers, "edges behind row numbers", "pass --source 2 --target 3"),
-    (_has_relations, "triples with a relation in the middle", "pass --source 1 --target 3"),
-    (_is_bracketed, "pairs in brackets", "remove the brackets"),
-    (_has_stray_endings, "pairs with punctuation after them", "remove it"),
-)
-_SHAPES_AT_BLANKS: Shapes = (
-    (_has_split_names, "names that hold blanks", "quote them or put tabs between them"),
+_MATRIX = _Shape(_is_adjacency_matrix, "an adjacency matrix", "write one edge on each line")
+_SPLIT_NAMES = _Shape(_has_split_names, "names that hold blanks", "quote them or put tabs between them")
+_HEADLESS = (
+    _Shape(_is_adjacency_list, "lists of neighbours", "pass --input-format metis if it is METIS"),
+    _Shape(_is_listed_by_vertex, "lists of neighbours", "write one edge on each line"),
+    _Shape(_has_record_tags, "records that start with a letter", "keep only the edges, without it"),
+    _Shape(_has_leading_measure, "edges behind a date or a weight", "pass --source 2 --target 3"),
+    _Shape(_has_row_numbers, "edges behind row numbers", "pass --source 2 --target 3"),
+    _Shape(_has_relations, "triples with a relation in the middle", "pass --source 1 --target 3"),
+    _Shape(_is_bracketed, "pairs in brackets", "remove the brackets"),
+    _Shape(_has_stray_endings, "pairs with punctuation after them", "remove it"),
 )

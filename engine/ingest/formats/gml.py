@@ -15,7 +15,7 @@ from .labels import labelled_ids, written_ids
 
 _ENTITY = re.compile(r"&(#[0-9]{1,7}|#x[0-9a-fA-F]{1,6}|\w+);")
 _GRAPH = re.compile(rb"\bgraph\s*\[")
-_GML_TOKEN = re.compile(rb'"[^"]*"|(?<!\S)#.*|\b(id|source|target|label)\b\s*("[^"]*"|[^\s\[\]]+)', re.M)
+_TOKEN = re.compile(rb'"[^"]*"|(?<!\S)#.*|\b(id|source|target|label)\b\s*("[^"]*"|[^\s\[\]]+)')
 
 
 def _character(entity: re.Match[str]) -> str:
@@ -27,12 +27,13 @@ def gml_batches(text: Text, reading: Reading) -> Iterator[Batch]:
     words: dict[bytes, int] = {}
 
     def numbered(match: re.Match[bytes]) -> bytes:
-        if match[1] is None:
-            return b'""' + b"\n" * match[0].count(b"\n") if match[0].startswith(b'"') else b""
+        breaks = b"\n" * match[0].count(b"\n")  # so that igraph's messages name the right line
+        if match[1] is None:  # a comment, or a string that is not needed
+            return b'""' + breaks if match[0].startswith(b'"') else b""
         number = words.setdefault(match[2].strip(b'"'), len(words))
-        return b"%s %d" % (match[1], number) + b"\n" * match[0].count(b"\n")
+        return b"%s %d" % (match[1], number) + breaks
 
-    content = _GML_TOKEN.sub(numbered, whole_text(text))
+    content = _TOKEN.sub(numbered, whole_text(text))
     if len(_GRAPH.findall(content)) > 1:  # igraph would quietly read the first
         raise InputError(f"{text.name} holds several GML graphs; it must hold exactly one")
     graph = parsed(text, "GML", content)

@@ -20,7 +20,7 @@ from ..text import Text
 Numbers = NDArray[np.int64]
 Take = Callable[[int], Numbers]  # the next so many numbers
 _CSR_HEADER = struct.Struct("<3Q")
-LIGRA_TITLES = ("AdjacencyGraph", "WeightedAdjacencyGraph")
+_LIGRA_TITLES = ("AdjacencyGraph", "WeightedAdjacencyGraph")
 
 
 def _take_all(take: Take, count: int) -> Numbers:
@@ -129,13 +129,13 @@ class _Words:
 
 def ligra_batches(text: Text, reading: Reading) -> Iterator[Batch]:
     words = _Words(text)
-    if (title := words.word()) not in LIGRA_TITLES:
-        raise InputError(f"{text.name} does not start with {LIGRA_TITLES[0]}; name another --input-format")
+    if (title := words.word()) not in _LIGRA_TITLES:
+        raise InputError(f"{text.name} does not start with {_LIGRA_TITLES[0]}; name another --input-format")
     vertices, edges = words.take(2).tolist()
     check_vertex_count(vertices, text.name)
     offsets = np.append(_take_all(words.take, vertices), edges)
     yield from _adjacency_batches(text.name, offsets, edges, words.take, reading)
-    if title == LIGRA_TITLES[1] or words.remain():
+    if title == _LIGRA_TITLES[1] or words.remain():
         reading.found_weights()
         words.skip(edges)
     if words.remain():

@@ -17,23 +17,21 @@ from ..text import Text
 from .igraph_parser import parsed, whole_text
 from .labels import labelled_ids
 
-_PAJEK_SECTION = re.compile(rb"^[ \t]*\*(\w+)(.*)", re.M)
-_PAJEK_FILLER = re.compile(rb"^[ \t]*([%#].*)?\n", re.M)
-_PAJEK_STRAY = re.compile(rb"^[ \t]*+(?![%#\n]|[-+0-9.eE]*[0-9]\.?\s).", re.M)
-_PAJEK_LINKS = (b"arcs", b"edges", b"arcslist", b"edgeslist", b"matrix")
+_SECTION = re.compile(rb"^[ \t]*\*(\w+)(.*)", re.M)
+_FILLER = re.compile(rb"^[ \t]*([%#].*)?\n", re.M)
+_STRAY = re.compile(rb"^[ \t]*+(?![%#\n]|[-+0-9.eE]*[0-9]\.?\s).", re.M)
+_LINKS = (b"arcs", b"edges", b"arcslist", b"edgeslist", b"matrix")
 
 
 def pajek_batches(text: Text, reading: Reading) -> Iterator[Batch]:
     # igraph gives a whole file one direction and stops at a blank line, so it gets a section at a time.
-    sections = _pajek_sections(text)
+    sections = _sections(text)
     _, line, heading, listing = next(sections, (b"", 1, b"", b""))
     if not (match := re.fullmatch(rb"\*vertices\s+([0-9]{1,30})(?:\s+([0-9]{1,30}))?\s*", heading, re.I)):
         raise InputError(f"{text.name}, line {line}: expected *Vertices and their number; correct it")
     count, left = int(match[1]), int(match[2] or 0)
     check_vertex_count(count, f"{text.name}, line {line}")
-    vertices = parsed(
-        text, "Pajek", b"%\n" * (line - 1) + heading + b"\n" + _PAJEK_FILLER.sub(b"%\n", listing)
-    )
+    vertices = parsed(text, "Pajek", b"%\n" * (line - 1) + heading + b"\n" + _FILLER.sub(b"%\n", listing))
     ids = labelled_ids(vertices.vs["name"] if vertices.is_named() else [], text.name, reading)
     if ids is None and left:
         ids = Spans.of([f"L{at + 1}" if at < left else f"R{at - left + 1}" for at in range(count)])
@@ -42,18 +40,18 @@ def pajek_batches(text: Text, reading: Reading) -> Iterator[Batch]:
     if not (links := list(sections)):
         raise InputError(f"{text.name} has no *Edges or *Arcs, so it seems cut off; get a whole copy")
     for keyword, line, _, body in links:
-        if keyword not in _PAJEK_LINKS:
+        if keyword not in _LINKS:
             raise InputError(
                 f"{text.name}, line {line}: the section {shown(keyword.decode())} is out of place; "
                 "keep one network in the file"
             )
         cells = left * (count - left) if left else count * count
-        if keyword == b"matrix" and len(_PAJEK_FILLER.sub(b"", body).split()) != cells:
+        if keyword == b"matrix" and len(_FILLER.sub(b"", body).split()) != cells:
             raise InputError(
                 f"{text.name}, line {line}: the matrix is not of the declared size; get a whole copy"
             )
         above = heading + b"\n" + b"%\n" * (line - 2)  # so that igraph's messages name the right line
-        graph = parsed(text, "Pajek", above + b"*" + keyword + b"\n" + _PAJEK_FILLER.sub(b"%\n", body))
+        graph = parsed(text, "Pajek", above + b"*" + keyword + b"\n" + _FILLER.sub(b"%\n", body))
         if graph.is_directed() and graph.ecount():
             reading.found_direction(text.name)
         if graph.is_weighted():
@@ -61,10 +59,10 @@ def pajek_batches(text: Text, reading: Reading) -> Iterator[Batch]:
         yield from position_batches(graph.get_edgelist(), ids, not graph.is_directed())
 
 
-def _pajek_sections(text: Text) -> Iterator[tuple[bytes, int, bytes, bytes]]:
+def _sections(text: Text) -> Iterator[tuple[bytes, int, bytes, bytes]]:
     """The keyword, line, heading and body of each section of the network."""
     content = whole_text(text)
-    headings = list(_PAJEK_SECTION.finditer(content))
+    headings = list(_SECTION.finditer(content))
     line, counted_to, describes_vertices = 1, 0, False
     for heading, following in zip(headings, [*headings[1:], None], strict=False):
         line, counted_to = line + content.count(b"\n", counted_to, heading.start()), heading.start()
@@ -76,7 +74,7 @@ def _pajek_sections(text: Text) -> Iterator[tuple[bytes, int, bytes, bytes]]:
             describes_vertices = False
         elif not (describes_vertices and keyword == b"vertices"):
             body = content[heading.end() + 1 : following.start() if following else None]
-            if stray := _PAJEK_STRAY.search(body):  # igraph would quietly stop there
+            if stray := _STRAY.search(body):  # igraph would quietly stop there
                 stray_line = line + 1 + body.count(b"\n", 0, stray.start())
                 raise InputError(f"{text.name}, line {stray_line}: expected a number; correct it")
             yield keyword, line, heading[0].strip(), body
