@@ -82,6 +82,12 @@ def degrees_of(arcs: Adjacency) -> Numbers:
     return np.diff(arcs.offsets).astype(np.uint32)
 
 
+def neighbour_sums(arcs: Adjacency, weights: NDArray[Any], team: Team) -> Numbers:
+    sums, weights = np.empty(len(weights), np.uint32), weights.astype(np.uint32, copy=False)
+    team.map(lambda piece: csr.sum_over_neighbours(arcs, weights, sums, *piece), vertex_slices(arcs.offsets))
+    return sums
+
+
 def vertex_slices(offsets: NDArray[np.int64], size: int = _ARCS_PER_SLICE) -> list[tuple[int, int]]:
     """Ranges of vertices that a kernel gets through in milliseconds."""
     count = len(offsets) - 1

@@ -95,3 +95,13 @@ def list_arcs(lists: Adjacency, degrees: Span, order: Span, numbers: Span, tails
     for i in range(written):
         prefetch(numbers, _ahead(heads[:written], i, 2))
         heads[i] = numbers[heads[i]]
+
+
+@kernel
+def sum_over_neighbours(arcs: Adjacency, weights: Span, sums: Span, first: int, stop: int) -> None:
+    """Sums wrap around at 32 bits."""
+    for v in range(first, stop):
+        total = 0
+        for w in arcs.of(v):
+            total += weights[w]
+        sums[v] = total

@@ -4,16 +4,6 @@ from .graph import Adjacency
 from .machine import Span, kernel, step
 
 
-@kernel
-def sum_over_neighbours(arcs: Adjacency, weights: Span, sums: Span, first: int, stop: int) -> None:
-    """Sums wrap around at 32 bits."""
-    for v in range(first, stop):
-        total = 0
-        for w in arcs.of(v):
-            total += weights[w]
-        sums[v] = total
-
-
 @step
 def _next_live(row: Span, i: int, live: Span, twin: int) -> int:
     while i < len(row) and (row[i] == twin or not live[row[i]]):

@@ -9,7 +9,7 @@ import numpy as np
 from cbfs.storage.reading import Stored
 
 from .. import memory
-from ..graph import Numbers, degrees_of, inverse, reversed_lists, transposed
+from ..graph import Numbers, degrees_of, inverse, neighbour_sums, reversed_lists, transposed
 from ..job import Job
 from ..kernels.graph import Graph
 from ..kernels.labels import CLUSTER_LANES, Labels
@@ -19,7 +19,7 @@ from ..threads import Team
 from ..traversal import with_narrowest
 from . import ordering
 from .packing import Encoding, store_blocks
-from .reduction import neighbour_sums, reduce
+from .reduction import reduce
 from .searches import REMEDY, search_all
 
 CLUSTERS = "labels/clusters"

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..graph import Numbers, degrees_of, vertex_slices
+from ..graph import Numbers, degrees_of, neighbour_sums
 from ..kernels import twins
 from ..kernels.graph import Adjacency, Graph
 from ..threads import Team
@@ -38,14 +38,6 @@ def reduce(graph: Graph, team: Team) -> Reduction:
     for leaves in reversed(layers):
         anchors[leaves], depths[leaves] = anchors[parents[leaves]], depths[parents[leaves]] + 1
     return Reduction(live, anchors, depths, parents, gaps)
-
-
-def neighbour_sums(arcs: Adjacency, weights: NDArray[Any], team: Team) -> Numbers:
-    sums, weights = np.empty(len(weights), np.uint32), weights.astype(np.uint32, copy=False)
-    team.map(
-        lambda piece: twins.sum_over_neighbours(arcs, weights, sums, *piece), vertex_slices(arcs.offsets)
-    )
-    return sums
 
 
 def _peel(graph: Graph, team: Team) -> tuple[NDArray[np.bool_], Numbers, list[NDArray[Any]]]:

@@ -87,6 +87,7 @@ def build_tables(
     name: str, graph: Graph, importance: NDArray[Any], request: Request, job: Job
 ) -> ClusterTables:
     """Choose clusters and write their tables to the job's sink, with the narrowest Δ that fits."""
+    team = Team(job.threads)
     reserved: list[str] = []
 
     def reserve(side: str, part: str, shape: tuple[int, ...], dtype: np.dtype) -> NDArray[Any]:
@@ -96,7 +97,7 @@ def build_tables(
     def attempt(delta_bytes: int) -> ClusterTables:
         while reserved:  # by an attempt whose Δ was too narrow
             job.sink.discard(reserved.pop())
-        layout, members = _plan(graph, importance, request, delta_bytes)
+        layout, members = _plan(graph, importance, request, delta_bytes, team)
         if not layout.clusters:
             return _NO_TABLES
         sides = ["to", "from"] if graph.directed else ["to"]
@@ -110,7 +111,7 @@ def build_tables(
             for side in sides:
                 tables.append(layout.table(len(graph.component), functools.partial(reserve, side)))
                 work = Tabulation(graph, layout, members, against_arcs=side == "to")
-                farthest = max(farthest, job.tabulate(work, tables[-1], Team(job.threads), on_share))
+                farthest = max(farthest, job.tabulate(work, tables[-1], team, on_share))
         job.sink.put(f"{name}/members", members)
         return ClusterTables(layout, members, tables[0], tables[-1], farthest)
 
@@ -118,14 +119,14 @@ def build_tables(
 
 
 def _plan(
-    graph: Graph, importance: NDArray[Any], request: Request, delta_bytes: int
+    graph: Graph, importance: NDArray[Any], request: Request, delta_bytes: int, team: Team
 ) -> tuple[Layout, Numbers]:
     budget = request.budget // (2 if graph.directed else 1)
     layout = Layout(request.width, request.diameter if request.width > 1 else 0, 0, delta_bytes)
     layout = dataclasses.replace(layout, clusters=min(request.most, budget // layout.cluster_bytes))
-    members = choose_clusters(graph, layout, importance)
+    members = choose_clusters(graph, layout, importance, team)
     nearly_empty = np.count_nonzero(members != NO_SOURCE) < _NEARLY_EMPTY * len(members)
     if graph.directed and layout.width > 1 and nearly_empty and len(members) == layout.clusters:
         plain_budget = min(request.budget, 2 * layout.clusters * layout.cluster_bytes)
-        return _plan(graph, importance, Request(1, 0, plain_budget, plain_budget), delta_bytes)
+        return _plan(graph, importance, Request(1, 0, plain_budget, plain_budget), delta_bytes, team)
     return dataclasses.replace(layout, clusters=len(members)), members

@@ -1,4 +1,4 @@
-"""Choosing clusters: the most important free vertex, and the most important free vertices around it."""
+"""Choosing clusters: the most important free vertex, and the free vertices around it that lead most."""
 
 import heapq
 from collections.abc import Iterator
@@ -7,16 +7,18 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..graph import Numbers
+from ..graph import Numbers, degrees_of, neighbour_sums
 from ..kernels.graph import Graph
 from ..layout import Layout
+from ..threads import Team
 from ..traversal import NO_SOURCE
 
 _BEAM = 16  # vertices through which a cluster grows each further hop
+_CANDIDATES_PER_MEMBER = 16
 _GOLDEN = np.uint32(0x9E3779B1)
 
 
-def choose_clusters(graph: Graph, layout: Layout, importance: NDArray[Any]) -> Numbers:
+def choose_clusters(graph: Graph, layout: Layout, importance: NDArray[Any], team: Team) -> Numbers:
     """Up to `layout.clusters` disjoint clusters, as rows padded with NO_SOURCE.
 
     `importance` never rises with the vertex number. Components get clusters in proportion to
@@ -25,7 +27,7 @@ def choose_clusters(graph: Graph, layout: Layout, importance: NDArray[Any]) -> N
     sizes = np.bincount(graph.component)
     largest = np.argsort(-sizes, kind="stable")[: layout.clusters]
     claims = [(-(float(sizes[c]) ** 2), c) for c in largest.tolist() if sizes[c] > 1]
-    grower = _Grower(graph, layout)
+    grower = _Grower(graph, layout, team)
     centres: dict[int, Iterator[int]] = {}
     chosen: dict[int, list[Numbers]] = {}
     count = 0
@@ -54,9 +56,19 @@ def _in_turn(members: NDArray[Any], importance: NDArray[Any], needed: int) -> It
     return iter(members[np.lexsort((scattered, -importance[members].astype(np.int64)))][:needed].tolist())
 
 
+def _followings(graph: Graph, team: Team) -> Numbers:
+    """A degree in which a neighbour counts for more, the fewer other neighbours it has.
+
+    Its paths are then likelier to pass this vertex. Members chosen so err less than the paper's.
+    """
+    roots = np.sqrt(np.maximum(degrees_of(graph.backward), 1, dtype=np.float32))
+    return neighbour_sums(graph.forward, 1024 / (roots * np.sqrt(roots)), team)
+
+
 class _Grower:
-    def __init__(self, graph: Graph, layout: Layout) -> None:
+    def __init__(self, graph: Graph, layout: Layout, team: Team) -> None:
         self._graph, self._layout = graph, layout
+        self._followings = _followings(graph, team) if layout.diameter else np.empty(0, np.uint32)
         self.free = np.ones(len(graph.component), bool)
 
     def grow(self, centre: int) -> Numbers:
@@ -71,8 +83,11 @@ class _Grower:
         for _ in range(diameter // 2):
             rows = [self._neighbours(v) for v in beam.tolist()]
             if rows:
-                nearby = _smallest([nearby, *(row[self.free[row]] for row in rows)], width - len(members))
+                nearby = _smallest(
+                    [nearby, *(row[self.free[row]] for row in rows)], _CANDIDATES_PER_MEMBER * width
+                )
                 beam = _smallest(rows, _BEAM)
+        nearby = nearby[np.argsort(~self._followings[nearby], kind="stable")[: width - len(members)]]
         self.free[nearby] = False
         return np.concatenate([members, nearby])
 
