@@ -9,11 +9,10 @@ T = TypeVar("T")
 
 def aside(call: Callable[[], T]) -> T:
     """Make a call on another thread. A signal interrupts the waiting, and the call runs to its end."""
-    pool = ThreadPoolExecutor(1)
+    pool = ThreadPoolExecutor(1, "cbfs-aside")
     try:
-        outcome = pool.submit(call)
-    except RuntimeError:  # no thread is to be had
-        return call()
-    finally:
-        pool.shutdown(wait=False)
-    return outcome.result()
+        finish: Callable[[], T] = pool.submit(call).result
+    except RuntimeError:  # the interpreter is exiting, or has no more threads to give
+        finish = call
+    pool.shutdown(wait=False)
+    return finish()

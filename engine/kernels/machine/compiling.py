@@ -2,12 +2,14 @@
 
 import functools
 import logging
+import os
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
 from typing import Any, Generic, ParamSpec, TypeVar
 
 import numba
 from numba.core.compiler_lock import global_compiler_lock
+
+from cbfs.storage.waiting import aside
 
 from . import cache
 from .records import Record, kind_of
@@ -16,6 +18,13 @@ from .steps import OPTIONS
 P = ParamSpec("P")
 R = TypeVar("R")
 _log = logging.getLogger("cbfs.compile")
+
+# A child forked in the middle of a compilation would wait for this lock for ever.
+os.register_at_fork(
+    before=global_compiler_lock.acquire,
+    after_in_parent=global_compiler_lock.release,
+    after_in_child=global_compiler_lock.release,
+)
 
 
 class kernel(Generic[P, R]):
@@ -40,7 +49,8 @@ class kernel(Generic[P, R]):
         """
         kinds = tuple(map(kind_of, args))
         if kinds not in self._compiled:
-            _beyond_interrupts(functools.partial(self._provide, kinds))
+            # Inside LLVM's callbacks, Ctrl-C would be printed and then lost.
+            aside(functools.partial(self._provide, kinds))
         return self._compiled[kinds].entry_point
 
     def _provide(self, kinds: tuple[Any, ...]) -> None:
@@ -58,14 +68,3 @@ class kernel(Generic[P, R]):
             compiled = dispatcher.overloads[kinds]
             cache.save(path, compiled)
         return compiled
-
-
-def _beyond_interrupts(work: Callable[[], None]) -> None:
-    """Wait for work on another thread: inside LLVM's callbacks, Ctrl-C would be printed and then lost."""
-    worker = ThreadPoolExecutor(1, "cbfs-compiler")
-    try:
-        finish = worker.submit(work).result
-    except RuntimeError:  # the interpreter is exiting, or has no more threads to give
-        finish = work
-    worker.shutdown(wait=False)
-    finish()
