@@ -5,6 +5,7 @@ import functools
 import multiprocessing
 import os
 import resource
+import signal
 import sys
 import traceback
 import warnings
@@ -105,6 +106,7 @@ class Died(Exception):
 
 
 def _report(sender, function, arguments):
+    signal.alarm(2 * PATIENCE)  # should it hang after its parent has gone
     try:
         sender.send((function(*arguments), None))
     except pytest.skip.Exception as skipped:

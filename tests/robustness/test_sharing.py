@@ -7,10 +7,12 @@ import threading
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
+import numba
 import numpy as np
 import pytest
 
 import cbfs
+from cbfs.kernels.machine import cache, kernel
 from hazards import COUNT, PATIENCE, TRUTH, answers_of, build, in_child, isolated
 from support import all_pairs
 
@@ -73,6 +75,27 @@ def test_a_fork_while_other_threads_query(file):
         finally:
             done.set()
     assert [asker.exception() for asker in askers] == [None, None]
+
+
+@isolated
+def test_a_fork_while_another_thread_compiles(monkeypatch, tmp_path):
+    def load_once_the_fork_has_begun(path):
+        compiling.set()
+        forking.wait(PATIENCE)
+
+    @kernel
+    def double(number):
+        return 2 * number
+
+    compiling, forking = threading.Event(), threading.Event()
+    monkeypatch.setattr(cache, "_folder", lambda: tmp_path)
+    monkeypatch.setattr(cache, "load", load_once_the_fork_has_begun)
+    os.register_at_fork(before=forking.set)
+    with ThreadPoolExecutor(1) as pool:
+        first = pool.submit(double, 1)
+        compiling.wait(PATIENCE)
+        assert in_child(lambda: (numba.njit(lambda: 3)(), double(2))) == (3, 4)  # they share one lock
+        assert first.result() == 2
 
 
 @isolated
