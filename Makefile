@@ -2,9 +2,10 @@ PYTHON ?= python3
 BIN := .venv/bin
 # mypy needs the installed shape of the package. That is a tree of links, made again when a folder changes.
 FOLDERS := $(shell find engine storage repl tools -type d ! -name __pycache__)
+PYTEST := $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile
 INSTALL := $(BIN)/python -m pip install --quiet --config-settings editable_mode=strict --editable
 
-.PHONY: demo test clean
+.PHONY: demo test test-bounds clean
 
 demo: .venv/core-installed
 	@mkdir -p demo
@@ -17,7 +18,10 @@ test: .venv/dev-installed
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy -p cbfs
-	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile
+	$(PYTEST)
+
+test-bounds: .venv/dev-installed
+	NUMBA_BOUNDSCHECK=1 $(PYTEST) tests/engine
 
 clean:
 	rm -rf .venv build demo *.egg-info
