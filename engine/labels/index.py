@@ -15,6 +15,7 @@ from ..kernels.graph import Graph
 from ..kernels.labels import CLUSTER_LANES, Labels
 from ..landmarks.index import ClusterTables, Request, build_tables
 from ..limits import MAX_BUDGET
+from ..small_world import is_small_world
 from ..threads import Team
 from ..traversal import with_narrowest
 from . import ordering
@@ -97,7 +98,7 @@ def _ordered_core(graph: Graph, in_core: np.ndarray, job: Job) -> tuple[Graph, N
     degrees = np.sqrt((in_degrees + 1.0) * (out_degrees + 1.0)) * (16 if graph.directed else 1)
     vertices = ordering.by_degree(degrees.astype(np.uint32), np.flatnonzero(in_core).astype(np.uint32))
     core = induced(vertices)
-    if ordering.is_small_world(core.forward):
+    if is_small_world(core.forward):  # elsewhere, degree says little
         return core, vertices, "degree"
     vertices = vertices[ordering.by_sampled_paths(core.forward, job)]
     return induced(vertices), vertices, "sampled paths"

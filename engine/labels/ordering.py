@@ -8,9 +8,7 @@ from ..graph import Numbers, by_falling, degrees_of
 from ..job import Job
 from ..kernels import forests
 from ..kernels.graph import Adjacency
-from ..queries.balls import Explorer
 
-_PROBES = 8
 _NODES_PER_VERTEX = 8
 _MOST_NODES = 1 << 23  # on larger graphs, fewer nodes for each vertex
 _VISITS_PER_CALL = 1 << 21
@@ -25,18 +23,6 @@ def by_degree(degrees: Numbers, vertices: Numbers) -> Numbers:
     """Ties are shuffled: in the order of their position, the labels of a path would be quadratic."""
     shuffled = np.random.default_rng(0).permutation(vertices)
     return shuffled[by_falling(degrees[shuffled])]
-
-
-def is_small_world(arcs: Adjacency) -> bool:
-    """Whether typical distances are logarithmic. Where they are longer, degree says little."""
-    count = arcs.vertex_count()
-    explorer, hops, pairs = Explorer(arcs), 0, 0
-    for root in np.random.default_rng(0).integers(0, count, _PROBES).tolist():
-        distances = explorer.around(root)[1]
-        hops, pairs = hops + int(distances.sum()), pairs + len(distances)
-        if pairs > count // 2 and hops < pairs * math.log2(count) * 0.75:
-            break
-    return hops <= pairs * max(math.log2(count), 4)
 
 
 def by_sampled_paths(arcs: Adjacency, job: Job) -> Numbers:

@@ -9,6 +9,7 @@ from ..graph import Numbers
 from ..kernels.graph import Graph
 from ..kernels.tables import Table
 from ..layout import Layout
+from ..small_world import is_small_world
 from ..threads import Reusable, Team
 from ..traversal import LINE_BITS, WORD_BITS, Traverser
 
@@ -27,10 +28,11 @@ class Tabulation:
     against_arcs: bool
 
     def line(self) -> Layout:
-        """Whole cache lines, unless there are few sources or memory is short."""
+        """Whole cache lines, unless sources are few, memory is short, or they would seldom share a round."""
         wide, narrow = self.layout.line(LINE_BITS), self.layout.line(WORD_BITS)
         many = self.layout.clusters > _MOST_WORDS_APART * narrow.clusters
-        if many and memory.fits(2 * Traverser.scratch_bytes(self.graph, wide)):
+        scattered = many and self.layout.delta_bytes > 1 and not is_small_world(self.graph.forward)
+        if many and not scattered and memory.fits(2 * Traverser.scratch_bytes(self.graph, wide)):
             return wide
         memory.require(
             Traverser.scratch_bytes(self.graph, narrow), "a traversal of this graph", "free some memory"
