@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 import cbfs
 from cbfs.ingest import read_pairs
 
+from .gathering import Gathered, gather
 from .tables import Batch
 
 # Indexed by (source is unknown) + 2 × (target is unknown).
@@ -40,7 +41,7 @@ class Answerer:
         self, name: str, reading: dict[str, Any], advance: Callable[[int], None]
     ) -> Iterator[Batch]:
         origin = "standard input" if name == "-" else name
-        for pairs in read_pairs(name, is_vertex=self.db.__contains__, **reading):
+        for pairs in gather(read_pairs(name, is_vertex=self.db.__contains__, **reading)):
             answers = self._answer_known(pairs) if self.keep_unknown else [self._answer_all(pairs, origin)]
             self.pairs += len(pairs)
             advance(len(pairs))
@@ -52,7 +53,7 @@ class Answerer:
             return column if self.integer_ids else pa.array(column).cast(pa.string())
         return pc.replace_substring_regex(column, r"^(-?[0-9]+)\.0+$", r"\1") if self.integer_ids else column
 
-    def _answer_all(self, pairs: Any, origin: str) -> Distances:
+    def _answer_all(self, pairs: Gathered, origin: str) -> Distances:
         try:
             return self.measure(pairs.sources, pairs.targets)
         except cbfs.UnknownVertexError:
@@ -65,7 +66,7 @@ class Answerer:
                 "correct it, or keep such rows with --unknown keep"
             ) from None
 
-    def _answer_known(self, pairs: Any) -> Batch:
+    def _answer_known(self, pairs: Gathered) -> Batch:
         status = self._status(pairs)
         known = np.flatnonzero(status == 0)
         distances = np.full(len(status), np.nan, np.float32)
@@ -73,5 +74,5 @@ class Answerer:
         self.unknown_pairs += len(status) - len(known)
         return [distances, pa.array(_STATUSES).take(status)]
 
-    def _status(self, pairs: Any) -> NDArray[np.int64]:
+    def _status(self, pairs: Gathered) -> NDArray[np.int64]:
         return ~self.db.contains(pairs.sources) + 2 * ~self.db.contains(pairs.targets)

@@ -22,12 +22,14 @@ from .messages import library_messages, say
 from .query import query
 
 DONE, FAILED, INTERRUPTED, TERMINATED = 0, 1, 130, 143
+_OBJECTS_PER_COLLECTION = 20_000  # at Python's own pace, collecting is a tenth of the start-up
 
 
 class _Commands(Command, click.Group):
     def __call__(self, *arguments: Any, **settings: Any) -> Any:
         """Run as the whole of a process."""
         _replace_closed_streams()
+        gc.set_threshold(_OBJECTS_PER_COLLECTION)
         try:
             return self.main(*arguments, **settings)
         except SystemExit as ending:

@@ -108,6 +108,14 @@ def test_the_first_unknown_vertex_stops_it(chain, refused, pairs, vertex):
         assert all(part in message for part in ("pairs.txt, line 3", vertex, "--unknown keep"))
 
 
+def test_a_late_unknown_name_keeps_its_line_and_its_place(chain, run, refused):
+    Path("pairs.txt").write_text("1 4\n" * 200_000 + "2 77\n" + "1 4\n" * 400_000 + "bob 1\n1 2\n")
+    assert "line 200001: unknown vertex 77" in refused("query graph.h5 pairs.txt -o out.csv")
+    rows = run("query graph.h5 pairs.txt --unknown keep").stdout.splitlines()
+    assert [place for place, row in enumerate(rows) if "unknown" in row] == [200_001, 600_002]
+    assert rows[-1] == "1,2,1,ok"
+
+
 def test_unknown_rows_are_kept_marked_and_counted(chain, run):
     pairs = "1 4\n77 1\n1 bob\n77 88\n1 9\n"
     result = run("query graph.h5 --unknown keep", pairs)
