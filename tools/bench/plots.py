@@ -35,7 +35,7 @@ def draw(table: Table, graph: str, folder: Path) -> None:
     if of_words:
         height = max(2.4, 1.2 + 0.3 * len(table.rows))
     figure = Figure(
-        (max(7.5, width * len(chart.ys)), height), layout=ConstrainedLayoutEngine(w_pad=0.1, h_pad=0.08)
+        (max(8.5, width * len(chart.ys)), height), layout=ConstrainedLayoutEngine(w_pad=0.1, h_pad=0.08)
     )
     figure.suptitle(f"{graph}: {table.title}", parse_math=False, fontsize=11)
     panels = figure.subplots(1, len(chart.ys), squeeze=False, sharey=of_words)[0]
@@ -97,6 +97,8 @@ def _bars(axes: Any, rows: list[Row], chart: Chart, y: str) -> None:
     if origin:
         axes.axvline(origin, color="black", linewidth=0.8)
     _value_axis(axes, "x", y, [row[y] for row in rows], logarithmic=bool(origin))
+    if origin and all(row[y] >= origin for row in rows):
+        axes.set_xlim(left=origin)
 
 
 def _axis_title(key: str) -> str:
