@@ -90,7 +90,7 @@ def test_other_things_are_refused(vertex):
         pa.array(["12", None]),
         pd.DataFrame({"a": [1]}),
     ],
-    ids=repr,
+    ids=lambda batch: type(batch).__name__,
 )
 def test_doubtful_batches_are_refused(batch):
     for db in (chain([0, 1, 12, 2**24]), chain(["0", "1", "12", "x"])):
