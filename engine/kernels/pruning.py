@@ -12,8 +12,8 @@ from .machine.vectors import Vector, any_set, filled, least, load, saturating_ad
 from .tables import Landmarks
 
 FAR_AWAY = 0x7FFFFFFF
-SIEVE_LANES = 4  # clusters whose subsets fill a cache line
-_SIEVE_WORDS = 2 * SIEVE_LANES
+PLAIN_LANES, STAR_LANES = 64, 4  # the clusters whose Δ, or whose subsets, fill a cache line
+_STAR_WORDS = 2 * STAR_LANES
 _LOOKAHEAD, _SIEVE_LOOKAHEAD = 8, 24
 _OWNER_SHIFT = 6  # threads own runs of 64 vertices, so that they share no cache line
 _VISITS_PER_CALL = 1 << 20
@@ -32,11 +32,34 @@ class Arena(Record):
         return self.entries[self.starts[v] : self.starts[v] + self.lengths[v]]
 
 
+class PlainSieve(Record):
+    """Plain landmarks, which a graph with few mutual arcs has in place of clusters."""
+
+    clusters: Landmarks
+
+    def walks(self, u: int, v: int, first: int) -> Vector:
+        """The length of the shortest walk through each of the clusters from `first` on, without a branch."""
+        return self.clusters.sums(u, v, first)
+
+
+class StarSieve(PlainSieve):
+    """Clusters of width 64 and diameter 2, STAR_LANES at a time."""
+
+    def walks(self, u: int, v: int, first: int) -> Vector:
+        clusters = self.clusters
+        u_near, u_next = unzip(load(clusters.to.subsets_from(u, first), 0, _STAR_WORDS))
+        v_near, v_next = unzip(load(clusters.back.subsets_from(v, first), 0, _STAR_WORDS))
+        detours = filled(2, clusters.sum_bytes, STAR_LANES)
+        detours = select(u_near & v_next | u_next & v_near != 0, 1, detours)
+        detours = select(u_near & v_near != 0, 0, detours)
+        return saturating_add(clusters.sums(u, v, first), detours)
+
+
 class Direction(Record):
     """What the searches along the arcs, or against them, read and write."""
 
     arcs: Adjacency
-    clusters: Landmarks
+    sieve: PlainSieve
     root_labels: Arena
     labels: Arena
     distance_bits: int
@@ -50,28 +73,18 @@ class Scratch(Record):
 
 
 @step
-def _walks(clusters: Landmarks, u: int, v: int, first: int) -> Vector:
-    """The length of the shortest walk through each of some clusters of diameter 2, without a branch."""
-    u_near, u_next = unzip(load(clusters.to.subsets_from(u, first), 0, _SIEVE_WORDS))
-    v_near, v_next = unzip(load(clusters.back.subsets_from(v, first), 0, _SIEVE_WORDS))
-    detours = filled(2, clusters.sum_bytes, SIEVE_LANES)
-    detours = select(u_near & v_next | u_next & v_near != 0, 1, detours)
-    detours = select(u_near & v_near != 0, 0, detours)
-    return saturating_add(clusters.sums(u, v, first), detours)
-
-
-@step
-def _drop_known_by_clusters(clusters: Landmarks, root: int, level: Span, hops: int) -> Span:
+def _drop_known_by_clusters(sieve: PlainSieve, root: int, level: Span, hops: int) -> Span:
     """Sieve the level through a few clusters at a time. The first ones take nearly all that go."""
-    too_long = min(hops + 1, least(filled(-1, clusters.sum_bytes, SIEVE_LANES)))
-    for first in range(0, clusters.back.clusters, SIEVE_LANES):
+    clusters = sieve.clusters
+    too_long = min(hops + 1, least(filled(-1, clusters.sum_bytes, clusters.lanes)))
+    for first in range(0, clusters.back.clusters, clusters.lanes):
         kept = 0
         for i in range(len(level)):
             coming = level[min(i + _SIEVE_LOOKAHEAD, len(level) - 1)]
             prefetch(clusters.back.deltas_of(coming), first)
             prefetch(clusters.back.subsets_from(coming, first), 0)
             level[kept] = v = level[i]
-            kept += not any_set(_walks(clusters, root, v, first) < too_long)
+            kept += not any_set(sieve.walks(root, v, first) < too_long)
         level = level[:kept]
     return level
 
@@ -126,7 +139,7 @@ def search_from(direction: Direction, scratch: Scratch, first: int, stop: int) -
         hops = 0
         while len(level):
             visits += len(level)
-            level = _drop_known_by_clusters(direction.clusters, root, level, hops)
+            level = _drop_known_by_clusters(direction.sieve, root, level, hops)
             if hops > 1:  # no hub lies between neighbours
                 level = _drop_known_by_hubs(direction, from_root, level, hops)
             for _ in range(len(level)):

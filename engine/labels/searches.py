@@ -28,15 +28,17 @@ def search_all(core: Graph, clusters: ClusterTables, entry_bytes: int, job: Job)
     count, team = len(core.component), Team(job.threads)
     sides = [GrowingLabels(count, entry_bytes) for _ in range(1 + core.directed)]
     dtype, bits = sides[0].arena.entries.dtype, sides[0].distance_bits
-    along = clusters.record(pruning.SIEVE_LANES)
-    against = dataclasses.replace(along, to=along.back, back=along.to)
+    along, against = (
+        _sieve(clusters),
+        _sieve(dataclasses.replace(clusters, to=clusters.back, back=clusters.to)),
+    )
     scratches = [Reusable(lambda: _scratch(count, dtype)) for _ in sides]
     budget = _Budget(job.max_memory, clusters.table_bytes(), count)
 
     def search(task: tuple[int, int, int]) -> list[Found]:
         side, first, stop = task
-        arcs, tables = (core.forward, along) if side else (core.backward, against)
-        direction = pruning.Direction(arcs, tables, sides[side - 1].arena, sides[side].arena, bits)
+        arcs, sieve = (core.forward, along) if side else (core.backward, against)
+        direction = pruning.Direction(arcs, sieve, sides[side - 1].arena, sides[side].arena, bits)
         found = []
         with scratches[side].borrowed() as scratch:
             while first < stop:
@@ -60,6 +62,12 @@ def search_all(core: Graph, clusters: ClusterTables, entry_bytes: int, job: Job)
                 labels.append([part for found in own for part in found], team)
             report(done, len(batches))
     return sides
+
+
+def _sieve(clusters: ClusterTables) -> pruning.PlainSieve:
+    if clusters.layout.clusters and clusters.layout.diameter:
+        return pruning.StarSieve(clusters.record(pruning.STAR_LANES))
+    return pruning.PlainSieve(clusters.record(pruning.PLAIN_LANES))
 
 
 def _batches(count: int, members: np.ndarray) -> Iterator[tuple[int, int]]:

@@ -91,6 +91,21 @@ def test_labels_do_not_depend_on_threads_or_on_the_arena(directed, monkeypatch):
         np.testing.assert_array_equal(db.distances(source, db.vertices), row)
 
 
+def test_plain_landmarks_prune_all_that_they_cover():
+    """Without mutual arcs the clusters are plain landmarks, and have no subsets to read."""
+    db, truth = check_all_pairs(
+        matrix_of(np.sort(scale_free(400, 1500))), True, pll_clusters=5, **LABELS_ONLY
+    )
+    arrays, labels = db._contents.stored.arrays, db._contents.labels
+    core = arrays["ids/values"][arrays["labels/core"]]
+    members = core[arrays["labels/clusters/members"]]
+    assert members.shape == (85, 1) and db.info()["labels"]["entries"] > 0
+    for v, extent in zip(core, labels.out_extents, strict=True):
+        for entry in labels.label(extent).reshape(-1, labels.entry_bytes):
+            hub, hops = divmod(int.from_bytes(entry, "little"), 2**labels.distance_bits)
+            assert hops < (truth[v, members] + truth[members, core[hub]]).min()
+
+
 def test_labels_that_will_not_fit_stop_the_build_and_spare_the_database(tmp_path):
     target = tmp_path / "g.h5"
     cbfs.build(np.random.default_rng(0).integers(0, 20_000, (80_000, 2)), target, budget=3).close()
