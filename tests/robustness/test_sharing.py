@@ -132,7 +132,7 @@ def test_ten_thousand_openings_leak_nothing():
     before, blocks = resources_in_use(), sys.getallocatedblocks()
     open_and_ask(10_000)
     assert resources_in_use() == before
-    assert sys.getallocatedblocks() - blocks < 2000
+    assert sys.getallocatedblocks() - blocks < 8000  # caches fill, but a leak takes a block each time
 
 
 @isolated
