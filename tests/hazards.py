@@ -134,8 +134,8 @@ def isolated(test):
     return functools.wraps(test)(lambda **fixtures: in_child(lambda: test(**fixtures)))
 
 
-def at_step(number, event):
-    """Call `event` before this process's nth call on files; a run of writes is one. For a child only."""
+def at_step(number, event, calls=("pwrite", "chmod", "fsync", "replace", "unlink")):
+    """Call `event` before the nth of these calls of `os`; a run of writes is one. For a child only."""
     steps = []
 
     def watched(name, call):
@@ -148,7 +148,7 @@ def at_step(number, event):
 
         return step
 
-    for name in ("open", "pwrite", "chmod", "fsync", "replace", "unlink"):
+    for name in calls:
         setattr(os, name, watched(name, getattr(os, name)))
 
 

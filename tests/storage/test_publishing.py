@@ -70,7 +70,7 @@ def test_a_kill_at_any_step_leaves_a_whole_database_and_the_next_build_clears_up
         seen.add(state := state_of())
         cbfs.reindex("graph.h5").close()
         assert state_of() == state and listing() == PAIR[: 1 + state[1]]
-    assert seen == states and step > 10
+    assert seen == states and step > 6
 
 
 def kill_between_the_renames():
@@ -90,7 +90,7 @@ def test_a_second_kill_spares_labels_that_still_have_their_staged_name():
     build("old").close()
     kill_between_the_renames()
     before = snapshot()
-    for step in range(1, 12):
+    for step in range(1, 6):
         restore(before)
         assert is_killed_at(step, lambda: build("old", overwrite=True))
         assert state_of() == ("new", True)
@@ -227,7 +227,7 @@ def test_a_second_builder_is_told_and_disturbs_nothing():
         resumed.wait(PATIENCE)
 
     build("old").close()
-    first = Child(lambda: (at_step(8, pause), build("new", overwrite=True).close()))
+    first = Child(lambda: (at_step(1, pause, ["chmod"]), build("new", overwrite=True).close()))
     try:
         assert paused.wait(PATIENCE)
         os.symlink("graph.h5", "link.h5")
@@ -294,7 +294,7 @@ def test_open_readers_keep_their_build():
 def test_a_reader_that_opens_during_the_switch_gets_one_build(step, pll):
     """The steps of opening are the .h5, the labels' staged name and their usual one."""
     build("old").close()
-    at_step(step, lambda: build("new", overwrite=True, pll=pll).close())
+    at_step(step, lambda: build("new", overwrite=True, pll=pll).close(), ["open"])
     assert state_of() == ("new", pll)
 
 
