@@ -107,9 +107,16 @@ class Team:
 
     @staticmethod
     def _enlist(work: Callable[[], None], count: int, helpers: list[Future[None]]) -> None:
+        def take_part(helper: Future[None]) -> None:
+            if helper.set_running_or_notify_cancel():
+                work()
+                helper.set_result(None)
+
         try:
             for _ in range(count):
-                helpers.append(_pool.submit(work))
+                # Not the pool's future: a pool that fails to start a thread returns none, but keeps the work.
+                helpers.append(Future())
+                _pool.submit(take_part, helpers[-1])
         except RuntimeError:
             pass  # the interpreter is exiting or has no more threads to give: the caller does the work
 
