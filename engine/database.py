@@ -20,7 +20,7 @@ from .ids import Vertex
 from .kernels.graph import Graph
 from .kernels.ids import EMPTY, UNKNOWN
 from .kernels.search import UNCAPPED
-from .limits import check_count, check_not_rounded
+from .limits import check_count, check_integer, check_not_rounded
 from .queries import explaining, matrix
 from .queries.pairs import PairQueries
 from .queries.paths import PathGraph
@@ -280,6 +280,7 @@ class Database:
         {1, 2}
         """
         ids, count = self._contents.ids, check_count("count", count)
+        seed = None if seed is None else check_integer("seed", seed, 0, 2**64 - 1)
         if count and not len(ids.ascending):
             raise InputError("the graph has no vertices to sample")
         memory.require(24 * count, f"a sample of {count} vertices", "ask for fewer")

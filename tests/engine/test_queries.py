@@ -113,3 +113,9 @@ def test_counts_are_checked(bad):
     for query in (db.within, lambda u, k: db.nearest(u, [1], k), lambda u, size: db.estimate(u, 1, size)):
         with pytest.raises(cbfs.InputError, match="0 or more"):
             query(0, bad)
+
+
+@pytest.mark.parametrize("seed", [-1, 1.5, "1"])
+def test_a_bad_seed_says_what_is_allowed(seed):
+    with pytest.raises(cbfs.InputError, match="seed must be an integer from 0"):
+        cbfs.build([(1, 2)], budget=0).sample(3, seed)
