@@ -24,7 +24,7 @@ from .job import Job
 from .kernels.graph import Graph
 from .labels.index import build_labels
 from .landmarks.index import build_tables
-from .limits import check_integer
+from .limits import check_flag, check_integer
 from .options import IndexOptions, warn_of_unused_budget
 from .progress import Progress
 from .sinks import MemorySink, Sink
@@ -61,6 +61,8 @@ def build(
     [2.0, inf]
     """
     options = IndexOptions(budget, width, diameter, pll, pll_clusters)
+    directed = None if directed is None else check_flag("directed", directed)
+    overwrite = check_flag("overwrite", overwrite)
     threads, max_memory = thread_count(threads), _checked_cap(max_memory)
     with contextlib.ExitStack() as stack:
         stack.enter_context(

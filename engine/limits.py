@@ -32,6 +32,13 @@ def check_count(name: str, value: Any) -> int:
     return min(int(value), MAX_COUNT)
 
 
+def check_flag(name: str, value: Any) -> bool:
+    """Any text is true to Python, "no" included."""
+    if isinstance(value, str) or value not in (True, False):
+        raise InputError(f"{name} must be True or False, not {value!r}")
+    return bool(value)
+
+
 def check_not_rounded(distances: np.ndarray, vertex_count: int) -> None:
     if vertex_count > MAX_EXACT_FLOAT32 and np.any((distances >= MAX_EXACT_FLOAT32) & (distances != np.inf)):
         raise LimitError(

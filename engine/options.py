@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from cbfs.storage.errors import InputError
 
 from .landmarks.index import Request
-from .limits import MAX_BUDGET, MAX_LABEL_CLUSTERS, check_integer
+from .limits import MAX_BUDGET, MAX_LABEL_CLUSTERS, check_flag, check_integer
 
 WIDTHS = (1, 8, 16, 32, 64)
 DEFAULT_BUDGET = 1024
@@ -24,7 +24,7 @@ class IndexOptions:
     def __post_init__(self) -> None:
         if isinstance(self.width, bool | float) or self.width not in WIDTHS:
             raise InputError(f"width must be 1, 8, 16, 32 or 64, not {self.width!r}")
-        self.width, self.pll = int(self.width), bool(self.pll)
+        self.width, self.pll = int(self.width), check_flag("pll", self.pll)
         self.budget = None if self.budget is None else check_integer("budget", self.budget, 0, MAX_BUDGET)
         self.diameter = check_integer("diameter", self.diameter, 2, 6)
         self.pll_clusters = check_integer("pll_clusters", self.pll_clusters, 0, MAX_LABEL_CLUSTERS)

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from .errors import DatabaseError, LimitError
-from .waiting import aside
+from .waiting import interruptibly
 
 HEAD_BYTES = 1 << 20
 _OUT_OF_ROOM = {errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.ENOMEM}
@@ -91,7 +91,7 @@ def reserve(descriptor: int, offset: int, size: int) -> None:
 
 def sync(path: Path) -> None:
     """Make a file's bytes, or a folder's names, survive a power loss."""
-    aside(lambda: _sync(path))  # gigabytes take seconds
+    interruptibly(_sync, path)  # gigabytes take seconds
 
 
 def _sync(path: Path) -> None:

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from .seal import FORMAT_VERSION, SEAL_BYTES, Extent
-from .waiting import aside
+from .waiting import signals_deferred
 
 _ALIGNMENT = 64
 
@@ -51,7 +51,7 @@ class Sketch(io.RawIOBase):
 
 
 class Hdf5Layout:
-    """Opening and closing call into the sketch. They run aside, as HDF5 cannot unwind from Ctrl-C there."""
+    """Opening and closing call into the sketch. HDF5 cannot unwind from a signal's handler there."""
 
     def __init__(self) -> None:
         import h5py
@@ -59,9 +59,8 @@ class Hdf5Layout:
         self.extents: dict[str, Extent] = {}
         self.sketch = Sketch()
         aligned = {"alignment_threshold": 1, "alignment_interval": _ALIGNMENT}
-        self._file = aside(
-            lambda: h5py.File(self.sketch, "w", libver="earliest", userblock_size=SEAL_BYTES, **aligned)
-        )
+        with signals_deferred():
+            self._file = h5py.File(self.sketch, "w", libver="earliest", userblock_size=SEAL_BYTES, **aligned)
         self._file.attrs.update(format=np.bytes_("cluster-bfs"), format_version=FORMAT_VERSION)
 
     def place(self, name: str, shape: tuple[int, ...], dtype: np.dtype) -> Extent:
@@ -83,4 +82,5 @@ class Hdf5Layout:
         self.close()
 
     def close(self) -> None:
-        aside(self._file.close)
+        with signals_deferred():
+            self._file.close()

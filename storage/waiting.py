@@ -1,18 +1,53 @@
-"""Calls that Ctrl-C should neither wait for nor break into."""
+"""Living with Ctrl-C: long calls that it should not wait for, and short ones that it must not break."""
 
-from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
-from typing import TypeVar
+import contextlib
+import signal
+import threading
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future, wait
+from typing import Any, TypeVar
 
 T = TypeVar("T")
+_POLL_SECONDS = 0.1
 
 
-def aside(call: Callable[[], T]) -> T:
-    """Make a call on another thread. A signal interrupts the waiting, and the call runs to its end."""
-    pool = ThreadPoolExecutor(1, "cbfs-aside")
+def start(function: Callable[..., T], *arguments: Any, daemon: bool = True) -> Callable[[], T]:
+    """Begin a call on another thread; return the function that waits for it.
+
+    Ctrl-C interrupts only the waiting, and the call ends unobserved. Exit waits for it unless `daemon`.
+    """
+    outcome: Future[T] = Future()
+
+    def work() -> None:
+        try:
+            outcome.set_result(function(*arguments))
+        except BaseException as error:
+            outcome.set_exception(error)
+
+    def result() -> T:
+        while not wait([outcome], _POLL_SECONDS).done:
+            pass
+        return outcome.result()
+
     try:
-        finish: Callable[[], T] = pool.submit(call).result
+        threading.Thread(target=work, name="cbfs-aside", daemon=daemon).start()
     except RuntimeError:  # the interpreter is exiting, or has no more threads to give
-        finish = call
-    pool.shutdown(wait=False)
-    return finish()
+        work()
+    return result
+
+
+def interruptibly(function: Callable[..., T], *arguments: Any, daemon: bool = True) -> T:
+    return start(function, *arguments, daemon=daemon)()
+
+
+@contextlib.contextmanager
+def signals_deferred() -> Iterator[None]:
+    """Handle Ctrl-C and SIGTERM only after the block."""
+    on_main = threading.current_thread() is threading.main_thread()  # no other runs handlers
+    numbers = [n for n in (signal.SIGINT, signal.SIGTERM) if on_main and callable(signal.getsignal(n))]
+    arrived: list[int] = []
+    with contextlib.ExitStack() as afterwards:
+        afterwards.callback(lambda: [signal.raise_signal(number) for number in arrived])
+        for number in numbers:
+            afterwards.callback(signal.signal, number, signal.signal(number, lambda n, _: arrived.append(n)))
+        yield

@@ -10,12 +10,13 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from cbfs.storage.waiting import start
+
 from ..kernels import text as tokens
 from .faults import shown
 from .limits import MAX_LINE_BYTES, InputLimitError
 from .spans import Spans
 from .text import Text
-from .waiting import start
 
 BLANKS = " "
 _ROOMY_BYTES = 2**20 - 1

@@ -36,7 +36,7 @@ def explain(contents: Contents, u: int, v: int) -> dict[str, Any]:
         method = "landmarks"
         via = contents.tables.members[explaining.find_landmark(contents.landmarks, u, v, hops)]
     else:
-        method = "search"
+        method = "search" if searched else "landmarks"  # from a landmark, "no path" needs no search
     return {
         "source": contents.ids.one(u),
         "target": contents.ids.one(v),

@@ -7,6 +7,7 @@ import threading
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
+import h5py
 import numba
 import numpy as np
 import pytest
@@ -196,3 +197,11 @@ def test_a_search_has_no_counter_to_overflow():
     for _ in range(10):
         np.testing.assert_array_equal(db.distances(*all_pairs(COUNT)), TRUE.ravel())
     assert db._contents.searches.idle == [searcher] and np.array_equal(searcher.marks, marks)
+
+
+@isolated
+def test_a_build_while_the_caller_holds_the_lock_of_h5py():
+    with h5py.File("graphs.h5", "w") as file:
+        file["triangle"] = [(1, 2), (2, 3), (3, 1)]
+        for name, edges in file.items():
+            assert cbfs.build(edges[()], f"{name}.h5").distance(1, 3) == 1

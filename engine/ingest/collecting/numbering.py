@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from cbfs.storage.errors import InputError
+from cbfs.storage.waiting import interruptibly
 
 from ...edges import MAX_ID_BYTES, Names
 from ...escaping import FORMULA
@@ -15,7 +16,6 @@ from ..faults import shown
 from ..limits import InputLimitError, too_long
 from ..spans import Spans, arrow_integers
 from ..spelling import Spelling
-from ..waiting import interruptibly
 from .pools import Distinct, Keys
 
 _SLICE = 2**16

@@ -5,10 +5,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from cbfs.storage.waiting import start
+
 from ...edges import Names
 from ...kernels.text_ranks import mark_ids, rank_ids
 from ..spans import Ids, Spans
-from ..waiting import start
 from .interning import Interner
 
 _KEY_LIMIT = 2**32

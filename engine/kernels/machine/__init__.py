@@ -7,7 +7,7 @@ together in a `Record`, and every integer is an int64. Kernels never allocate.
 from .compiling import kernel
 from .records import Constant, Record
 from .scalars import atomic_add, atomic_load, atomic_store, compare_and_swap, lowest_bit, scramble
-from .spans import Span, copy_bytes, fill_bytes, largest, prefetch, prefetch_all, view
+from .spans import Span, copy_bytes, largest, prefetch, prefetch_all, view
 from .steps import step
 
 __all__ = [
@@ -19,7 +19,6 @@ __all__ = [
     "atomic_store",
     "compare_and_swap",
     "copy_bytes",
-    "fill_bytes",
     "kernel",
     "largest",
     "lowest_bit",

@@ -9,7 +9,7 @@ from typing import Any, Generic, ParamSpec, TypeVar
 import numba
 from numba.core.compiler_lock import global_compiler_lock
 
-from cbfs.storage.waiting import aside
+from cbfs.storage.waiting import interruptibly
 
 from . import cache
 from .records import Record, kind_of
@@ -39,7 +39,8 @@ class kernel(Generic[P, R]):
         self._function = function
         self._compiled: dict[tuple[Any, ...], Any] = {}
 
-    def __call__(self, *args: P.args, **_: P.kwargs) -> R:
+    def __call__(self, *args: P.args, **named: P.kwargs) -> R:
+        assert not named, "a kernel's arguments are positional"
         return self.entry(*args)(*[arg.address if isinstance(arg, Record) else arg for arg in args])
 
     def entry(self, *args: Any) -> Callable[..., R]:
@@ -50,7 +51,7 @@ class kernel(Generic[P, R]):
         kinds = tuple(map(kind_of, args))
         if kinds not in self._compiled:
             # Inside LLVM's callbacks, Ctrl-C would be printed and then lost.
-            aside(functools.partial(self._provide, kinds))
+            interruptibly(self._provide, kinds, daemon=False)
         return self._compiled[kinds].entry_point
 
     def _provide(self, kinds: tuple[Any, ...]) -> None:

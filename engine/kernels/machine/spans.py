@@ -14,7 +14,7 @@ from numba.core.imputils import RefType, iternext_impl, lower_builtin
 from numba.extending import NativeValue, models, register_model, unbox
 from numpy.typing import NDArray
 
-from .lowering import I8, I32, I64, call_llvm, lowers, primitive, resize
+from .lowering import I8, I32, I64, call_llvm, lowers, primitive
 from .steps import step
 
 Span = NDArray[Any]
@@ -190,14 +190,3 @@ def copy_bytes(target_kind: SpanType, source_kind: SpanType) -> Any:
         )
 
     return (types.none, emit) if target_kind.dtype == source_kind.dtype else None
-
-
-@primitive(SpanType, types.Integer)
-def fill_bytes(kind: SpanType, _: Any) -> Any:
-    """fill_bytes(span, byte): set every byte of the span."""
-
-    def emit(context: Any, builder: Any, span: Any, byte: Any) -> None:
-        size = builder.mul(builder.extract_value(span, 1), I64(kind.dtype.bitwidth // 8))
-        cgutils.memset(builder, builder.extract_value(span, 0), size, resize(builder, byte, I8))
-
-    return types.none, emit

@@ -51,7 +51,10 @@ def lazy(frame, partitions=4):
 
 def tables(file):
     with h5py.File(file) as stored:
-        arrays = {name: array[()] for name, array in stored["landmarks"].items()}
+        names = []
+        stored["landmarks"].visit(names.append)
+        datasets = {name: stored["landmarks"][name] for name in names if name not in ("to", "from")}
+        arrays = {name: dataset[()] for name, dataset in datasets.items()}
         description = stored["description"][()].tobytes()
     return description, {name: (array.dtype, array.tobytes()) for name, array in arrays.items()}
 
