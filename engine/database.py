@@ -20,7 +20,7 @@ from .ids import Vertex
 from .kernels.graph import Graph
 from .kernels.ids import EMPTY, UNKNOWN
 from .kernels.search import UNCAPPED
-from .limits import check_count, check_integer, check_not_rounded
+from .limits import check_count, check_flag, check_integer, check_not_rounded
 from .queries import explaining, matrix
 from .queries.pairs import PairQueries
 from .queries.paths import PathGraph
@@ -383,7 +383,13 @@ class Database:
 
         contents = self._contents
         edges = as_edges(contents.graph, contents.ids.in_order(), contents.ids.ascending)
-        export_graph(edges, path, format=format, raw=raw, overwrite=overwrite)
+        export_graph(
+            edges,
+            path,
+            format=format,
+            raw=check_flag("raw", raw),
+            overwrite=check_flag("overwrite", overwrite),
+        )
 
     def close(self) -> None:
         """Let go of the files. Queries under way finish, and arrays already returned stay valid.

@@ -119,3 +119,9 @@ def test_counts_are_checked(bad):
 def test_a_bad_seed_says_what_is_allowed(seed):
     with pytest.raises(cbfs.InputError, match="seed must be an integer from 0"):
         cbfs.build([(1, 2)], budget=0).sample(3, seed)
+
+
+def test_a_landmark_that_reaches_nothing_explains_it_without_a_search():
+    db = cbfs.build([(1, 2), (1, 3), (2, 4), (3, 5)], directed=True)
+    facts = [db.explain(u, v) for u, v in itertools.permutations(range(1, 6), 2)]
+    assert {fact["method"] for fact in facts if fact["distance"] == math.inf} == {"components", "landmarks"}

@@ -82,3 +82,9 @@ def test_any_layout_of_an_array_means_the_same(db):
         for layout in layouts:
             np.testing.assert_array_equal(take(db, layout), take(db, plain.tolist()))
     np.testing.assert_array_equal(db.distances(np.broadcast_to(7, 6), plain), TRUTH["old"][7, plain])
+
+
+@pytest.mark.parametrize("flag", ["directed", "pll", "overwrite"])
+def test_a_word_is_not_taken_for_true(flag):
+    with pytest.raises(cbfs.InputError, match=f"{flag} must be True or False, not 'no'"):
+        cbfs.build([(1, 2)], **{flag: "no"})
