@@ -17,6 +17,7 @@ from numpy.typing import NDArray
 
 from . import files
 from .seal import LabelSeal, checksum
+from .sizes import SPARE_BYTES
 
 _MAGIC = b"cbfs-labels:"
 _TAG = struct.Struct(">12s32sI")  # with LMDB's 16-byte page header, this puts the entries on a cache line
@@ -93,7 +94,7 @@ def _store(path: Path, build_id: str, blocks: Iterable[NDArray[Any]], size: int)
         for number, block in enumerate(blocks):
             tags.append(_TAG.pack(_MAGIC, build_id.encode(), number))
             # A value under half a page would be stored among the keys, unaligned.
-            value = (tags[-1] + block.view(np.uint8).data).ljust(page_size // 2, b"\0")
+            value = (tags[-1] + block.view(np.uint8).data + bytes(SPARE_BYTES)).ljust(page_size // 2, b"\0")
             transaction.put(number.to_bytes(4), value, db=labels, append=True)
             if len(tags) % _BLOCKS_PER_COMMIT == 0:
                 transaction.commit()

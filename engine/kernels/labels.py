@@ -11,11 +11,10 @@ Landmark Labeling", SIGMOD 2013.
 
 from .graph import UNREACHABLE
 from .machine import Constant, Record, Span, prefetch, prefetch_all, step
-from .machine.vectors import Vector, lane, least, minimum, unpack
-from .tables import Landmarks
+from .machine.vectors import Vector, lane, least, least_sums, minimum, unpack
+from .sieves import PlainSieve
 
 LANES = 8
-CLUSTER_LANES = 16  # labels have few clusters
 LENGTH_BITS = 23  # an extent is `first byte << LENGTH_BITS | bytes`
 
 
@@ -25,7 +24,7 @@ class Labels(Record):
     entries: Span  # bytes
     out_extents: Span  # of the labels that hold d(v, hub)
     in_extents: Span  # of those that hold d(hub, v); the same array if undirected
-    clusters: Landmarks
+    sieve: PlainSieve
     anchors: Span
     depths: Span
     parents: Span
@@ -42,21 +41,20 @@ class Labels(Record):
         return unpack(label, start, self.entry_bytes, LANES)
 
     def prefetch_far(self, u: int, v: int) -> None:
-        self.clusters.prefetch_deltas(self.anchors[u], self.anchors[v])
+        self.sieve.prefetch(self.anchors[u], self.anchors[v])
         prefetch(self.out_extents, self.anchors[u])
         prefetch(self.in_extents, self.anchors[v])
 
     def prefetch_near(self, u: int, v: int, cap: int) -> None:
         for extent in (self.out_extents[self.anchors[u]], self.in_extents[self.anchors[v]]):
             prefetch_all(self.label(extent))
-        self.clusters.prefetch_subsets(self.anchors[u], self.anchors[v])
 
     def bound(self, u: int, v: int) -> int:
         a, b = self.anchors[u], self.anchors[v]
         if a == b:
             return _below_one_anchor(self, u, v)
         through_hubs = _through_hubs(self, self.label(self.out_extents[a]), self.label(self.in_extents[b]))
-        between = self.clusters.shorten(a, b, through_hubs)
+        between = min(self.sieve.shortest(a, b), through_hubs)
         return min(between + self.depths[u] + self.depths[v], UNREACHABLE)
 
     def distance(self, u: int, v: int, cap: int) -> int:
@@ -76,14 +74,13 @@ def _through_hubs(labels: Labels, a: Span, b: Span) -> int:
     if not len(a) or not len(b):
         return UNREACHABLE
     mask, stride = (1 << labels.distance_bits) - 1, LANES * labels.entry_bytes
+    last = stride - labels.entry_bytes
     best = labels.block(a, 0) | -1
     i = j = 0
     while i < len(a) and j < len(b):
-        mine, theirs = labels.block(a, i), labels.block(b, j)
-        negated = (mine & mask) - (mine & ~mask)
-        for k in range(LANES):
-            best = minimum(best, negated + lane(theirs, k))
-        last_a, last_b = lane(mine, LANES - 1) | mask, lane(theirs, LANES - 1) | mask
+        mine = labels.block(a, i)
+        best = minimum(best, least_sums((mine & mask) - (mine & ~mask), labels.block(b, j)))
+        last_a, last_b = labels.entry(a, i + last) | mask, labels.entry(b, j + last) | mask
         i += stride * (last_a <= last_b)
         j += stride * (last_b <= last_a)
     shortest = least(minimum(best, mask + 1))

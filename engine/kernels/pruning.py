@@ -8,12 +8,10 @@ batch only read the labels, so they run in parallel; what they found is appended
 from .graph import Adjacency
 from .labels import LANES
 from .machine import Record, Span, atomic_add, copy_bytes, kernel, prefetch, step
-from .machine.vectors import Vector, any_set, filled, least, load, saturating_add, select, unzip
-from .tables import Landmarks
+from .machine.vectors import any_set, least
+from .sieves import PlainSieve
 
 FAR_AWAY = 0x7FFFFFFF
-PLAIN_LANES, STAR_LANES = 64, 4  # the clusters whose Δ, or whose subsets, fill a cache line
-_STAR_WORDS = 2 * STAR_LANES
 _LOOKAHEAD, _SIEVE_LOOKAHEAD = 8, 24
 _OWNER_SHIFT = 6  # threads own runs of 64 vertices, so that they share no cache line
 _VISITS_PER_CALL = 1 << 20
@@ -30,29 +28,6 @@ class Arena(Record):
 
     def label(self, v: int) -> Span:
         return self.entries[self.starts[v] : self.starts[v] + self.lengths[v]]
-
-
-class PlainSieve(Record):
-    """Plain landmarks, which a graph with few mutual arcs has in place of clusters."""
-
-    clusters: Landmarks
-
-    def walks(self, u: int, v: int, first: int) -> Vector:
-        """The length of the shortest walk through each of the clusters from `first` on, without a branch."""
-        return self.clusters.sums(u, v, first)
-
-
-class StarSieve(PlainSieve):
-    """Clusters of width 64 and diameter 2, STAR_LANES at a time."""
-
-    def walks(self, u: int, v: int, first: int) -> Vector:
-        clusters = self.clusters
-        u_near, u_next = unzip(load(clusters.to.subsets_from(u, first), 0, _STAR_WORDS))
-        v_near, v_next = unzip(load(clusters.back.subsets_from(v, first), 0, _STAR_WORDS))
-        detours = filled(2, clusters.sum_bytes, STAR_LANES)
-        detours = select(u_near & v_next | u_next & v_near != 0, 1, detours)
-        detours = select(u_near & v_near != 0, 0, detours)
-        return saturating_add(clusters.sums(u, v, first), detours)
 
 
 class Direction(Record):
@@ -76,7 +51,7 @@ class Scratch(Record):
 def _drop_known_by_clusters(sieve: PlainSieve, root: int, level: Span, hops: int) -> Span:
     """Sieve the level through a few clusters at a time. The first ones take nearly all that go."""
     clusters = sieve.clusters
-    too_long = min(hops + 1, least(filled(-1, clusters.sum_bytes, clusters.lanes)))
+    too_long = min(hops + 1, least(sieve.never()))
     for first in range(0, clusters.back.clusters, clusters.lanes):
         kept = 0
         for i in range(len(level)):

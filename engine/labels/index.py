@@ -12,7 +12,7 @@ from .. import memory
 from ..graph import Numbers, degrees_of, inverse, neighbour_sums, reversed_lists, transposed
 from ..job import Job
 from ..kernels.graph import Graph
-from ..kernels.labels import CLUSTER_LANES, Labels
+from ..kernels.labels import Labels
 from ..landmarks.index import ClusterTables, Request, build_tables
 from ..limits import MAX_BUDGET
 from ..small_world import is_small_world
@@ -75,7 +75,7 @@ def load_labels(stored: Stored) -> Labels | None:
         entries=data,
         out_extents=arrays["labels/out_extents"],
         in_extents=arrays.get("labels/in_extents", arrays["labels/out_extents"]),
-        clusters=ClusterTables.load(CLUSTERS, description["clusters"], arrays).record(CLUSTER_LANES),
+        sieve=ClusterTables.load(CLUSTERS, description["clusters"], arrays).sieve(),
         anchors=arrays["labels/anchors"],
         depths=arrays["labels/depths"],
         parents=arrays["labels/parents"],

@@ -28,10 +28,8 @@ def search_all(core: Graph, clusters: ClusterTables, entry_bytes: int, job: Job)
     count, team = len(core.component), Team(job.threads)
     sides = [GrowingLabels(count, entry_bytes) for _ in range(1 + core.directed)]
     dtype, bits = sides[0].arena.entries.dtype, sides[0].distance_bits
-    along, against = (
-        _sieve(clusters),
-        _sieve(dataclasses.replace(clusters, to=clusters.back, back=clusters.to)),
-    )
+    along = clusters.sieve()
+    against = dataclasses.replace(clusters, to=clusters.back, back=clusters.to).sieve()
     scratches = [Reusable(lambda: _scratch(count, dtype)) for _ in sides]
     budget = _Budget(job.max_memory, clusters.table_bytes(), count)
 
@@ -62,12 +60,6 @@ def search_all(core: Graph, clusters: ClusterTables, entry_bytes: int, job: Job)
                 labels.append([part for found in own for part in found], team)
             report(done, len(batches))
     return sides
-
-
-def _sieve(clusters: ClusterTables) -> pruning.PlainSieve:
-    if clusters.layout.clusters and clusters.layout.diameter:
-        return pruning.StarSieve(clusters.record(pruning.STAR_LANES))
-    return pruning.PlainSieve(clusters.record(pruning.PLAIN_LANES))
 
 
 def _batches(count: int, members: np.ndarray) -> Iterator[tuple[int, int]]:

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from ..graph import Numbers
 from ..job import Job
+from ..kernels import sieves
 from ..kernels.graph import Graph
 from ..kernels.tables import Landmarks, Table
 from ..layout import DELTA_SIZES, Layout
@@ -67,11 +68,17 @@ class ClusterTables:
     def numbers(self) -> Numbers:
         return self.members[self.members != NO_SOURCE]
 
-    def record(self, lanes: int = 64) -> Landmarks:
+    def record(self, lanes: int = sieves.PLAIN_LANES) -> Landmarks:
         layout = self.layout
         sum_bytes = layout.delta_bytes * (1 if 2 * self.farthest + layout.diameter < layout.never else 2)
         sizes = np.count_nonzero(self.members != NO_SOURCE, axis=1).astype(np.uint8)
         return Landmarks(sum_bytes, lanes, self.to, self.back, sizes)
+
+    def sieve(self) -> sieves.PlainSieve:
+        """For the labels' clusters, which are stars of 64 or plain."""
+        if self.layout.clusters and self.layout.diameter:
+            return sieves.StarSieve(self.record(sieves.STAR_LANES))
+        return sieves.PlainSieve(self.record())
 
 
 _NO_TABLES = ClusterTables(

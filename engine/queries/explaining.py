@@ -58,7 +58,7 @@ def _hub(contents: Contents, labels: Labels, u: int, v: int, hops: int) -> int |
     between = hops - int(labels.depths[u]) - int(labels.depths[v])
     hub = explaining.find_hub(labels, a, b, between)
     if hub < 0:
-        hub = arrays[f"{CLUSTERS}/members"][explaining.find_landmark(labels.clusters, a, b, between)]
+        hub = arrays[f"{CLUSTERS}/members"][explaining.find_landmark(labels.sieve.clusters, a, b, between)]
     if hub not in (a, b):
         return arrays["labels/core"][hub]
     end = u if hub == a else v  # its anchor may be a twin of the vertex that the path really passes

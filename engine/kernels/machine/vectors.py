@@ -100,8 +100,8 @@ def unpack(_bytes: SpanType, _: Any, size: Any, lanes: Any) -> Any:
     """unpack(bytes, start, size, lanes): as `load`, for integers of any `size` up to 8 bytes."""
     stored = size.literal_value
     held = 1 << (stored - 1).bit_length()
-    kind, raw = VectorType(8 * held, lanes.literal_value), VectorType(8, stored * lanes.literal_value)
-    places = (divmod(place, held) for place in range(held * kind.lanes))
+    kind, raw = VectorType(8 * held, lanes.literal_value), VectorType(8, held * lanes.literal_value)
+    places = (divmod(place, held) for place in range(raw.lanes))
     picks = [lane * stored + byte if byte < stored else raw.lanes for lane, byte in places]
 
     def emit(context: Any, builder: Any, span: Any, start: Any, *_: Any) -> Any:
@@ -188,6 +188,20 @@ def regroup(given: VectorType, size: Any) -> Any:
     """regroup(vector, size): the same bits, as lanes of `size` bytes."""
     kind = VectorType(8 * size.literal_value, given.bits * given.lanes // (8 * size.literal_value))
     return kind, lambda context, builder, vector, _: builder.bitcast(vector, kind.llvm)
+
+
+@primitive(VectorType, VectorType)
+def least_sums(kind: VectorType, _: Any) -> Any:
+    """least_sums(a, b): for each lane of `a`, its least sum with any lane of `b`. Sums wrap around."""
+
+    def emit(context: Any, builder: Any, a: Any, b: Any) -> Any:
+        lanes, order = range(kind.lanes), ir.VectorType(I32, kind.lanes)
+        sums = [builder.add(a, builder.shuffle_vector(b, b, order([i ^ k for i in lanes]))) for k in lanes]
+        while len(sums) > 1:
+            sums.append(call_llvm(builder, f"llvm.umin.{kind}", kind.llvm, sums.pop(0), sums.pop(0)))
+        return sums[0]
+
+    return kind, emit
 
 
 @primitive(VectorType)

@@ -18,6 +18,7 @@ from cbfs.kernels.machine.vectors import (
     unzip,
     widen,
 )
+from cbfs.storage.sizes import SPARE_BYTES
 
 
 class Rows(Record):
@@ -80,7 +81,7 @@ def unpack_and_unzip(rows, out):
 
 @pytest.mark.parametrize("size", [3, 4, 5, 7, 8])
 def test_packed_integers_of_any_size(size):
-    data = np.random.default_rng(size).integers(0, 256, 1 + 8 * size, np.uint8)
+    data = np.random.default_rng(size).integers(0, 256, 1 + 8 * size + SPARE_BYTES, np.uint8)[:-SPARE_BYTES]
     out = np.zeros(8, np.uint32 if size <= 4 else np.uint64)
     unpack_and_unzip(Rows(size, data, 8), out)
     expected = [int.from_bytes(entry, "little") for entry in data[1:].reshape(8, size)]
