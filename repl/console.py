@@ -58,7 +58,8 @@ class Console:
 
     def suggest(self, command: str) -> None:
         """A command to copy, which a line break would spoil."""
-        print("  " + self._screen(sys.stderr).paint(escape_controls(command), "accent"), file=sys.stderr)
+        painted = self._screen(sys.stderr).paint(escape_controls(command), "accent")
+        print(f"  {painted}", file=sys.stderr, flush=True)
 
     def confirm(self, message: str) -> None:
         """What a person likes to be told, and a script has no use for."""

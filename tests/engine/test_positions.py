@@ -78,7 +78,8 @@ def test_lists_are_sorted_into_far_places(moved, shift):
     assert neighbours[shift:].tolist() == values[np.argsort(keys, kind="stable")].tolist()
 
 
-def test_an_array_far_into_a_file(tmp_path):
+def test_an_array_far_into_a_file(tmp_path, monkeypatch):
+    monkeypatch.setattr("cbfs.storage.hdf5_file.checksum", lambda pieces: "")  # it would read all the hole
     writer = Hdf5Writer(tmp_path / "far.h5")
     writer._layout.place("hole", (2**32,), np.dtype(np.uint8))
     writer.put("put", np.arange(5))

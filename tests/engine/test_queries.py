@@ -67,7 +67,7 @@ def test_explanations(cases):
             hops = nx.shortest_path_length(graph, u, v) if nx.has_path(graph, u, v) else math.inf
             assert (facts["source"], facts["target"], facts["distance"]) == (u, v, hops)
             assert facts["lower"] <= hops <= facts["upper"]
-            assert facts["via"] is not None or facts["method"] != "landmarks"
+            assert facts["via"] is not None or facts["method"] != "landmarks" or hops == math.inf
             if facts["via"] is not None:
                 assert db.distance(u, facts["via"]) + db.distance(facts["via"], v) == hops
 

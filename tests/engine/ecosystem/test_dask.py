@@ -74,8 +74,8 @@ def on(client):
 
 
 def before_each_write(monkeypatch, action):
-    copy = spreading.copy_columns
-    monkeypatch.setattr(spreading, "copy_columns", lambda *args: (action(), copy(*args)))
+    copy = spreading._copy_rows
+    monkeypatch.setattr(spreading, "_copy_rows", lambda *args: (action(), copy(*args)))
 
 
 def test_distances_keep_the_frames_rows(client, db, pairs, truth):
