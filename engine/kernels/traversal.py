@@ -46,7 +46,7 @@ _ARCS_PER_TASK = 2048  # less work than this is not worth sharing
 _ARCS_PER_CALL = 1 << 22
 _SPINS = 2_000_000  # about a millisecond: a thread that naps can take as long to wake
 _ARCS_PER_CHECK = 8  # how often a pull asks whether it has every source already
-_LOOKAHEAD = 16
+_LOOKAHEAD, _ARCS_AHEAD = 16, 32
 
 
 class Traversal(Record):
@@ -77,19 +77,27 @@ class Traversal(Record):
 
 
 @step
+def _follow(t: Traversal, current: Span, arc: int) -> Vector:
+    """The line at the far end of an in-arc. Wide lines outgrow the cache, so a later one is sent for."""
+    neighbours = t.inward.neighbours
+    if t.words > 1:
+        prefetch(current, neighbours[min(arc + _ARCS_AHEAD, len(neighbours) - 1)] * t.words)
+    return t.line(current, neighbours[arc])
+
+
+@step
 def _gather(t: Traversal, current: Span, v: int, line: Vector) -> Vector:
     """Add to a line all that the in-neighbours of v know."""
     everyone = t.line(t.everyone, 0)
-    neighbours = t.inward.neighbours
     arc, stop = t.inward.offsets[v], t.inward.offsets[v + 1]
     while arc + _ARCS_PER_CHECK <= stop:
         for i in range(_ARCS_PER_CHECK):
-            line |= t.line(current, neighbours[arc + i])
+            line |= _follow(t, current, arc + i)
         arc += _ARCS_PER_CHECK
         if not any_set(everyone & ~line):
             return line
     while arc < stop:
-        line |= t.line(current, neighbours[arc])
+        line |= _follow(t, current, arc)
         arc += 1
     return line
 
