@@ -46,8 +46,11 @@ def signals_deferred() -> Iterator[None]:
     on_main = threading.current_thread() is threading.main_thread()  # no other runs handlers
     numbers = [n for n in (signal.SIGINT, signal.SIGTERM) if on_main and callable(signal.getsignal(n))]
     arrived: list[int] = []
-    with contextlib.ExitStack() as afterwards:
-        afterwards.callback(lambda: [signal.raise_signal(number) for number in arrived])
-        for number in numbers:
-            afterwards.callback(signal.signal, number, signal.signal(number, lambda n, _: arrived.append(n)))
+    handlers = {number: signal.signal(number, lambda n, _: arrived.append(n)) for number in numbers}
+    try:
         yield
+    finally:
+        for number, handler in handlers.items():
+            signal.signal(number, handler)
+        for late in arrived:
+            signal.raise_signal(late)
