@@ -82,6 +82,14 @@ def degrees_of(arcs: Adjacency) -> Numbers:
     return np.diff(arcs.offsets).astype(np.uint32)
 
 
+def lists_of(arcs: Adjacency, vertices: Numbers) -> tuple[Numbers, NDArray[np.int64]]:
+    """The neighbours of some vertices, one list after another, and the length of each list."""
+    firsts = arcs.offsets[vertices]
+    degrees = arcs.offsets[vertices + 1] - firsts
+    starts = offsets_of(degrees)
+    return arcs.neighbours[np.arange(starts[-1]) + np.repeat(firsts - starts[:-1], degrees)], degrees
+
+
 def neighbour_sums(arcs: Adjacency, weights: NDArray[Any], team: Team) -> Numbers:
     sums, weights = np.empty(len(weights), np.uint32), weights.astype(np.uint32, copy=False)
     team.map(lambda piece: csr.sum_over_neighbours(arcs, weights, sums, *piece), vertex_slices(arcs.offsets))

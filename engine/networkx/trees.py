@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ..graph import Numbers, offsets_of
+from ..graph import Numbers, lists_of
 from ..ids import Vertex
 from ..limits import MAX_COUNT
 from ..queries.balls import Explorer
@@ -43,13 +43,9 @@ class Trees:
 
     def _parents(self, reached: Numbers, hops: Numbers) -> list[int]:
         """For each vertex after the root, the first place in `reached` with an arc to it."""
-        inner, offsets = reached[hops < hops[-1]], self._arcs.offsets
-        degrees = offsets[inner + 1] - offsets[inner]
-        starts = offsets_of(degrees)
-        heads = self._arcs.neighbours[
-            np.arange(starts[-1]) + np.repeat(offsets[inner] - starts[:-1], degrees)
-        ]
-        parents = np.empty(len(offsets) - 1, np.uint32)
+        inner = reached[hops < hops[-1]]
+        heads, degrees = lists_of(self._arcs, inner)
+        parents = np.empty(self._arcs.vertex_count(), np.uint32)
         parents[reached] = len(reached)
         np.minimum.at(parents, heads, np.repeat(np.arange(len(inner), dtype=np.uint32), degrees))
         return parents[reached[1:]].tolist()

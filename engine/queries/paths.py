@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ..graph import Numbers, offsets_of
+from ..graph import Numbers, lists_of, offsets_of
 from ..kernels import balls, paths
 from ..kernels.graph import UNREACHABLE, Graph
 from ..kernels.labels import Labels
@@ -84,11 +84,8 @@ class PathGrapher:
         layer, arcs = self._layer, self._forward.arcs
         vertices = self._members[:count][np.argsort(layer[self._members[:count]], kind="stable")]
         self._place[vertices] = np.arange(count)
-        degrees = arcs.offsets[vertices + 1] - arcs.offsets[vertices]
+        heads, degrees = lists_of(arcs, vertices)
         starts = offsets_of(degrees)
-        heads = arcs.neighbours[
-            np.arange(starts[-1]) + np.repeat(arcs.offsets[vertices] - starts[:-1], degrees)
-        ]
         onward = layer[heads] == np.repeat(layer[vertices] + 1, degrees)
         layer[vertices] = 0
         return PathGraph(vertices, offsets_of(onward)[starts].tolist(), self._place[heads[onward]].tolist())
