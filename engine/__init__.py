@@ -12,9 +12,9 @@ from typing import TYPE_CHECKING, Any
 from cbfs.storage.errors import DatabaseError, Error, InputError, LimitError, UnknownVertexError
 
 if TYPE_CHECKING:
-    from .building import build, reindex
-    from .clusters import ClusterDistances
+    from .creation import build, reindex
     from .database import Database, open
+    from .queries.cluster_bfs import ClusterDistances
 
 __version__ = "1.0.0"
 __all__ = [
@@ -32,11 +32,11 @@ __all__ = [
 
 # Loaded on first use, so that `cbfs --help` and `import networkx` do not wait for numba.
 _HOMES = {
-    "ClusterDistances": "clusters",
+    "ClusterDistances": "queries.cluster_bfs",
     "Database": "database",
-    "build": "building",
+    "build": "creation",
     "open": "database",
-    "reindex": "building",
+    "reindex": "creation",
 }
 
 

@@ -8,9 +8,9 @@ import numpy as np
 from cbfs.storage.errors import InputError, UnknownVertexError
 
 from .database import Database
-from .ingest.libraries import is_instance
-from .limits import check_count
-from .sharing import SharedBuild
+from .runtime.limits import check_count
+from .runtime.optional import is_instance
+from .runtime.sharing import SharedBuild
 
 if TYPE_CHECKING:
     from dask.dataframe import DataFrame, Series

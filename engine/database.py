@@ -9,22 +9,23 @@ from typing import Any, NoReturn, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from cbfs.storage import reading
+from cbfs.storage import reader
 from cbfs.storage.errors import DatabaseError, InputError
 
-from . import batches, describing, memory, verifying
-from .clusters import ClusterDistances
-from .contents import Contents
-from .graph import Numbers, as_edges
-from .ids import Vertex
+from .graph import batches
+from .graph.csr import Numbers, as_edges
+from .graph.ids import Vertex
 from .kernels.graph import Graph
 from .kernels.ids import EMPTY, UNKNOWN
 from .kernels.search import UNCAPPED
-from .limits import check_count, check_flag, check_integer, check_not_rounded
-from .queries import explaining, matrix
+from .queries import explanation, info, matrix, verification
+from .queries.cluster_bfs import ClusterDistances
+from .queries.contents import Contents
 from .queries.pairs import PairQueries
 from .queries.paths import PathGraph
-from .threads import Team, thread_count
+from .runtime import memory
+from .runtime.limits import check_count, check_flag, check_integer, check_not_rounded
+from .runtime.threads import Team, thread_count
 
 Distance = int | float  # an int, or math.inf
 Batch = Vertex | Iterable[Vertex]
@@ -45,7 +46,7 @@ def open(path: PathLike, *, threads: int | None = None, verify: bool | None = No
     2
     """
     threads = thread_count(threads)
-    return Database(reading.read(Path(path), verify), threads, verify)
+    return Database(reader.read(Path(path), verify), threads, verify)
 
 
 def _reopen(path: Path, build_id: str, verify: bool | None) -> "Database":
@@ -74,7 +75,7 @@ class Database:
 
     __networkx_backend__ = "cbfs"  # so NetworkX's functions take a database for a graph
 
-    def __init__(self, stored: reading.Stored, threads: int, verify: bool | None = None) -> None:
+    def __init__(self, stored: reader.Stored, threads: int, verify: bool | None = None) -> None:
         self._contents = Contents(stored)
         self._file, self._threads, self._verify = stored.path, threads, verify
         self._vertices: NDArray[Any] | None = None
@@ -127,7 +128,7 @@ class Database:
         (2, 2)
         """
         contents = self._contents
-        return explaining.bounds(contents, contents.ids.number(u), contents.ids.number(v))
+        return explanation.bounds(contents, contents.ids.number(u), contents.ids.number(v))
 
     def distance_matrix(self, sources: Batch, targets: Batch | None = None) -> NDArray[np.float32]:
         """The distance from each source (rows) to each target (columns); by default, to all `vertices`.
@@ -251,7 +252,7 @@ class Database:
         (2, 'landmarks', 2)
         """
         contents = self._contents
-        return explaining.explain(contents, contents.ids.number(u), contents.ids.number(v))
+        return explanation.explain(contents, contents.ids.number(u), contents.ids.number(v))
 
     def contains(self, vertices: Batch) -> NDArray[np.bool_]:
         """For each of a batch, whether the graph has it.
@@ -356,7 +357,7 @@ class Database:
         >>> cbfs.build([(1, 2), (2, 1), (3, 4)]).info()["edges"]
         2
         """
-        return describing.info(self._contents)
+        return info.info(self._contents)
 
     def verify(self) -> list[str]:
         """Check checksums, the graph and sampled answers: list the checks, or raise `DatabaseError`.
@@ -365,7 +366,7 @@ class Database:
         >>> cbfs.build([(1, 2)]).verify()[-1]
         '2,000 sampled answers agree with a plain breadth-first search'
         """
-        return verifying.verify(self._contents, Team(self._threads))
+        return verification.verify(self._contents, Team(self._threads))
 
     def export(
         self, path: PathLike, *, format: str | None = None, raw: bool = False, overwrite: bool = False
@@ -379,7 +380,7 @@ class Database:
         >>> cbfs.build("exported.csv").distance(1, 3)
         2
         """
-        from .export import export_graph
+        from .export.edge_list import export_graph
 
         contents = self._contents
         edges = as_edges(contents.graph, contents.ids.in_order(), contents.ids.ascending)
@@ -423,16 +424,10 @@ class Database:
         return _reopen, (self._file, build_id, self._verify)
 
     def __repr__(self) -> str:
-        return (
-            "<cbfs.Database, closed>"
-            if isinstance(self._contents, _Closed)
-            else describing.as_text(self.info())
-        )
+        return "<cbfs.Database, closed>" if isinstance(self._contents, _Closed) else info.as_text(self.info())
 
     def _repr_html_(self) -> str | None:
-        return (
-            None if isinstance(self._contents, _Closed) else describing.as_html(self.info(), self.find("", 5))
-        )
+        return None if isinstance(self._contents, _Closed) else info.as_html(self.info(), self.find("", 5))
 
     @property
     def _graph(self) -> Graph:

@@ -1,5 +1,4 @@
-"""The files of a database: their format, their checksums, and how a build replaces them.
+"""The files of a database: named arrays, their checksums, and how one build replaces another.
 
-`writing` and `reading` are the ways in. `seal`, `hdf5_file` and `label_file` know the bytes, `names`
-knows where they go, and `publishing` swaps one build for the next.
+`writer` and `reader` are the ways in. Nothing here knows of graphs, or imports the engine.
 """

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from .errors import DatabaseError, LimitError
-from .waiting import interruptibly
+from .interrupts import interruptibly
 
 HEAD_BYTES = 1 << 20
 _OUT_OF_ROOM = {errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.ENOMEM}

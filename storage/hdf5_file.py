@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from . import files, superblock
 from .hdf5_layout import Hdf5Layout
-from .seal import LabelSeal, Seal, checksum, gaps_between, metadata_of
+from .header import Header, LabelFile, checksum, gaps_between, metadata_of
 from .sizes import SPARE_BYTES
 
 
@@ -43,7 +43,7 @@ class Hdf5Writer:
         assert self._layout.extents == kept, "an array has moved"
         self._file.truncate(max((extent.end for extent in kept.values()), default=0))
 
-    def finish(self, build_id: str, labels: LabelSeal | None) -> None:
+    def finish(self, build_id: str, labels: LabelFile | None) -> None:
         self._layout.finish(build_id)
         self._write_metadata()
         data = memoryview(files.map_file(self._path))
@@ -51,8 +51,8 @@ class Hdf5Writer:
             name: dataclasses.replace(extent, checksum=checksum([data[extent.offset : extent.end]]))
             for name, extent in self._layout.extents.items()
         }
-        seal = Seal(build_id, len(data), extents, checksum(metadata_of(data, extents.values())), labels)
-        files.write_at(self._file.fileno(), 0, seal.encode())
+        header = Header(build_id, len(data), extents, checksum(metadata_of(data, extents.values())), labels)
+        files.write_at(self._file.fileno(), 0, header.encode())
 
     def close(self) -> None:
         self._layout.close()
@@ -60,9 +60,9 @@ class Hdf5Writer:
 
     def _write_metadata(self) -> None:
         """Fill all that lies between the arrays. On a full disk, even reading a hole can be SIGBUS."""
-        sketch = self._layout.sketch
-        size = sketch.size + SPARE_BYTES
+        sparse_file = self._layout.sparse_file
+        size = sparse_file.size + SPARE_BYTES
         for start, stop in gaps_between(self._layout.extents.values(), size):
-            files.write_at(self._file.fileno(), start, sketch.between(start, stop))
+            files.write_at(self._file.fileno(), start, sparse_file.between(start, stop))
         # Unless HDF5 counts the spare bytes as its own, merely opening the file for writing cuts them off.
         superblock.declare_size(self._file.fileno(), size)

@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from .seal import FORMAT_VERSION, SEAL_BYTES, Extent
-from .waiting import signals_deferred
+from .header import FORMAT_VERSION, HEADER_BYTES, Extent
+from .interrupts import signals_deferred
 
 _ALIGNMENT = 64
 
 
-class Sketch(io.RawIOBase):
+class SparseFile(io.RawIOBase):
     """A file that is mostly holes: it remembers only what was written."""
 
     def __init__(self) -> None:
@@ -51,16 +51,18 @@ class Sketch(io.RawIOBase):
 
 
 class Hdf5Layout:
-    """Opening and closing call into the sketch. HDF5 cannot unwind from a signal's handler there."""
+    """Opening and closing call into the sparse_file. HDF5 cannot unwind from a signal's handler there."""
 
     def __init__(self) -> None:
         import h5py
 
         self.extents: dict[str, Extent] = {}
-        self.sketch = Sketch()
+        self.sparse_file = SparseFile()
         aligned = {"alignment_threshold": 1, "alignment_interval": _ALIGNMENT}
         with signals_deferred():
-            self._file = h5py.File(self.sketch, "w", libver="earliest", userblock_size=SEAL_BYTES, **aligned)
+            self._file = h5py.File(
+                self.sparse_file, "w", libver="earliest", userblock_size=HEADER_BYTES, **aligned
+            )
         self._file.attrs.update(format=np.bytes_("cluster-bfs"), format_version=FORMAT_VERSION)
 
     def place(self, name: str, shape: tuple[int, ...], dtype: np.dtype) -> Extent:
@@ -77,7 +79,7 @@ class Hdf5Layout:
         return self.extents[name]
 
     def finish(self, build_id: str) -> None:
-        """Afterwards the sketch holds all the metadata."""
+        """Afterwards the sparse_file holds all the metadata."""
         self._file.attrs["build_id"] = np.bytes_(build_id)
         self.close()
 

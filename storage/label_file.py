@@ -16,7 +16,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import files
-from .seal import LabelSeal, checksum
+from .header import LabelFile, checksum
 from .sizes import SPARE_BYTES
 
 _MAGIC = b"cbfs-labels:"
@@ -35,7 +35,7 @@ def build_id_in(data: Any) -> str | None:
     return _TAG.unpack(tag)[1].decode("latin-1") if start >= 0 and len(tag) == _TAG.size else None
 
 
-def is_stump(data: Any) -> bool:
+def is_cut_off(data: Any) -> bool:
     """Whether this is an LMDB file that was cut off before it could say whose it is."""
     is_lmdb = _LMDB_START.startswith(data[: len(_LMDB_START)])
     if not is_lmdb or len(data) >= files.HEAD_BYTES or build_id_in(data):
@@ -48,21 +48,20 @@ def is_stump(data: Any) -> bool:
     return len(data) < (last_page + 1) * page_size
 
 
-def resembles_labels(path: Path, expected: LabelSeal | None) -> bool:
+def resembles_labels(path: Path, expected: LabelFile | None) -> bool:
     """Whether this is a label file, however damaged or short, and not some other program's file."""
     head = files.read_head(path)
     is_lmdb = head.startswith(_LMDB_START)
     is_overwritten = expected is not None and path.stat().st_size == expected.size and not is_lmdb
-    marks = (
-        is_lmdb + (_MAGIC in head) + (_FORMAT_NAME in head)
-    )  # damage may take one, and a stranger have one
-    return marks >= 2 or is_overwritten or is_stump(head)
+    # Two of the three signs are enough: damage may destroy one, and any LMDB file has the first.
+    signs = is_lmdb + (_MAGIC in head) + (_FORMAT_NAME in head)
+    return signs >= 2 or is_overwritten or is_cut_off(head)
 
 
 def write(
     path: Path, build_id: str, blocks: Iterable[NDArray[Any]], size: int
-) -> tuple[list[int], LabelSeal]:
-    """Store blocks of `size` bytes in all; return the offset of each in the file, and the file's seal."""
+) -> tuple[list[int], LabelFile]:
+    """Store blocks of `size` bytes in all; return the offset of each in the file, and the file's header."""
     import lmdb
 
     try:
@@ -74,7 +73,7 @@ def write(
     for tag in tags:
         start = data.find(tag, offsets[-1])
         offsets.append((data.find(tag) if start < 0 else start) + len(tag))
-    return offsets[1:], LabelSeal(build_id, len(data), checksum([data]))
+    return offsets[1:], LabelFile(build_id, len(data), checksum([data]))
 
 
 def _store(path: Path, build_id: str, blocks: Iterable[NDArray[Any]], size: int) -> list[bytes]:

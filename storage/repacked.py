@@ -1,7 +1,7 @@
 """Reading a `graph.h5` that another tool has changed or laid out anew, as `h5repack` does.
 
 Only HDF5 can find the arrays then, and it can hang or crash if the file is damaged instead. So a
-child process copies them to where the seal expects them, in a temporary file, which we then check.
+child process copies them to where the header expects them, in a temporary file, which we then check.
 """
 
 import dataclasses
@@ -15,7 +15,7 @@ from typing import Any
 
 from . import files, superblock
 from .errors import DatabaseError
-from .seal import REMEDY, Extent, Seal, check_version
+from .header import REMEDY, Extent, Header, check_version
 
 _SECONDS_TO_START = 5
 _BYTES_PER_SECOND = 20e6  # a slow disk
@@ -34,22 +34,22 @@ with h5py.File(sys.argv[1], "r", locking=False) as source:
 """
 
 
-def restore_layout(path: Path, seal: Seal, data: Any) -> Any:
-    """The mapped bytes of a file with the sealed layout. `data` is the file as it is."""
+def restore_layout(path: Path, header: Header, data: Any) -> Any:
+    """The mapped bytes of a file with the layout that its header states. `data` is the file as it is."""
     if len(data) < superblock.declared_size(data):
-        raise DatabaseError(f"{path} is cut short ({len(data)} bytes, of {seal.size} written); {REMEDY}")
+        raise DatabaseError(f"{path} is cut short ({len(data)} bytes, of {header.size} written); {REMEDY}")
     with (
         files.explained("make a temporary copy of", path),
         tempfile.NamedTemporaryFile(prefix="cbfs-") as copy,
     ):
-        files.reserve(copy.fileno(), 0, seal.size)
-        if _copy_arrays(path, seal.arrays, copy.name):
+        files.reserve(copy.fileno(), 0, header.size)
+        if _copy_arrays(path, header.arrays, copy.name):
             return files.map_file(Path(copy.name))
     raise DatabaseError(f"{path} is damaged in its HDF5 metadata; {REMEDY}")
 
 
 def check_version_attribute(path: Path) -> None:
-    """Refuse a file whose HDF5 attributes name a newer format, whatever its seal says."""
+    """Refuse a file whose HDF5 attributes name a newer format, whatever its header says."""
     _copy_arrays(path, {}, "")
 
 

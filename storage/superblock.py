@@ -6,11 +6,16 @@ Repacking a file changes it, and cutting a file short does not.
 from typing import Any
 
 from . import files
-from .seal import HDF5_SIGNATURE, SEAL_BYTES
+from .header import HDF5_SIGNATURE, HEADER_BYTES
 
-_VERSION_AT = SEAL_BYTES + len(HDF5_SIGNATURE)
-_SIZE_AT = {0: SEAL_BYTES + 40, 1: SEAL_BYTES + 44, 2: SEAL_BYTES + 28, 3: SEAL_BYTES + 28}  # by version
-_LONGEST = SEAL_BYTES + 52
+_VERSION_AT = HEADER_BYTES + len(HDF5_SIGNATURE)
+_SIZE_AT = {
+    0: HEADER_BYTES + 40,
+    1: HEADER_BYTES + 44,
+    2: HEADER_BYTES + 28,
+    3: HEADER_BYTES + 28,
+}  # by version
+_LONGEST = HEADER_BYTES + 52
 
 
 def declared_size(data: Any) -> int:

@@ -1,4 +1,4 @@
-"""Each folder imports only what the architecture allows it."""
+"""Each folder imports only from the floors below it."""
 
 import ast
 import importlib.util
@@ -9,7 +9,22 @@ import pytest
 
 ROOT = Path(__file__).parents[1]
 PACKAGES = {"engine": "cbfs", "storage": "cbfs.storage", "repl": "cbfs.repl", "tools": "cbfs.tools"}
-PUBLIC = ["cbfs.escaping"]
+# Lowest first. The door is the modules in the engine's root, which have no folder of their own.
+FLOORS = [
+    {"storage"},
+    {"runtime"},
+    {"kernels"},
+    {"graph"},
+    {"traversal", "ingest", "export"},
+    {"landmarks", "labels"},
+    {"queries", "measures"},
+    {"builder", "changes"},
+    {"door"},
+    {"networkx"},
+    {"repl"},
+    {"tools"},
+]
+HEIGHTS = {folder: height for height, floor in enumerate(FLOORS) for folder in floor}
 
 
 def imports_of(source, package):
@@ -25,20 +40,14 @@ def imports_of(source, package):
                 yield module if module != "cbfs" or alias.name in dir(cbfs) else f"cbfs.{alias.name}"
 
 
-def is_allowed(module, package):
-    def within(*parents):
-        return any(module == parent or module.startswith(f"{parent}.") for parent in parents)
+def folder_of(module):
+    name = [*module.split("."), ""][1]
+    return name if name in HEIGHTS else "door"
 
-    if not within("cbfs"):
-        return True
-    if package.startswith("cbfs.storage"):
-        return within("cbfs.storage")
-    if package.startswith("cbfs.repl"):
-        return module == "cbfs" or within("cbfs.repl", *PUBLIC)
-    if package.startswith("cbfs.tools"):
-        kernels = ["cbfs.kernels"] if package == "cbfs.tools.bench" else []
-        return module in ("cbfs", "cbfs.ingest") or within("cbfs.tools", *PUBLIC, *kernels)
-    return not within("cbfs.repl", "cbfs.tools")
+
+def is_allowed(module, package):
+    theirs, mine = folder_of(module), folder_of(package)
+    return module.split(".")[0] != "cbfs" or theirs == mine or HEIGHTS[theirs] < HEIGHTS[mine]
 
 
 def sources():
@@ -61,8 +70,9 @@ def test_no_folder_imports_a_forbidden_one():
     ("source", "package"),
     [
         ("import cbfs", "cbfs.storage"),
-        ("from ..graph import build_graph", "cbfs.repl"),
-        ("from cbfs import storage", "cbfs.tools"),
+        ("from ..queries import pairs", "cbfs.graph"),
+        ("from cbfs import labels", "cbfs.landmarks"),
+        ("from ..escaping import FORMULA", "cbfs.ingest"),
         ("def f():\n    from .repl import cli", "cbfs"),
     ],
 )
@@ -73,3 +83,10 @@ def test_a_forbidden_import_is_noticed(source, package):
 def test_every_package_is_installed():
     listed = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["setuptools"]["packages"]
     assert set(listed) == {package for _, package in sources()}
+
+
+def test_every_folder_has_a_floor_and_only_the_door_is_outside_one():
+    engine = ROOT / "engine"
+    assert {path.parent.name for path in engine.glob("*/__init__.py")} <= set(HEIGHTS)
+    door = {path.stem for path in engine.glob("*.py")}
+    assert door == {"__init__", "creation", "dask", "database", "escaping"}

@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any, Unpack
 from .options import INPUT_FORMATS, Options, ReaderOptions
 
 if TYPE_CHECKING:
-    from ..edges import EdgeList
+    from ..graph.edges import EdgeList
     from .pairs import Pairs
 
 __all__ = ["INPUT_FORMATS", "ReaderOptions", "input_paths", "read_graph", "read_pairs"]

@@ -6,8 +6,8 @@ from typing import Any
 
 from cbfs.storage.errors import InputError
 
-from ..edges import EdgeList
-from ..memory import exhaustion_explained
+from ..graph.edges import EdgeList
+from ..runtime.memory import exhaustion_explained
 from .objects.detection import object_batches
 from .objects.networks import is_directed_graph
 from .options import Options

@@ -1,6 +1,5 @@
 """Using other libraries, which may be absent and raise errors of their own."""
 
-import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from importlib import import_module
@@ -33,8 +32,3 @@ def blamed_on(name: str, kind: str) -> Iterator[None]:
             f"{name} is not a whole, valid {kind} file ({ascii(cause)[1:-1]}); "
             "get a fresh copy, or name its format with --input-format"
         ) from error
-
-
-def is_instance(value: object, module: str, kind: str) -> bool:
-    """`isinstance` for a library that is not worth importing: its objects exist only once it is loaded."""
-    return isinstance(value, getattr(sys.modules.get(module), kind, ()))

@@ -3,8 +3,8 @@
 from cbfs.storage.errors import InputError, LimitError
 from cbfs.storage.sizes import human_size
 
-from ..edges import MAX_ID_BYTES, MAX_VERTICES
-from ..memory import fits
+from ..graph.edges import MAX_ID_BYTES, MAX_VERTICES
+from ..runtime.memory import fits
 from .faults import shown
 
 MAX_LINE_BYTES = 16 * 2**20

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from cbfs.storage.waiting import start
+from cbfs.storage.interrupts import start
 
 from ..kernels import text as tokens
 from .faults import shown

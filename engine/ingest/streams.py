@@ -19,7 +19,7 @@ import numpy as np
 
 from cbfs.storage.errors import InputError, LimitError
 
-from ..escaping import escape_controls
+from ..runtime.escapes import escape_controls
 from .faults import shown
 from .libraries import blamed_on
 

@@ -10,9 +10,9 @@ Landmark Labeling", SIGMOD 2013.
 """
 
 from .graph import UNREACHABLE
+from .label_clusters import PlainClusters
 from .machine import Constant, Record, Span, prefetch, prefetch_all, step
 from .machine.vectors import Vector, lane, least, least_sums, minimum, unpack
-from .sieves import PlainSieve
 
 LANES = 8
 LENGTH_BITS = 23  # an extent is `first byte << LENGTH_BITS | bytes`
@@ -24,7 +24,7 @@ class Labels(Record):
     entries: Span  # bytes
     out_extents: Span  # of the labels that hold d(v, hub)
     in_extents: Span  # of those that hold d(hub, v); the same array if undirected
-    sieve: PlainSieve
+    clusters: PlainClusters
     anchors: Span
     depths: Span
     parents: Span
@@ -41,7 +41,7 @@ class Labels(Record):
         return unpack(label, start, self.entry_bytes, LANES)
 
     def prefetch_far(self, u: int, v: int) -> None:
-        self.sieve.prefetch(self.anchors[u], self.anchors[v])
+        self.clusters.prefetch(self.anchors[u], self.anchors[v])
         prefetch(self.out_extents, self.anchors[u])
         prefetch(self.in_extents, self.anchors[v])
 
@@ -54,7 +54,7 @@ class Labels(Record):
         if a == b:
             return _below_one_anchor(self, u, v)
         through_hubs = _through_hubs(self, self.label(self.out_extents[a]), self.label(self.in_extents[b]))
-        between = min(self.sieve.shortest(a, b), through_hubs)
+        between = min(self.clusters.shortest(a, b), through_hubs)
         return min(between + self.depths[u] + self.depths[v], UNREACHABLE)
 
     def distance(self, u: int, v: int, cap: int) -> int:

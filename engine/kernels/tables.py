@@ -8,6 +8,8 @@ of subset j says that member i is at Δ + j. The remaining members are at Δ + d
 the few clusters that could give the shortest walk.
 """
 
+from typing import Any
+
 from .graph import UNREACHABLE
 from .machine import Constant, Record, Span, largest, lowest_bit, prefetch, prefetch_all, step
 from .machine.vectors import (
@@ -62,7 +64,7 @@ class Landmarks(Record):
     def prefetch_subsets(self, u: int, v: int) -> None:
         if not self.to.diameter:
             return
-        level = _least_sum(self, u, v)
+        level = least_walk(self, self, u, v)
         for first in range(0, self.to.clusters * (level != UNREACHABLE), self.lanes):
             tied = bits_of(self.sums(u, v, first) == level)
             while tied:
@@ -76,7 +78,7 @@ class Landmarks(Record):
         The members nearest to u and to v are at most `diameter` apart, so a cluster gives the sum
         of its two Δ plus a detour of at most that. Clusters are tried by rising sum.
         """
-        level = _least_sum(self, u, v)
+        level = least_walk(self, self, u, v)
         length = min(length, level + self.to.diameter)
         while level < length:
             for first in range(0, self.to.clusters, self.lanes):
@@ -96,16 +98,20 @@ class Landmarks(Record):
             sums = select(mask_of(-1 << (self.to.clusters - first), self.lanes), -1, sums)
         return sums
 
+    def never(self) -> Vector:
+        return filled(-1, self.sum_bytes, self.lanes)
+
     def everyone(self, cluster: int) -> int:
         return ~(-2 << (self.sizes[cluster] - 1))
 
 
 @step
-def _least_sum(landmarks: Landmarks, u: int, v: int) -> int:
-    sums = never = filled(-1, landmarks.sum_bytes, landmarks.lanes)
+def least_walk(source: Any, landmarks: Landmarks, u: int, v: int) -> int:
+    """The least of `source.sums` over all the clusters."""
+    sums = landmarks.never()
     for first in range(0, landmarks.to.clusters, landmarks.lanes):
-        sums = minimum(sums, landmarks.sums(u, v, first))
-    return UNREACHABLE if least(sums) == least(never) else least(sums)
+        sums = minimum(sums, source.sums(u, v, first))
+    return UNREACHABLE if least(sums) == least(landmarks.never()) else least(sums)
 
 
 @step

@@ -39,7 +39,10 @@ WORKING, WAITING, DONE = 0, 1, 2  # why `advance` returned
 ROUND, FRONTIER_SIZE, OPEN_ARCS, PULLING, TASKS, FIRST_TICKET, WATCHED, WATCH_ROUND = range(8)
 CLAIMED, COMPLETED, ISSUED, ENDED = 8, 16, 24, 25
 STATUS_FIELDS = 32
-TALLY_FIELDS = 3  # for each task: the vertices it changed, their out-arcs, the in-arcs of those it finished
+# The fields of a task's tally: its first vertex, how many it changed, their out-arcs, and the in-arcs of
+# those that it finished. Each tally fills a cache line.
+START, CHANGED, OUT_ARCS, FINISHED_ARCS = range(4)
+TALLY_FIELDS = 8
 
 _PUSH_COST = 5  # of following an arc by pushing, against pulling
 _ARCS_PER_TASK = 2048  # less work than this is not worth sharing
@@ -112,7 +115,7 @@ def _first_at_least(row: Span, low: int) -> int:
 
 
 @step
-def _push(t: Traversal, low: int, high: int, touched: Span) -> int:
+def _scatter(t: Traversal, low: int, high: int, touched: Span) -> int:
     """Send the frontier's lines to the vertices in a range; list those, and return their number."""
     now = t.status[ROUND]
     current, following = t.buffer(t.lines, now), t.buffer(t.lines, now + 1)
@@ -134,42 +137,58 @@ def _push(t: Traversal, low: int, high: int, touched: Span) -> int:
 
 
 @step
+def _settle(t: Traversal, recorder: Any, v: int, before: Vector, after: Vector, task: int) -> None:
+    """If the line of v has gained bits, record them and put v in the next frontier."""
+    if any_set(after & ~before):
+        now, tally = t.status[ROUND], t.tallies[task * TALLY_FIELDS :]
+        store(t.buffer(t.lines, now + 1), v * t.words, after)
+        recorder.record(v, now, before, after)
+        finished = not any_set(t.line(t.everyone, 0) & ~after)
+        t.state[v] = FINISHED * finished
+        t.buffer(t.queues, now + 1)[tally[START] + tally[CHANGED]] = v
+        tally[CHANGED] += 1
+        tally[OUT_ARCS] += t.outward.degree(v) + 1
+        tally[FINISHED_ARCS] += (t.inward.degree(v) + 1) * finished
+
+
+@step
+def _push(t: Traversal, recorder: Any, low: int, high: int, task: int) -> int:
+    """The top-down step: the frontier sends its lines to its neighbours in a range."""
+    now = t.status[ROUND]
+    current, following = t.buffer(t.lines, now), t.buffer(t.lines, now + 1)
+    touched = t.buffer(t.queues, now + 1)[low:high]
+    count = _scatter(t, low, high, touched)
+    for i in range(count):
+        v, coming = touched[i], touched[min(i + _LOOKAHEAD, count - 1)]
+        prefetch(current, coming * t.words)
+        prefetch(following, coming * t.words)
+        recorder.prefetch(coming)
+        t.state[v] = OPEN
+        before = t.line(current, v)
+        _settle(t, recorder, v, before, t.line(following, v) | before, task)
+    return t.status[FRONTIER_SIZE] + t.tallies[task * TALLY_FIELDS + OUT_ARCS]
+
+
+@step
+def _pull(t: Traversal, recorder: Any, low: int, high: int, task: int) -> int:
+    """The bottom-up step: each unfinished vertex in a range reads the lines of its neighbours."""
+    now = t.status[ROUND]
+    current, following = t.buffer(t.lines, now), t.buffer(t.lines, now + 1)
+    for v in range(low, high):
+        if t.state[v] != FINISHED:
+            before = t.line(current, v) | t.line(following, v)
+            _settle(t, recorder, v, before, _gather(t, current, v, before), task)
+    return t.inward.offsets[high] - t.inward.offsets[low]
+
+
+@step
 def _run_task(t: Traversal, recorder: Any, task: int) -> int:
     """Bring a range of vertices through the round; return a measure of the work."""
-    now, pulling = t.status[ROUND], t.status[PULLING]
-    current, following = t.buffer(t.lines, now), t.buffer(t.lines, now + 1)
-    low, high = t.task_start(task), t.task_start(task + 1)
-    queue = t.buffer(t.queues, now + 1)[low:high]
-    candidates = high - low if pulling else _push(t, low, high, queue)
-    changed = out_arcs = finished_arcs = 0
-    for i in range(candidates):
-        if pulling:
-            v = low + i
-            if t.state[v] == FINISHED:
-                continue
-            before = t.line(current, v) | t.line(following, v)
-            after = _gather(t, current, v, before)
-        else:
-            v = queue[i]
-            coming = queue[min(i + _LOOKAHEAD, candidates - 1)]
-            prefetch(current, coming * t.words)
-            prefetch(following, coming * t.words)
-            recorder.prefetch(coming)
-            t.state[v] = OPEN
-            before = t.line(current, v)
-            after = t.line(following, v) | before
-        if any_set(after & ~before):
-            store(following, v * t.words, after)
-            recorder.record(v, now, before, after)
-            finished = not any_set(t.line(t.everyone, 0) & ~after)
-            t.state[v] = FINISHED * finished
-            finished_arcs += (t.inward.degree(v) + 1) * finished
-            out_arcs += t.outward.degree(v) + 1
-            queue[changed] = v
-            changed += 1
-    tally = t.tallies[task * TALLY_FIELDS :]
-    tally[0], tally[1], tally[2] = changed, out_arcs, finished_arcs
-    return t.inward.offsets[high] - t.inward.offsets[low] if pulling else t.status[FRONTIER_SIZE] + out_arcs
+    low, high, tally = t.task_start(task), t.task_start(task + 1), t.tallies[task * TALLY_FIELDS :]
+    tally[START], tally[CHANGED], tally[OUT_ARCS], tally[FINISHED_ARCS] = low, 0, 0, 0
+    if t.status[PULLING]:
+        return _pull(t, recorder, low, high, task)
+    return _push(t, recorder, low, high, task)
 
 
 @step
@@ -179,11 +198,11 @@ def _close_round(t: Traversal) -> int:
     queue = t.buffer(t.queues, status[ROUND] + 1)
     size = frontier_arcs = 0
     for task in range(status[TASKS]):
-        start, tally = t.task_start(task), t.tallies[task * TALLY_FIELDS :]
-        copy_bytes(queue[size:], queue[start : start + tally[0]])
-        size += tally[0]
-        frontier_arcs += tally[1]
-        status[OPEN_ARCS] -= tally[2]
+        tally = t.tallies[task * TALLY_FIELDS :]
+        copy_bytes(queue[size:], queue[tally[START] :][: tally[CHANGED]])
+        size += tally[CHANGED]
+        frontier_arcs += tally[OUT_ARCS]
+        status[OPEN_ARCS] -= tally[FINISHED_ARCS]
     status[FRONTIER_SIZE] = size
     while status[WATCHED] < len(t.watched) and t.state[t.watched[status[WATCHED]]] == FINISHED:
         status[WATCHED] += 1
@@ -218,8 +237,8 @@ def start(t: Traversal, recorder: Any, sources: Span) -> None:
         line = t.line(following, v)
         recorder.record(v, 0, line & 0, line)
         t.state[v] = OPEN if any_set(t.line(t.everyone, 0) & ~line) else FINISHED
-        t.tallies[1] += t.outward.degree(v) + 1
-    t.tallies[0] = len(sources)
+        t.tallies[OUT_ARCS] += t.outward.degree(v) + 1
+    t.tallies[CHANGED] = len(sources)
     t.status[TASKS] = 1
     _plan_round(t, _close_round(t))
 

@@ -1,1 +1,4 @@
-"""The exact index: pruned landmark labels on a reduced graph."""
+"""Floor 4: the exact index, which answers without a search.
+
+Pruned landmark labels on the graph without its trees and twins.
+"""

@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..graph import Numbers, offsets_of, vertex_slices
-from ..kernels import pruning
-from ..threads import Team, checkpoint
+from ..graph.csr import Numbers, offsets_of, vertex_slices
+from ..kernels import pruned_bfs
+from ..runtime.threads import Team, checkpoint
 
 _FIRST_ENTRIES = 1 << 24  # untouched pages cost nothing, so small graphs never move their labels
 _MOST_OWNERS = 8
@@ -26,7 +26,7 @@ class GrowingLabels:
         self.longest = 0  # of the distances in the entries
         entries = np.empty(min(_FIRST_ENTRIES, 64 * count), f"<u{entry_bytes}")
         lengths, capacities = np.zeros((2, count), np.uint32)
-        self.arena = pruning.Arena(
+        self.arena = pruned_bfs.Arena(
             entries, np.zeros(count, np.int64), lengths, capacities, np.zeros(1, np.int64)
         )
 
@@ -40,7 +40,7 @@ class GrowingLabels:
             while waiting[owner]:
                 checkpoint()
                 vertices, entries = waiting[owner].pop()
-                done = pruning.append_entries(self.arena, vertices, entries, owner, owners)
+                done = pruned_bfs.append_entries(self.arena, vertices, entries, owner, owners)
                 if done < len(vertices):
                     return waiting[owner].append((vertices[done:], entries[done:]))
 
@@ -57,7 +57,7 @@ class GrowingLabels:
         )
 
         def move(piece: tuple[int, int]) -> None:
-            pruning.pack_labels(old, piece[0], old.capacities[slice(*piece)], entries[starts[piece[0]] :])
+            pruned_bfs.pack_labels(old, piece[0], old.capacities[slice(*piece)], entries[starts[piece[0]] :])
 
         team.map(move, vertex_slices(starts))
         self.arena = dataclasses.replace(old, entries=entries, starts=starts[:-1], top=starts[-1:])

@@ -6,22 +6,22 @@ from typing import Any
 
 import numpy as np
 
-from cbfs.storage.reading import Stored
+from cbfs.storage.reader import Stored
 
-from .. import memory
-from ..graph import Numbers, degrees_of, inverse, neighbour_sums, reversed_lists, transposed
-from ..job import Job
+from ..graph.csr import Numbers, degrees_of, inverse, neighbour_sums, reversed_lists, transposed
+from ..graph.small_world import is_small_world
 from ..kernels.graph import Graph
 from ..kernels.labels import Labels
-from ..landmarks.index import ClusterTables, Request, build_tables
-from ..limits import MAX_BUDGET
-from ..small_world import is_small_world
-from ..threads import Team
-from ..traversal import with_narrowest
-from . import ordering
-from .packing import Encoding, store_blocks
+from ..runtime import memory
+from ..runtime.job import Job
+from ..runtime.limits import MAX_BUDGET
+from ..runtime.threads import Team
+from ..traversal.tables import ClusterTables, Request, build_tables
+from ..traversal.traverser import with_narrowest
+from . import hub_order
+from .blocks import Encoding, store_blocks
+from .pruned_bfs import REMEDY, search_all
 from .reduction import reduce
-from .searches import REMEDY, search_all
 
 CLUSTERS = "labels/clusters"
 _ENTRY_SIZES = (4, 8)
@@ -75,7 +75,7 @@ def load_labels(stored: Stored) -> Labels | None:
         entries=data,
         out_extents=arrays["labels/out_extents"],
         in_extents=arrays.get("labels/in_extents", arrays["labels/out_extents"]),
-        sieve=ClusterTables.load(CLUSTERS, description["clusters"], arrays).sieve(),
+        clusters=ClusterTables.load(CLUSTERS, description["clusters"], arrays).for_labels(),
         anchors=arrays["labels/anchors"],
         depths=arrays["labels/depths"],
         parents=arrays["labels/parents"],
@@ -96,9 +96,9 @@ def _ordered_core(graph: Graph, in_core: np.ndarray, job: Job) -> tuple[Graph, N
 
     # A hub of a directed graph serves the pairs of one vertex before it and one after.
     degrees = np.sqrt((in_degrees + 1.0) * (out_degrees + 1.0)) * (16 if graph.directed else 1)
-    vertices = ordering.by_degree(degrees.astype(np.uint32), np.flatnonzero(in_core).astype(np.uint32))
+    vertices = hub_order.by_degree(degrees.astype(np.uint32), np.flatnonzero(in_core).astype(np.uint32))
     core = induced(vertices)
     if is_small_world(core.forward):  # elsewhere, degree says little
         return core, vertices, "degree"
-    vertices = vertices[ordering.by_sampled_paths(core.forward, job)]
+    vertices = vertices[hub_order.by_sampled_paths(core.forward, job)]
     return induced(vertices), vertices, "sampled paths"

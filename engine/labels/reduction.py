@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..graph import Numbers, degrees_of, neighbour_sums
+from ..graph.csr import Numbers, degrees_of, neighbour_sums
 from ..kernels import twins
 from ..kernels.graph import Adjacency, Graph
-from ..threads import Team
+from ..runtime.threads import Team
 
 MAX_DEPTH = 32  # a query may climb a whole tree, so taller ones keep their trunks in the core
 _PAIRS_PER_SLICE = 1 << 14

@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 import networkx as nx
 
 from ..database import Database
-from ..ids import Vertex
+from ..graph.ids import Vertex
 from .graphs import Converted, Indexed, Node, indexed, is_view
 from .trees import Trees
 

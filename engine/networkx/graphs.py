@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..database import Database
-from ..graph import Numbers, as_edges
-from ..ids import Vertex
+from ..graph.csr import Numbers, as_edges
+from ..graph.ids import Vertex
 
 Node = Hashable
 _BUDGET = 64  # a larger index would slow the conversion, and the dispatch would hide its gain
@@ -50,7 +50,7 @@ class Converted(Indexed):
     """A NetworkX graph as it was at one moment. A node's id is its place in the graph's own order."""
 
     def __init__(self, graph: nx.Graph) -> None:
-        from ..building import build
+        from ..creation import build
 
         self._nodes = list(graph)
         self._places = {node: place for place, node in enumerate(self._nodes)}

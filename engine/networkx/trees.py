@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
-from ..graph import Numbers, lists_of
-from ..ids import Vertex
-from ..limits import MAX_COUNT
-from ..queries.balls import Explorer
-from ..threads import Reusable
+from ..graph.bfs import Explorer
+from ..graph.csr import Numbers, lists_of
+from ..graph.ids import Vertex
+from ..runtime.limits import MAX_COUNT
+from ..runtime.threads import Reusable
 from .graphs import Indexed, Node
 
 

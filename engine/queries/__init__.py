@@ -1,1 +1,4 @@
-"""Queries on vertex numbers. `Database` translates to and from the ids of the user."""
+"""Floor 5: questions about pairs, neighbourhoods and the database itself.
+
+They work on vertex numbers; the door translates the user's ids.
+"""

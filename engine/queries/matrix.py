@@ -6,15 +6,15 @@ import time
 import numpy as np
 from numpy.typing import NDArray
 
-from .. import memory
-from ..graph import Numbers
-from ..kernels import unpacking
+from ..graph.csr import Numbers
+from ..kernels import results
 from ..kernels.graph import Graph
 from ..kernels.search import UNCAPPED
-from ..landmarks.tabulating import Tabulation
-from ..layout import Layout
-from ..threads import Team, slices
-from ..traversal import LINE_BITS, WIDE_DELTAS, WORD_BITS, Traverser, with_narrowest
+from ..runtime import memory
+from ..runtime.threads import Team, slices
+from ..traversal.layout import Layout
+from ..traversal.tabulation import Tabulation
+from ..traversal.traverser import LINE_BITS, WIDE_DELTAS, WORD_BITS, Traverser, with_narrowest
 from .pairs import PairQueries
 
 _PROBES = 32
@@ -71,7 +71,7 @@ def _by_traversals(
 
         def write(first: int, stop: int) -> None:
             cells = flat[column * root_step + first * other_step :]
-            unpacking.write_distances(
+            results.write_distances(
                 traverser.table, others[first:stop], cells, root_step, other_step, len(line_roots)
             )
 

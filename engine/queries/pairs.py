@@ -7,14 +7,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..graph import Numbers
-from ..ids import NO_INTEGERS, Ids, IntegerIds
+from ..graph.csr import Numbers
+from ..graph.ids import NO_INTEGERS, Ids, IntegerIds
 from ..kernels import pairs, search
 from ..kernels.graph import UNREACHABLE, Graph
 from ..kernels.ids import UNKNOWN
 from ..kernels.search import Searcher, Side
 from ..kernels.tables import Landmarks
-from ..threads import Reusable, Team, checkpoint
+from ..runtime.threads import Reusable, Team, checkpoint
 
 _PLAIN_INTEGERS = frozenset({int, np.int64, np.int32})
 _PAIRS_PER_TASK = range(64, 1 << 14)

@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from ..graph import Numbers, lists_of, offsets_of
-from ..kernels import balls, paths
+from ..graph.bfs import ARCS_PER_CALL, Explorer
+from ..graph.csr import Numbers, lists_of, offsets_of
+from ..kernels import bfs, paths
 from ..kernels.graph import UNREACHABLE, Graph
 from ..kernels.labels import Labels
 from ..kernels.pairs import Oracle
-from .balls import ARCS_PER_CALL, Explorer
 
 
 class PathFinder:
@@ -76,11 +76,11 @@ class PathGrapher:
         self._layer, self._members, self._place = np.zeros((3, len(graph.component)), np.uint32)
 
     def between(self, u: int, v: int, hops: int) -> PathGraph:
-        balls.restart(self._forward, u)
-        balls.restart(self._backward, v)
-        while not balls.grow_until_they_touch(self._forward, self._backward, hops, ARCS_PER_CALL):
+        bfs.restart(self._forward, u)
+        bfs.restart(self._backward, v)
+        while not bfs.grow_until_they_touch(self._forward, self._backward, hops, ARCS_PER_CALL):
             pass
-        count = balls.merge_shortest_paths(self._forward, self._backward, self._layer, self._members)
+        count = bfs.merge_shortest_paths(self._forward, self._backward, self._layer, self._members)
         layer, arcs = self._layer, self._forward.arcs
         vertices = self._members[:count][np.argsort(layer[self._members[:count]], kind="stable")]
         self._place[vertices] = np.arange(count)

@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 import cbfs
-from cbfs.storage.seal import FORMAT_VERSION
+from cbfs.storage.header import FORMAT_VERSION
 from support import all_pairs, matrix_of, path, true_distances
 
 HERE = Path(__file__).parent

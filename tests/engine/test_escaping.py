@@ -5,8 +5,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pytest
 
-from cbfs import escaping
 from cbfs.escaping import FORMULA, escape_controls, guard_formula
+from cbfs.runtime import escapes
 
 
 @pytest.mark.parametrize(
@@ -35,4 +35,4 @@ def test_controls_are_spelled_out():
 
 
 def test_examples():
-    assert doctest.testmod(escaping) == (0, 2)
+    assert doctest.testmod(escapes) == (0, 2)

@@ -7,16 +7,16 @@ import pytest
 from click.testing import CliRunner
 
 import cbfs
-from cbfs.storage import reading
-from cbfs.storage.writing import FileSink
+from cbfs.storage import reader
+from cbfs.storage.writer import FileSink
 from cbfs.tools.cli import main
 from hazards import build, isolated
 
 
 def rewrite(name, change):
     """Change an array of graph.h5, and give the file checksums to match."""
-    old, sink = reading.read(Path("graph.h5"), True), FileSink(Path("graph.h5"), "0" * 32)
-    arrays = {name: array.copy() for name, array in old.arrays.items() if name != reading.DESCRIPTION}
+    old, sink = reader.read(Path("graph.h5"), True), FileSink(Path("graph.h5"), "0" * 32)
+    arrays = {name: array.copy() for name, array in old.arrays.items() if name != reader.DESCRIPTION}
     change(arrays[name])
     for key, array in arrays.items():
         sink.put(key, array)

@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 
 import cbfs
-from cbfs.storage import reading, repacked, seal
+from cbfs.storage import header, reader, repacked
 from hazards import PAIR, answers_of, build, flipped, isolated, listing, snapshot, state_of
 
 
@@ -22,7 +22,7 @@ def whole(warm_in_an_empty_folder):
 
 
 def extents():
-    return seal.Seal.of_file(Path("graph.h5")).arrays
+    return header.Header.of_file(Path("graph.h5")).arrays
 
 
 def replace(name, content):
@@ -96,11 +96,11 @@ def test_the_size_decides_whether_opening_verifies_unless_told(whole, monkeypatc
     replace("graph.lmdb", flipped(whole["graph.lmdb"], 100))
     size = sum(map(len, whole.values()))
     for threshold, verify in [(size + 1, None), (size, True)]:
-        monkeypatch.setattr(reading, "VERIFIED_BELOW", threshold)
+        monkeypatch.setattr(reader, "VERIFIED_BELOW", threshold)
         with pytest.raises(cbfs.DatabaseError, match="checksum"):
             cbfs.open("graph.h5", verify=verify)
     for threshold, verify in [(size, None), (size + 1, False)]:
-        monkeypatch.setattr(reading, "VERIFIED_BELOW", threshold)
+        monkeypatch.setattr(reader, "VERIFIED_BELOW", threshold)
         db = cbfs.open("graph.h5", verify=verify)
         with pytest.raises(cbfs.DatabaseError, match=r"graph\.lmdb is damaged.*`cbfs index --pll`"):
             db.verify()
@@ -167,13 +167,13 @@ def test_what_is_no_database_is_named():
 
 
 def test_a_newer_format_is_named_and_not_reindexed(monkeypatch):
-    def encode_newer(self, encode=seal.Seal.encode):
+    def encode_newer(self, encode=header.Header.encode):
         with monkeypatch.context() as patch:
-            patch.setattr(seal, "FORMAT_VERSION", seal.FORMAT_VERSION + 1)
+            patch.setattr(header, "FORMAT_VERSION", header.FORMAT_VERSION + 1)
             return encode(self)
 
     with open("graph.h5", "r+b") as file:
-        file.write(encode_newer(seal.Seal.of_file(Path("graph.h5"))))
+        file.write(encode_newer(header.Header.of_file(Path("graph.h5"))))
     before = snapshot()
     for use in (cbfs.open, cbfs.reindex):
         with pytest.raises(cbfs.DatabaseError, match=r"newer format 2.*upgrade"):
@@ -207,7 +207,7 @@ def repack(libver):
         h5py.File("graph.h5", "w", libver=libver, userblock_size=8192) as copy,
     ):
         copy.attrs.update(source.attrs)
-        for name in seal.Seal.of_file(Path("source.h5")).arrays:
+        for name in header.Header.of_file(Path("source.h5")).arrays:
             copy.create_dataset(name, data=source[name], compression="gzip")
     with open("graph.h5", "r+b") as file:
         file.write(Path("source.h5").read_bytes()[:8192])

@@ -13,8 +13,8 @@ from pathlib import Path
 import pytest
 
 import cbfs
-from cbfs.storage import reading
-from cbfs.storage.hdf5_layout import Sketch
+from cbfs.storage import reader
+from cbfs.storage.hdf5_layout import SparseFile
 from hazards import (
     PAIR,
     PATIENCE,
@@ -135,13 +135,13 @@ def test_a_failure_at_any_step_leaves_a_whole_database_and_no_staged_file(failur
 
 @isolated
 def test_ctrl_c_inside_hdf5_is_only_an_interruption():
-    def interrupted_write(sketch, data, write=Sketch.write):
-        Sketch.write = write
+    def interrupted_write(sparse_file, data, write=SparseFile.write):
+        SparseFile.write = write
         signal.pthread_kill(threading.main_thread().ident, signal.SIGINT)
-        return write(sketch, data)
+        return write(sparse_file, data)
 
     signal.signal(signal.SIGINT, signal.default_int_handler)
-    Sketch.write = interrupted_write
+    SparseFile.write = interrupted_write
     with pytest.raises(KeyboardInterrupt):
         build("old")
     assert listing() == []
@@ -305,7 +305,7 @@ def test_a_build_too_large_to_map_leaves_the_old_database(monkeypatch):
 
     build("old").close()
     before = snapshot()
-    monkeypatch.setattr(reading, "_unpack", no_room)
+    monkeypatch.setattr(reader, "_unpack", no_room)
     with pytest.raises(cbfs.LimitError, match="ulimit -v"):
         build("new", overwrite=True)
     assert snapshot() == before

@@ -11,7 +11,7 @@ import pytest
 
 import cbfs
 from cbfs.storage.sizes import SPARE_BYTES
-from cbfs.storage.writing import FileSink
+from cbfs.storage.writer import FileSink
 from hazards import PAIR, build, enter_small_disk, isolated, listing, set_limit, snapshot, state_of
 from support import path
 
@@ -106,9 +106,9 @@ def test_a_vector_load_may_overrun_a_reserved_array():
 
 
 def test_every_stored_array_is_aligned_and_followed_by_spare_bytes():
-    seal = build("old", directed=True)._contents.stored.seal
+    header = build("old", directed=True)._contents.stored.header
     assert all(
-        array.offset % 64 == 0 and array.end + SPARE_BYTES <= seal.size for array in seal.arrays.values()
+        array.offset % 64 == 0 and array.end + SPARE_BYTES <= header.size for array in header.arrays.values()
     )
 
 
@@ -116,4 +116,4 @@ def test_a_table_that_had_to_widen_leaves_no_gap():
     db = cbfs.build(path(3000), "graph.h5")
     stored = db._contents.stored
     assert db.info()["landmarks"]["delta_type"] == "uint16"
-    assert stored.seal.size - sum(array.nbytes for array in stored.arrays.values()) < 40_000
+    assert stored.header.size - sum(array.nbytes for array in stored.arrays.values()) < 40_000

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from ...edges import EdgeList
+from ...graph.edges import EdgeList
 from ..limits import check_vertex_limit
 from ..spans import Ids, grown
 from ..spelling import PLAIN, SIDES, Spelling

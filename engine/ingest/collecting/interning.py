@@ -5,7 +5,7 @@ import secrets
 import numpy as np
 from numpy.typing import NDArray
 
-from ...edges import Names
+from ...graph.edges import Names
 from ...kernels.text_table import MAX_SLOTS, Strings, StringTable, intern_strings, move_slots
 from ..limits import check_vertex_limit
 from ..spans import Spans, grown

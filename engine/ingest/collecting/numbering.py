@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 
 from cbfs.storage.errors import InputError
-from cbfs.storage.waiting import interruptibly
+from cbfs.storage.interrupts import interruptibly
 
-from ...edges import MAX_ID_BYTES, Names
-from ...escaping import FORMULA
+from ...graph.edges import MAX_ID_BYTES, Names
+from ...runtime.escapes import FORMULA
 from ..faults import shown
 from ..limits import InputLimitError, too_long
 from ..spans import Spans, arrow_integers

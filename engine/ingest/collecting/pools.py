@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from cbfs.storage.waiting import start
+from cbfs.storage.interrupts import start
 
-from ...edges import Names
+from ...graph.edges import Names
 from ...kernels.text_ranks import mark_ids, rank_ids
 from ..spans import Ids, Spans
 from .interning import Interner

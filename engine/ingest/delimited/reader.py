@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from ...edges import MAX_ID_BYTES
+from ...graph.edges import MAX_ID_BYTES
 from ...kernels import text as tokens
 from ..collecting.collector import Batch
 from ..columns import declared_mutual

@@ -9,8 +9,8 @@ import numpy as np
 
 from cbfs.storage.errors import InputError
 
+from ...runtime.optional import is_instance
 from ..collecting.collector import Batch
-from ..libraries import is_instance
 from ..reading import Reading
 from .frames import frame_table
 from .matrices import matrix_batches

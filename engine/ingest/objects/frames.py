@@ -7,8 +7,8 @@ import numpy as np
 
 from cbfs.storage.errors import InputError
 
+from ...runtime.optional import is_instance
 from ..column_names import is_frame_index, is_property, is_row_number
-from ..libraries import is_instance
 from .tables import Table, in_runs, table_of_columns
 
 

@@ -9,9 +9,9 @@ import numpy as np
 
 from cbfs.storage.errors import InputError
 
+from ...runtime.optional import is_instance
 from ..collecting.collector import SLICE_ROWS, Batch
 from ..faults import shown
-from ..libraries import is_instance
 from ..reading import Reading
 from ..spans import Ids
 from .values import to_ids

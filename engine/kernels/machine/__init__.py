@@ -4,7 +4,7 @@ A kernel is ordinary numba code with three differences: an array is a `Span`, ar
 together in a `Record`, and every integer is an int64. Kernels never allocate.
 """
 
-from .compiling import kernel
+from .compiler import kernel
 from .records import Constant, Record
 from .scalars import atomic_add, atomic_load, atomic_store, compare_and_swap, lowest_bit, scramble
 from .spans import Span, copy_bytes, largest, prefetch, prefetch_all, view

@@ -6,11 +6,14 @@ folder is writable, and lets two processes give one file name to different speci
 
 import contextlib
 import functools
+import linecache
 import os
 import pickle
+import re
 import sys
 import uuid
 from collections.abc import Callable
+from importlib import resources
 from pathlib import Path
 from typing import Any
 
@@ -21,11 +24,27 @@ from numba.core.compiler import CompileResult
 from numba.core.registry import cpu_target
 
 _DIGEST_BYTES = 8
+_MACHINE_DIGESTS = sorted(
+    xxhash.xxh3_64_intdigest(file.read_bytes())
+    for file in resources.files(__package__).iterdir()
+    if file.name.endswith(".py")
+)
+_SOURCES: dict[str, tuple[int, list[str]]] = {}  # for each module, its digest and its sibling imports
+
+
+def note_source(function: Callable[..., Any]) -> None:
+    """Hash a module while it is imported: by its first call, an upgrade may have replaced the file."""
+    if function.__module__ not in _SOURCES:
+        text = "".join(linecache.getlines(function.__code__.co_filename, function.__globals__))
+        package = function.__module__.rpartition(".")[0]
+        imports = re.findall(r"^from (\S+) import", text, re.MULTILINE)
+        names = [package + name if name.startswith(".") else name for name in imports]
+        _SOURCES[function.__module__] = xxhash.xxh3_64_intdigest(text.encode() or uuid.uuid4().bytes), names
 
 
 def path_for(function: Callable[..., Any], kinds: tuple[Any, ...]) -> Path:
-    # The function's own code counts too, since tests and benchmarks keep kernels outside this package.
-    key = repr((function.__module__, kinds, _source_digest(function.__code__.co_filename)))
+    records = set(re.findall(r"([\w.]+)\.\w+\(", repr(kinds))) & _SOURCES.keys()
+    key = repr((function.__module__, kinds, _digests_behind({function.__module__, *records})))
     return _folder() / f"{function.__name__}-{xxhash.xxh3_64_hexdigest(key.encode())}"
 
 
@@ -55,10 +74,9 @@ def save(path: Path, compiled: Any) -> None:
 
 @functools.cache
 def _folder() -> Path:
-    sources = sorted(Path(__file__).parents[1].rglob("*.py"))
     machine = cpu_target.target_context.codegen().magic_tuple()
     versions = (sys.version, numba.__version__, machine, bool(config.BOUNDSCHECK), int(config.OPT))
-    key = xxhash.xxh3_64_hexdigest(repr((versions, [_source_digest(path) for path in sources])).encode())
+    key = xxhash.xxh3_64_hexdigest(repr((versions, _MACHINE_DIGESTS)).encode())
     if chosen := os.environ.get("CBFS_CACHE_DIR"):
         return Path(chosen, key)
     shared = os.environ.get("NUMBA_CACHE_DIR") or os.environ.get("XDG_CACHE_HOME")
@@ -66,6 +84,9 @@ def _folder() -> Path:
     return Path(shared or Path(home if os.path.isabs(home) else os.devnull, ".cache"), "cbfs", key)
 
 
-@functools.cache
-def _source_digest(path: str | Path) -> int:
-    return xxhash.xxh3_64_intdigest(Path(path).read_bytes())
+def _digests_behind(modules: set[str]) -> list[int]:
+    """The digests of some modules, and of all the modules with compiled code that they import."""
+    imported = {name for module in modules for name in _SOURCES[module][1]} & _SOURCES.keys()
+    if imported <= modules:
+        return sorted(_SOURCES[module][0] for module in modules)
+    return _digests_behind(modules | imported)

@@ -15,7 +15,7 @@ from numba.core.typing.templates import AttributeTemplate, infer_getattr
 from numba.extending import NativeValue, models, register_model, unbox
 from numba.np.numpy_support import from_dtype
 
-from .lowering import I8, I64
+from .primitives import I8, I64
 from .spans import SpanType, make_span
 from .steps import method_template
 

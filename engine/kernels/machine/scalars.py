@@ -4,7 +4,7 @@ from typing import Any
 
 from numba.core import cgutils, types
 
-from .lowering import I64, call_llvm, primitive
+from .primitives import I64, call_llvm, primitive
 from .spans import SpanType, element
 
 

@@ -14,7 +14,7 @@ from numba.core.imputils import RefType, iternext_impl, lower_builtin
 from numba.extending import NativeValue, models, register_model, unbox
 from numpy.typing import NDArray
 
-from .lowering import I8, I32, I64, call_llvm, lowers, primitive
+from .primitives import I8, I32, I64, call_llvm, lowers, primitive
 from .steps import step
 
 Span = NDArray[Any]

@@ -9,12 +9,15 @@ from numba.core.imputils import lower_builtin
 from numba.core.typing.templates import AbstractTemplate
 from numba.extending import overload
 
+from . import cache
+
 F = TypeVar("F", bound=Callable[..., Any])
 OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 
 def step(function: F) -> F:
     """Let kernels call this function."""
+    cache.note_source(function)
     options = {**OPTIONS, "forceinline": True, "no_cpython_wrapper": True}
     overload(function, jit_options=options)(functools.wraps(function)(lambda *_: function))
     return function

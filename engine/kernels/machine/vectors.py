@@ -11,7 +11,7 @@ from llvmlite import ir
 from numba.core import types
 from numba.extending import models, register_model
 
-from .lowering import I32, I64, call_llvm, lowers, primitive, resize
+from .primitives import I32, I64, call_llvm, lowers, primitive, resize
 from .spans import SpanType, element
 
 Vector = Any

@@ -1,42 +1,4 @@
-from itertools import pairwise
-from typing import NamedTuple
-
-import numpy as np
 import pytest
-
-from cbfs.edges import Names
-from cbfs.ingest import read_graph
-
-
-class Graph(NamedTuple):
-    vertices: list
-    edges: list
-    directed: bool
-    report: dict
-
-    def notes(self, word):
-        return [note for note in self.report["notes"] if word in note]
-
-
-def _graph_of(source, **options):
-    """Read a source into plain lists, checking what every result promises."""
-    result = read_graph(source, **options)
-    if isinstance(result.ids, Names):
-        keys = [result.ids.text[start:stop].tobytes() for start, stop in pairwise(result.ids.offsets)]
-        assert result.ids.offsets.dtype == np.int64 and result.ids.offsets[0] == 0 and all(keys)
-        ids = [key.decode() for key in keys]
-    else:
-        assert result.ids.dtype == np.int64
-        ids = keys = result.ids.tolist()
-    assert keys == sorted(set(keys))
-    assert result.sources.dtype == result.targets.dtype == np.uint32
-    edges = [(ids[u], ids[v]) for u, v in zip(result.sources.tolist(), result.targets.tolist(), strict=True)]
-    return Graph(ids, sorted(edges), result.directed, result.report)
-
-
-@pytest.fixture
-def graph_of():
-    return _graph_of
 
 
 @pytest.fixture
@@ -49,8 +11,8 @@ def write(tmp_path):
 
 
 @pytest.fixture
-def read(write):
-    return lambda content, name="graph.txt", **options: _graph_of(write(content, name), **options)
+def read(write, graph_of):
+    return lambda content, name="graph.txt", **options: graph_of(write(content, name), **options)
 
 
 @pytest.fixture

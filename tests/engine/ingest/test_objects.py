@@ -15,7 +15,7 @@ import scipy.sparse as sp
 
 from cbfs import InputError
 from cbfs.ingest import read_graph
-from cbfs.storage.waiting import interruptibly
+from cbfs.storage.interrupts import interruptibly
 
 PATH = [(1, 2), (2, 3)]
 NAMED = [("a", "é"), ("é", "c")]

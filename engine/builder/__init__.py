@@ -1,0 +1,4 @@
+"""Floor 6: a source becomes a database.
+
+It runs the readers, numbers the graph and builds the indexes.
+"""

@@ -1,0 +1,41 @@
+"""The sink of a build that has no path."""
+
+import math
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cbfs.storage.reader import Stored
+
+from ..runtime import memory
+
+
+class MemorySink:
+    def __init__(self, build_id: str) -> None:
+        self._stored = Stored(build_id, {}, {})
+
+    def put(self, name: str, array: NDArray[Any]) -> None:
+        self._stored.arrays[name] = array
+
+    def reserve(self, name: str, shape: tuple[int, ...], dtype: np.dtype) -> NDArray[Any]:
+        size = math.prod(shape) * dtype.itemsize
+        memory.require(size, "the index", "lower the budget, or give the database a path")
+        self.put(name, memory.allocate(shape, dtype))
+        return self._stored.arrays[name]
+
+    def discard(self, name: str) -> None:
+        del self._stored.arrays[name]
+
+    def put_labels(self, blocks: Iterable[NDArray[np.uint8]], size: int) -> list[int]:
+        self._stored.label_bytes = data = memory.allocate(size, np.uint8)
+        offsets = [0]
+        for block in blocks:
+            data[offsets[-1] : offsets[-1] + len(block)] = block
+            offsets.append(offsets[-1] + len(block))
+        return offsets[:-1]
+
+    def finish(self, description: dict[str, Any]) -> Stored:
+        self._stored.description = description
+        return self._stored

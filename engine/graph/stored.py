@@ -1,0 +1,33 @@
+"""The graph as the named arrays of a database."""
+
+from typing import Any
+
+from numpy.typing import NDArray
+
+from ..kernels.graph import Adjacency, Graph
+
+
+def graph_arrays(graph: Graph) -> dict[str, NDArray[Any]]:
+    arrays = {
+        "offsets": graph.forward.offsets,
+        "neighbours": graph.forward.neighbours,
+        "component": graph.component,
+    }
+    if graph.directed:
+        arrays |= {
+            "in_offsets": graph.backward.offsets,
+            "in_neighbours": graph.backward.neighbours,
+            "stage": graph.stage,
+        }
+    return {f"graph/{name}": array for name, array in arrays.items()}
+
+
+def load_graph(arrays: dict[str, NDArray[Any]]) -> Graph:
+    forward, component = (
+        Adjacency(arrays["graph/offsets"], arrays["graph/neighbours"]),
+        arrays["graph/component"],
+    )
+    if "graph/stage" not in arrays:
+        return Graph(forward, forward, component, component, False)
+    backward = Adjacency(arrays["graph/in_offsets"], arrays["graph/in_neighbours"])
+    return Graph(forward, backward, component, arrays["graph/stage"], True)

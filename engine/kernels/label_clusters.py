@@ -1,0 +1,43 @@
+"""Walks through the clusters that precede the labels.
+
+Those are few and of a known shape, so reading them whole costs less than the branches of `shorten`.
+"""
+
+from .machine import Record, prefetch_all
+from .machine.vectors import Vector, filled, load, saturating_add, select, unzip
+from .tables import Landmarks, least_walk
+
+PLAIN_LANES, STAR_LANES = 64, 4  # the clusters whose Δ, or whose subsets, fill a cache line
+_STAR_WORDS = 2 * STAR_LANES
+
+
+class PlainClusters(Record):
+    """Plain landmarks, which a graph with few mutual arcs has in place of clusters."""
+
+    tables: Landmarks
+
+    def sums(self, u: int, v: int, first: int) -> Vector:
+        """The length of the shortest walk through each of the clusters from `first` on, without a branch."""
+        return self.tables.sums(u, v, first)
+
+    def shortest(self, u: int, v: int) -> int:
+        return least_walk(self, self.tables, u, v)
+
+    def prefetch(self, u: int, v: int) -> None:
+        to, back = self.tables.to, self.tables.back
+        self.tables.prefetch_deltas(u, v)
+        prefetch_all(to.subsets_from(u, 0)[: to.clusters * to.diameter])
+        prefetch_all(back.subsets_from(v, 0)[: to.clusters * to.diameter])
+
+
+class StarClusters(PlainClusters):
+    """Clusters of width 64 and diameter 2, STAR_LANES at a time."""
+
+    def sums(self, u: int, v: int, first: int) -> Vector:
+        tables = self.tables
+        u_near, u_next = unzip(load(tables.to.subsets_from(u, first), 0, _STAR_WORDS))
+        v_near, v_next = unzip(load(tables.back.subsets_from(v, first), 0, _STAR_WORDS))
+        detours = filled(2, tables.sum_bytes, STAR_LANES)
+        detours = select(u_near & v_next | u_next & v_near != 0, 1, detours)
+        detours = select(u_near & v_near != 0, 0, detours)
+        return saturating_add(tables.sums(u, v, first), detours)

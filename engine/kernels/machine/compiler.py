@@ -1,0 +1,72 @@
+"""`kernel`: a function compiled on first use, and kept on disk."""
+
+import functools
+import logging
+import os
+from collections.abc import Callable
+from typing import Any, Generic, ParamSpec, TypeVar
+
+import numba
+from numba.core.compiler_lock import global_compiler_lock
+
+from cbfs.storage.interrupts import interruptibly
+
+from . import cache
+from .records import Record, kind_of
+from .steps import OPTIONS
+
+P = ParamSpec("P")
+R = TypeVar("R")
+_log = logging.getLogger("cbfs.compile")
+
+# A child forked in the middle of a compilation would wait for this lock for ever.
+os.register_at_fork(
+    before=global_compiler_lock.acquire,
+    after_in_parent=global_compiler_lock.release,
+    after_in_child=global_compiler_lock.release,
+)
+
+
+class kernel(Generic[P, R]):
+    """Compile a function for calls from Python, which release the GIL.
+
+    Arguments are positional: ints, contiguous arrays, bytes and records. It returns a number,
+    a tuple of numbers or nothing. Ctrl-C waits for a kernel, so callers hand it work in slices.
+    """
+
+    def __init__(self, function: Callable[P, R]) -> None:
+        functools.update_wrapper(self, function)
+        cache.note_source(function)
+        self._function = function
+        self._compiled: dict[tuple[Any, ...], Any] = {}
+
+    def __call__(self, *args: P.args, **named: P.kwargs) -> R:
+        assert not named, "a kernel's arguments are positional"
+        return self.entry(*args)(*[arg.address if isinstance(arg, Record) else arg for arg in args])
+
+    def entry(self, *args: Any) -> Callable[..., R]:
+        """The machine code for arguments of these kinds, for callers that count nanoseconds.
+
+        It checks nothing, and takes each record as its `address`; the caller keeps the record alive.
+        """
+        kinds = tuple(map(kind_of, args))
+        if kinds not in self._compiled:
+            # Inside LLVM's callbacks, Ctrl-C would be printed and then lost.
+            interruptibly(self._provide, kinds, daemon=False)
+        return self._compiled[kinds].entry_point
+
+    def _provide(self, kinds: tuple[Any, ...]) -> None:
+        with global_compiler_lock:
+            if kinds not in self._compiled:
+                self._compiled[kinds] = self._load_or_compile(kinds)
+
+    def _load_or_compile(self, kinds: tuple[Any, ...]) -> Any:
+        path = cache.path_for(self._function, kinds)
+        compiled = cache.load(path)
+        if compiled is None:
+            _log.info("compiling %s", self._function.__name__)
+            dispatcher = numba.njit(nogil=True, **OPTIONS)(self._function)
+            dispatcher.compile(kinds)
+            compiled = dispatcher.overloads[kinds]
+            cache.save(path, compiled)
+        return compiled

@@ -1,0 +1,71 @@
+"""The order of the hubs, which decides how large labels get."""
+
+import math
+
+import numpy as np
+
+from ..graph.csr import Numbers, by_falling, degrees_of
+from ..kernels import forests
+from ..kernels.graph import Adjacency
+from ..runtime.job import Job
+
+_NODES_PER_VERTEX = 8
+_MOST_NODES = 1 << 23  # on larger graphs, fewer nodes for each vertex
+_VISITS_PER_CALL = 1 << 21
+_VISITS_PER_NODE = 2
+_VERTICES_PER_PICK = 8  # the rest matter too little to be worth sampling
+_PICKS_PER_CALL = 1 << 12
+_THRESHOLD_STEP = 0.85
+_STALE_BELOW = 0.1  # of the sample's best score; then the trees are too thin, and are sampled again
+
+
+def by_degree(degrees: Numbers, vertices: Numbers) -> Numbers:
+    """Ties are shuffled: in the order of their position, the labels of a path would be quadratic."""
+    shuffled = np.random.default_rng(0).permutation(vertices)
+    return shuffled[by_falling(degrees[shuffled])]
+
+
+def by_sampled_paths(arcs: Adjacency, job: Job) -> Numbers:
+    """First the vertices that cover most shortest paths, then the rest by degree."""
+    count = arcs.vertex_count()
+    nodes = count + max(3 * count, min(_NODES_PER_VERTEX * count, _MOST_NODES))
+    picked, random = np.zeros(count, bool), np.random.default_rng(0)
+    columns = [np.zeros(nodes + 2, np.uint32) for _ in range(6)]
+    forest = forests.Forest(*columns, np.zeros(count, np.uint32), picked)  # type: ignore[call-arg]
+    search = forests.TreeSearch(arcs, *np.zeros((3, count), np.uint32))
+    order: list[Numbers] = []
+    with job.progress.phase("Ordering") as report:
+        while np.count_nonzero(picked) < count // _VERTICES_PER_PICK:
+            _sample_trees(forest, search, random.permutation(np.flatnonzero(~picked).astype(np.uint32)))
+            order += (picks := _pick_greedily(forest))
+            report(math.log(np.count_nonzero(picked) + 1), math.log(count // _VERTICES_PER_PICK + 1))
+            if not picks:
+                break
+    return np.concatenate([*order, by_degree(degrees_of(arcs), np.flatnonzero(~picked).astype(np.uint32))])
+
+
+def _sample_trees(forest: forests.Forest, search: forests.TreeSearch, roots: Numbers) -> None:
+    forest.first_of_vertex[:] = forests.NONE
+    node, visits = 1, _VISITS_PER_NODE * len(forest.size)
+    while len(roots) and visits > 0:
+        used, node = forests.grow_trees(forest, search, roots, node, min(visits, _VISITS_PER_CALL))
+        roots, visits = roots[used:], visits - _VISITS_PER_CALL if used else 0
+
+
+def _pick_greedily(forest: forests.Forest) -> list[Numbers]:
+    """Scores only fall, so only a vertex whose last score reached the threshold needs a new one."""
+    scores = np.zeros(len(forest.picked), np.int64)
+
+    def offer(candidates: Numbers, threshold: int) -> None:
+        for first in range(0, len(candidates), _PICKS_PER_CALL):
+            forests.pick(forest, candidates[first : first + _PICKS_PER_CALL], threshold, scores)
+
+    offer(np.flatnonzero(~forest.picked).astype(np.uint32), np.iinfo(np.int64).max)
+    floor, picks = max(scores.max() * _STALE_BELOW, 1), []
+    while (best := scores.max()) > floor:
+        threshold = math.ceil(best * _THRESHOLD_STEP)
+        candidates = np.flatnonzero(scores >= threshold).astype(np.uint32)
+        candidates = candidates[np.argsort(-scores[candidates], kind="stable")]
+        offer(candidates, threshold)
+        picks.append(candidates[forest.picked[candidates]])
+    return picks

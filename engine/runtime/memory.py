@@ -1,0 +1,99 @@
+"""How much memory there is, and arrays that kernels may read as vectors."""
+
+import contextlib
+import math
+import os
+import re
+import resource
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import DTypeLike, NDArray
+
+from cbfs.storage.errors import LimitError
+from cbfs.storage.sizes import SPARE_BYTES, human_size
+
+_CACHE_LINE = 64
+_ALWAYS_AVAILABLE = 32 << 20  # asking the system takes longer than filling less than this
+
+
+def allocate(shape: int | tuple[int, ...], dtype: DTypeLike) -> NDArray[Any]:
+    """An array of unspecified values that starts a cache line and is followed by spare bytes."""
+    size = int(np.prod(shape)) * np.dtype(dtype).itemsize
+    raw = np.empty(size + _CACHE_LINE + SPARE_BYTES, np.uint8)
+    skip = -raw.ctypes.data % _CACHE_LINE
+    return raw[skip : skip + size].view(dtype).reshape(shape)
+
+
+def zeros(shape: int | tuple[int, ...], dtype: DTypeLike) -> NDArray[Any]:
+    array = allocate(shape, dtype)
+    array[...] = 0
+    return array
+
+
+def fits(size: int) -> bool:
+    return size <= _ALWAYS_AVAILABLE or size <= available()
+
+
+def require(size: int, what: str, remedy: str) -> None:
+    """Refuse, before allocating, what would not fit."""
+    if not fits(size):
+        free = available()
+        raise LimitError(
+            f"{what} needs {human_size(size)}, but {human_size(free)} of memory is available; {remedy}"
+        )
+
+
+@contextlib.contextmanager
+def exhaustion_explained(what: str, remedy: str) -> Iterator[None]:
+    try:
+        yield
+    except MemoryError as error:
+        raise LimitError(f"{what} ran out of memory; {remedy}") from error
+
+
+def available() -> int:
+    """The bytes that this process may still take: the least that the machine, container and rlimit allow."""
+    return int(max(0, min(_in_machine(), _in_address_space(), *_in_containers())))
+
+
+def _in_machine() -> float:
+    free_kib = _number(Path("/proc/meminfo"), "MemAvailable:")
+    return os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE") if free_kib is None else free_kib * 1024
+
+
+def _in_address_space() -> float:
+    limit = resource.getrlimit(resource.RLIMIT_AS)[0]
+    if limit == resource.RLIM_INFINITY:
+        return math.inf
+    return limit - 1024 * (_number(Path("/proc/self/status"), "VmSize:") or 0)
+
+
+def _in_containers(
+    root: Path = Path("/sys/fs/cgroup"), membership: Path = Path("/proc/self/cgroup")
+) -> Iterator[int]:
+    """The room under each control group that holds this process. Cached file pages count as room."""
+    versions = [
+        (root, r"^0::/(.*)", "memory.max", "anon"),
+        (root / "memory", r":memory:/(.*)", "memory.limit_in_bytes", "total_rss"),
+    ]
+    for top, pattern, limit_file, used_key in versions:
+        own = re.search(pattern, _text(membership), re.MULTILINE)
+        group = Path(own[1] if own else "")
+        for folder in (group, *group.parents):
+            if limit := _number(top / folder / limit_file, ""):
+                yield limit - (_number(top / folder / "memory.stat", used_key + " ") or 0)
+
+
+def _number(path: Path, key: str) -> int | None:
+    found = re.search(rf"^{key}\s*(\d+)", _text(path), re.MULTILINE)
+    return int(found[1]) if found else None
+
+
+def _text(path: Path) -> str:
+    try:
+        return path.read_text()
+    except OSError:
+        return ""

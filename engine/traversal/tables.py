@@ -1,0 +1,144 @@
+"""Building and loading a set of cluster tables. Landmarks are one; exact labels begin with another."""
+
+import dataclasses
+import functools
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..graph.csr import Numbers
+from ..kernels import label_clusters
+from ..kernels.graph import Graph
+from ..kernels.tables import Landmarks, Table
+from ..runtime.job import Job
+from ..runtime.threads import Team
+from .clusters import choose_clusters
+from .layout import DELTA_SIZES, Layout
+from .tabulation import Tabulation, Tabulator, tabulate
+from .traverser import NO_SOURCE, with_narrowest
+
+_NEARLY_EMPTY = 1.5  # mean members of a cluster
+_NO_CLUSTERS = Layout(width=8, diameter=2, clusters=0)
+
+
+@dataclass(frozen=True)
+class Request:
+    """What to build: as many clusters as fit the budget, but no more than `most`."""
+
+    width: int
+    diameter: int
+    budget: int
+    most: int
+
+
+@dataclass(frozen=True)
+class ClusterTables:
+    layout: Layout
+    members: Numbers
+    to: Table
+    back: Table
+    farthest: int
+
+    @staticmethod
+    def load(
+        name: str, description: dict[str, Any] | None, arrays: dict[str, NDArray[Any]]
+    ) -> "ClusterTables":
+        if description is None:
+            return _NO_TABLES
+        layout = Layout(**{field.name: description[field.name] for field in dataclasses.fields(Layout)})
+
+        def stored(side: str) -> Table:
+            deltas, subsets = arrays[f"{name}/{side}/delta"], arrays[f"{name}/{side}/subsets"]
+            return Table(deltas, subsets, layout.clusters, layout.diameter)
+
+        to = stored("to")
+        back = stored("from") if f"{name}/from/delta" in arrays else to
+        return ClusterTables(layout, arrays[f"{name}/members"], to, back, description["farthest"])
+
+    def describe(self) -> dict[str, Any] | None:
+        return (
+            {**dataclasses.asdict(self.layout), "farthest": self.farthest} if self.layout.clusters else None
+        )
+
+    def table_bytes(self) -> int:
+        return len(self.to.deltas) * self.layout.row_bytes * (1 if self.to is self.back else 2)
+
+    def numbers(self) -> Numbers:
+        return self.members[self.members != NO_SOURCE]
+
+    def record(self, lanes: int = label_clusters.PLAIN_LANES) -> Landmarks:
+        layout = self.layout
+        sum_bytes = layout.delta_bytes * (1 if 2 * self.farthest + layout.diameter < layout.never else 2)
+        sizes = np.count_nonzero(self.members != NO_SOURCE, axis=1).astype(np.uint8)
+        return Landmarks(sum_bytes, lanes, self.to, self.back, sizes)
+
+    def for_labels(self) -> label_clusters.PlainClusters:
+        """For the labels' clusters, which are stars of 64 or plain."""
+        if self.layout.clusters and self.layout.diameter:
+            return label_clusters.StarClusters(self.record(label_clusters.STAR_LANES))
+        return label_clusters.PlainClusters(self.record())
+
+
+_NO_TABLES = ClusterTables(
+    _NO_CLUSTERS,
+    np.empty((0, _NO_CLUSTERS.width), np.uint32),
+    _NO_CLUSTERS.table(0),
+    _NO_CLUSTERS.table(0),
+    0,
+)
+
+
+def build_tables(
+    name: str,
+    graph: Graph,
+    importance: NDArray[Any],
+    request: Request,
+    job: Job,
+    tabulator: Tabulator = tabulate,
+) -> ClusterTables:
+    """Choose clusters and write their tables to the job's sink, with the narrowest Δ that fits."""
+    team = Team(job.threads)
+    reserved: list[str] = []
+
+    def reserve(side: str, part: str, shape: tuple[int, ...], dtype: np.dtype) -> NDArray[Any]:
+        reserved.append(f"{name}/{side}/{part}")
+        return job.sink.reserve(reserved[-1], shape, dtype)
+
+    def attempt(delta_bytes: int) -> ClusterTables:
+        while reserved:  # by an attempt whose Δ was too narrow
+            job.sink.discard(reserved.pop())
+        layout, members = _plan(graph, importance, request, delta_bytes, team)
+        if not layout.clusters:
+            return _NO_TABLES
+        sides = ["to", "from"] if graph.directed else ["to"]
+        tables, shares, farthest = [], [], 0
+        with job.progress.phase("Cluster-BFS") as report:
+
+            def on_share(share: float) -> None:
+                shares.append(share)
+                report(sum(shares), len(sides))
+
+            for side in sides:
+                tables.append(layout.table(len(graph.component), functools.partial(reserve, side)))
+                work = Tabulation(graph, layout, members, against_arcs=side == "to")
+                farthest = max(farthest, tabulator(work, tables[-1], team, on_share))
+        job.sink.put(f"{name}/members", members)
+        return ClusterTables(layout, members, tables[0], tables[-1], farthest)
+
+    return with_narrowest(DELTA_SIZES, attempt)
+
+
+def _plan(
+    graph: Graph, importance: NDArray[Any], request: Request, delta_bytes: int, team: Team
+) -> tuple[Layout, Numbers]:
+    budget = request.budget // (2 if graph.directed else 1)
+    layout = Layout(request.width, request.diameter if request.width > 1 else 0, 0, delta_bytes)
+    layout = dataclasses.replace(layout, clusters=min(request.most, budget // layout.cluster_bytes))
+    members = choose_clusters(graph, layout, importance, team)
+    nearly_empty = np.count_nonzero(members != NO_SOURCE) < _NEARLY_EMPTY * len(members)
+    if graph.directed and layout.width > 1 and nearly_empty and len(members) == layout.clusters:
+        plain_budget = min(request.budget, 2 * layout.clusters * layout.cluster_bytes)
+        return _plan(graph, importance, Request(1, 0, plain_budget, plain_budget), delta_bytes, team)
+    return dataclasses.replace(layout, clusters=len(members)), members

@@ -1,0 +1,63 @@
+"""Where a build puts what it makes: a pair of staged files."""
+
+import json
+from collections.abc import Iterable
+from contextlib import AbstractContextManager
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from . import commit, files, label_file, names, reader
+from .hdf5_file import Hdf5Writer
+from .header import LabelFile
+from .reader import DESCRIPTION, Stored
+
+
+class FileSink:
+    """Use it inside `commit.sole_builder`, which clears the staged files of a build that fails."""
+
+    def __init__(self, target: Path, build_id: str) -> None:
+        self._target, self._build_id = target, build_id
+        self._labels: LabelFile | None = None
+        with self._writing():
+            self._writer = Hdf5Writer(names.staged(target, build_id))
+
+    def put(self, name: str, array: NDArray[Any]) -> None:
+        with self._writing():
+            self._writer.put(name, array)
+
+    def reserve(self, name: str, shape: tuple[int, ...], dtype: np.dtype) -> NDArray[Any]:
+        with self._writing():
+            return self._writer.reserve(name, shape, dtype)
+
+    def discard(self, name: str) -> None:
+        with self._writing():
+            self._writer.discard(name)
+
+    def put_labels(self, blocks: Iterable[NDArray[Any]], size: int) -> list[int]:
+        """Store blocks of `size` bytes in all; return the offset of each."""
+        with self._writing():
+            path = names.staged_labels(self._target, self._build_id)
+            offsets, self._labels = label_file.write(path, self._build_id, blocks, size)
+        return offsets
+
+    def keep_labels(self, previous: Stored) -> None:
+        """Let the new build use the label file of the one that it replaces."""
+        self._labels = previous.header.labels if previous.header else None
+
+    def finish(self, description: dict[str, Any]) -> Stored:
+        self.put(DESCRIPTION, np.array([json.dumps(description).encode()]))
+        with self._writing():
+            self._writer.finish(self._build_id, self._labels)
+            # Mapped first, so that a build too large to open leaves the old database in place.
+            stored = reader.read_staged(self._target, self._build_id)
+            commit.commit(self._target, self._build_id, with_labels=self._labels is not None)
+        return stored
+
+    def close(self) -> None:
+        self._writer.close()
+
+    def _writing(self) -> AbstractContextManager[None]:
+        return files.explained("write", self._target)
