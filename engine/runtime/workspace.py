@@ -1,0 +1,93 @@
+"""The large arrays of a build: in memory while they fit its bound, and in files beyond that.
+
+A spilled array is a mapping of a file that has no name, so it is private and cannot outlive the
+process. Stages use both kinds alike. They go through their arrays in order or in a few streams,
+which lets the system page them cheaply.
+"""
+
+import math
+import mmap
+import tempfile
+import weakref
+from pathlib import Path
+from typing import IO, Any
+
+import numpy as np
+from numpy.typing import DTypeLike, NDArray
+
+from cbfs.storage import files
+from cbfs.storage.errors import LimitError
+from cbfs.storage.sizes import SPARE_BYTES, human_size
+
+from . import memory
+
+BYTES_PER_VERTEX = 80  # of the arrays that never spill: ids, degrees, offsets and their temporaries
+_LEAST_BOUND = 1 << 20  # a build may always use this much, so a small graph is never refused
+_NEVER_SPILLED = 1 << 16
+_SHARE_FOR_ARRAYS = 0.5  # of the room; the rest is for the slices that threads work on
+
+
+class _SpillMapping(mmap.mmap):
+    file: IO[bytes]
+
+
+class Workspace:
+    """`bound` is in bytes, and by default what the machine has free. Spill files go to `folder`."""
+
+    def __init__(self, bound: int | None = None, folder: Path | None = None) -> None:
+        self._is_stated = bound is not None
+        self.bound = max(memory.available() if bound is None else bound, _LEAST_BOUND)
+        self.folder = folder or Path(tempfile.gettempdir())
+        self._for_vertices = 0
+        self._held: dict[int, int] = {}  # the size of each live array in memory, by its identity
+
+    def set_aside(self, vertices: int, name_bytes: int = 0) -> None:
+        """Keep room for what the vertices need, or refuse. `name_bytes` is what their names need."""
+        self._for_vertices = needed = vertices * BYTES_PER_VERTEX + name_bytes
+        if needed > self.bound:
+            megabytes = math.ceil(needed / 1e6)
+            remedy = f"raise --max-memory (max_memory=) to {megabytes}MB" if self._is_stated else "free some"
+            raise LimitError(
+                f"{vertices:,} vertices need {megabytes} MB of memory, "
+                f"but the build has {human_size(self.bound)}; {remedy}"
+            )
+
+    def room(self) -> int:
+        """The bytes that further arrays may take in memory."""
+        return int((self.bound - self._for_vertices) * _SHARE_FOR_ARRAYS) - sum(list(self._held.values()))
+
+    def empty(self, shape: int | tuple[int, ...], dtype: DTypeLike) -> NDArray[Any]:
+        """As `memory.allocate`. Its memory or disk is given back with the last view of it."""
+        size = int(np.prod(shape)) * np.dtype(dtype).itemsize
+        if size > max(self.room(), _NEVER_SPILLED):
+            return self._mapped(None, size).view(dtype).reshape(shape)
+        array = memory.allocate(shape, dtype)
+        self._held[id(array.base)] = size
+        weakref.finalize(array.base, self._held.pop, id(array.base))
+        return array
+
+    def resized(self, array: NDArray[Any], count: int) -> NDArray[Any]:
+        """A flat array from `empty` with another length. Drop the old one: its file may have shrunk."""
+        if mapping := _mapping_of(array):
+            return self._mapped(mapping.file, count * array.itemsize).view(array.dtype)
+        if count <= len(array):
+            return array[:count]
+        longer = self.empty(count, array.dtype)
+        longer[: len(array)] = array
+        return longer
+
+    def _mapped(self, file: IO[bytes] | None, size: int) -> NDArray[np.uint8]:
+        with files.explained(f"spill {human_size(size)} of a build to", self.folder):
+            file = file or tempfile.TemporaryFile(dir=self.folder, buffering=0)  # noqa: SIM115
+            file.truncate(size + SPARE_BYTES)
+            files.reserve(file.fileno(), 0, size + SPARE_BYTES)
+            mapping = _SpillMapping(file.fileno(), size + SPARE_BYTES)
+        mapping.file = file
+        return np.frombuffer(mapping, np.uint8, size)
+
+
+def _mapping_of(array: Any) -> _SpillMapping | None:
+    while isinstance(array, np.ndarray):
+        array = array.base
+    mapping = getattr(array, "obj", array)
+    return mapping if isinstance(mapping, _SpillMapping) else None
