@@ -20,7 +20,7 @@ BLANK, COMMENT, DATA, MARKED, BROKEN = range(5)
 
 # Classes of byte, as bits.
 _SPACE, _DELIMITER, _LINE_END, _MARK, _WIDE_SPACE = 1, 2, 4, 8, 16
-_LF, _CR, _QUOTE, _MINUS, _POINT, _ZERO = b'\n\r"-.0'
+_LF, _CR, _QUOTE, _MINUS, _POINT, _ZERO, _BLANK = b'\n\r"-.0 '
 _NO_BREAK_SPACE, _BYTE_ORDER_MARK = 0xA0C2, 0xBFBBEF  # their UTF-8, read as little-endian numbers
 _EACH_BYTE = 0x0101010101010101
 _TENTH_OF_LEAST = -(2**63 // 10)
@@ -131,7 +131,7 @@ def _sort_of_marked(text: Span, start: int, grammar: Grammar) -> int:
         elif matches:
             while grammar.classes[text[at]] & _MARK:
                 at += 1
-            is_glued = text[at] > ord(" ") and grammar.names_may_be_marked != 0
+            is_glued = text[at] > _BLANK and grammar.names_may_be_marked != 0
             return MARKED if is_glued else COMMENT
         else:
             at, matches = start, True

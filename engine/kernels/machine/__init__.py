@@ -4,11 +4,14 @@ A kernel is ordinary numba code with three differences: an array is a `Span`, ar
 together in a `Record`, and every integer is an int64. Kernels never allocate.
 """
 
-from .compiler import kernel
-from .records import Constant, Record
-from .scalars import atomic_add, atomic_load, atomic_store, compare_and_swap, lowest_bit, scramble
-from .spans import Span, copy_bytes, largest, prefetch, prefetch_all, view
-from .steps import step
+from .guards import collector_paused, mismatch_explained
+
+with mismatch_explained(), collector_paused():
+    from .compiler import kernel
+    from .records import Constant, Record
+    from .scalars import atomic_add, atomic_load, atomic_store, compare_and_swap, lowest_bit, scramble
+    from .spans import Span, copy_bytes, largest, prefetch, prefetch_all, view
+    from .steps import step
 
 __all__ = [
     "Constant",

@@ -7,9 +7,10 @@ folder is writable, and lets two processes give one file name to different speci
 import contextlib
 import functools
 import linecache
+import logging
 import os
-import pickle
 import re
+import stat
 import sys
 import uuid
 from collections.abc import Callable
@@ -17,13 +18,14 @@ from importlib import resources
 from pathlib import Path
 from typing import Any
 
-import numba
 import xxhash
-from numba.core import config, serialize
-from numba.core.compiler import CompileResult
-from numba.core.registry import cpu_target
+
+from . import internals
 
 _DIGEST_BYTES = 8
+_KEPT_BYTES = 128 << 20  # of kernels of all versions; those used longest ago go first
+_KEY = "[0-9a-f]" * 16
+_log = logging.getLogger("cbfs.cache")
 _MACHINE_DIGESTS = sorted(
     xxhash.xxh3_64_intdigest(file.read_bytes())
     for file in resources.files(__package__).iterdir()
@@ -49,34 +51,63 @@ def path_for(function: Callable[..., Any], kinds: tuple[Any, ...]) -> Path:
 
 
 def load(path: Path) -> Any:
-    """The compiled kernel, or None if the file is missing or damaged."""
+    """The compiled kernel, or None if the file is missing, damaged or not to be trusted."""
     try:
-        stored = path.read_bytes()
-    except OSError:
+        with path.open("rb") as file:
+            status = os.fstat(file.fileno())
+            # Loading runs the file's code. Root may have filled the cache of an image for another user.
+            if status.st_uid not in (0, os.geteuid()) or status.st_mode & (stat.S_IWGRP | stat.S_IWOTH):
+                raise PermissionError("another user could have written it")
+            digest, payload = file.read(_DIGEST_BYTES), file.read()
+        with contextlib.suppress(OSError):
+            os.utime(path)
+        return internals.from_bytes(payload) if digest == _digest(path, payload) else None
+    except Exception as error:  # from the disk or from numba: compiling will do instead
+        _log.debug("%s was not loaded: %s", path, error)
         return None
-    if xxhash.xxh3_64_digest(stored[_DIGEST_BYTES:]) != stored[:_DIGEST_BYTES]:
-        return None
-    return CompileResult._rebuild(cpu_target.target_context, *pickle.loads(stored[_DIGEST_BYTES:]))
 
 
 def save(path: Path, compiled: Any) -> None:
-    """Keep a kernel if the folder allows it; otherwise the next process compiles it again."""
-    payload = serialize.dumps(compiled._reduce())
+    """Keep a kernel if the folder and numba allow it; otherwise the next process compiles it again."""
     staged = path.with_name(f"{path.name}.{uuid.uuid4().hex}")
     try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        staged.write_bytes(xxhash.xxh3_64_digest(payload) + payload)
+        payload = internals.to_bytes(compiled)
+        for folder in (path.parent.parent, path.parent):
+            folder.mkdir(0o700, parents=True, exist_ok=True)
+        _prune(path.parent.parent)
+        staged.touch(0o600, exist_ok=False)
+        staged.write_bytes(_digest(path, payload) + payload)
         staged.replace(path)
-    except OSError:
+    except Exception as error:
+        _log.debug("%s was not saved: %s", path, error)
         with contextlib.suppress(OSError):
             staged.unlink()
 
 
+def _digest(path: Path, payload: bytes) -> bytes:
+    """It covers the name, so that one kernel cannot pass for another."""
+    return xxhash.xxh3_64_digest(f"{path.parent.name}/{path.name}".encode() + payload)
+
+
+@functools.cache
+def _prune(root: Path) -> None:
+    """Once in a process. The root may be anyone's folder, so only files named as ours are touched."""
+    found = []
+    for path in root.glob(f"{_KEY}/*-{_KEY}*"):
+        with contextlib.suppress(OSError):
+            found.append((path.stat(), path))
+    kept = 0
+    for status, path in sorted(found, key=lambda entry: -entry[0].st_mtime):
+        kept += status.st_size
+        if kept > _KEPT_BYTES:
+            with contextlib.suppress(OSError):
+                path.unlink()
+                path.parent.rmdir()
+
+
 @functools.cache
 def _folder() -> Path:
-    machine = cpu_target.target_context.codegen().magic_tuple()
-    versions = (sys.version, numba.__version__, machine, bool(config.BOUNDSCHECK), int(config.OPT))
-    key = xxhash.xxh3_64_hexdigest(repr((versions, _MACHINE_DIGESTS)).encode())
+    key = xxhash.xxh3_64_hexdigest(repr((sys.version, internals.target(), _MACHINE_DIGESTS)).encode())
     if chosen := os.environ.get("CBFS_CACHE_DIR"):
         return Path(chosen, key)
     shared = os.environ.get("NUMBA_CACHE_DIR") or os.environ.get("XDG_CACHE_HOME")

@@ -6,14 +6,10 @@ import os
 from collections.abc import Callable
 from typing import Any, Generic, ParamSpec, TypeVar
 
-import numba
-from numba.core.compiler_lock import global_compiler_lock
-
 from cbfs.storage.interrupts import interruptibly
 
-from . import cache
+from . import cache, internals
 from .records import Record, kind_of
-from .steps import OPTIONS
 
 P = ParamSpec("P")
 R = TypeVar("R")
@@ -21,9 +17,9 @@ _log = logging.getLogger("cbfs.compile")
 
 # A child forked in the middle of a compilation would wait for this lock for ever.
 os.register_at_fork(
-    before=global_compiler_lock.acquire,
-    after_in_parent=global_compiler_lock.release,
-    after_in_child=global_compiler_lock.release,
+    before=internals.lock.acquire,
+    after_in_parent=internals.lock.release,
+    after_in_child=internals.lock.release,
 )
 
 
@@ -56,7 +52,7 @@ class kernel(Generic[P, R]):
         return self._compiled[kinds].entry_point
 
     def _provide(self, kinds: tuple[Any, ...]) -> None:
-        with global_compiler_lock:
+        with internals.lock:
             if kinds not in self._compiled:
                 self._compiled[kinds] = self._load_or_compile(kinds)
 
@@ -65,8 +61,6 @@ class kernel(Generic[P, R]):
         compiled = cache.load(path)
         if compiled is None:
             _log.info("compiling %s", self._function.__name__)
-            dispatcher = numba.njit(nogil=True, **OPTIONS)(self._function)
-            dispatcher.compile(kinds)
-            compiled = dispatcher.overloads[kinds]
+            compiled = internals.compile_kernel(self._function, kinds)
             cache.save(path, compiled)
         return compiled

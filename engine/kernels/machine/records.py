@@ -17,7 +17,7 @@ from numba.np.numpy_support import from_dtype
 
 from .primitives import I8, I64
 from .spans import SpanType, make_span
-from .steps import method_template
+from .steps import template_of
 
 Constant = Annotated[int, "compiled into the kernel, so each value is another specialisation"]
 _METHODS: dict[Any, Any] = {}
@@ -38,7 +38,7 @@ class Record:
     def __init_subclass__(cls) -> None:
         for name, member in vars(cls).items():
             if inspect.isfunction(member) and not name.startswith("__"):
-                _METHODS[member] = method_template(member)
+                _METHODS[member] = template_of(member)
         dataclasses.dataclass(frozen=True, eq=False, repr=False)(cls)
 
     def __post_init__(self) -> None:

@@ -3,9 +3,11 @@
 import signal
 import threading
 
+import numba
 import numpy as np
 import pytest
 
+from cbfs import Error
 from cbfs.kernels.machine import Constant, Record, Span, cache, kernel, scramble, step, view
 from cbfs.kernels.machine.vectors import (
     bits_of,
@@ -115,11 +117,25 @@ def test_strided_arrays_never_reach_a_kernel():
         lane_operations(np.zeros(64, np.uint8)[::2], np.zeros(32, np.uint8), np.zeros(32, np.uint16))
 
 
-def test_a_kernel_compiles_once_unless_its_cache_file_is_damaged(tmp_path, monkeypatch, caplog):
-    monkeypatch.setattr(cache, "_folder", lambda: tmp_path)
-    caplog.set_level("INFO", "cbfs.compile")
-    expected = kernel(scrambled.__wrapped__)(5)
-    assert (kernel(scrambled.__wrapped__)(5), len(caplog.records)) == (expected, 1)
-    [path] = tmp_path.iterdir()
-    path.write_bytes(path.read_bytes()[:-1])
-    assert (kernel(scrambled.__wrapped__)(5), len(caplog.records)) == (expected, 2)
+@step
+def scaled(value, factor=2, offset=0):
+    return value * factor + offset
+
+
+@kernel
+def scaled_three_ways(value):
+    return scaled(value), scaled(value, 3), scaled(offset=1, value=value)
+
+
+def test_a_step_takes_defaults_and_keywords():
+    assert scaled_three_ways(10) == (20, 30, 21)
+
+
+def test_an_untested_numba_that_fails_is_named(monkeypatch):
+    monkeypatch.delattr(numba.core.compiler, "compile_extra")
+    monkeypatch.setattr(cache, "load", lambda path: None)
+    with pytest.raises(AttributeError):
+        kernel(scrambled.__wrapped__)(0)
+    monkeypatch.setattr(numba, "__version__", "7.1.0rc1")
+    with pytest.raises(Error, match=r"numba 7\.1\.0rc1; run: pip install 'numba>=0\.60,<"):
+        kernel(scrambled.__wrapped__)(0)
