@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from cbfs.storage import reader
 from cbfs.storage.errors import DatabaseError, InputError
 
+from .export import summary
 from .graph import batches
 from .graph.csr import Numbers, as_edges
 from .graph.ids import Vertex
@@ -424,10 +425,12 @@ class Database:
         return _reopen, (self._file, build_id, self._verify)
 
     def __repr__(self) -> str:
-        return "<cbfs.Database, closed>" if isinstance(self._contents, _Closed) else info.as_text(self.info())
+        return (
+            "<cbfs.Database, closed>" if isinstance(self._contents, _Closed) else summary.as_repr(self.info())
+        )
 
     def _repr_html_(self) -> str | None:
-        return None if isinstance(self._contents, _Closed) else info.as_html(self.info(), self.find("", 5))
+        return None if isinstance(self._contents, _Closed) else summary.as_html(self.info(), self.find("", 5))
 
     @property
     def _graph(self) -> Graph:

@@ -10,16 +10,14 @@ from pathlib import Path
 from typing import Any
 
 from cbfs import InputError
+from cbfs.runtime.units import either, parse_quantity
 
 from . import registry
 from .lexer import Word, quote
 from .shell import Shell
 from .suggestions import did_you_mean, similar_vertices, vertices_starting
-from .wording import either
 
 _MOST_COMPLETIONS = 100
-_COUNT = re.compile(r"([0-9]+|[0-9]{1,3}(?:[,_][0-9]{3})+)([km]?)")
-_SCALES = {"": 1, "k": 10**3, "m": 10**6}
 
 
 class Kind(ABC):
@@ -60,12 +58,11 @@ class Count(Kind):
         self._placeholder = placeholder
 
     def convert(self, shell: Shell, word: Word) -> int:
-        found = _COUNT.fullmatch(word.text.lower())
-        if not found:
+        if (count := parse_quantity(word.text)) is None:
             raise InputError(
                 f"{self._placeholder} is a whole number such as 0, 25 or 10k, not {quote(word.text)}"
             )
-        return min(int(re.sub("[,_]", "", found[1])) * _SCALES[found[2]], sys.maxsize)
+        return min(count, sys.maxsize)
 
 
 class Choice(Kind):

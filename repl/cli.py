@@ -3,9 +3,8 @@
 import atexit
 import gc
 import io
-import os
 import sys
-from contextlib import closing, suppress
+from contextlib import closing
 from pathlib import Path
 from typing import Any
 
@@ -13,9 +12,11 @@ import click
 
 import cbfs
 
+from . import commands as _commands  # noqa: F401  (they register themselves)
 from .console import Console
 from .executor import EXPECTED, cause_of, execute, execute_script
-from .rendering import MODES
+from .modes import MODES
+from .process import CompileNotice, drop_unwritten_output, library_messages, replace_closed_streams
 from .shell import Quit, Shell
 
 _EXAMPLES = """\b
@@ -65,8 +66,8 @@ def main(database: Path, commands: tuple[str, ...], mode: str, raw: bool, **open
     _prepare_streams()
     console = Console(mode, raw=raw, interactive=not commands and sys.stdin.isatty() and sys.stdout.isatty())
     try:
-        with console.relaying_the_library(), closing(Shell(database, console, **opening)) as shell:
-            _run(shell, commands)
+        with library_messages(console.say) as notice, closing(Shell(database, console, **opening)) as shell:
+            _run(shell, commands, notice)
     except (Quit, BrokenPipeError):
         pass
     except KeyboardInterrupt:
@@ -76,14 +77,14 @@ def main(database: Path, commands: tuple[str, ...], mode: str, raw: bool, **open
         console.complain(cause_of(error))
         sys.exit(1)
     finally:
-        _settle_stdout()
+        drop_unwritten_output()
 
 
-def _run(shell: Shell, commands: tuple[str, ...]) -> None:
+def _run(shell: Shell, commands: tuple[str, ...], notice: CompileNotice) -> None:
     if shell.console.interactive:
-        from .prompt import converse
+        from .prompt import run_prompt
 
-        converse(shell)
+        run_prompt(shell, notice)
     elif commands:
         for line in "\n".join(commands).split("\n"):
             execute(shell, line)
@@ -94,22 +95,11 @@ def _run(shell: Shell, commands: tuple[str, ...]) -> None:
 
 def _prepare_streams() -> None:
     """Pipes carry UTF-8 whatever the locale, and no name or count is too odd or too long to print."""
+    replace_closed_streams()
     sys.set_int_max_str_digits(0)
     for name, encoding, errors in [
         ("stdin", "utf-8-sig", "surrogateescape"),
         ("stdout", "utf-8", "backslashreplace"),
     ]:
-        stream = getattr(sys, name)
-        if stream is None:  # closed by the caller
-            setattr(sys, name, io.StringIO())
-        elif isinstance(stream, io.TextIOWrapper):
+        if isinstance(stream := getattr(sys, name), io.TextIOWrapper):
             stream.reconfigure(encoding=None if stream.isatty() else encoding, errors=errors)
-
-
-def _settle_stdout() -> None:
-    """Drop what cannot be written, or Python would try again on exit and print a traceback."""
-    try:
-        sys.stdout.flush()
-    except OSError:
-        with suppress(OSError), open(os.devnull, "wb") as nowhere:
-            os.dup2(nowhere.fileno(), sys.stdout.fileno())

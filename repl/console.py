@@ -1,22 +1,20 @@
 """The shell's two outlets: results, to stdout or a file, and messages, to stderr."""
 
 import itertools
-import logging
 import os
 import shutil
 import sys
-import warnings
 from collections.abc import Iterator, Sequence
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import suppress
 from pathlib import Path
 from typing import TextIO
 
 import click
 
-from cbfs import InputError
 from cbfs.escaping import escape_controls
+from cbfs.export.output import write_error
 
-from .rendering import render
+from .modes import render
 from .results import Result
 from .screen import Screen
 
@@ -33,7 +31,6 @@ class Console:
         self.mode, self.raw, self.interactive = mode, raw, interactive
         self.colour = interactive and not os.environ.get("NO_COLOR") and os.environ.get("TERM") != "dumb"
         self.file: TextIO | None = None
-        self.compile_notice = "Compiling kernels for this machine; this happens once."  # said at most once
         self._open_table: tuple[TextIO, Sequence[str]] | None = None
 
     def show(self, result: Result) -> None:
@@ -76,31 +73,11 @@ class Console:
         try:
             opened = path.open("w", encoding="utf-8", errors="backslashreplace", newline="") if path else None
         except OSError as error:
-            raise InputError(f"cannot write {path}: {error.strerror}; name another file") from None
+            raise write_error(error, path) from None
         previous, self.file = self.file, opened
         if previous:
             with suppress(OSError):  # each result is flushed, so a failure has been reported already
                 previous.close()
-
-    @contextmanager
-    def relaying_the_library(self) -> Iterator[None]:
-        """Show its warnings, and the first news of compiling, as plain lines."""
-        logger = logging.getLogger("cbfs.compile")
-
-        def announce(_: logging.LogRecord) -> bool:
-            if self.compile_notice:
-                self.say(self.compile_notice)
-                self.compile_notice = ""
-            return False
-
-        with ExitStack() as stack:
-            stack.enter_context(warnings.catch_warnings(action="always", category=UserWarning))
-            warnings.showwarning = lambda warning, *_, **__: self.say(f"Warning: {warning}")
-            stack.callback(logger.setLevel, logger.level)
-            stack.callback(logger.removeFilter, announce)
-            logger.setLevel(logging.INFO)
-            logger.addFilter(announce)
-            yield
 
     def _screen(self, stream: TextIO) -> Screen:
         return Screen(shutil.get_terminal_size().columns, self.colour) if stream.isatty() else Screen()

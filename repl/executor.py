@@ -5,11 +5,11 @@ from collections.abc import Iterable
 from typing import NoReturn
 
 import cbfs
+from cbfs.runtime.units import duration
 
 from . import arguments, registry
 from .lexer import quote, scan, split
 from .shell import Shell
-from .wording import time_span
 
 #: What a user can cause. Anything else is a fault of ours.
 EXPECTED = (cbfs.Error, OSError, MemoryError)
@@ -27,7 +27,7 @@ def execute(shell: Shell, line: str) -> None:
     if result is not None:
         shell.console.show(result)
         if shell.timer and result.columns:
-            shell.console.say(f"Time: {time_span(seconds)}")
+            shell.console.say(f"Time: {duration(seconds)}")
 
 
 def _without_semicolon(shell: Shell, line: str) -> str:

@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Any
 
-from . import files
+from . import loader
 from .console import Console
 
 
@@ -23,7 +23,7 @@ class Shell:
 
     def open(self, path: Path, *, directed: bool = False) -> None:
         """If this fails, the previous database stays open. Otherwise dropping it releases its files."""
-        db = files.load(path, self.console, directed=directed, threads=self._threads)
+        db = loader.load(path, self.console, directed=directed, threads=self._threads)
         info: dict[str, Any] = db.info()
         self.db, self.info, self.path = db, info, path
         self.inputs.add(path.absolute())

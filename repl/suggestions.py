@@ -7,8 +7,9 @@ from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING
 from urllib.parse import quote as percent_encode
 
+from cbfs.runtime.units import either
+
 from .lexer import quote
-from .wording import either
 
 if TYPE_CHECKING:
     from cbfs import Database

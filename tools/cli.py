@@ -1,6 +1,5 @@
 """The `cbfs` command: its subcommands, and how each way of ending becomes an exit code."""
 
-import errno
 import gc
 import os
 import signal
@@ -12,13 +11,15 @@ from typing import Any
 import click
 
 import cbfs
+from cbfs.export.output import NO_ROOM, write_error
+from cbfs.repl.process import drop_unwritten_output, library_messages, replace_closed_streams
 
 from .bench.command import bench
-from .building import index, ingest
+from .build import index, ingest
 from .generate import generate
 from .help import Command, examples
-from .inspecting import export, info, verify
-from .messages import library_messages, say
+from .inspection import export, info, verify
+from .messages import say
 from .query import query
 
 DONE, FAILED, INTERRUPTED, TERMINATED = 0, 1, 130, 143
@@ -28,7 +29,7 @@ _OBJECTS_PER_COLLECTION = 20_000  # at Python's own pace, collecting is a tenth 
 class _Commands(Command, click.Group):
     def __call__(self, *arguments: Any, **settings: Any) -> Any:
         """Run as the whole of a process."""
-        _replace_closed_streams()
+        replace_closed_streams()
         gc.set_threshold(_OBJECTS_PER_COLLECTION)
         try:
             return self.main(*arguments, **settings)
@@ -47,28 +48,28 @@ class _Commands(Command, click.Group):
 
     def invoke(self, ctx: click.Context) -> Any:
         try:
-            with library_messages(), _unwinding_on_termination():
+            with library_messages(say), _unwinding_on_termination():
                 return super().invoke(ctx)
         except KeyboardInterrupt:
             say("Interrupted.")
             ctx.exit(INTERRUPTED)
         except BrokenPipeError:  # the reader has all it wants
-            _drop_unwritten_output()
+            drop_unwritten_output()
             ctx.exit(DONE)
         except cbfs.Error as error:
             cause = str(error)
         except MemoryError:
             cause = "out of memory; free some, or ask for less (a lower --budget, no --pll)"
         except OSError as error:
-            _drop_unwritten_output()
+            drop_unwritten_output()
             cause = _explain(error)
         say(f"Error: {cause}")
         ctx.exit(FAILED)
 
 
 def _explain(error: OSError) -> str:
-    if error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
-        return f"cannot write the output: {error.strerror}; make room, or write elsewhere"
+    if error.errno in NO_ROOM:
+        return str(write_error(error))
     return f"{error.filename}: {error.strerror}; check the path" if error.filename else str(error)
 
 
@@ -80,21 +81,6 @@ def _unwinding_on_termination() -> Iterator[None]:
         yield
     finally:
         signal.signal(signal.SIGTERM, before)
-
-
-def _replace_closed_streams() -> None:
-    """A daemon may start us without them, and a database must not inherit their descriptors."""
-    for name, mode in ("stdin", "r"), ("stdout", "w"), ("stderr", "w"):
-        if getattr(sys, name) is None:
-            setattr(sys, name, open(os.devnull, mode))  # noqa: SIM115
-
-
-def _drop_unwritten_output() -> None:
-    """Python flushes stdout on exit, which would fail again and change the exit code."""
-    try:
-        sys.stdout.flush()
-    except OSError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
 @click.group(

@@ -1,17 +1,18 @@
 """`cbfs generate`: a graph to try things on."""
 
-import os
+import sys
 from collections.abc import Iterator
 
 import click
 
-import cbfs
+from cbfs.export.formats import Csv, format_of
+from cbfs.export.output import open_output
+from cbfs.runtime.progress import Progress
+from cbfs.runtime.units import counted
 
 from . import options
 from .help import command
-from .messages import progress, say
-from .output import content_suffix, open_output, refuse_foreign_suffix
-from .units import counted
+from .messages import say
 
 
 @command(
@@ -27,30 +28,30 @@ from .units import counted
 def generate(file: str, vertices: int, edges: int, seed: int, force: bool) -> None:
     """Write a random scale-free graph.
 
-    The graph is connected and has exactly the size that you ask for. FILE gets two ids a line, or CSV or
-    Parquet if it is named so; .gz compresses it, and - is standard output.
+    The graph is connected and has exactly the size that you ask for. FILE gets two ids a line, or CSV,
+    JSON Lines or Parquet if it is named so; .gz compresses it, and - is standard output.
     """
     import pyarrow as pa
 
+    from cbfs.export.tables import Batch, delimited, write_table, write_text
+
     from .scalefree import check_size, scale_free_edges
-    from .tables import Batch, Csv, write_parquet, write_text
 
     check_size(vertices, edges)
-    refuse_foreign_suffix(file, "end the name in .txt, .csv or .parquet")
+    format = format_of(file)
     schema = pa.schema({"source": pa.int64(), "target": pa.int64()})
 
     def batches() -> Iterator[Batch]:
+        done = 0
         for sources, targets in scale_free_edges(vertices, edges, seed):
             yield [sources, targets]
-            advance(len(sources))
+            report(done := done + len(sources), edges)
 
-    with open_output(file) as stream, progress("Generating", edges, shown=file != "-") as advance:
-        if file != "-" and os.path.isfile(file) and not force:
-            raise cbfs.InputError(f"{file} exists; add --force to replace it")
-        if content_suffix(file) in (".parquet", ".pq"):
-            write_parquet(stream, schema, batches())
+    bar = Progress(file != "-" and sys.stderr.isatty())
+    with open_output(file, overwrite=force) as stream, bar.phase("Generating") as report:
+        if format in (None, "tsv"):
+            write_text(stream, batches(), delimited(schema.names, Csv(delimiter="\t", has_header=False)))
         else:
-            dialect = Csv() if content_suffix(file) == ".csv" else Csv(delimiter="\t", has_header=False)
-            write_text(stream, schema, batches(), dialect)
+            write_table(stream, schema, batches(), format)
     if file != "-":
         say(f"Wrote {file}: {vertices:,} vertices, {counted(edges, 'edge')}.")

@@ -7,8 +7,9 @@ from typing import Any
 
 import click
 
+from cbfs.runtime.units import parse_quantity
+
 from .help import Option
-from .units import parse_quantity
 
 Decorator = Callable[[Any], Any]
 

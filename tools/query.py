@@ -8,20 +8,14 @@ from typing import Any
 import click
 
 import cbfs
+from cbfs.export.formats import content_suffix, format_of
+from cbfs.export.output import open_output
+from cbfs.runtime.progress import Progress
+from cbfs.runtime.units import counted
 
 from . import options
 from .help import command
-from .messages import progress, say
-from .output import content_suffix, open_output, refuse_foreign_suffix
-from .units import counted
-
-_FORMAT_BY_SUFFIX = {
-    ".jsonl": "jsonl",
-    ".ndjson": "jsonl",
-    ".json": "jsonl",
-    ".parquet": "parquet",
-    ".pq": "parquet",
-}
+from .messages import say
 
 
 def _refuse_surplus(ctx: click.Context, argument: click.Parameter, words: tuple[str, ...]) -> None:
@@ -74,12 +68,14 @@ def query(database: Path, pairs: str, output: str, threads: int | None, **settin
     unless you ask for --approx. A pair without a path gets inf, or null in JSON.
     """
     approx, search, unknown, raw = (settings.pop(name) for name in ("approx", "search", "unknown", "raw"))
-    format = settings.pop("format") or _format_by_name(output)
+    format = settings.pop("format") or format_of(output) or "csv"
+    format = "tsv" if format == "csv" and content_suffix(output) == ".tsv" else format
     if format == "parquet" and output == "-" and sys.stdout.isatty():
         raise click.UsageError("Parquet is not for a terminal; add -o FILE")
 
-    from .answering import Answerer
-    from .tables import Csv, JsonLines, write_parquet, write_text
+    from cbfs.export.tables import write_table
+
+    from .answers import Answerer
 
     with cbfs.open(database, threads=threads) as db, open_output(output, [database, pairs]) as stream:
         measure = partial(db.estimates, search=search or 0) if approx or search is not None else db.distances
@@ -88,19 +84,8 @@ def query(database: Path, pairs: str, output: str, threads: int | None, **settin
         if typed:
             say("Type a pair of vertices on each line, then Ctrl-D.")
         # A bar would garble typing, or rows on their way to the same terminal.
-        with progress("Answering", shown=output != "-" and not typed) as advance:
-            batches = answerer.answer_file(pairs, options.given(settings), advance)
-            if format == "parquet":
-                write_parquet(stream, answerer.schema, batches)
-            elif format == "jsonl":
-                write_text(stream, answerer.schema, batches, JsonLines(answerer.integer_ids))
-            else:
-                delimiter = "\t" if content_suffix(output) == ".tsv" else ","
-                write_text(stream, answerer.schema, batches, Csv(raw, stream.isatty(), delimiter))
+        with Progress(output != "-" and not typed and sys.stderr.isatty()).phase("Answering") as report:
+            batches = answerer.answer_file(pairs, options.given(settings), report)
+            write_table(stream, answerer.schema, batches, format, raw=raw, integer_ids=answerer.integer_ids)
     if answerer.keep_unknown:
         say(f"{answerer.unknown_pairs:,} of {counted(answerer.pairs, 'pair')} had an unknown vertex.")
-
-
-def _format_by_name(output: str) -> str:
-    refuse_foreign_suffix(output, "end the name in .csv, .tsv, .jsonl or .parquet")
-    return _FORMAT_BY_SUFFIX.get(content_suffix(output), "csv")

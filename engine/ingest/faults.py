@@ -9,9 +9,5 @@ def shown(text: object) -> str:
     return repr(text if len(text) <= 60 else text[:57] + "...")
 
 
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
-
-
 def empty(name: str) -> InputError:
     return InputError(f"{name} is empty; it should hold two ids on each line")

@@ -1,10 +1,10 @@
 """The readers' limits, and refusing what passes them."""
 
 from cbfs.storage.errors import InputError, LimitError
-from cbfs.storage.sizes import human_size
 
 from ..graph.edges import MAX_ID_BYTES, MAX_VERTICES
 from ..runtime.memory import fits
+from ..runtime.units import human_size
 from .faults import shown
 
 MAX_LINE_BYTES = 16 * 2**20

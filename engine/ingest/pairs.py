@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ..runtime.units import counted
 from .collecting.numbering import is_guarded
-from .faults import counted
 from .formats.detection import file_batches
 from .options import Options
 from .reading import Reading

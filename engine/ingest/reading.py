@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 
 from cbfs.storage.errors import InputError
 
+from ..runtime.units import counted
 from .collecting.collector import Collector
-from .faults import counted
 from .options import Options
 from .streams import Stream
 from .text import Text

@@ -6,13 +6,13 @@ from collections.abc import Iterator
 import numpy as np
 
 from cbfs.storage.errors import LimitError
-from cbfs.storage.sizes import human_size
 
 from ..kernels import pruned_bfs
 from ..kernels.graph import Graph
 from ..runtime import memory
 from ..runtime.job import Job
 from ..runtime.threads import Reusable, Team, checkpoint, slices
+from ..runtime.units import human_size
 from ..traversal.tables import ClusterTables
 from ..traversal.traverser import TooFar
 from .arena import Found, GrowingLabels

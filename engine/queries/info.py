@@ -1,11 +1,9 @@
-"""What a database says about itself: its `info()`, and its views for people."""
+"""What a database says about itself: its `info()`."""
 
 import copy
-import html
 from typing import Any
 
 from cbfs.storage.header import FORMAT_VERSION
-from cbfs.storage.sizes import human_size
 
 from .contents import LANDMARKS, Contents
 
@@ -57,29 +55,3 @@ def _labels(contents: Contents, label_bytes: int) -> dict[str, Any]:
 
 def _bytes_under(contents: Contents, prefix: str) -> int:
     return sum(array.nbytes for name, array in contents.stored.arrays.items() if name.startswith(prefix))
-
-
-def as_text(facts: dict[str, Any]) -> str:
-    indexes = [name for name in ("landmarks", "labels") if facts[name]]
-    place = repr(facts["file"]) if facts["file"] else "in memory"
-    return f"<cbfs.Database {place}: {_size(facts)}, {' and '.join(indexes) or 'no index'}>"
-
-
-def as_html(facts: dict[str, Any], examples: list[Any]) -> str:
-    landmarks, labels = facts["landmarks"], facts["labels"]
-    rows = {
-        "file": facts["file"] or "in memory",
-        "graph": f"{_size(facts)}, {facts['components']:,} components",
-        "ids": ", ".join(map(repr, examples)) + ", …" * (len(examples) < facts["vertices"]),
-        "landmarks": landmarks and f"{landmarks['count']:,} in {landmarks['clusters']:,} clusters",
-        "labels": labels and f"{labels['mean_entries']:.1f} entries a vertex",
-        "size": human_size(facts["bytes"]),
-    }
-    cells = "".join(
-        f"<tr><th>{name}</th><td>{html.escape(text or 'none')}</td></tr>" for name, text in rows.items()
-    )
-    return f"<table><caption>cbfs.Database</caption>{cells}</table>"
-
-
-def _size(facts: dict[str, Any]) -> str:
-    return f"{facts['vertices']:,} vertices, {facts['edges']:,} {'arcs' if facts['directed'] else 'edges'}"

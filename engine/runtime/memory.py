@@ -13,7 +13,9 @@ import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
 from cbfs.storage.errors import LimitError
-from cbfs.storage.sizes import SPARE_BYTES, human_size
+from cbfs.storage.sizes import SPARE_BYTES
+
+from .units import human_size
 
 _CACHE_LINE = 64
 _ALWAYS_AVAILABLE = 32 << 20  # asking the system takes longer than filling less than this

@@ -31,11 +31,15 @@ def _bars() -> Any:
         def render(self, task: progress.Task) -> Text:
             return Text.assemble("(", super().render(task), " left)") if task.time_remaining else Text()
 
+    class Done(progress.TaskProgressColumn):
+        def render(self, task: progress.Task) -> Text:
+            return super().render(task) if task.total or not task.completed else Text(f"{task.completed:,}")
+
     console = Console()
     return progress.Progress(
         progress.TextColumn("{task.description:<18}"),
         progress.BarColumn(),
-        progress.TaskProgressColumn(),
+        Done(),
         progress.TimeElapsedColumn(),
         TimeLeft(),
         console=console if console.is_jupyter else Console(file=sys.stderr),

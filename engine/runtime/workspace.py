@@ -17,9 +17,10 @@ from numpy.typing import DTypeLike, NDArray
 
 from cbfs.storage import files
 from cbfs.storage.errors import LimitError
-from cbfs.storage.sizes import SPARE_BYTES, human_size
+from cbfs.storage.sizes import SPARE_BYTES
 
 from . import memory
+from .units import human_size
 
 BYTES_PER_VERTEX = 80  # of the arrays that never spill: ids, degrees, offsets and their temporaries
 _LEAST_BOUND = 1 << 20  # a build may always use this much, so a small graph is never refused

@@ -4,12 +4,13 @@ import math
 from collections.abc import Iterator
 from typing import Any
 
+from cbfs.runtime.units import counted, duration
+
 from .. import layout
 from ..registry import command
 from ..results import Result, Row
 from ..screen import Screen
 from ..shell import Shell
-from ..wording import amount, time_span
 
 Id = int | str
 PAIR_COLUMNS = ("source", "target", "distance")
@@ -97,4 +98,4 @@ def _in_words(found: dict[str, Any]) -> list[tuple[str, str]]:
     ]
     if found["via"] is not None:
         lines.append(("via hub" if method == "labels" else "via landmark", layout.text_of(found["via"])))
-    return [*lines, ("searched", amount(found["searched"], "vertex")), ("time", time_span(found["seconds"]))]
+    return [*lines, ("searched", counted(found["searched"], "vertex")), ("time", duration(found["seconds"]))]

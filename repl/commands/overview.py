@@ -5,13 +5,15 @@ from collections import Counter
 from collections.abc import Iterator
 from typing import Any
 
-from .. import describing, layout, sampling
+from cbfs.export import summary
+from cbfs.runtime.units import counted, percent
+
+from .. import layout, samples
 from ..layout import Figure
 from ..registry import command
 from ..results import Result
 from ..screen import Screen
 from ..shell import Shell
-from ..wording import amount, percent
 from .distances import hops
 
 _MOST_BARS = 16
@@ -28,7 +30,7 @@ def info(shell: Shell) -> Result:
     return Result(
         ("name", "value"),
         _flattened(facts),
-        lambda screen: layout.facts(screen, describing.details(facts)),
+        lambda screen: layout.facts(screen, summary.describe(facts)),
         document=facts,
     )
 
@@ -41,7 +43,7 @@ def histogram(shell: Shell, pairs: int | None = None) -> Result:
     The mean and the effective diameter, within which 90% of the pairs lie, count only connected pairs.
     """
     counts: Counter[Any] = Counter()
-    for sources, targets in sampling.pairs(shell.db, pairs):
+    for sources, targets in samples.pairs(shell.db, pairs):
         counts.update(map(hops, shell.db.distances(sources, targets).tolist()))
     columns, total = ("distance", "pairs", "share"), counts.total()
     connected = Counter({distance: count for distance, count in counts.items() if distance < math.inf})
@@ -51,12 +53,12 @@ def histogram(shell: Shell, pairs: int | None = None) -> Result:
         rows = [map(Figure, (label, f"{count:,}", percent(count / total))) for label, count in bins.items()]
         return layout.bars(screen, columns, list(map(tuple, rows)), list(bins.values()))
 
-    summary = "No path"
+    gist = "No path"
     if connected:
         mean = sum(distance * count for distance, count in connected.items()) / connected.total()
-        summary = f"Mean {mean:.2f}, effective diameter {sampling.effective_diameter(connected):.2f}"
+        gist = f"Mean {mean:.2f}, effective diameter {samples.effective_diameter(connected):.2f}"
     rows = [(distance, count, count / total) for distance, count in sorted(counts.items())]
-    return Result(columns, rows, view, f"{summary}, in {_sample(shell, total)}.")
+    return Result(columns, rows, view, f"{gist}, in {_sample(shell, total)}.")
 
 
 @command("accuracy [PAIRS]", "accuracy 1M")
@@ -68,7 +70,7 @@ def accuracy(shell: Shell, pairs: int | None = None) -> Result:
     """
     outcomes: dict[int, Counter[tuple[float, float]]] = {search: Counter() for search in _SEARCHES}
     total = 0
-    for sources, targets in sampling.pairs(shell.db, pairs):
+    for sources, targets in samples.pairs(shell.db, pairs):
         exact = shell.db.distances(sources, targets)
         connected, total = exact < math.inf, total + len(exact)
         for search, seen in outcomes.items():
@@ -112,13 +114,13 @@ def _errors(seen: Counter[tuple[float, float]]) -> tuple[int, float, float, int 
 
 
 def _sample(shell: Shell, total: int) -> str:
-    whole = total == sampling.pair_count(shell.db)
-    return f"all {amount(total, 'pair')}" if whole else amount(total, "random pair")
+    whole = total == samples.pair_count(shell.db)
+    return f"all {counted(total, 'pair')}" if whole else counted(total, "random pair")
 
 
 def _budget_advice(facts: dict[str, Any]) -> str:
     if not facts["landmarks"]:
         return "There are no landmarks, so every estimate is exact; `cbfs index --budget` adds some."
-    size = amount(facts["landmarks"]["bytes_per_vertex"], "byte")
+    size = counted(facts["landmarks"]["bytes_per_vertex"], "byte")
     tool = "index" if facts["file"] else "ingest"
     return f"The landmarks take {size} a vertex; `cbfs {tool} --budget` sets that."

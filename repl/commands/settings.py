@@ -3,11 +3,12 @@
 from pathlib import Path
 
 from cbfs import InputError
+from cbfs.export import summary
+from cbfs.export.output import check_target
 
-from .. import describing, files
 from ..executor import execute_script
+from ..modes import MODES
 from ..registry import command
-from ..rendering import MODES
 from ..shell import Shell
 
 _DEEPEST_SCRIPT = 50
@@ -45,7 +46,7 @@ def output(shell: Shell, path: Path | None = None) -> None:
         shell.console.redirect(None)
         shell.console.confirm("Results go to the screen.")
     else:
-        files.refuse_to_overwrite(path, shell.inputs)
+        check_target(path, shell.inputs)
         shell.console.redirect(path)
         shell.console.confirm(
             f"Results go to {path} until a bare `.output`; `.mode` is {shell.console.mode}."
@@ -81,4 +82,4 @@ def open_(shell: Shell, path: Path, direction: str | None = None) -> None:
     If FILE cannot be opened, the present database stays.
     """
     shell.open(path, directed=direction is not None)
-    shell.console.confirm(f"Opened {describing.headline(path.name, shell.info)}.")
+    shell.console.confirm(f"Opened {summary.headline(path.name, shell.info)}.")

@@ -1,6 +1,7 @@
 """Finding vertices: around one, by name, or by chance."""
 
 from cbfs import LimitError
+from cbfs.runtime.units import counted, either
 
 from .. import layout
 from ..lexer import quote
@@ -8,7 +9,6 @@ from ..registry import command
 from ..results import Result
 from ..shell import Shell
 from ..suggestions import did_you_mean, names_containing, vertices_starting
-from ..wording import amount, either
 from .distances import PAIR_COLUMNS, Id, hops
 
 _RANKED_COLUMNS = ("vertex", "distance")
@@ -24,7 +24,7 @@ def neighbors(shell: Shell, vertex: Id) -> Result:
     found = shell.db.neighbors(vertex)
     if not found:
         return _listed([], note=f"No edge leaves {quote(vertex)}.")
-    return _listed(found, tally=amount(len(found), "neighbour"))
+    return _listed(found, tally=counted(len(found), "neighbour"))
 
 
 @command("within A HOPS", "within Paris 2")
@@ -34,7 +34,7 @@ def within(shell: Shell, vertex: Id, radius: int) -> Result:
     The nearest come first, starting with A itself.
     """
     found = shell.db.within(vertex, radius)
-    return Result(_RANKED_COLUMNS, found.items(), tally=amount(len(found), "vertex"))
+    return Result(_RANKED_COLUMNS, found.items(), tally=counted(len(found), "vertex"))
 
 
 @command("nearest A B C...", "nearest Paris Rome Oslo Lima")
@@ -45,7 +45,7 @@ def nearest(shell: Shell, vertex: Id, *candidates: Id) -> Result:
     """
     ranked = shell.db.nearest(vertex, list(candidates), k=len(candidates))
     missed = len(set(candidates)) - len(ranked)
-    note = f"{amount(missed, 'candidate')} cannot be reached." if missed else ""
+    note = f"{counted(missed, 'candidate')} cannot be reached." if missed else ""
     return Result(_RANKED_COLUMNS, ranked, note=note)
 
 

@@ -3,12 +3,14 @@
 import itertools
 import statistics
 from collections import Counter
+from types import SimpleNamespace
 
 import networkx as nx
 import numpy as np
 import pytest
 
 import cbfs
+from cbfs.repl import samples
 from support import grid, path, scale_free
 
 DATABASES = {
@@ -177,5 +179,16 @@ def test_info(script):
     assert dict(script.csv("info"))["landmarks.width"] == "8"
     script.use(grid(3), directed=True, budget=0, pll=True)
     facts = dict(line.split(maxsplit=1) for line in script.text("info").splitlines())
-    assert (facts["edges"], facts["landmarks"]) == ("12, directed", "none")
+    assert (facts["graph"], facts["landmarks"]) == (
+        "9 vertices, 12 arcs, 1 component; directed, integer ids",
+        "none",
+    )
     assert "entries a vertex" in facts["labels"]
+
+
+def test_sampling_stops_at_its_deadline_unless_a_count_is_given(script, monkeypatch):
+    script.use(grid(20))
+    seconds = itertools.count(step=2)  # each batch takes two of the three that are allowed
+    monkeypatch.setattr(samples, "time", SimpleNamespace(monotonic=lambda: next(seconds)))
+    assert 1000 < sum(script.column("pairs", "histogram")) <= 1500
+    assert sum(script.column("pairs", "histogram 50k")) == 50_000

@@ -4,7 +4,7 @@ import pytest
 
 import cbfs
 from cbfs.repl.completer import classify, complete
-from cbfs.repl.editing import status
+from cbfs.repl.editor import status
 
 
 def completed(shell, line):

@@ -6,11 +6,13 @@ import shutil
 import subprocess
 import sys
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 from click.testing import CliRunner
 
 import cbfs
+from cbfs.repl import executor
 from cbfs.repl.cli import main
 from cbfs.tools.cli import main as cbfs_main
 from support import grid, shared
@@ -46,6 +48,29 @@ def test_notes_and_times_stay_out_of_the_data(script):
     assert "No path from Paris to Suva." in result.stderr
     assert result.stderr.count("Time: ") == 1
     assert "The mode is csv." in result.stderr
+
+
+@pytest.fixture
+def slow(monkeypatch):
+    """Makes a method of the database take a quarter of a second, by a clock that nothing else moves."""
+    clock = SimpleNamespace(now=1000.0, perf_counter=lambda: clock.now)
+    monkeypatch.setattr(executor, "time", clock)
+
+    def slow(name):
+        method = getattr(cbfs.Database, name)
+
+        def delayed(*arguments, **keywords):
+            clock.now += 0.25
+            return method(*arguments, **keywords)
+
+        monkeypatch.setattr(cbfs.Database, name, delayed)
+
+    return slow
+
+
+def test_the_timer_gives_the_time_of_each_query(script, slow):
+    slow("distance")
+    assert script.run(".timer on", "dist Paris Rome", "dist Paris Oslo").stderr.count("Time: 250 ms\n") == 2
 
 
 def test_output_goes_to_a_file_until_it_is_taken_back(script):

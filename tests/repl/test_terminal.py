@@ -135,7 +135,7 @@ def test_ctrl_c_cancels_a_command_and_the_shell_goes_on(launch, endless):
     terminal = launch("grid.h5")
     terminal.until(READING)
     terminal.start(endless)
-    terminal.until("components")
+    terminal.until("dropped")
     terminal.send(CTRL_C)
     assert terminal.until(READING).strip().endswith("Cancelled.")
     assert re.search("0 +89999 +598", terminal.enter("dist 0 89999"))
@@ -143,7 +143,7 @@ def test_ctrl_c_cancels_a_command_and_the_shell_goes_on(launch, endless):
 
 def test_a_script_on_a_terminal_is_plain_and_ctrl_c_ends_it(launch, endless):
     terminal = launch("grid.h5", "-c", "within 0 20", "-c", endless)
-    terminal.until("components")
+    terminal.until("dropped")
     assert terminal.finish(CTRL_C) == 130
     assert "\x1b" not in terminal.seen and "cbfs>" not in terminal.seen and "Traceback" not in terminal.seen
 

@@ -3,6 +3,7 @@ import re
 import signal
 import subprocess
 import sys
+from functools import partial
 from pathlib import Path
 
 import click
@@ -15,6 +16,12 @@ from cbfs.tools.cli import main
 
 CBFS = [sys.executable, "-c", "from cbfs.tools.cli import main; main(prog_name='cbfs')"]
 MANUAL = (Path(__file__).parents[2] / "docs" / "commands.md").read_text()
+
+
+def spawn(arguments):
+    """Python on a terminal. A background job inherits SIGINT as ignored, so its default is restored."""
+    restore = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)
+    return pexpect.spawn(sys.executable, arguments, timeout=120, preexec_fn=restore)
 
 
 def test_version(run):
@@ -99,7 +106,7 @@ def test_closed_pipe_ends_quietly(chain):
 
 @pytest.mark.parametrize(("sent", "code"), [(signal.SIGINT, 130), (signal.SIGTERM, 143)])
 def test_a_signal_leaves_no_file(sent, code):
-    terminal = pexpect.spawn(CBFS[0], [*CBFS[1:], "generate", "big.txt.gz", "--vertices=10M", "--edges=200M"])
+    terminal = spawn([*CBFS[1:], "generate", "big.txt.gz", "--vertices=10M", "--edges=200M"])
     terminal.expect("Generating")
     terminal.kill(sent)
     assert b"Traceback" not in terminal.read()
@@ -109,9 +116,7 @@ def test_a_signal_leaves_no_file(sent, code):
 
 def test_an_interrupted_command_waits_for_no_thread():
     endless = "import threading; threading.Thread(target=threading.Event().wait).start(); " + CBFS[2]
-    terminal = pexpect.spawn(
-        CBFS[0], ["-c", endless, "generate", "big.txt", "--vertices=10M", "--edges=200M"]
-    )
+    terminal = spawn(["-c", endless, "generate", "big.txt", "--vertices=10M", "--edges=200M"])
     terminal.expect("Generating")
     terminal.sendintr()
     terminal.expect(pexpect.EOF)
@@ -138,7 +143,7 @@ def test_closed_standard_streams_do_no_harm():
 
 
 def test_one_ctrl_d_ends_typed_pairs(chain):
-    terminal = pexpect.spawn(CBFS[0], [*CBFS[1:], "query", "graph.h5"], timeout=120)
+    terminal = spawn([*CBFS[1:], "query", "graph.h5"])
     terminal.expect("Ctrl-D")
     terminal.sendline("1 4")
     terminal.sendeof()
@@ -149,7 +154,7 @@ def test_one_ctrl_d_ends_typed_pairs(chain):
 def test_terminal_gets_control_characters_escaped():
     cbfs.build([("red\x1b[31m", "b")], "graph.h5").close()
     Path("pairs.csv").write_text("source,target\nred\x1b[31m,b\n")
-    shown = pexpect.spawn(CBFS[0], [*CBFS[1:], "query", "graph.h5", "pairs.csv"], timeout=120).read()
+    shown = spawn([*CBFS[1:], "query", "graph.h5", "pairs.csv"]).read()
     assert rb"red\x1b[31m,b,1" in shown
     assert b"\x1b" not in shown
 

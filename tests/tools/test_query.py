@@ -204,3 +204,11 @@ def test_a_named_pipe_is_written_to_not_replaced(chain, run):
     with open(os.open("pipe", os.O_RDONLY | os.O_NONBLOCK)) as reader:
         run("query graph.h5 -o pipe", "1 4\n")
         assert reader.read() == HEADER + "1,4,3\n"
+
+
+def test_the_total_of_bad_rows_is_right_across_batches(chain, run):
+    rows = ("1 4\n" * 60_000 + "2\n") * 13 + "1 2\n"
+    result = run("query graph.h5 --skip-bad-lines", rows)
+    assert "13 bad rows skipped in all" in result.stderr
+    assert result.stdout.count("\n") == 13 * 60_000 + 2
+    assert "13 bad lines" in run("ingest - other.h5 --skip-bad-lines", rows).stderr

@@ -10,8 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 import cbfs
+from cbfs.runtime.units import counted
 
-from ..units import counted
 from .baseline import Baseline
 from .checking import check_exact
 from .results import Chart, Table

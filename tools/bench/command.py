@@ -10,12 +10,12 @@ from typing import Any
 import click
 
 import cbfs
+from cbfs.export.output import open_output
 
 from .. import options
 from ..extras import require
 from ..help import command
 from ..messages import say
-from ..output import open_output
 from .results import Table
 
 # Each is a module of this package with a function `run(workload)` that yields tables.

@@ -5,14 +5,14 @@ from typing import Any
 import click
 
 from cbfs.escaping import escape_controls
+from cbfs.runtime.units import counted, human_size
 
-from ..units import counted, size
 from .results import Table, cell, heading
 
 
 def show_graph(facts: dict[str, Any], threads: int, machine: dict[str, Any]) -> None:
     sizes = [
-        counted(facts["vertices"], "vertex", "vertices"),
+        counted(facts["vertices"], "vertex"),
         counted(facts["edges"], "arc" if facts["directed"] else "edge"),
         counted(threads, "thread"),
     ]
@@ -22,7 +22,7 @@ def show_graph(facts: dict[str, Any], threads: int, machine: dict[str, Any]) -> 
 
 def _show_machine(machine: dict[str, Any]) -> None:
     hardware = [machine["processor"], counted(machine["cores"], "core")]
-    hardware += [size(machine["memory_bytes"])] if machine["memory_bytes"] else []
+    hardware += [human_size(machine["memory_bytes"])] if machine["memory_bytes"] else []
     versions = ", ".join(f"{name} {version}" for name, version in machine["versions"].items())
     click.echo(f"{', '.join(hardware)}.\n{versions}.\n")
 

@@ -2,7 +2,8 @@
 
 from collections.abc import Iterator
 
-from ..units import counted
+from cbfs.runtime.units import counted
+
 from .results import Chart, Table
 from .workload import Workload
 

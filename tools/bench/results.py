@@ -6,15 +6,14 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import cbfs
-
-from ..units import duration, significant, size
+from cbfs.runtime.units import duration, human_size, significant
 
 Row = dict[str, Any]
 
 # The last word of a column's key is its unit.
 _UNITS: dict[str, Callable[[float], str]] = {
     "seconds": duration,
-    "bytes": size,
+    "bytes": human_size,
     "percent": lambda value: f"{value:.3f}%" if 99.9 < value < 100 else f"{significant(value)}%",
     "speedup": lambda value: f"{significant(value)}×",
 }

@@ -9,9 +9,9 @@ from numpy.typing import NDArray
 
 from ...graph.edges import MAX_ID_BYTES
 from ...kernels import text as tokens
+from ...runtime.units import counted
 from ..collecting.collector import Batch
 from ..columns import declared_mutual
-from ..faults import counted
 from ..limits import InputLimitError, too_long
 from ..reading import Reading
 from ..rows import Rows, read_rows

@@ -80,11 +80,12 @@ def test_a_database_is_never_replaced(tmp_path):
         db.export(db.file, format="csv", overwrite=True)
 
 
-def test_an_old_file_is_replaced_only_on_request_and_only_whole(write, monkeypatch):
+def test_an_old_file_is_replaced_only_on_request_and_only_whole(tmp_path, monkeypatch):
     def fail(descriptor):
         raise OSError(errno.ENOSPC, "No space left on device")
 
-    path, edges = write("old", "g.csv"), read_graph([(1, 2)])
+    path, edges = tmp_path / "g.csv", read_graph([(1, 2)])
+    path.write_text("old")
     with pytest.raises(InputError, match="--force"):
         export_graph(edges, path)
     monkeypatch.setattr("os.fsync", fail)

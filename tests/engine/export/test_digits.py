@@ -1,6 +1,6 @@
 import numpy as np
 
-from cbfs.tools.digits import numeric_rows
+from cbfs.export.digits import numeric_rows
 
 
 def test_integers_are_spelled_as_python_spells_them():

@@ -1,4 +1,7 @@
-"""The reader's batches joined into longer ones, at whose ends the query threads idle less often."""
+"""Joins the reader's short batches of pairs into long ones.
+
+Threads wait for each other at the end of every batch, so fewer batches waste less time.
+"""
 
 from collections.abc import Iterable, Iterator
 from itertools import groupby
@@ -11,7 +14,7 @@ _ENOUGH_PAIRS = 1 << 18
 _ENOUGH_BYTES = 1 << 24  # of long names
 
 
-class Gathered:
+class JoinedPairs:
     """Consecutive batches of pairs, whose ids are all integers or all strings."""
 
     def __init__(self, parts: list[Any]) -> None:
@@ -31,7 +34,7 @@ class Gathered:
         return part.line(row)
 
 
-def gather(batches: Iterable[Any]) -> Iterator[Gathered]:
+def joined(batches: Iterable[Any]) -> Iterator[JoinedPairs]:
     for _, alike in groupby(batches, lambda batch: type(batch.sources)):
         parts, pairs, size = [], 0, 0
         for batch in alike:
@@ -39,7 +42,7 @@ def gather(batches: Iterable[Any]) -> Iterator[Gathered]:
             pairs += len(batch)
             size += batch.sources.nbytes + batch.targets.nbytes
             if pairs >= _ENOUGH_PAIRS or size >= _ENOUGH_BYTES:
-                yield Gathered(parts)
+                yield JoinedPairs(parts)
                 parts, pairs, size = [], 0, 0
         if parts:
-            yield Gathered(parts)
+            yield JoinedPairs(parts)

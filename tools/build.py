@@ -10,13 +10,13 @@ from typing import Any
 import click
 
 import cbfs
+from cbfs.export.summary import Facts, describe
+from cbfs.runtime.units import duration, human_size
 
 from . import options
 from .extras import require
 from .help import command
 from .messages import say
-from .summary import Facts, describe
-from .units import duration, size
 
 _CONNECT_SECONDS = 10
 
@@ -98,6 +98,6 @@ def _connect(scheduler: str | None) -> Iterator[Any]:
 
 
 def _summarise(database: str | Path, info: Facts, started: float, *topics: str) -> None:
-    say(f"Wrote {database} ({size(info['bytes'])}) in {duration(time.perf_counter() - started)}.")
-    for line in describe(info, *topics):
-        say(f"  {line}")
+    say(f"Wrote {database} ({human_size(info['bytes'])}) in {duration(time.perf_counter() - started)}.")
+    for topic, text in describe(info, *topics):
+        say(f"  {topic:<10} {text}")

@@ -19,8 +19,9 @@ from prompt_toolkit.output import ColorDepth
 from prompt_toolkit.styles import Style
 
 from cbfs.escaping import escape_controls
+from cbfs.export import summary
 
-from . import completer, describing, registry
+from . import completer, registry
 from .screen import cells
 from .shell import Shell
 
@@ -58,9 +59,9 @@ def status(shell: Shell, width: int) -> str:
     """The database and the settings. On a narrow screen the least needed parts go."""
     console, info = shell.console, shell.info
     name = shell.path.name + ("" if info["file"] else " (in memory)")
-    size, mode = describing.size_of(info), console.mode
+    size, mode = summary.size_of(info), console.mode
     redirection = f"> {console.file.name}" if console.file else ""
-    parts = [name, size, describing.indexes_of(info), mode, "timer" * shell.timer, redirection]
+    parts = [name, size, summary.indexes_of(info), mode, "timer" * shell.timer, redirection]
     for spare in (None, 1, 4, 3):
         if spare:
             parts[spare] = ""

@@ -5,11 +5,11 @@ from collections import Counter
 import pytest
 from rich.cells import cell_len
 
-from cbfs.repl import layout, wording
+from cbfs.repl import layout
 from cbfs.repl.arguments import convert
 from cbfs.repl.lexer import split
+from cbfs.repl.modes import render
 from cbfs.repl.registry import COMMANDS
-from cbfs.repl.rendering import render
 from cbfs.repl.results import Result
 from cbfs.repl.screen import Screen
 
@@ -65,8 +65,3 @@ def test_csv_is_escaped_only_for_a_terminal():
     result = Result(["vertex"], [["\x1b[2J"]])
     assert list(render(result, "csv", Screen(80)))[1] == r"\x1b[2J"
     assert list(render(result, "csv", Screen()))[1] == "\x1b[2J"
-
-
-def test_rounding_never_misleads():
-    assert list(map(wording.percent, [0, 1e-6, 0.999999, 1])) == ["0.00%", "<0.01%", ">99.99%", "100.00%"]
-    assert list(map(wording.time_span, [4.77e-6, 999.6e-6, 75])) == ["4.77 µs", "1 ms", "75.0 s"]

@@ -9,10 +9,11 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 import cbfs
+from cbfs.export.tables import Batch
 from cbfs.ingest import read_pairs
+from cbfs.runtime.progress import Report
 
-from .gathering import Gathered, gather
-from .tables import Batch
+from .batches import JoinedPairs, joined
 
 # Indexed by (source is unknown) + 2 × (target is unknown).
 _STATUSES = ["ok", "unknown_source", "unknown_target", "unknown_both"]
@@ -37,14 +38,12 @@ class Answerer:
         status = [("status", pa.string())] if self.keep_unknown else []
         return pa.schema([("source", ids), ("target", ids), ("distance", pa.float32()), *status])
 
-    def answer_file(
-        self, name: str, reading: dict[str, Any], advance: Callable[[int], None]
-    ) -> Iterator[Batch]:
+    def answer_file(self, name: str, reading: dict[str, Any], report: Report) -> Iterator[Batch]:
         origin = "standard input" if name == "-" else name
-        for pairs in gather(read_pairs(name, is_vertex=self.db.__contains__, **reading)):
+        for pairs in joined(read_pairs(name, is_vertex=self.db.__contains__, **reading)):
             answers = self._answer_known(pairs) if self.keep_unknown else [self._answer_all(pairs, origin)]
             self.pairs += len(pairs)
-            advance(len(pairs))
+            report(self.pairs, None)
             yield [self._as_ids(pairs.sources), self._as_ids(pairs.targets), *answers]
 
     def _as_ids(self, column: Any) -> Any:
@@ -53,7 +52,7 @@ class Answerer:
             return column if self.integer_ids else pa.array(column).cast(pa.string())
         return pc.replace_substring_regex(column, r"^(-?[0-9]+)\.0+$", r"\1") if self.integer_ids else column
 
-    def _answer_all(self, pairs: Gathered, origin: str) -> Distances:
+    def _answer_all(self, pairs: JoinedPairs, origin: str) -> Distances:
         try:
             return self.measure(pairs.sources, pairs.targets)
         except cbfs.UnknownVertexError:
@@ -66,7 +65,7 @@ class Answerer:
                 "correct it, or keep such rows with --unknown keep"
             ) from None
 
-    def _answer_known(self, pairs: Gathered) -> Batch:
+    def _answer_known(self, pairs: JoinedPairs) -> Batch:
         status = self._status(pairs)
         known = np.flatnonzero(status == 0)
         distances = np.full(len(status), np.nan, np.float32)
@@ -74,5 +73,5 @@ class Answerer:
         self.unknown_pairs += len(status) - len(known)
         return [distances, pa.array(_STATUSES).take(status)]
 
-    def _status(self, pairs: Gathered) -> NDArray[np.int64]:
+    def _status(self, pairs: JoinedPairs) -> NDArray[np.int64]:
         return ~self.db.contains(pairs.sources) + 2 * ~self.db.contains(pairs.targets)

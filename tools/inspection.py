@@ -6,12 +6,13 @@ from pathlib import Path
 import click
 
 import cbfs
+from cbfs.escaping import escape_controls
+from cbfs.export.summary import describe
+from cbfs.runtime.units import human_size
 
 from . import options
 from .help import command
 from .messages import say
-from .summary import describe
-from .units import size
 
 
 @command("cbfs info graph.h5", "cbfs info graph.h5 --json | jq .vertices")
@@ -21,7 +22,8 @@ def info(database: Path, as_json: bool) -> None:
     """Describe a database and its indexes."""
     with cbfs.open(database) as db:
         facts = db.info()
-    click.echo(json.dumps(facts, indent=2) if as_json else "\n".join(describe(facts)))
+    lines = (escape_controls(f"{topic:<10} {text}") for topic, text in describe(facts))
+    click.echo(json.dumps(facts, indent=2) if as_json else "\n".join(lines))
 
 
 @command("cbfs verify graph.h5")
@@ -55,4 +57,4 @@ def export(database: Path, file: Path, format: str | None, raw: bool, force: boo
     with cbfs.open(database) as db:
         db.export(file, format=format, raw=raw, overwrite=force)
         advice = " Ingest it with --directed." if db.directed else ""
-    say(f"Wrote {file} ({size(file.stat().st_size)}).{advice}")
+    say(f"Wrote {file} ({human_size(file.stat().st_size)}).{advice}")

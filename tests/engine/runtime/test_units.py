@@ -1,6 +1,6 @@
 import pytest
 
-from cbfs.tools.units import duration, parse_quantity, size
+from cbfs.runtime.units import counted, duration, human_size, parse_quantity, percent
 
 
 @pytest.mark.parametrize(
@@ -26,5 +26,22 @@ def test_quantities(text, count, byte_count):
 
 
 def test_rounding_moves_to_the_next_unit():
-    assert [size(n) for n in (0, 999, 999_700, 77_612_000)] == ["0 bytes", "999 bytes", "1 MB", "77.6 MB"]
+    assert list(map(human_size, [1, 999, 999_700, 77_612_000])) == [
+        "1 byte",
+        "999 bytes",
+        "1.0 MB",
+        "77.6 MB",
+    ]
     assert [duration(s) for s in (3.2e-7, 0.09996, 1234.5)] == ["320 ns", "100 ms", "1,234 s"]
+
+
+def test_rounding_never_turns_some_into_none_or_all():
+    assert list(map(percent, [0, 1e-6, 0.999999, 1])) == ["0.00%", "<0.01%", ">99.99%", "100.00%"]
+
+
+def test_plurals():
+    assert [counted(1, "vertex"), counted(0, "vertex"), counted(1200, "arc")] == [
+        "1 vertex",
+        "0 vertices",
+        "1,200 arcs",
+    ]

@@ -1,13 +1,13 @@
-"""Telling a database from a graph file, opening either, and keeping results from overwriting one."""
+"""Opening what the user names: a database, or a graph file that is indexed in memory."""
 
 import os
 import re
 import shlex
-from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import cbfs
+from cbfs.export.output import DATABASE_SUFFIXES
 
 from .console import Console
 
@@ -15,7 +15,6 @@ if TYPE_CHECKING:
     from cbfs import Database
 
 _LABEL_SUFFIX = ".lmdb"
-_DATABASE_SUFFIXES = {".h5", ".hdf5", _LABEL_SUFFIX}
 _OTHER_FILE = "is not a cluster-bfs database"
 
 
@@ -32,13 +31,6 @@ def load(path: Path, console: Console, *, directed: bool, threads: int | None) -
     return db
 
 
-def refuse_to_overwrite(path: Path, in_use: Iterable[Path]) -> None:
-    if _is_database(path):
-        raise cbfs.InputError(f"{path} names a database; write the results to another file")
-    if path.is_file() and any(other.exists() and path.samefile(other) for other in in_use):
-        raise cbfs.InputError(f"{path} is an input of this shell; write the results to another file")
-
-
 def _open_if_database(path: Path, threads: int | None) -> "Database | None":
     if _is_named_as_database(path):
         return cbfs.open(path, threads=threads)
@@ -53,18 +45,7 @@ def _open_if_database(path: Path, threads: int | None) -> "Database | None":
 
 
 def _is_named_as_database(path: Path) -> bool:
-    return any(Path(name).suffix.lower() in _DATABASE_SUFFIXES for name in (path, os.path.realpath(path)))
-
-
-def _is_database(path: Path) -> bool:
-    """However damaged, and whatever its name."""
-    try:
-        db = _open_if_database(path, threads=1)
-    except cbfs.DatabaseError:
-        return True
-    if db is not None:
-        db.close()
-    return db is not None
+    return any(Path(name).suffix.lower() in DATABASE_SUFFIXES for name in (path, os.path.realpath(path)))
 
 
 def _build(path: Path, console: Console, directed: bool, threads: int | None) -> "Database":

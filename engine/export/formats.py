@@ -1,0 +1,48 @@
+"""Which format a file's name promises, and how CSV spells a value."""
+
+import re
+from dataclasses import dataclass
+from pathlib import Path
+
+from cbfs.storage.errors import InputError
+
+from ..runtime.escapes import escape_controls, guard_formula
+
+_WRITTEN = {".csv": "csv", ".tsv": "tsv", ".parquet": "parquet", ".pq": "parquet"}
+_WRITTEN |= dict.fromkeys([".json", ".jsonl", ".ndjson"], "jsonl")
+_FOREIGN = {
+    *(".arrow", ".feather", ".npy", ".npz", ".ods", ".xls", ".xlsx"),
+    *(".gexf", ".gml", ".gr", ".graph", ".graphml", ".metis", ".mtx", ".net"),
+}
+#: Text that a reader would split, trim, or take for a comment. The pattern suits both `re` and RE2.
+NEEDS_QUOTES = r'[",\t\r\n]|^$|^\s|\s$|^(?:#|%|//)(?:\s|$)'
+_NEEDS_QUOTES = re.compile(NEEDS_QUOTES)
+
+
+def content_suffix(name: str | Path) -> str:
+    """The suffix that tells a file's format: `.csv` for `pairs.CSV.gz`."""
+    return Path(str(name).lower().removesuffix(".gz")).suffix
+
+
+def format_of(name: str | Path) -> str | None:
+    """The format of table that a name promises, if any. One that we cannot write is refused."""
+    if (suffix := content_suffix(name)) in _FOREIGN:
+        raise InputError(
+            f"cannot write {name} in the {suffix} format; end the name in .csv, .tsv, .jsonl or .parquet"
+        )
+    return _WRITTEN.get(suffix)
+
+
+@dataclass(frozen=True)
+class Csv:
+    raw: bool = False  # leaves formulas unguarded
+    terminal: bool = False
+    delimiter: str = ","
+    has_header: bool = True
+
+    def field(self, value: object) -> str:
+        if not isinstance(value, str):
+            return "" if value is None else str(value).lower()
+        text = value if self.raw else guard_formula(value)
+        text = escape_controls(text) if self.terminal else text
+        return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text

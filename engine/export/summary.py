@@ -1,0 +1,93 @@
+"""A database's `info()` in words: for commands, the shell, `repr` and notebooks."""
+
+from typing import Any
+
+from ..runtime.units import counted, human_size, significant
+
+Facts = dict[str, Any]
+
+
+def describe(info: Facts, *topics: str) -> list[tuple[str, str]]:
+    """A line on each of the topics, or on all."""
+    return [(topic, _TOPICS[topic](info)) for topic in topics or _TOPICS]
+
+
+def size_of(info: Facts) -> str:
+    edges = counted(info["edges"], "arc" if info["directed"] else "edge")
+    return f"{counted(info['vertices'], 'vertex')}, {edges}"
+
+
+def headline(name: str, info: Facts) -> str:
+    return f"{name}: {size_of(info)}{', directed' * info['directed']}"
+
+
+def indexes_of(info: Facts) -> str:
+    return " and ".join(index for index in ("landmarks", "labels") if info[index]) or "no index"
+
+
+def as_repr(info: Facts) -> str:
+    place = repr(info["file"]) if info["file"] else "in memory"
+    return f"<cbfs.Database {place}: {size_of(info)}, {indexes_of(info)}>"
+
+
+def as_html(info: Facts, examples: list[Any]) -> str:
+    from html import escape
+
+    ids = ", ".join(map(repr, examples)) + ", …" * (len(examples) < info["vertices"])
+    rows = [*describe(info), ("ids", ids)]
+    cells = "".join(f"<tr><th>{topic}</th><td>{escape(text)}</td></tr>" for topic, text in rows)
+    return f"<table><caption>cbfs.Database</caption>{cells}</table>"
+
+
+def _file(info: Facts) -> str:
+    place = f"{info['file'] or 'in memory'}, {human_size(info['bytes'])}"
+    return f"{place}, format {info['format_version']}, build {info['build_id']}"
+
+
+def _source(info: Facts) -> str:
+    report = info["source"]
+    columns = " and ".join(map(str, report["columns"] or []))
+    return f"{report['format']}, columns {columns}" if columns else report["format"]
+
+
+def _graph(info: Facts) -> str:
+    kind = "directed" if info["directed"] else "undirected"
+    return f"{size_of(info)}, {counted(info['components'], 'component')}; {kind}, {info['id_type']} ids"
+
+
+def _dropped(info: Facts) -> str:
+    counts = {
+        "comment line": info["source"]["comment_lines"],
+        "bad line": info["source"]["skipped_lines"],
+        "self-loop": info["self_loops"],
+        "repeated edge": info["repeated_edges"],
+    }
+    return ", ".join(counted(count, what) for what, count in counts.items() if count) or "nothing"
+
+
+def _landmarks(info: Facts) -> str:
+    if not (index := info["landmarks"]):
+        return "none"
+    shape = "plain"
+    if index["width"] > 1:
+        clusters = counted(index["clusters"], "cluster")
+        shape = f"in {clusters} of width {index['width']} and diameter {index['diameter']}"
+    room = f"{counted(index['bytes_per_vertex'], 'byte')} a vertex, {human_size(index['bytes'])}"
+    return f"{index['count']:,} {shape}; {room}"
+
+
+def _labels(info: Facts) -> str:
+    if not (index := info["labels"]):
+        return "none"
+    entries = f"{significant(index['mean_entries'])} entries a vertex, at most {index['max_entries']:,}"
+    return f"{entries}; {counted(index['clusters'], 'cluster')}, {human_size(index['bytes'])}"
+
+
+_TOPICS = {
+    "file": _file,
+    "source": _source,
+    "graph": _graph,
+    "dropped": _dropped,
+    "landmarks": _landmarks,
+    "labels": _labels,
+}
