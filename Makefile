@@ -5,7 +5,11 @@ FOLDERS := $(shell find engine storage repl tools -type d ! -name __pycache__)
 PYTEST := $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile
 INSTALL := $(BIN)/python -m pip install --quiet --config-settings editable_mode=strict --editable
 
-.PHONY: demo test test-bounds clean
+# The edit loop's tests: each algorithm against its oracle, with no clusters, terminals or killed processes.
+QUICK := tests/test_layout.py tests/compatibility $(addprefix tests/engine/,graph kernels labels landmarks queries runtime)
+TESTS ?= tests
+
+.PHONY: demo test test-quick test-bounds test-oldest coverage clean
 
 demo: .venv/core-installed
 	@mkdir -p demo
@@ -18,13 +22,24 @@ test: .venv/dev-installed
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy -p cbfs
-	$(PYTEST)
+	$(PYTEST) $(TESTS)
+
+test-quick: .venv/dev-installed
+	$(BIN)/ruff check .
+	$(PYTEST) --exitfirst $(QUICK)
 
 test-bounds: .venv/dev-installed
 	NUMBA_BOUNDSCHECK=1 $(PYTEST) tests/engine
 
+test-oldest: .venv-oldest/installed
+	.venv-oldest/bin/python -m pip install --quiet --no-deps --force-reinstall .
+	$(subst $(BIN),.venv-oldest/bin,$(PYTEST)) $(TESTS)
+
+coverage: .venv/dev-installed
+	$(PYTEST) --cov --cov-report term-missing:skip-covered $(TESTS)
+
 clean:
-	rm -rf .venv build demo *.egg-info
+	rm -rf .venv .venv-oldest .coverage build demo *.egg-info
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv
@@ -36,3 +51,10 @@ $(BIN)/python:
 .venv/dev-installed: pyproject.toml $(FOLDERS) | $(BIN)/python
 	$(INSTALL) '.[dev]'
 	@touch $@ .venv/core-installed
+
+# Every `name>=version` of pyproject.toml is held at that version. They have wheels for Python 3.11 and 3.12.
+.venv-oldest/installed: pyproject.toml
+	$(PYTHON) -m venv --clear .venv-oldest
+	grep -oE '"[a-z][^"]*>=[0-9.]+"' $< | sed -E 's/"|\[.*\]//g; s/>=/==/; /^setuptools/d' > .venv-oldest/floors.txt
+	.venv-oldest/bin/python -m pip install --quiet --constraint .venv-oldest/floors.txt '.[dev]'
+	@touch $@

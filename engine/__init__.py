@@ -6,10 +6,14 @@
 2
 """
 
+import sys
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from cbfs.storage.errors import DatabaseError, Error, InputError, LimitError, UnknownVertexError
+
+if sys.platform == "win32":
+    raise ImportError("cluster-bfs runs on Linux and macOS. On Windows, use it in WSL or in a container.")
 
 if TYPE_CHECKING:
     from .creation import build, reindex

@@ -70,9 +70,8 @@ class Hdf5Layout:
 
         properties = h5p.create(h5p.DATASET_CREATE)
         properties.set_alloc_time(h5d.ALLOC_TIME_EARLY)
-        dataset = self._file.create_dataset(
-            name, shape, dtype, dcpl=properties, fill_time="never", track_times=False
-        )
+        properties.set_fill_time(h5d.FILL_TIME_NEVER)
+        dataset = self._file.create_dataset(name, shape, dtype, dcpl=properties, track_times=False)
         size = math.prod(shape) * dtype.itemsize
         assert dataset.id.get_storage_size() == size, "HDF5 has not placed the array"
         self.extents[name] = Extent(dataset.id.get_offset() if size else 0, size, dtype.str, list(shape))

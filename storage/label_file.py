@@ -82,9 +82,9 @@ def _store(path: Path, build_id: str, blocks: Iterable[NDArray[Any]], size: int)
     tags: list[bytes] = []
     options: dict[str, Any] = {"subdir": False, "lock": False, "sync": False, "mode": 0o666, "max_dbs": 2}
     room = size + size // 4 + (16 << 20)
-    with lmdb.open(
-        os.fsencode(path), map_size=room, lib_version=_LMDB_MAJOR_VERSION, **options
-    ) as environment:
+    if lmdb.version()[0] != _LMDB_MAJOR_VERSION:  # older bindings have no other, and no such option
+        options["lib_version"] = _LMDB_MAJOR_VERSION
+    with lmdb.open(os.fsencode(path), map_size=room, **options) as environment:
         page_size = environment.stat()["psize"]
         meta, labels = environment.open_db(b"meta"), environment.open_db(b"labels")
         transaction = environment.begin(write=True)

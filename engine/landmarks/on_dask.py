@@ -22,7 +22,7 @@ from ..graph.stored import load_graph
 from ..kernels.tables import Table
 from ..runtime.optional import is_instance
 from ..runtime.sharing import SharedBuild
-from ..runtime.threads import Team, slices, thread_count
+from ..runtime.threads import Team, slices, usable_cores
 from ..traversal.layout import Layout
 from ..traversal.tabulation import Tabulation, Tabulator, tabulate
 from ..traversal.traverser import ROWS_PER_SLICE, TooFar
@@ -122,7 +122,7 @@ def _tabulate_line(build: SharedBuild, line: _Line, threads: int) -> tuple[_Colu
     table = line.layout.table(len(graph.component))
     work = Tabulation(graph, line.layout, line.members, line.against_arcs)
     try:
-        farthest = tabulate(work, table, Team(min(threads, thread_count(None))), lambda share: None)
+        farthest = tabulate(work, table, Team(min(threads, usable_cores())), lambda share: None)
     except TooFar:  # no fault, but Dask would log it as one
         return None, 0
     return (table.deltas, table.subsets), farthest

@@ -3,7 +3,6 @@
 import contextlib
 import math
 import os
-import re
 import resource
 from collections.abc import Iterator
 from pathlib import Path
@@ -15,6 +14,7 @@ from numpy.typing import DTypeLike, NDArray
 from cbfs.storage.errors import LimitError
 from cbfs.storage.sizes import SPARE_BYTES
 
+from . import cgroups
 from .units import human_size
 
 _CACHE_LINE = 64
@@ -58,11 +58,11 @@ def exhaustion_explained(what: str, remedy: str) -> Iterator[None]:
 
 def available() -> int:
     """The bytes that this process may still take: the least that the machine, container and rlimit allow."""
-    return int(max(0, min(_in_machine(), _in_address_space(), *_in_containers())))
+    return int(max(0, min(_in_machine(), _in_address_space(), *cgroups.free_bytes())))
 
 
 def _in_machine() -> float:
-    free_kib = _number(Path("/proc/meminfo"), "MemAvailable:")
+    free_kib = cgroups.number_in(Path("/proc/meminfo"), "MemAvailable:")
     return os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE") if free_kib is None else free_kib * 1024
 
 
@@ -70,32 +70,4 @@ def _in_address_space() -> float:
     limit = resource.getrlimit(resource.RLIMIT_AS)[0]
     if limit == resource.RLIM_INFINITY:
         return math.inf
-    return limit - 1024 * (_number(Path("/proc/self/status"), "VmSize:") or 0)
-
-
-def _in_containers(
-    root: Path = Path("/sys/fs/cgroup"), membership: Path = Path("/proc/self/cgroup")
-) -> Iterator[int]:
-    """The room under each control group that holds this process. Cached file pages count as room."""
-    versions = [
-        (root, r"^0::/(.*)", "memory.max", "anon"),
-        (root / "memory", r":memory:/(.*)", "memory.limit_in_bytes", "total_rss"),
-    ]
-    for top, pattern, limit_file, used_key in versions:
-        own = re.search(pattern, _text(membership), re.MULTILINE)
-        group = Path(own[1] if own else "")
-        for folder in (group, *group.parents):
-            if limit := _number(top / folder / limit_file, ""):
-                yield limit - (_number(top / folder / "memory.stat", used_key + " ") or 0)
-
-
-def _number(path: Path, key: str) -> int | None:
-    found = re.search(rf"^{key}\s*(\d+)", _text(path), re.MULTILINE)
-    return int(found[1]) if found else None
-
-
-def _text(path: Path) -> str:
-    try:
-        return path.read_text()
-    except OSError:
-        return ""
+    return limit - 1024 * (cgroups.number_in(Path("/proc/self/status"), "VmSize:") or 0)

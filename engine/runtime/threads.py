@@ -6,17 +6,21 @@ when two Python threads use it.
 
 import contextlib
 import itertools
+import math
 import os
+import re
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextvars import ContextVar
 from typing import Any, Generic, TypeVar
 
+from . import cgroups
 from .limits import MAX_THREADS, check_integer
 
 T = TypeVar("T")
 R = TypeVar("R")
 _GRACE_SECONDS = 0.5
+_THREAD_VARIABLES = ("NUMBA_NUM_THREADS", "OMP_NUM_THREADS")  # the first that holds a count decides
 
 
 def _renew_pool() -> None:
@@ -31,10 +35,17 @@ if hasattr(os, "register_at_fork"):
 
 
 def thread_count(asked: int | None) -> int:
+    """By default the usable cores, or fewer if the environment says so."""
     if asked is not None:
         return check_integer("threads", asked, 1, MAX_THREADS)
-    usable = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    return min(usable or 1, MAX_THREADS)
+    settings = (re.match(r"\s*([1-9]\d*)", os.environ.get(name, "")) for name in _THREAD_VARIABLES)
+    return min(usable_cores(), next((int(found[1]) for found in settings if found), MAX_THREADS))
+
+
+def usable_cores() -> int:
+    """The cores that the system and any container leave to this process."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return math.ceil(min(cores or 1, MAX_THREADS, *cgroups.cores()))
 
 
 def slices(count: int, size: int) -> list[tuple[int, int]]:

@@ -49,12 +49,14 @@ def bench(graphs: tuple[Path, ...], figures: Path | None, plots: Path | None, **
     GRAPH is a graph file or a database, which is left as it is. Indexes are built in memory, and answers
     are checked against a plain BFS.
     """
+    from cbfs.runtime.threads import thread_count
+
     from .display import show_graph
-    from .machine import available_cores, describe_machine
+    from .machine import describe_machine
     from .workload import Workload
 
     quick, only = settings.pop("quick"), settings.pop("only")
-    threads = settings.pop("threads") or available_cores()
+    threads = thread_count(settings.pop("threads"))
     report: dict[str, Any] = {"machine": describe_machine(), "threads": threads, "quick": quick, "graphs": []}
 
     # Whatever can be refused is refused before the long part starts.

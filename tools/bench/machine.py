@@ -10,12 +10,9 @@ from typing import Any
 import llvmlite.binding as llvm
 
 import cbfs
+from cbfs.runtime.threads import usable_cores
 
 _PACKAGES = ("numba", "numpy", "networkit", "igraph", "networkx", "scipy")
-
-
-def available_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def describe_machine() -> dict[str, Any]:
@@ -26,7 +23,7 @@ def describe_machine() -> dict[str, Any]:
     return {
         "processor": _processor(),
         "compiled_for": os.environ.get("NUMBA_CPU_NAME") or llvm.get_host_cpu_name(),
-        "cores": available_cores(),
+        "cores": usable_cores(),
         "memory_bytes": _memory(),
         "system": platform.platform(),
         "versions": versions,
