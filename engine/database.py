@@ -264,15 +264,21 @@ class Database:
         """
         return self._contents.ids.lookup_all(batches.as_column(vertices), Team(self._threads)) != EMPTY
 
-    def find(self, prefix: str, limit: int = 20) -> list[Vertex]:
+    def find(self, prefix: str, limit: int = 20, *, anywhere: bool = False) -> list[Vertex]:
         """The first ids that start with the prefix, ascending. Integers count as they are written.
+
+        With `anywhere`, the names that hold it in any case and at any place follow.
 
         >>> import cbfs
         >>> cbfs.build([("Paris", "Parma"), ("Parma", "Rome")]).find("Par")
         ['Paris', 'Parma']
         """
-        ids = self._contents.ids
-        return ids.array(ids.starting_with(str(prefix), check_count("limit", limit))).tolist()
+        ids, limit = self._contents.ids, check_count("limit", limit)
+        if check_flag("anywhere", anywhere):
+            from .graph.name_search import containing
+
+            return ids.array(containing(ids, str(prefix), limit, Team(self._threads))).tolist()
+        return ids.array(ids.starting_with(str(prefix), limit)).tolist()
 
     def sample(self, count: int, seed: int | None = None) -> NDArray[Any]:
         """Random ids, with repeats.

@@ -112,7 +112,7 @@ _KINDS: dict[str, Kind] = {
     **{name: Count(name) for name in ["HOPS", "LIMIT", "N", "PAIRS", "SEARCH"]},
     "COMMAND": CommandName(),
     "FILE": File(),
-    "PREFIX": Prefix(),
+    "TEXT": Prefix(),
 }
 
 

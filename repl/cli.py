@@ -48,7 +48,7 @@ Examples:
     "mode",
     type=click.Choice(MODES),
     default="table",
-    help="Format of results; json is JSON Lines.",
+    help="Format of results; json and jsonl are both JSON Lines.",
 )
 @click.option("--raw", is_flag=True, help="In CSV, leave unguarded the names that a spreadsheet would run.")
 @click.option("--directed", is_flag=True, help="Read a graph file's edges as one-way.")

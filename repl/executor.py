@@ -1,6 +1,5 @@
 """Running lines: one, or a script of them."""
 
-import time
 from collections.abc import Iterable
 from typing import NoReturn
 
@@ -10,6 +9,7 @@ from cbfs.runtime.units import duration
 from . import arguments, registry
 from .lexer import quote, scan, split
 from .shell import Shell
+from .stopwatch import Stopwatch
 
 #: What a user can cause. Anything else is a fault of ours.
 EXPECTED = (cbfs.Error, OSError, MemoryError)
@@ -21,13 +21,13 @@ def execute(shell: Shell, line: str) -> None:
         return
     command = registry.lookup(words[0].text) or _refuse(shell, [word.text for word in words])
     values = arguments.convert(shell, command, words[1:])
-    started = time.perf_counter()
-    result = command.run(shell, *values)
-    seconds = time.perf_counter() - started
+    was_timing, stopwatch = shell.timer, Stopwatch()
+    shell.stopwatch = stopwatch
+    result = stopwatch.call(command.run, shell, *values)
     if result is not None:
         shell.console.show(result)
-        if shell.timer and result.columns:
-            shell.console.say(f"Time: {duration(seconds)}")
+    if was_timing and shell.timer:
+        shell.console.say(f"Time: {duration(stopwatch.seconds)}")
 
 
 def _without_semicolon(shell: Shell, line: str) -> str:

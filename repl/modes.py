@@ -13,14 +13,14 @@ from . import layout
 from .results import Result
 from .screen import Screen
 
-MODES = ("table", "csv", "json")
+MODES = ("table", "csv", "json", "jsonl")  # the last two are one
 
 
 def render(result: Result, mode: str, screen: Screen, *, raw: bool = False) -> Iterator[str]:
     if mode == "csv":
         field = Csv(raw, screen.is_terminal).field
         yield from (",".join(map(field, row)) for row in itertools.chain([result.columns], result.rows))
-    elif mode == "json":
+    elif mode in ("json", "jsonl"):
         records = (dict(zip(result.columns, row, strict=True)) for row in result.rows)
         yield from map(_json_line, [result.document] if result.document else records)
     else:

@@ -27,15 +27,15 @@ class CompileNotice(logging.Handler):
 def library_messages(say: Callable[[str], None]) -> Iterator[CompileNotice]:
     """Show the library's warnings, and its first compilation, as plain lines."""
     logger, notice = logging.getLogger("cbfs.compile"), CompileNotice(say)
-    level = logger.level
+    level, handlers = logger.level, logger.handlers
     logger.setLevel(logging.INFO)
-    logger.addHandler(notice)
+    logger.handlers = [notice]  # under `cbfs shell`, the shell's takes the place of the command's
     try:
         with warnings.catch_warnings(action="always", category=UserWarning):
             warnings.showwarning = lambda message, *_, **__: say(f"Warning: {message}")
             yield notice
     finally:
-        logger.removeHandler(notice)
+        logger.handlers = handlers
         logger.setLevel(level)
 
 

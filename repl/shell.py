@@ -5,6 +5,7 @@ from typing import Any
 
 from . import loader
 from .console import Console
+from .stopwatch import Stopwatch
 
 
 class Quit(BaseException):
@@ -16,7 +17,7 @@ class Shell:
         self, path: Path, console: Console, *, directed: bool = False, threads: int | None = None
     ) -> None:
         self.console, self._threads = console, threads
-        self.timer = False
+        self.timer, self.stopwatch = False, Stopwatch()  # each command gets a new stopwatch
         self.scripts: list[Path] = []  # those being read, outermost first
         self.inputs: set[Path] = set()  # every file that was opened
         self.open(path, directed=directed)

@@ -1,4 +1,4 @@
-"""What a mistyped or half-typed word may stand for. Nothing here reads all the names of a large graph."""
+"""What a mistyped or half-typed word may stand for. Completion never reads all the names."""
 
 import difflib
 import re
@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 _MOST_SUGGESTIONS = 3
 _LONGEST_CORRECTED = 80
 _NAMES_PER_PREFIX = 30
-_MOST_NAMES_SCANNED = 200_000
+_MOST_MATCHES_WEIGHED = 10_000
 _LIKENESS, _LIKENESS_MARGIN = 0.6, 0.1
 _KEYS = string.ascii_letters + string.digits + " _-."
 
@@ -52,7 +52,7 @@ def similar_vertices(db: "Database", name: str, *, integers: bool) -> list[str]:
         return respelled[:_MOST_SUGGESTIONS]
     near = {typo for spelling in spellings for typo in _one_slip_from(spelling) if typo in db}
     begun = list(map(str, vertices_starting(db, name, _MOST_SUGGESTIONS)))
-    if not near and (longer := names_containing(db, trimmed)):
+    if not near and (longer := _names_containing(db, trimmed)):
         return list(dict.fromkeys(longer + begun))[:_MOST_SUGGESTIONS]
     for prefix in {spelling[:length] for spelling in spellings for length in range(1, len(spelling) + 1)}:
         near.update(map(str, db.find(prefix, _NAMES_PER_PREFIX)))
@@ -65,12 +65,13 @@ def vertices_starting(db: "Database", prefix: str, limit: int) -> list[int | str
     return list(dict.fromkeys(found))[:limit]
 
 
-def names_containing(db: "Database", part: str) -> list[str]:
-    """The shortest few in which a later word starts with `part`, as a surname does; none on a large graph."""
-    if not part or len(db) > _MOST_NAMES_SCANNED:
+def _names_containing(db: "Database", part: str) -> list[str]:
+    """The shortest few in which a later word starts with `part`, as a surname does."""
+    if not part:
         return []
     pattern = re.compile(r"[\W_]" + "[ _]".join(map(re.escape, re.split("[ _]", part))), re.IGNORECASE)
-    return sorted(filter(pattern.search, map(str, db.vertices.tolist())), key=len)[:_MOST_SUGGESTIONS]
+    matches = map(str, db.find(part, _MOST_MATCHES_WEIGHED, anywhere=True))
+    return sorted(filter(pattern.search, matches), key=len)[:_MOST_SUGGESTIONS]
 
 
 def _spellings(name: str) -> list[str]:

@@ -17,12 +17,14 @@ from cbfs.repl.process import drop_unwritten_output, library_messages, replace_c
 from .bench.command import bench
 from .build import index, ingest
 from .generate import generate
-from .help import Command, examples
+from .help import Command, command, examples
 from .inspection import export, info, verify
 from .messages import say
 from .query import query
+from .shell import shell
 
 DONE, FAILED, INTERRUPTED, TERMINATED = 0, 1, 130, 143
+_ALIASES = {"build": "ingest", "repl": "shell"}
 _OBJECTS_PER_COLLECTION = 20_000  # at Python's own pace, collecting is a tenth of the start-up
 
 
@@ -42,6 +44,9 @@ class _Commands(Command, click.Group):
     def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         self.format_commands(ctx, formatter)
         super().format_options(ctx, formatter)
+
+    def get_command(self, ctx: click.Context, name: str) -> click.Command | None:
+        return super().get_command(ctx, _ALIASES.get(name, name))
 
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(self.commands)  # in the order of use, not of the alphabet
@@ -83,15 +88,23 @@ def _unwinding_on_termination() -> Iterator[None]:
         signal.signal(signal.SIGTERM, before)
 
 
+@command("cbfs help query", name="help")
+@click.argument("name", required=False, metavar="[COMMAND]")
+@click.pass_context
+def help_(ctx: click.Context, name: str | None) -> None:
+    """Show this list, or more about one command."""
+    main.main([name, "--help"] if name else ["--help"], prog_name=ctx.find_root().info_name)
+
+
 @click.group(
     "cbfs",
     cls=_Commands,
-    commands=[ingest, query, info, index, verify, export, generate, bench],
+    commands=[ingest, shell, query, info, index, verify, export, generate, bench, help_],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
     epilog=examples(
         "cbfs ingest edges.csv graph.h5",
         "cbfs query graph.h5 pairs.csv -o distances.csv",
-        "cbfs-repl graph.h5                           # the interactive shell",
+        "cbfs shell graph.h5",
         'eval "$(_CBFS_COMPLETE=bash_source cbfs)"    # completion; also zsh_source',
     ),
 )

@@ -35,6 +35,6 @@ def examples(*lines: str) -> str:
     return "\n  ".join(["Examples:", *lines])
 
 
-def command(*example_lines: str) -> Callable[[Callable[..., None]], Command]:
+def command(*example_lines: str, name: str | None = None) -> Callable[[Callable[..., None]], Command]:
     """Make a function a subcommand whose help ends with these examples."""
-    return click.command(cls=Command, epilog=examples(*example_lines))
+    return click.command(name, cls=Command, epilog=examples(*example_lines))

@@ -47,7 +47,7 @@ def _refuse_surplus(ctx: click.Context, argument: click.Parameter, words: tuple[
 )
 @click.option(
     "--format",
-    type=click.Choice(["csv", "jsonl", "parquet"]),
+    type=click.Choice(["csv", "json", "jsonl", "parquet"]),
     help="Format to write (default: by the output's name, else csv).",
 )
 @click.option(

@@ -15,7 +15,7 @@ _FOREIGN = {
     *(".gexf", ".gml", ".gr", ".graph", ".graphml", ".metis", ".mtx", ".net"),
 }
 #: Text that a reader would split, trim, or take for a comment. The pattern suits both `re` and RE2.
-NEEDS_QUOTES = r'[",\t\r\n]|^$|^\s|\s$|^(?:#|%|//)(?:\s|$)'
+NEEDS_QUOTES = r'[",\t\r\n]|^$|^\s|\s$|^(?:#|%|//)(?:\s|$)' + "|^\ufeff"
 _NEEDS_QUOTES = re.compile(NEEDS_QUOTES)
 
 

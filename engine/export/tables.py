@@ -44,7 +44,7 @@ def write_table(
     """Write csv, tsv, jsonl or parquet. With `integer_ids`, JSON has numbers for text that spells them."""
     if format == "parquet":
         _write_parquet(stream, schema, batches)
-    elif format == "jsonl":
+    elif format in ("json", "jsonl"):
         write_text(stream, batches, _json_lines(schema.names, integer_ids))
     else:
         dialect = Csv(raw, stream.isatty(), "\t" if format == "tsv" else ",")

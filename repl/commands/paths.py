@@ -33,7 +33,7 @@ def paths(shell: Shell, source: Id, target: Id, limit: int = 10) -> Result:
     columns, total = ("path", "hop", "vertex"), shell.db.count_paths(source, target)
     if not total:
         return _no_path(shell, columns, source, target)
-    numbered = enumerate(itertools.islice(shell.db.paths(source, target), limit), 1)
+    numbered = enumerate(itertools.islice(shell.stopwatch.over(shell.db.paths(source, target)), limit), 1)
     digits = len(str(min(limit, total)))
 
     def view(screen: Screen) -> Iterator[str]:

@@ -18,7 +18,7 @@ _DEEPEST_SCRIPT = 50
 def mode(shell: Shell, name: str | None = None) -> None:
     """Set the format of results, or show it.
 
-    json is JSON Lines: an object for each row, with null for inf.
+    json and jsonl are both JSON Lines: an object for each row, with null for inf.
     """
     if name is None:
         shell.console.say(f"The mode is {shell.console.mode}.")
@@ -28,7 +28,7 @@ def mode(shell: Shell, name: str | None = None) -> None:
 
 @command(".timer [on|off]", ".timer on")
 def timer(shell: Shell, state: str | None = None) -> None:
-    """Show how long each query takes.
+    """Show how long each command takes.
 
     The time leaves out printing. Without a word, it switches between on and off.
     """

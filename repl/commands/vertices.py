@@ -1,14 +1,14 @@
 """Finding vertices: around one, by name, or by chance."""
 
 from cbfs import LimitError
-from cbfs.runtime.units import counted, either
+from cbfs.runtime.units import counted
 
 from .. import layout
 from ..lexer import quote
 from ..registry import command
 from ..results import Result
 from ..shell import Shell
-from ..suggestions import did_you_mean, names_containing, vertices_starting
+from ..suggestions import did_you_mean, similar_vertices
 from .distances import PAIR_COLUMNS, Id, hops
 
 _RANKED_COLUMNS = ("vertex", "distance")
@@ -49,21 +49,21 @@ def nearest(shell: Shell, vertex: Id, *candidates: Id) -> Result:
     return Result(_RANKED_COLUMNS, ranked, note=note)
 
 
-@command("find PREFIX [LIMIT]", "find Par")
-def find(shell: Shell, prefix: str, limit: int = 20) -> Result:
-    """The vertices whose ids start with PREFIX.
+@command("find TEXT [LIMIT]", "find york")
+def find(shell: Shell, text: str, limit: int = 20) -> Result:
+    """The vertices whose names hold TEXT, in any case.
 
-    It lists the first LIMIT, 20 by default. Case matters, and "" matches every id.
+    Those that start with it come first. It lists LIMIT, 20 by default, and "" matches every id.
+    Integers match only by their first digits.
     """
-    found = shell.db.find(prefix, limit + 1)
+    found = shell.db.find(text, limit + 1, anywhere=True)
     if not found:
-        guesses = [*vertices_starting(shell.db, prefix, 3), *names_containing(shell.db, prefix)]
-        advice = did_you_mean(dict.fromkeys(guesses), "try fewer characters.")
-        return _listed([], note=f"No id starts with {quote(prefix)}; {advice}")
-    if len(found) > limit:
-        return _listed(found[:limit], note=f"The first {limit:,}; a larger LIMIT shows more.")
-    others = names_containing(shell.db, prefix) if shell.console.interactive else []
-    return _listed(found, tally=f"See also {either(list(map(quote, others)))}." if others else "")
+        advice = did_you_mean(similar_vertices(shell.db, text, integers=shell.integer_ids), "try less of it.")
+        return _listed(
+            [], note=f"No id {'starts with' if shell.integer_ids else 'holds'} {quote(text)}; {advice}"
+        )
+    note = f"The first {limit:,}; a larger LIMIT shows more." if len(found) > limit else ""
+    return _listed(found[:limit], note=note)
 
 
 @command("random [N]", "random 20")

@@ -1,6 +1,7 @@
 """The commands that ask the graph, against NetworkX."""
 
 import itertools
+import random
 import statistics
 from collections import Counter
 from types import SimpleNamespace
@@ -11,6 +12,7 @@ import pytest
 
 import cbfs
 from cbfs.repl import samples
+from cbfs.repl.lexer import quote
 from support import grid, path, scale_free
 
 DATABASES = {
@@ -163,7 +165,22 @@ def test_a_one_way_path_is_pointed_out(script):
 def test_find(script):
     assert script.text("find Par") == "Paris\nParma\n"
     assert script.text('find "" 2') == "Apia\nBerlin\nThe first 2; a larger LIMIT shows more.\n"
-    assert script.text("find york") == 'No id starts with york; did you mean "New York"?\n'
+    assert script.text("find york") == "New York\n"
+    assert script.text("find Lodnon") == "No id holds Lodnon; did you mean London?\n"
+
+
+def test_find_puts_prefixes_first_and_ignores_case(script):
+    rng = random.Random(0)
+    names = sorted({"".join(rng.choices("aAéÉ _.[ж", k=rng.randint(1, 5))) for _ in range(600)} | {"Ж"})
+    script.use(list(itertools.pairwise(names)))
+    folded = {name: name.lower().replace("_", " ") for name in names}
+    for text in rng.sample(names, 60):
+        part = folded[text]
+        expected = sorted(
+            (name for name in names if part in folded[name]),
+            key=lambda name: (not name.startswith(text), not folded[name].startswith(part), name),
+        )
+        assert script.column("vertex", f"find {quote(text)} 30") == expected[:30]
 
 
 @pytest.mark.parametrize(

@@ -18,7 +18,7 @@ def completed(shell, line):
         (".o", [".output", ".open"]),
         ("tim", [".timer"]),
         ("help wi", ["help within"]),
-        (".mode ", [".mode table", ".mode csv", ".mode json"]),
+        (".mode ", [".mode table", ".mode csv", ".mode json", ".mode jsonl"]),
         ("dist Par", ["dist Paris", "dist Parma"]),
         ("dist Paris ro", ["dist Paris Rome"]),
         ("dist N", ['dist "New York"']),

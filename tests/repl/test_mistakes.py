@@ -34,7 +34,7 @@ from support import path
         ("within Paris 1.5", "HOPS is a whole number"),
         ("histogram 0", "PAIRS must be 1 or more"),
         ("random 2M", "N is at most 1,000,000"),
-        (".mode xml", "expected table, csv or json, not xml"),
+        (".mode xml", "expected table, csv, json or jsonl, not xml"),
         (".read missing.txt", "cannot read missing.txt"),
         (".output no/folder.csv", "cannot write no/folder.csv"),
         (r'.output "a\x00"', "cannot be the name of a file"),

@@ -12,7 +12,7 @@ import pytest
 from click.testing import CliRunner
 
 import cbfs
-from cbfs.repl import executor
+from cbfs.repl import stopwatch
 from cbfs.repl.cli import main
 from cbfs.tools.cli import main as cbfs_main
 from support import grid, shared
@@ -54,7 +54,7 @@ def test_notes_and_times_stay_out_of_the_data(script):
 def slow(monkeypatch):
     """Makes a method of the database take a quarter of a second, by a clock that nothing else moves."""
     clock = SimpleNamespace(now=1000.0, perf_counter=lambda: clock.now)
-    monkeypatch.setattr(executor, "time", clock)
+    monkeypatch.setattr(stopwatch, "time", clock)
 
     def slow(name):
         method = getattr(cbfs.Database, name)
@@ -65,12 +65,29 @@ def slow(monkeypatch):
 
         monkeypatch.setattr(cbfs.Database, name, delayed)
 
+    slow.clock = clock
     return slow
 
 
 def test_the_timer_gives_the_time_of_each_query(script, slow):
     slow("distance")
     assert script.run(".timer on", "dist Paris Rome", "dist Paris Oslo").stderr.count("Time: 250 ms\n") == 2
+
+
+def test_the_timer_covers_lazy_answers_and_commands_without_rows(script, slow, monkeypatch):
+    def paths(*_, **__):
+        for _ in range(3):
+            slow.clock.now += 0.1
+            yield ["Paris", "Oslo"]
+
+    monkeypatch.setattr(cbfs.Database, "paths", paths)
+    slow("info")
+    stderr = script.run(".timer on", "paths Paris Oslo", ".open flights.h5").stderr
+    assert [line for line in stderr.splitlines() if "Time" in line] == ["Time: 300 ms", "Time: 250 ms"]
+
+
+def test_json_and_jsonl_are_one_format(script):
+    assert script.text(".mode jsonl", "within Paris 1") == script.text(".mode json", "within Paris 1")
 
 
 def test_output_goes_to_a_file_until_it_is_taken_back(script):
@@ -157,7 +174,7 @@ def test_version_help_and_usage(script):
 
 def test_options_complete_in_bash():
     asking = {"_CBFS_REPL_COMPLETE": "bash_complete", "COMP_WORDS": "cbfs-repl --format j", "COMP_CWORD": "2"}
-    assert CliRunner().invoke(main, env=asking).stdout == "plain,json\n"
+    assert CliRunner().invoke(main, env=asking).stdout == "plain,json\nplain,jsonl\n"
 
 
 def test_help_loads_no_heavy_library():

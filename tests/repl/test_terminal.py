@@ -30,7 +30,7 @@ class Terminal(pexpect.spawn):
             ["-c", "from cbfs.repl.cli import main; main()", *arguments],
             env=inherited | plain | variables,
             encoding="utf-8",
-            timeout=120,
+            timeout=60,
             preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),  # a background job ignores it
         )
         self.delaybeforesend = None
@@ -89,7 +89,7 @@ def test_a_first_session(launch):
 
     cbfs.build([("Albert Einstein", "Einsteinium"), ("\x1b]0;x\x07", "<b>[red]")], "odd.h5").close()
     assert "Opened odd.h5" in terminal.enter(".open odd.h5")
-    assert 'See also "Albert Einstein"' in terminal.enter("find Einstein")
+    assert re.search("Einsteinium +Albert Einstein", terminal.enter("find einstein"))
     assert r'<b>[red] → "\x1b]0;x\x07"' in terminal.enter(r'path <b>[red] "\x1b]0;x\x07"')
 
     assert terminal.finish(CTRL_D) == 0

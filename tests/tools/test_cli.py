@@ -16,6 +16,7 @@ from cbfs.tools.cli import main
 
 CBFS = [sys.executable, "-c", "from cbfs.tools.cli import main; main(prog_name='cbfs')"]
 MANUAL = (Path(__file__).parents[2] / "docs" / "commands.md").read_text()
+OWN_COMMANDS = [name for name in main.commands if name != "shell"]  # its options are those of cbfs-repl
 
 
 def spawn(arguments):
@@ -28,7 +29,7 @@ def test_version(run):
     assert run("--version").stdout == f"cbfs {cbfs.__version__}\n"
 
 
-@pytest.mark.parametrize("name", main.commands)
+@pytest.mark.parametrize("name", OWN_COMMANDS)
 def test_command_has_help_examples_and_a_manual(run, name):
     assert re.search(rf"Examples:\n.*cbfs {name} ", run(f"{name} --help").stdout)
     assert f"## cbfs {name}\n" in MANUAL
@@ -38,13 +39,25 @@ def test_command_has_help_examples_and_a_manual(run, name):
             assert all(re.search(rf"{flag}\b(?!-)", MANUAL) for flag in option.opts + option.secondary_opts)
 
 
-@pytest.mark.parametrize("name", main.commands)
+@pytest.mark.parametrize("name", OWN_COMMANDS)
 def test_help_examples_parse(name):
     command = main.commands[name]
     examples = re.findall(rf"cbfs {name} ([^|\n]*)", command.epilog)
     assert examples
     for example in examples:
         assert any(command.make_context(name, example.split()).params.values())
+
+
+def test_what_people_type_first_works(run):
+    run("build - graph.h5", "1 2\n2 3\n")
+    for name in "shell", "repl":
+        assert run(f"{name} graph.h5 --format csv -c 'dist 1 3'").stdout == "source,target,distance\n1,3,2\n"
+        assert "unknown vertex" in run(f"{name} graph.h5 -c 'dist 1 9'", code=1).stderr
+        run(name, code=2)
+    assert run("help").stdout == run("--help").stdout
+    assert run("help query").stdout == run("query --help").stdout
+    assert "--command" in run("help shell").stdout
+    run("help nonsense", code=2)
 
 
 def test_help_lists_options_by_section(run):

@@ -45,12 +45,13 @@ def test_the_seed_alone_picks_the_bytes(run):
 
 
 def test_every_format_holds_the_same_edges(run):
-    for name in "g.txt", "g.csv.gz", "g.parquet":
+    for name in "g.txt", "g.csv.gz", "g.parquet", "g.jsonl":
         run(f"generate {name} --vertices 1k --edges 3.5k")
     edges = np.loadtxt("g.txt", dtype=int)
     assert edges.shape == (3500, 2)
     assert np.array_equal(pd.read_csv("g.csv.gz")[["source", "target"]], edges)
     assert np.array_equal(pd.read_parquet("g.parquet"), edges)
+    assert np.array_equal(pd.read_json("g.jsonl", lines=True)[["source", "target"]], edges)
     assert run("generate - --vertices 1k --edges 3.5k").stdout == Path("g.txt").read_text()
 
 

@@ -180,13 +180,25 @@ def test_the_graph_settles_a_doubtful_first_row(run):
 
 
 @pytest.mark.parametrize(
-    "output", ["graph.h5", "graph.lmdb", "pairs.txt", "link", "hard", "other.db", "no/out.csv"]
+    "output",
+    [
+        "graph.h5",
+        "graph.lmdb",
+        "pairs.txt",
+        "link",
+        "hard",
+        "other.db",
+        "no/out.csv",
+        "loop",
+        "other.db.changes",
+    ],
 )
 def test_the_output_destroys_nothing(chain, refused, output):
     Path("pairs.txt").write_text("1 4\n")
     cbfs.build([(1, 2)], "other.h5").close()
     os.rename("other.h5", "other.db")
     os.symlink("graph.h5", "link")
+    os.symlink("loop", "loop")
     os.link("pairs.txt", "hard")
     assert output in refused(f"query graph.h5 pairs.txt -o {output}")
 
@@ -212,3 +224,27 @@ def test_the_total_of_bad_rows_is_right_across_batches(chain, run):
     assert "13 bad rows skipped in all" in result.stderr
     assert result.stdout.count("\n") == 13 * 60_000 + 2
     assert "13 bad lines" in run("ingest - other.h5 --skip-bad-lines", rows).stderr
+
+
+@pytest.mark.parametrize("output", ["out.csv", "out.tsv"])
+def test_its_own_output_reads_back(run, output):
+    names = [
+        *NAMES,
+        "# a",
+        "#b",
+        "#",
+        "% c",
+        "%d",
+        "// e",
+        "//f",
+        "g\xa0",
+        "\u2003h",
+        "#\xa0i",
+        "\ufeffj",
+        "k\x85",
+    ]
+    pairs = pd.DataFrame({"source": names, "target": names[::-1]})
+    pairs.to_parquet("pairs.parquet")
+    cbfs.build(list(zip(names, names[::-1], strict=True)), "graph.h5").close()
+    run(f"query graph.h5 pairs.parquet -o {output}")
+    assert json_rows(run(f"query graph.h5 {output} --format json").stdout) == [(*p, 1) for p in pairs.values]

@@ -81,7 +81,7 @@ class _Reader:
         if self.declared.kind == "bipartite":
             return SIDES
         header = self.header
-        if header and header.words[:2] == _EXPORTED_HEADER and self.dialect.delimiter == ",":
+        if header and header.words[:2] == _EXPORTED_HEADER and self.dialect.delimiter in (",", "\t"):
             return Spelling(guarded=True), Spelling(guarded=True)
         return self.layout.columns.spellings
 

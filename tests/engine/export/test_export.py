@@ -22,7 +22,7 @@ def with_isolated(pairs, vertex, directed=False):
     return edges
 
 
-@pytest.mark.parametrize("name", ["g.csv", "g.csv.gz", "g.parquet"])
+@pytest.mark.parametrize("name", ["g.csv", "g.tsv", "g.csv.gz", "g.parquet"])
 @pytest.mark.parametrize("ids", [AWKWARD, [-(2**63), 0, 5, 2**53 + 1]])
 def test_an_export_reads_back_as_the_same_graph(graph_of, tmp_path, name, ids):
     pairs = [(u, v) for u in ids[1:] for v in ids[1:] if u != v]
@@ -66,6 +66,7 @@ def test_matrix_market_agrees_with_scipy(graph_of, tmp_path, directed):
         (("1.0", "2.0"), "g.csv", {}, "'12.0'"),
         (("'=1", "b"), "g.csv", {"raw": True}, "--raw"),
         ((1, 2), "g.doc", {}, "csv, parquet and mtx"),
+        *(((1, 2), name, {"format": "csv"}, "names a database") for name in ("g.lmdb", "g.h5.changes")),
         ((1, 2), "absent/g.csv", {}, "cannot write"),
     ],
 )
@@ -92,3 +93,9 @@ def test_an_old_file_is_replaced_only_on_request_and_only_whole(tmp_path, monkey
     with pytest.raises(LimitError, match="No space"):
         export_graph(edges, path, overwrite=True)
     assert list(path.parent.iterdir()) == [path] and path.read_text() == "old"
+
+
+def test_a_private_export_stays_private_and_tsv_has_tabs(tmp_path):
+    (path := tmp_path / "g.tsv").touch(0o600)
+    export_graph(read_graph([(1, 2)]), path, overwrite=True)
+    assert (path.stat().st_mode & 0o777, path.read_text()) == (0o600, "source\ttarget\n1\t2\n")
