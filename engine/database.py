@@ -1,6 +1,5 @@
 """`Database`: the public face of an open database. It checks arguments and translates ids."""
 
-import math
 import os
 from collections.abc import Iterable, Iterator
 from pathlib import Path
@@ -14,24 +13,23 @@ from cbfs.storage.errors import DatabaseError, InputError
 
 from .export import summary
 from .graph import batches
-from .graph.csr import Numbers, as_edges
+from .graph.csr import as_edges
 from .graph.ids import Vertex
 from .kernels.graph import Graph
 from .kernels.ids import EMPTY, UNKNOWN
 from .kernels.search import UNCAPPED
-from .queries import explanation, info, matrix, verification
+from .queries import explanation, info, neighbourhoods, routes, verification
 from .queries.cluster_bfs import ClusterDistances
 from .queries.contents import Contents
-from .queries.pairs import PairQueries
-from .queries.paths import PathGraph
+from .queries.narrowing import NOTHING, Question
 from .runtime import memory
-from .runtime.limits import check_count, check_flag, check_integer, check_not_rounded
+from .runtime.limits import check_count, check_flag, check_integer
 from .runtime.threads import Team, thread_count
 
 Distance = int | float  # an int, or math.inf
 Batch = Vertex | Iterable[Vertex]
+Edges = Iterable[tuple[Vertex, Vertex]]
 PathLike = str | os.PathLike[str]
-_ARCS_PER_PAIR_QUERY = 100  # how far a plain search gets in the time of one
 
 
 def open(path: PathLike, *, threads: int | None = None, verify: bool | None = None) -> "Database":
@@ -68,6 +66,10 @@ class Database:
     Vertices are your own ids. Where there is no path, the distance is `inf`. A batch is a list,
     a NumPy array, or a pandas, Polars or Arrow column.
 
+    Keywords narrow a question. `direction` is "out", "in" or "both". Beyond `max_hops`, all is out of
+    reach. `avoid` and `avoid_edges` list what to do without, and `skip_direct` adds each pair's own edge.
+    With `unknown="nan"`, an unknown id in a batch gives NaN instead of an error.
+
     >>> import cbfs
     >>> db = cbfs.build([("a", "b"), ("b", "c"), ("x", "y")])
     >>> len(db), "a" in db, db.distance("a", "x")
@@ -81,24 +83,53 @@ class Database:
         self._file, self._threads, self._verify = stored.path, threads, verify
         self._vertices: NDArray[Any] | None = None
 
-    def distance(self, u: Vertex, v: Vertex) -> Distance:
+    def distance(
+        self,
+        u: Vertex,
+        v: Vertex,
+        *,
+        direction: str = "out",
+        max_hops: int | None = None,
+        avoid: Batch = NOTHING,
+        avoid_edges: Edges = NOTHING,
+        skip_direct: bool = False,
+    ) -> Distance:
         """The exact number of hops from u to v.
 
         >>> import cbfs
         >>> cbfs.build([(1, 2), (2, 3)]).distance(1, 3)
         2
         """
-        return self._contents.exact.one(u, v, UNCAPPED)
+        if (
+            direction == "out"
+            and max_hops is None
+            and avoid is avoid_edges is NOTHING
+            and skip_direct is False
+        ):
+            contents = self._contents
+            return contents.exact.one(u, v, UNCAPPED)
+        return routes.distance(self._ask(direction, max_hops, avoid, avoid_edges, skip_direct), u, v)
 
-    def distances(self, us: Batch, vs: Batch) -> NDArray[np.float32]:
+    def distances(
+        self,
+        us: Batch,
+        vs: Batch,
+        *,
+        direction: str = "out",
+        max_hops: int | None = None,
+        avoid: Batch = NOTHING,
+        avoid_edges: Edges = NOTHING,
+        skip_direct: bool = False,
+        unknown: str = "error",
+    ) -> NDArray[np.float32]:
         """The exact distance of each pair, in order. Either side may be one vertex.
 
         >>> import cbfs
         >>> cbfs.build([(1, 2), (2, 3)]).distances(1, [1, 2, 3]).tolist()
         [0.0, 1.0, 2.0]
         """
-        contents = self._contents
-        return self._pairs(contents, contents.exact, us, vs, UNCAPPED)
+        question = self._ask(direction, max_hops, avoid, avoid_edges, skip_direct)
+        return routes.distances(question, us, vs, unknown)
 
     def estimate(self, u: Vertex, v: Vertex, search: int = 0) -> Distance:
         """A distance from the landmarks: never too small, and `inf` only when there is no path.
@@ -109,17 +140,19 @@ class Database:
         >>> cbfs.build([(1, 2), (2, 3)]).estimate(1, 3)
         2
         """
-        return self._contents.approximate.one(u, v, check_count("search", search))
+        contents = self._contents
+        return contents.approximate.one(u, v, check_count("search", search))
 
-    def estimates(self, us: Batch, vs: Batch, search: int = 0) -> NDArray[np.float32]:
+    def estimates(
+        self, us: Batch, vs: Batch, search: int = 0, *, unknown: str = "error"
+    ) -> NDArray[np.float32]:
         """The estimate of each pair, in order. Either side may be one vertex.
 
         >>> import cbfs
         >>> cbfs.build([(1, 2), (2, 3)]).estimates([1, 2], [3, 3], search=64).tolist()
         [2.0, 1.0]
         """
-        contents = self._contents
-        return self._pairs(contents, contents.approximate, us, vs, check_count("search", search))
+        return routes.distances(self._ask(), us, vs, unknown, check_count("search", search))
 
     def bounds(self, u: Vertex, v: Vertex) -> tuple[Distance, Distance]:
         """A lower and an upper bound from the landmarks alone. An upper `inf` may mean "unknown".
@@ -131,105 +164,194 @@ class Database:
         contents = self._contents
         return explanation.bounds(contents, contents.ids.number(u), contents.ids.number(v))
 
-    def distance_matrix(self, sources: Batch, targets: Batch | None = None) -> NDArray[np.float32]:
+    def distance_matrix(
+        self,
+        sources: Batch,
+        targets: Batch | None = None,
+        *,
+        direction: str = "out",
+        max_hops: int | None = None,
+        unknown: str = "error",
+    ) -> NDArray[np.float32]:
         """The distance from each source (rows) to each target (columns); by default, to all `vertices`.
 
         >>> import cbfs
         >>> cbfs.build([(1, 2), (2, 3)]).distance_matrix([1, 2]).tolist()
         [[0.0, 1.0, 2.0], [1.0, 0.0, 1.0]]
         """
-        contents, team = self._contents, Team(self._threads)
-        ids, sources = contents.ids, batches.as_column(sources)
-        targets = None if targets is None else batches.as_column(targets)
-        matrix.require_room(len(sources), len(ids.ascending if targets is None else targets))
-        rows, columns = (
-            ids.numbers(sources, team),
-            ids.ascending if targets is None else ids.numbers(targets, team),
-        )
-        result = matrix.distance_matrix(contents.graph, contents.exact, rows, columns, team)
-        check_not_rounded(result, len(ids.ascending))
-        return result
+        return routes.distance_matrix(self._ask(direction, max_hops), sources, targets, unknown)
 
-    def path(self, u: Vertex, v: Vertex) -> list[Vertex] | None:
+    def path(
+        self,
+        u: Vertex,
+        v: Vertex,
+        *,
+        direction: str = "out",
+        max_hops: int | None = None,
+        avoid: Batch = NOTHING,
+        avoid_edges: Edges = NOTHING,
+        skip_direct: bool = False,
+    ) -> list[Vertex] | None:
         """A shortest path from u to v, the same one each time; or None.
 
         >>> import cbfs
         >>> cbfs.build([(1, 2), (2, 3)]).path(1, 3)
         [1, 2, 3]
         """
-        contents = self._contents
-        ids, finders = contents.ids, contents.path_finders
-        ends = ids.number(u), ids.number(v)
-        finder = finders.take()
-        numbers = finder.path(*ends)
-        path = None if numbers is None else ids.array(numbers).tolist()
-        finders.idle.append(finder)
-        return path
+        return routes.path(self._ask(direction, max_hops, avoid, avoid_edges, skip_direct), u, v)
 
-    def paths(self, u: Vertex, v: Vertex) -> Iterator[list[Vertex]]:
+    def batch_paths(
+        self,
+        us: Batch,
+        vs: Batch,
+        *,
+        direction: str = "out",
+        max_hops: int | None = None,
+        avoid: Batch = NOTHING,
+        avoid_edges: Edges = NOTHING,
+        skip_direct: bool = False,
+        unknown: str = "error",
+    ) -> list[list[Vertex] | None]:
+        """The `path` of each pair, in order. Either side may be one vertex.
+
+        >>> import cbfs
+        >>> cbfs.build([(1, 2), (2, 3), (8, 9)]).batch_paths(1, [3, 9])
+        [[1, 2, 3], None]
+        """
+        question = self._ask(direction, max_hops, avoid, avoid_edges, skip_direct)
+        return routes.batch_paths(question, us, vs, unknown)
+
+    def paths(
+        self,
+        u: Vertex,
+        v: Vertex,
+        *,
+        direction: str = "out",
+        avoid: Batch = NOTHING,
+        avoid_edges: Edges = NOTHING,
+    ) -> Iterator[list[Vertex]]:
         """All shortest paths from u to v, lazily.
 
         >>> import cbfs
         >>> sorted(cbfs.build([(1, 2), (2, 4), (1, 3), (3, 4)]).paths(1, 4))
         [[1, 2, 4], [1, 3, 4]]
         """
-        contents = self._contents
-        graph = self._path_graph(contents, u, v)
+        question = self._ask(direction, None, avoid, avoid_edges)
+        graph = routes.path_graph(question, u, v)
         if graph is None:
             return iter(())
-        ids = contents.ids.array(graph.vertices).tolist()
+        ids = question.ids.array(graph.vertices).tolist()
         return ([ids[place] for place in walk] for walk in graph.walks())
 
-    def count_paths(self, u: Vertex, v: Vertex) -> int:
+    def count_paths(
+        self,
+        u: Vertex,
+        v: Vertex,
+        *,
+        direction: str = "out",
+        avoid: Batch = NOTHING,
+        avoid_edges: Edges = NOTHING,
+    ) -> int:
         """The number of shortest paths from u to v, however large.
 
         >>> import cbfs
         >>> cbfs.build([(1, 2), (2, 4), (1, 3), (3, 4)]).count_paths(1, 4)
         2
         """
-        graph = self._path_graph(self._contents, u, v)
+        graph = routes.path_graph(self._ask(direction, None, avoid, avoid_edges), u, v)
         return 0 if graph is None else graph.count()
 
-    def neighbors(self, u: Vertex) -> list[Vertex]:
+    def neighbors(self, u: Vertex, *, direction: str = "out") -> list[Vertex]:
         """The vertices one hop from u, ascending.
 
         >>> import cbfs
         >>> cbfs.build([(1, 2), (2, 3)]).neighbors(2)
         [1, 3]
         """
-        contents = self._contents
-        return np.sort(contents.ids.array(contents.graph.forward.of(contents.ids.number(u)))).tolist()
+        return neighbourhoods.neighbors(self._ask(direction), u)
 
-    def within(self, u: Vertex, hops: int) -> dict[Vertex, int]:
+    def degrees(self, vertices: Batch | None = None, *, direction: str = "out") -> NDArray[np.int64]:
+        """The number of `neighbors` of each vertex; by default, of all `vertices`.
+
+        >>> import cbfs
+        >>> cbfs.build([(1, 2), (2, 3)]).degrees().tolist()
+        [1, 2, 1]
+        """
+        return neighbourhoods.degrees(self._ask(direction), vertices)
+
+    def components(self, vertices: Batch | None = None, strong: bool = False) -> NDArray[np.int64]:
+        """The component of each vertex, numbered from the largest. `strong` ones respect direction.
+
+        >>> import cbfs
+        >>> cbfs.build([(1, 2), (7, 8), (8, 9)]).components().tolist()
+        [1, 1, 0, 0, 0]
+        """
+        question, strong = self._ask(), check_flag("strong", strong)
+        numbers = neighbourhoods.chosen(question, vertices)
+        return question.contents.components(strong)[numbers]
+
+    def edges(self, vertices: Batch | None = None) -> NDArray[Any]:
+        """Every edge once, or those among some vertices, as ascending rows of two ids.
+
+        >>> import cbfs
+        >>> cbfs.build([(2, 1), (2, 3), (3, 4)]).edges([1, 2, 3]).tolist()
+        [[1, 2], [2, 3]]
+        """
+        return neighbourhoods.edges(self._ask(), vertices)
+
+    def within(
+        self,
+        u: Vertex,
+        hops: int,
+        *,
+        direction: str = "out",
+        avoid: Batch = NOTHING,
+        avoid_edges: Edges = NOTHING,
+    ) -> dict[Vertex, int]:
         """The vertices at most `hops` from u, with their distances: nearest first, then ascending.
 
         >>> import cbfs
         >>> cbfs.build([(1, 2), (2, 3), (3, 4)]).within(2, 1)
         {2: 0, 1: 1, 3: 1}
         """
-        contents = self._contents
-        centre, hops = contents.ids.number(u), check_count("hops", hops)
-        with contents.explorers.borrowed() as explorer:
-            return dict(contents.ids.nearest_first(*explorer.around(centre, hops)))
+        question = self._ask(direction, None, avoid, avoid_edges)
+        return neighbourhoods.within(question, u, check_count("hops", hops))
 
-    def nearest(self, u: Vertex, candidates: Batch, k: int = 10) -> list[tuple[Vertex, int]]:
+    def nearest(
+        self,
+        u: Vertex,
+        candidates: Batch,
+        k: int = 10,
+        *,
+        direction: str = "out",
+        max_hops: int | None = None,
+    ) -> list[tuple[Vertex, int]]:
         """The k nearest candidates that u reaches, with their distances: nearest first, then ascending.
 
         >>> import cbfs
         >>> cbfs.build([(1, 2), (2, 3), (3, 4)]).nearest(1, [4, 3, 2], k=2)
         [(2, 1), (3, 2)]
         """
-        contents, team, k = self._contents, Team(self._threads), check_count("k", k)
-        centre, chosen = contents.ids.number(u), np.unique(contents.ids.numbers(candidates, team))
-        with contents.explorers.borrowed() as explorer:
-            found = explorer.nearest(centre, chosen, k, _ARCS_PER_PAIR_QUERY * len(chosen))
-        if found is None:
-            hops = matrix.distance_matrix(
-                contents.graph, contents.exact, np.array([centre], np.uint32), chosen, team
-            )[0]
-            check_not_rounded(hops, len(contents.ids.ascending))
-            found = chosen[np.isfinite(hops)], hops[np.isfinite(hops)]
-        return contents.ids.nearest_first(*found)[:k]
+        return neighbourhoods.nearest(self._ask(direction, max_hops), u, candidates, check_count("k", k))
+
+    def nearest_source(
+        self,
+        sources: Batch,
+        targets: Batch | None = None,
+        *,
+        direction: str = "out",
+        max_hops: int | None = None,
+    ) -> tuple[NDArray[np.float32], NDArray[np.int64]]:
+        """For each target, the distance from the nearest source, and that one's place in `sources`.
+
+        Ties go to the first source, and the place is -1 without a path. By default, all are targets.
+
+        >>> import cbfs
+        >>> hops, which = cbfs.build([(1, 2), (2, 3), (3, 4)]).nearest_source([4, 1])
+        >>> hops.tolist(), which.tolist()
+        ([0.0, 1.0, 1.0, 0.0], [1, 1, 0, 0])
+        """
+        return neighbourhoods.nearest_source(self._ask(direction, max_hops), sources, targets)
 
     def cluster_bfs(self, sources: Batch, diameter: int | None = None) -> ClusterDistances:
         """The distances from a cluster of sources to every vertex, in the paper's compact form.
@@ -442,31 +564,5 @@ class Database:
     def _graph(self) -> Graph:
         return self._contents.graph
 
-    def _pairs(
-        self, contents: Contents, queries: PairQueries, us: Batch, vs: Batch, cap: int
-    ) -> NDArray[np.float32]:
-        team = Team(self._threads)
-        columns = [batches.as_column(side) for side in (us, vs)]
-        lengths = {
-            len(column) for side, column in zip((us, vs), columns, strict=True) if not batches.is_single(side)
-        }
-        if len(lengths) > 1:
-            raise InputError(
-                f"the batches differ in length: {len(columns[0])} sources and {len(columns[1])} targets"
-            )
-        count = lengths.pop() if lengths else 1
-        sources, targets = (_repeated(contents.ids.numbers(column, team), count) for column in columns)
-        result = queries.many(sources, targets, cap, team)
-        check_not_rounded(result, len(contents.ids.ascending))
-        return result
-
-    def _path_graph(self, contents: Contents, u: Vertex, v: Vertex) -> PathGraph | None:
-        hops = contents.exact.one(u, v, UNCAPPED)
-        if hops == math.inf:
-            return None
-        with contents.path_graphers.borrowed() as grapher:
-            return grapher.between(contents.ids.number(u), contents.ids.number(v), int(hops))
-
-
-def _repeated(numbers: Numbers, count: int) -> Numbers:
-    return numbers if len(numbers) == count else np.repeat(numbers, count)
+    def _ask(self, *keywords: Any) -> Question:
+        return Question(self._contents, self._threads, *keywords)

@@ -11,10 +11,16 @@ T = TypeVar("T")
 _POLL_SECONDS = 0.1
 
 
-def start(function: Callable[..., T], *arguments: Any, daemon: bool = True) -> Callable[[], T]:
+def start(
+    function: Callable[..., T],
+    *arguments: Any,
+    daemon: bool = True,
+    on_poll: Callable[[], None] = lambda: None,
+) -> Callable[[], T]:
     """Begin a call on another thread; return the function that waits for it.
 
     Ctrl-C interrupts only the waiting, and the call ends unobserved. Exit waits for it unless `daemon`.
+    `on_poll` may raise to stop the waiting too, on threads that Ctrl-C does not reach.
     """
     outcome: Future[T] = Future()
 
@@ -26,7 +32,7 @@ def start(function: Callable[..., T], *arguments: Any, daemon: bool = True) -> C
 
     def result() -> T:
         while not wait([outcome], _POLL_SECONDS).done:
-            pass
+            on_poll()
         return outcome.result()
 
     try:
@@ -36,8 +42,8 @@ def start(function: Callable[..., T], *arguments: Any, daemon: bool = True) -> C
     return result
 
 
-def interruptibly(function: Callable[..., T], *arguments: Any, daemon: bool = True) -> T:
-    return start(function, *arguments, daemon=daemon)()
+def interruptibly(function: Callable[..., T], *arguments: Any, **settings: Any) -> T:
+    return start(function, *arguments, **settings)()
 
 
 @contextlib.contextmanager

@@ -13,9 +13,10 @@ import numpy as np
 from cbfs.storage import commit, reader
 from cbfs.storage.writer import FileSink
 
-from ..graph.csr import build_graph, degrees_of
+from ..graph.csr import build_graph
 from ..graph.edges import EdgeList
 from ..graph.ids import index_ids
+from ..graph.lists import degrees_of
 from ..graph.stored import graph_arrays, load_graph
 from ..ingest import input_paths, read_graph
 from ..kernels.graph import Graph

@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 
 from cbfs.storage.errors import InputError
 
-from .csr import offsets_of
 from .edges import Names
+from .lists import offsets_of
 
 Column = Any  # a list, a one-dimensional NumPy array or an Arrow array
 _INTEGER_TYPES = {int, np.int64, np.int32, np.uint32}

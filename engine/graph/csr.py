@@ -8,15 +8,15 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from ..kernels import components, csr
+from ..kernels import csr
 from ..kernels.graph import Adjacency, Graph
 from ..runtime.threads import Reusable, Team, slices
+from .components import with_components
 from .edges import EdgeList, Names
+from .lists import Numbers, degrees_of, inverse, offsets_of, packed, vertex_slices
 
 T = TypeVar("T")
-Numbers = NDArray[np.uint32]
 Pairs = Iterable[tuple[Numbers, Numbers]]  # slices of keys, and of their values
-_ARCS_PER_SLICE = 1 << 21
 _PAIRS_PER_SLICE = 1 << 19
 _RADIX_SORTED = 0xFFFF  # NumPy sorts 16-bit values in linear time
 _MOST_SLICES_AT_ONCE = 16  # more would only take memory and bandwidth
@@ -50,7 +50,7 @@ def build_graph(edges: EdgeList, team: Team) -> Numbered:
     del lists
     forward = reversed_lists(backward, out_degrees[positions], team) if edges.directed else backward
     kept = len(forward.neighbours) // len(ends)
-    return Numbered(_with_components(forward, backward), positions, len(sources) - given, given - kept)
+    return Numbered(with_components(forward, backward), positions, len(sources) - given, given - kept)
 
 
 def as_edges(graph: Graph, ids: NDArray[np.int64] | Names, ascending: Numbers) -> EdgeList:
@@ -63,6 +63,18 @@ def as_edges(graph: Graph, ids: NDArray[np.int64] | Names, ascending: Numbers) -
     return EdgeList(ids, np.concatenate(sources), np.concatenate(targets), bool(graph.directed))
 
 
+def undirected(graph: Graph, team: Team) -> Graph:
+    """The graph with each arc as an edge, under the same vertex numbers."""
+    count = len(graph.component)
+    everyone = np.arange(count, dtype=np.uint32)
+    sides = [(arcs, degrees_of(arcs)) for arcs in (graph.forward, graph.backward)]
+    pairs = itertools.chain.from_iterable(_reversed_arcs(*side, everyone, team) for side in sides)
+    lists = _grouped(pairs, _in_buckets(sides[0][1] + sides[1][1]), count, team)
+    degrees = _drop_repeats(lists, team)
+    edges = transposed(lists, degrees, everyone, degrees, team)
+    return Graph(edges, edges, graph.component, graph.component, False)
+
+
 def by_falling(values: NDArray[Any]) -> Numbers:
     """The places of 32-bit values, greatest first. Ties keep their order, and so the locality of the ids."""
     capped = np.minimum(values, np.uint32(_RADIX_SORTED)).astype(np.uint16)
@@ -72,52 +84,16 @@ def by_falling(values: NDArray[Any]) -> Numbers:
     return order
 
 
-def inverse(order: Numbers, count: int) -> Numbers:
-    numbers = np.full(count, csr.DROPPED, np.uint32)
-    numbers[order] = np.arange(len(order), dtype=np.uint32)
-    return numbers
-
-
-def degrees_of(arcs: Adjacency) -> Numbers:
-    return np.diff(arcs.offsets).astype(np.uint32)
-
-
-def lists_of(arcs: Adjacency, vertices: Numbers) -> tuple[Numbers, NDArray[np.int64]]:
-    """The neighbours of some vertices, one list after another, and the length of each list."""
-    firsts = arcs.offsets[vertices]
-    degrees = arcs.offsets[vertices + 1] - firsts
-    starts = offsets_of(degrees)
-    return arcs.neighbours[np.arange(starts[-1]) + np.repeat(firsts - starts[:-1], degrees)], degrees
-
-
-def neighbour_sums(arcs: Adjacency, weights: NDArray[Any], team: Team) -> Numbers:
-    sums, weights = np.empty(len(weights), np.uint32), weights.astype(np.uint32, copy=False)
-    team.map(lambda piece: csr.sum_over_neighbours(arcs, weights, sums, *piece), vertex_slices(arcs.offsets))
-    return sums
-
-
-def vertex_slices(offsets: NDArray[np.int64], size: int = _ARCS_PER_SLICE) -> list[tuple[int, int]]:
-    """Ranges of vertices that a kernel gets through in milliseconds."""
-    count = len(offsets) - 1
-    return list(itertools.pairwise(balanced_cuts(offsets, 1 + (offsets[-1] + count) // size).tolist()))
-
-
-def balanced_cuts(offsets: NDArray[np.int64], pieces: int, vertex_cost: int = 1) -> NDArray[np.int64]:
-    """The bounds of `pieces` ranges of vertices with about equal work, an arc costing 1."""
-    count = len(offsets) - 1
-    probes = np.unique(np.geomspace(1, count + 1, 16 * pieces).round().astype(np.int64)) - 1
-    work = offsets[probes] + vertex_cost * probes
-    return np.interp(np.linspace(0, work[-1], pieces + 1), work, probes).round().astype(np.int64)
-
-
 def transposed(
     lists: Adjacency, degrees: Numbers, order: Numbers, in_degrees: Numbers, team: Team
 ) -> Adjacency:
     """The reversed arcs among the vertices of `order`, numbered by it. Each list comes out sorted."""
-    bucket_sizes = np.add.reduceat(
-        in_degrees[order], np.arange(0, len(order), csr.BUCKET_KEYS), dtype=np.int64
-    )
+    bucket_sizes = _in_buckets(in_degrees[order])
     return _grouped(_reversed_arcs(lists, degrees, order, team), bucket_sizes, len(order), team)
+
+
+def _in_buckets(degrees: Numbers) -> NDArray[np.int64]:
+    return np.add.reduceat(degrees, np.arange(0, len(degrees), csr.BUCKET_KEYS), dtype=np.int64)
 
 
 def reversed_lists(arcs: Adjacency, in_degrees: Numbers, team: Team) -> Adjacency:
@@ -170,7 +146,7 @@ def _grouped(pairs: Pairs, bucket_sizes: NDArray[Any], count: int, team: Team) -
         *cursors, filled = np.cumsum([filled, *sizes], axis=0)
         team.map(fill, list(zip(pieces, cursors, strict=True)))
     team.map(sort, range(len(bucket_sizes)))
-    return Adjacency(offsets, neighbours)
+    return packed(offsets, neighbours)
 
 
 def _rounds(items: Iterable[T], team: Team) -> Iterator[list[T]]:
@@ -178,12 +154,6 @@ def _rounds(items: Iterable[T], team: Team) -> Iterator[list[T]]:
     rest = iter(items)
     while taken := list(itertools.islice(rest, min(team.threads, _MOST_SLICES_AT_ONCE))):
         yield taken
-
-
-def offsets_of(counts: NDArray[Any]) -> NDArray[np.int64]:
-    offsets = np.zeros(len(counts) + 1, np.int64)
-    offsets[1:] = counts
-    return np.cumsum(offsets, out=offsets)
 
 
 def _drop_repeats(lists: Adjacency, team: Team) -> Numbers:
@@ -194,24 +164,5 @@ def _drop_repeats(lists: Adjacency, team: Team) -> Numbers:
         with scratch.borrowed() as last_seen_by:
             csr.drop_repeats(lists, last_seen_by, degrees, *piece)
 
-    team.map(drop, vertex_slices(lists.offsets))
+    team.map(drop, vertex_slices(lists.starts))
     return degrees
-
-
-def _with_components(forward: Adjacency, backward: Adjacency) -> Graph:
-    component = np.arange(forward.vertex_count(), dtype=np.uint32)
-    directed = forward is not backward
-    for arcs in (forward, backward) if directed else (forward,):
-        for piece in vertex_slices(arcs.offsets):
-            components.join_components(arcs, component, *piece)
-    components.number_components(component)
-    return Graph(forward, backward, component, _stages(backward) if directed else component, directed)
-
-
-def _stages(backward: Adjacency) -> Numbers:
-    """Against the arcs, Tarjan's search finishes a strong component after all that lead to it."""
-    arrays = [np.zeros(backward.vertex_count(), np.uint32) for _ in range(6)]
-    search = components.StrongSearch(backward, *arrays, np.zeros(5, np.int64))  # type: ignore[call-arg]
-    while not components.find_strong_components(search, _ARCS_PER_SLICE):
-        pass
-    return search.finish_order

@@ -15,8 +15,8 @@ from ..kernels import ids as lookup
 from ..kernels.ids import EMPTY, UNKNOWN, IntegerKeys, IntegerTable, NameKeys, NameTable
 from ..runtime.threads import Team, slices
 from . import batches
-from .csr import Numbers, inverse, offsets_of
 from .edges import Names
+from .lists import Numbers, inverse, offsets_of
 
 Vertex = int | str
 _DECIMAL = re.compile(r"(0|-?[1-9][0-9]{0,18})(\.0+)?")
@@ -66,6 +66,7 @@ def load_ids(description: dict[str, Any], arrays: dict[str, NDArray[Any]]) -> "I
 class Ids(ABC):
     def __init__(self, table: Any, ascending: Numbers) -> None:
         self.table, self.ascending = table, ascending
+        self.integers = table if isinstance(table, IntegerTable) else NO_INTEGERS
         self._find: Any = None
 
     def number(self, vertex: Any, position: int | None = None) -> int:

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from ..kernels.graph import Adjacency
-from .bfs import Explorer
+from .bfs import Explorer, every_arc
 
 _PROBES = 8
 
@@ -13,7 +13,7 @@ _PROBES = 8
 def is_small_world(arcs: Adjacency) -> bool:
     """Whether typical distances are logarithmic."""
     count = arcs.vertex_count()
-    explorer, hops, pairs = Explorer(arcs), 0, 0
+    explorer, hops, pairs = Explorer(every_arc(arcs)), 0, 0
     for root in np.random.default_rng(0).integers(0, count, _PROBES).tolist():
         distances = explorer.around(root)[1]
         hops, pairs = hops + int(distances.sum()), pairs + len(distances)

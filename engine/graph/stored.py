@@ -4,18 +4,19 @@ from typing import Any
 
 from numpy.typing import NDArray
 
-from ..kernels.graph import Adjacency, Graph
+from ..kernels.graph import Graph
+from .lists import packed
 
 
 def graph_arrays(graph: Graph) -> dict[str, NDArray[Any]]:
     arrays = {
-        "offsets": graph.forward.offsets,
+        "offsets": graph.forward.starts,
         "neighbours": graph.forward.neighbours,
         "component": graph.component,
     }
     if graph.directed:
         arrays |= {
-            "in_offsets": graph.backward.offsets,
+            "in_offsets": graph.backward.starts,
             "in_neighbours": graph.backward.neighbours,
             "stage": graph.stage,
         }
@@ -24,10 +25,10 @@ def graph_arrays(graph: Graph) -> dict[str, NDArray[Any]]:
 
 def load_graph(arrays: dict[str, NDArray[Any]]) -> Graph:
     forward, component = (
-        Adjacency(arrays["graph/offsets"], arrays["graph/neighbours"]),
+        packed(arrays["graph/offsets"], arrays["graph/neighbours"]),
         arrays["graph/component"],
     )
     if "graph/stage" not in arrays:
         return Graph(forward, forward, component, component, False)
-    backward = Adjacency(arrays["graph/in_offsets"], arrays["graph/in_neighbours"])
+    backward = packed(arrays["graph/in_offsets"], arrays["graph/in_neighbours"])
     return Graph(forward, backward, component, arrays["graph/stage"], True)

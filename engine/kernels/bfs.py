@@ -1,18 +1,23 @@
-"""Plain breadth-first search around one vertex, and the graph of all shortest paths between two.
+"""Plain breadth-first search around some vertices, and the graph of all shortest paths between two.
 
 A ball is cleared by walking its queue, so a query costs what it explores.
 """
 
-from .graph import Adjacency
+from math import inf
+
 from .machine import Record, Span, kernel, step
+from .rules import Arcs
 
 HEAD, TAIL = range(2)  # the fields of `Ball.status`; `queue[HEAD:TAIL]` are not yet expanded
+AVOIDED = 0xFFFFFFFF  # in `Ball.ring`
+_LOOKAHEAD = 8
 
 
 class Ball(Record):
-    arcs: Adjacency
-    ring: Span  # for each vertex, its distance from the centre plus one; zero outside the ball
+    arcs: Arcs
+    ring: Span  # for each vertex, its distance from the centres plus one; zero outside the ball
     queue: Span
+    parents: Span  # for each place in the queue, the place of the vertex that led there
     status: Span
 
     def radius(self) -> int:
@@ -20,28 +25,43 @@ class Ball(Record):
 
 
 @kernel
-def restart(ball: Ball, centre: int) -> None:
+def restart(ball: Ball, centres: Span) -> None:
+    """Begin again from some distinct centres, or with none just clear the ball."""
     for v in ball.queue[: ball.status[TAIL]]:
         ball.ring[v] = 0
-    ball.queue[0], ball.ring[centre] = centre, 1
-    ball.status[HEAD], ball.status[TAIL] = 0, 1
+    for place in range(len(centres)):
+        ball.queue[place], ball.parents[place], ball.ring[centres[place]] = centres[place], place, 1
+    ball.status[HEAD], ball.status[TAIL] = 0, len(centres)
 
 
 @step
-def _grow(ball: Ball, radius: int, arcs: int) -> int:
-    """Expand vertices inside the radius until about `arcs` arcs are followed; return how many are left."""
-    ring, queue = ball.ring, ball.queue
+def _grow(ball: Ball, radius: int, allowance: int) -> int:
+    """Expand vertices inside the radius until about `allowance` arcs are followed; return what is left."""
+    ring, queue, arcs = ball.ring, ball.queue, ball.arcs
     head, tail = ball.status[HEAD], ball.status[TAIL]
-    while head < tail and ring[queue[head]] <= radius and arcs > 0:
+    while head < tail and ring[queue[head]] <= radius and allowance > 0:
         v = queue[head]
+        arcs.first.prefetch(queue[min(head + _LOOKAHEAD, tail - 1)])
+        allowance -= arcs.degree(v) + 1
+        next_ring = ring[v] + 1
+        for which in range(arcs.lists()):
+            for w in arcs.of(v, which):
+                if ring[w] == 0 and not arcs.is_cut(v, which, w):
+                    ring[w], queue[tail], ball.parents[tail] = next_ring, w, head
+                    tail += 1
         head += 1
-        arcs -= ball.arcs.degree(v) + 1
-        for w in ball.arcs.of(v):
-            if ring[w] == 0:
-                ring[w], queue[tail] = ring[v] + 1, w
-                tail += 1
     ball.status[HEAD], ball.status[TAIL] = head, tail
-    return arcs
+    return allowance
+
+
+@kernel
+def read_origins(ball: Ball, origins: Span, wanted: Span, hops: Span, which: Span) -> None:
+    """Write each wanted vertex's distance, and the value that `origins` has at its nearest centre."""
+    for place in range(ball.status[TAIL]):
+        origins[ball.queue[place]] = origins[ball.queue[ball.parents[place]]]
+    for i in range(len(wanted)):
+        ring = ball.ring[wanted[i]]
+        hops[i], which[i] = ring - 1 if ring else inf, origins[wanted[i]] if ring else -1
 
 
 @kernel
@@ -82,17 +102,17 @@ def merge_shortest_paths(forward: Ball, backward: Ball, layer: Span, members: Sp
     """
     count = 0
     for v in forward.queue[forward.status[HEAD] : forward.status[TAIL]]:
-        if backward.ring[v]:
+        if 0 < backward.ring[v] < AVOIDED:
             layer[v], members[count] = forward.ring[v], v
             count += 1
     head = 0
     while head < count:
         v = members[head]
         head += 1
-        for ball, towards_centre, direction in ((forward, backward.arcs, -1), (backward, forward.arcs, 1)):
-            if ball.ring[v] > 1:
-                for w in towards_centre.of(v):
-                    if ball.ring[w] == ball.ring[v] - 1 and layer[w] == 0:
+        for ball, inward, direction in ((forward, backward.arcs, -1), (backward, forward.arcs, 1)):
+            for which in range(inward.lists() * (1 < ball.ring[v] < AVOIDED)):
+                for w in inward.of(v, which):
+                    if ball.ring[w] == ball.ring[v] - 1 and layer[w] == 0 and not inward.is_cut(v, which, w):
                         layer[w], members[count] = layer[v] + direction, w
                         count += 1
     return count

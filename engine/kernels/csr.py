@@ -71,7 +71,7 @@ def drop_repeats(lists: Adjacency, last_seen_by: Span, degrees: Span, first: int
     for u in range(first, stop):
         row = lists.of(u)
         kept = 0
-        for at in range(lists.offsets[u], lists.offsets[u + 1]):
+        for at in range(lists.starts[u], lists.stops[u]):
             prefetch(last_seen_by, _ahead(lists.neighbours, at, 1))
             row[kept] = v = lists.neighbours[at]
             kept += last_seen_by[v] != u + 1
@@ -85,7 +85,7 @@ def list_arcs(lists: Adjacency, degrees: Span, order: Span, numbers: Span, tails
     written = 0
     for i in range(len(order)):
         prefetch(degrees, _ahead(order, i, 2))
-        prefetch(lists.offsets, _ahead(order, i, 2))
+        prefetch(lists.starts, _ahead(order, i, 2))
         prefetch(numbers, _ahead(order, i, 2))
         lists.prefetch(_ahead(order, i, 1))
         tail = numbers[order[i]]

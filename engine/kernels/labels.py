@@ -9,10 +9,12 @@ Akiba, Iwata and Yoshida, "Fast Exact Shortest-Path Distance Queries on Large Ne
 Landmark Labeling", SIGMOD 2013.
 """
 
+from .descent import descend
 from .graph import UNREACHABLE
 from .label_clusters import PlainClusters
 from .machine import Constant, Record, Span, prefetch, prefetch_all, step
 from .machine.vectors import Vector, lane, least, least_sums, minimum, unpack
+from .rules import Rules
 
 LANES = 8
 LENGTH_BITS = 23  # an extent is `first byte << LENGTH_BITS | bytes`
@@ -57,8 +59,20 @@ class Labels(Record):
         between = min(self.clusters.shortest(a, b), through_hubs)
         return min(between + self.depths[u] + self.depths[v], UNREACHABLE)
 
-    def distance(self, u: int, v: int, cap: int) -> int:
+    def is_exact(self) -> bool:
+        return True
+
+    def waypoint(self, u: int, v: int, hops: int) -> int:
+        return 0
+
+    def bound_via(self, waypoint: int, u: int, v: int) -> int:
         return self.bound(u, v)
+
+    def distance(self, u: int, v: int, cap: int, too_far: int) -> int:
+        return self.bound(u, v)
+
+    def trace(self, rules: Rules, u: int, v: int, path: Span) -> None:
+        descend(self, rules, u, v, path)
 
     def work(self) -> int:
         return 0

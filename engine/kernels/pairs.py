@@ -5,39 +5,68 @@ from math import inf
 from .graph import UNREACHABLE
 from .ids import UNKNOWN, IntegerTable
 from .labels import Labels
-from .machine import Span, kernel
-from .search import Searcher
+from .machine import Span, kernel, step
+from .rules import Rules
+from .search import GAVE_UP, UNCAPPED, Searcher
 
 Oracle = Searcher | Labels
 
 _FAR, _NEAR = 8, 3  # how many pairs ahead each stage of prefetching runs
-_VERTICES_PER_CALL = 1 << 19
+_WORK_PER_CALL = 1 << 22
+_WORK_PER_HOP = 64  # of reading a path off an index
 
 
 @kernel
 def answer_pair(oracle: Oracle, ids: IntegerTable, u: int, v: int, cap: int, resolved: int) -> int:
-    """The distance between two integer ids, or two vertex numbers if `resolved`; or UNKNOWN."""
+    """The distance between two integer ids, or two vertex numbers if `resolved`; or UNKNOWN or GAVE_UP."""
     if not resolved:
         u, v = ids.find(u), ids.find(v)
         if u == UNKNOWN or v == UNKNOWN:
             return UNKNOWN
     oracle.prefetch_far(u, v)
     oracle.prefetch_near(u, v, cap)
-    return oracle.distance(u, v, cap)
+    return oracle.distance(u, v, cap, UNREACHABLE)
+
+
+@step
+def _distance_at(oracle: Oracle, us: Span, vs: Span, i: int, cap: int, too_far: int) -> int:
+    far, near = min(i + _FAR, len(us) - 1), min(i + _NEAR, len(us) - 1)
+    oracle.prefetch_far(us[far], vs[far])
+    oracle.prefetch_near(us[near], vs[near], cap)
+    return oracle.distance(us[i], vs[i], cap, too_far)
 
 
 @kernel
-def answer_pairs(oracle: Oracle, us: Span, vs: Span, cap: int, out: Span) -> int:
-    """Answer pairs for some milliseconds; return how many."""
-    last = len(out) - 1
+def answer_pairs(oracle: Oracle, us: Span, vs: Span, cap: int, too_far: int, out: Span) -> tuple[int, int]:
+    """Answer pairs for some milliseconds, or until a search gives up; return how many, and the work."""
     work = 0
     for i in range(len(out)):
-        far, near = min(i + _FAR, last), min(i + _NEAR, last)
-        oracle.prefetch_far(us[far], vs[far])
-        oracle.prefetch_near(us[near], vs[near], cap)
-        distance = oracle.distance(us[i], vs[i], cap)
-        out[i] = inf if distance == UNREACHABLE else distance
+        hops = _distance_at(oracle, us, vs, i, cap, too_far)
+        if hops == GAVE_UP:
+            return i, work
+        out[i] = inf if hops >= too_far else hops
         work += oracle.work()
-        if work > _VERTICES_PER_CALL:
-            return i + 1
-    return len(out)
+        if work > _WORK_PER_CALL:
+            return i + 1, work
+    return len(out), work
+
+
+@kernel
+def find_paths(
+    oracle: Oracle, rules: Rules, us: Span, vs: Span, too_far: int, lengths: Span, vertices: Span
+) -> tuple[int, int]:
+    """As `answer_pairs`, with each path's vertices in a row; return how many paths, and how many vertices."""
+    work = written = 0
+    for i in range(len(lengths)):
+        hops = _distance_at(oracle, us, vs, i, UNCAPPED, too_far)
+        length = hops + 1 if hops < too_far else 0
+        if hops == GAVE_UP or written + length > len(vertices):
+            return i, written
+        if length:
+            oracle.trace(rules, us[i], vs[i], vertices[written : written + length])
+        lengths[i] = length
+        written += length
+        work += oracle.work() + _WORK_PER_HOP * length
+        if work > _WORK_PER_CALL:
+            return i + 1, written
+    return len(lengths), written

@@ -1,28 +1,45 @@
-"""Exact distances without labels: the landmarks' estimate, then a search for anything shorter.
+"""Exact distances by bidirectional search, with the landmarks' help.
 
-A shortest path either touches a landmark, and then the estimate is exact, or avoids them all. So a
-bidirectional search may skip the landmarks, which are the hubs, and stop one hop short of the
-estimate. The paper's local search is the same search with a cap on the vertices of each side.
+A shortest path either touches a landmark, and then their estimate is exact, or avoids them all. So a
+plain search skips the landmarks, which are the hubs, and stops one hop short of the estimate. The
+paper's local search is the same search with a cap on the vertices of each side.
+
+A search that has grown costly also asks the landmarks for lower bounds, and expands no vertex from
+which the other end is too far (Goldberg and Harrelson, SODA 2005).
 
 A search unmarks what it marked, so its cost never depends on the size of the graph.
 """
 
-from .graph import UNREACHABLE, Adjacency, Graph
+from typing import Any
+
+from .descent import descend
+from .graph import UNREACHABLE, Graph
 from .machine import Record, Span, prefetch, step
+from .rules import Arcs, Rules
 from .tables import Landmarks
 
-FORWARD, BACKWARD, LANDMARK = 1, 2, 4  # marks
+FORWARD, BACKWARD, SKIPPED = 1, 2, 4  # marks; landmarks are skipped, or else the avoided vertices
 UNCAPPED = 1 << 40
+GAVE_UP = -2  # in place of a distance: the search would follow more arcs than it was allowed
 
 # The fields of `Side.status`. A side's frontier is `queue[HEAD:TAIL]`.
-HEAD, TAIL, FRONTIER_ARCS, MET = range(4)
-SIDE_FIELDS = 4
+HEAD, TAIL, FRONTIER_ARCS, MET, DEPTH = range(5)
+SIDE_FIELDS = 5
 NOT_MET = -1
+# The fields of `Searcher.effort`: the arcs that a search may follow, and its work so far, in arcs.
+ALLOWANCE, WORK = range(2)
+EFFORT_FIELDS = 2
+
 _FULL = 1 << 60  # in FRONTIER_ARCS: the side has reached its cap
+_CHEAP_ARCS = 2048  # a narrowed search of this size costs less than asking the index
+_TEST_COST = 32  # of asking for a lower bound, in arcs
+_COSTLY_ARCS, _LONG_HOPS = 768, 10  # a search asks once it has passed the one, or has the other to go
+_HEAVY_DEGREE, _NEAR_HOPS = 256, 5  # with so few hops to go, only a vertex of this degree is worth it
+_ROWS_AHEAD = 4
 
 
 class Side(Record):
-    arcs: Adjacency
+    arcs: Arcs
     mark: int
     queue: Span
     parents: Span  # for each place in the queue, the place of the vertex that led there
@@ -30,18 +47,22 @@ class Side(Record):
 
 
 class Searcher(Record):
-    """One thread's means of answering. Between queries only the landmarks are marked."""
+    """One thread's means of answering. Between queries only the skipped vertices are marked."""
 
     graph: Graph
     landmarks: Landmarks
+    index: Any  # what a path is read from when the search finds none shorter
+    rules: Rules
+    first_leaf: int  # no vertex from here on has two arcs, so no path passes it
     marks: Span
     forward: Side
     backward: Side
+    effort: Span
 
     def prefetch_far(self, u: int, v: int) -> None:
         self.landmarks.prefetch_deltas(u, v)
-        prefetch(self.graph.forward.offsets, u)
-        prefetch(self.graph.backward.offsets, v)
+        prefetch(self.graph.forward.starts, u)
+        prefetch(self.graph.backward.starts, v)
 
     def prefetch_near(self, u: int, v: int, cap: int) -> None:
         self.landmarks.prefetch_subsets(u, v)
@@ -49,31 +70,74 @@ class Searcher(Record):
             self.graph.forward.prefetch(u)
             self.graph.backward.prefetch(v)
 
-    def bound(self, u: int, v: int) -> int:
-        return 0 if u == v else self.landmarks.shorten(u, v, UNREACHABLE)
-
-    def distance(self, u: int, v: int, cap: int) -> int:
-        """Exact if UNCAPPED; otherwise an upper bound that is finite whenever a path exists."""
-        forward, backward = self.forward.status, self.backward.status
-        forward[TAIL] = backward[TAIL] = 0
-        forward[MET] = backward[MET] = NOT_MET
-        bound = self.bound(u, v)
+    def distance(self, u: int, v: int, cap: int, too_far: int) -> int:
+        """Exact if UNCAPPED and below `too_far`; if capped, an upper bound that is finite where it can be."""
+        _reset(self)
+        bound = self.landmarks.bound(u, v)
         if bound == UNREACHABLE:
-            if not self.graph.may_reach(u, v):
+            if not self.graph.may_reach(u, v) or self.landmarks.rules_out(u, v, UNREACHABLE):
                 return UNREACHABLE
             cap = UNCAPPED
         if cap == 0 or bound <= 1 or self.marks[u] | self.marks[v]:
             return bound
-        return _search(self, u, v, bound, cap)
+        return _search(self, u, v, min(bound, too_far), cap, self.effort[ALLOWANCE])
+
+    def trace(self, rules: Rules, u: int, v: int, path: Span) -> None:
+        """Write the path whose length `distance` has just returned."""
+        forward, backward = self.forward, self.backward
+        if forward.status[MET] == NOT_MET and backward.status[MET] == NOT_MET:
+            descend(self.index, rules, u, v, path)
+            return
+        # The first half comes out backwards, so it is traced twice: once to learn its length.
+        place = _meeting_place(forward, backward)
+        half = _climb(forward, place, path, 0, 1)
+        _climb(forward, place, path, half - 1, -1)
+        _climb(backward, _meeting_place(backward, forward), path, half, 1)
 
     def work(self) -> int:
-        """The vertices that the last query searched."""
-        return self.forward.status[TAIL] + self.backward.status[TAIL]
+        return self.effort[WORK]
+
+
+class NarrowedSearcher(Searcher):
+    """It cannot skip the landmarks, since their paths may break the rules."""
+
+    def prefetch_far(self, u: int, v: int) -> None:
+        prefetch(self.graph.forward.starts, u)
+        prefetch(self.graph.backward.starts, v)
+
+    def prefetch_near(self, u: int, v: int, cap: int) -> None:
+        self.graph.forward.prefetch(u)
+        self.graph.backward.prefetch(v)
+
+    def distance(self, u: int, v: int, cap: int, too_far: int) -> int:
+        """Search a little. If that does not end it, see whether the index's path obeys the rules."""
+        _reset(self)
+        if u == v or not self.graph.may_reach(u, v):
+            return 0 if u == v else UNREACHABLE
+        bound, is_first = too_far, True
+        while True:
+            hops = _search(self, u, v, bound, UNCAPPED, _CHEAP_ARCS if is_first else self.effort[ALLOWANCE])
+            if hops != GAVE_UP or not is_first:
+                return hops
+            is_first, hops, room = False, self.index.bound(u, v), self.forward.parents
+            obeys = hops < min(too_far, len(room)) and descend(self.index, self.rules, u, v, room[: hops + 1])
+            if self.index.is_exact() and (obeys or hops >= too_far):
+                return hops
+            bound = hops if obeys else too_far
 
 
 @step
-def _search(searcher: Searcher, u: int, v: int, bound: int, cap: int) -> int:
+def _reset(searcher: Searcher) -> None:
+    forward, backward = searcher.forward.status, searcher.backward.status
+    forward[TAIL] = backward[TAIL] = searcher.effort[WORK] = 0
+    forward[MET] = backward[MET] = NOT_MET
+
+
+@step
+def _search(searcher: Searcher, u: int, v: int, bound: int, cap: int, allowance: int) -> int:
+    """The distance if it is below the bound, and otherwise the bound."""
     marks, near, far = searcher.marks, searcher.forward, searcher.backward
+    own_marks = marks[u], marks[v]  # a pair's own ends are never avoided
     _begin(near, marks, u)
     _begin(far, marks, v)
     length = 1
@@ -82,12 +146,15 @@ def _search(searcher: Searcher, u: int, v: int, bound: int, cap: int) -> int:
             near, far = far, near
         if not 0 < near.status[FRONTIER_ARCS] < _FULL:
             break
-        if _grow(near, marks, far.mark, cap + 1, length + 1 == bound and cap == UNCAPPED):
+        if searcher.effort[WORK] + near.status[FRONTIER_ARCS] > allowance:
+            bound = GAVE_UP
+        elif _grow(searcher, near, far, bound, cap, length + 1 == bound and cap == UNCAPPED):
             bound = length
         length += 1
     for side in (near, far):
         for w in side.queue[: side.status[TAIL]]:
             marks[w] = 0
+    marks[u], marks[v] = own_marks
     return bound
 
 
@@ -96,33 +163,91 @@ def _begin(side: Side, marks: Span, v: int) -> None:
     side.queue[0] = v
     marks[v] = side.mark
     side.status[HEAD], side.status[TAIL], side.status[FRONTIER_ARCS] = 0, 1, side.arcs.degree(v)
+    side.status[DEPTH] = 0
 
 
 @step
-def _grow(side: Side, marks: Span, goal: int, room: int, is_last: bool) -> bool:
+def _grow(searcher: Searcher, side: Side, other: Side, bound: int, cap: int, is_last: bool) -> bool:
     """Move the frontier one hop; return whether it met the other side.
 
     After a meeting, HEAD is the place of this side's last vertex and MET is the other side's vertex.
-    The last hop that could still beat the estimate only looks, and queues nothing.
+    The last hop that could still beat the bound only looks, and queues nothing.
     """
-    status, queue = side.status, side.queue
+    status, queue, marks, arcs = side.status, side.queue, searcher.marks, side.arcs
     stop = tail = status[TAIL]
+    hops_left, work = bound - status[DEPTH], searcher.effort[WORK]
+    is_costly = work + status[FRONTIER_ARCS] > _COSTLY_ARCS or hops_left > _LONG_HOPS
+    prunes = is_costly and cap == UNCAPPED and searcher.landmarks.to.clusters > 0
+    least_degree = 1 if hops_left > _NEAR_HOPS else _HEAVY_DEGREE
+    # The other end may itself be a leaf, and must be seen until its side has moved on.
+    first_leaf = searcher.first_leaf if other.status[DEPTH] and cap == UNCAPPED else len(marks)
     for place in range(status[HEAD], stop):
-        for w in side.arcs.of(queue[place]):
-            mark = marks[w]
-            if mark == goal:
-                status[HEAD], status[TAIL], status[MET] = place, tail, w
-                return True
-            if not is_last:
-                if tail == room:
-                    status[TAIL], status[FRONTIER_ARCS] = tail, _FULL
-                    return False
-                queue[tail], side.parents[tail] = w, place  # kept only if new: this spares a branch
-                marks[w] = mark | side.mark * (mark == 0)
-                tail += mark == 0
-    arcs = 0
+        v = queue[place]
+        if prunes:
+            coming = queue[min(place + _ROWS_AHEAD, stop - 1)]
+            if arcs.degree(coming) >= least_degree:
+                searcher.landmarks.prefetch_deltas(coming, coming)
+            if arcs.degree(v) >= least_degree:
+                work += _TEST_COST
+                if _is_hopeless(searcher, side, v, other.queue[0], hops_left):
+                    continue
+        work += arcs.degree(v)
+        for which in range(arcs.lists()):
+            for w in arcs.of(v, which):
+                if w >= first_leaf:
+                    break
+                mark = marks[w]
+                if arcs.narrowed and (
+                    (len(arcs.cuts) > 0 and mark != side.mark and arcs.is_cut(v, which, w))
+                    or (place == 0 and w == other.queue[0] and searcher.rules.forbids_direct())
+                ):
+                    continue
+                if mark == other.mark:
+                    status[HEAD], status[TAIL], status[MET], searcher.effort[WORK] = place, tail, w, work
+                    return True
+                if not is_last:
+                    if tail > cap:
+                        status[TAIL], status[FRONTIER_ARCS] = tail, _FULL
+                        return False
+                    queue[tail], side.parents[tail] = w, place  # kept only if new: this spares a branch
+                    marks[w] = mark | side.mark * (mark == 0)
+                    tail += mark == 0
+    frontier_arcs = 0
     for w in queue[stop:tail]:
-        side.arcs.prefetch(w)
-        arcs += side.arcs.degree(w)
-    status[HEAD], status[TAIL], status[FRONTIER_ARCS] = stop, tail, arcs
+        arcs.first.prefetch(w)
+        frontier_arcs += arcs.degree(w)
+    status[HEAD], status[TAIL], status[FRONTIER_ARCS] = stop, tail, frontier_arcs
+    status[DEPTH] += 1
+    searcher.effort[WORK] = work + tail - stop
     return False
+
+
+@step
+def _is_hopeless(searcher: Searcher, side: Side, v: int, end: int, hops_left: int) -> bool:
+    """Whether every way between v and the other end takes `hops_left` hops or more."""
+    source, target = (v, end) if side.mark == FORWARD else (end, v)
+    return not searcher.graph.may_reach(source, target) or searcher.landmarks.rules_out(
+        source, target, hops_left
+    )
+
+
+@step
+def _climb(side: Side, place: int, path: Span, at: int, direction: int) -> int:
+    """Write the vertices from a place in the queue back to its start; return how many."""
+    count = 1
+    path[at] = side.queue[place]
+    while place:
+        place = side.parents[place]
+        path[at + direction * count] = side.queue[place]
+        count += 1
+    return count
+
+
+@step
+def _meeting_place(side: Side, other: Side) -> int:
+    if side.status[MET] != NOT_MET:
+        return side.status[HEAD]
+    place = side.status[TAIL] - 1
+    while side.queue[place] != other.status[MET]:
+        place -= 1
+    return place

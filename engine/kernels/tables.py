@@ -25,6 +25,8 @@ from .machine.vectors import (
     widen,
 )
 
+_LEAD_LANES = 32
+
 
 class Table(Record):
     deltas: Span  # (vertices, clusters)
@@ -37,6 +39,17 @@ class Table(Record):
 
     def subsets_from(self, v: int, cluster: int) -> Span:
         return self.subsets[(v * self.clusters + cluster) * self.diameter :]
+
+    def hops(self, v: int, waypoint: int) -> int:
+        """The distance between v and one landmark."""
+        cluster, hops = waypoint >> 6, self.deltas_of(v)[waypoint >> 6]
+        if hops == largest(self.deltas):
+            return UNREACHABLE
+        subsets = self.subsets_from(v, cluster)
+        for j in range(self.diameter):
+            if subsets[j] >> (waypoint & 63) & 1:
+                return hops + j
+        return hops + self.diameter
 
     def members_at(self, v: int, cluster: int, j: int, everyone: int) -> int:
         """Subset j of a cluster, the last one included."""
@@ -55,7 +68,7 @@ class Landmarks(Record):
     lanes: Constant  # clusters examined at once
     to: Table
     back: Table
-    sizes: Span  # members of each cluster
+    alive: Span  # for each cluster, the bits that stand for a member
 
     def prefetch_deltas(self, u: int, v: int) -> None:
         prefetch_all(self.to.deltas_of(u))
@@ -102,7 +115,36 @@ class Landmarks(Record):
         return filled(-1, self.sum_bytes, self.lanes)
 
     def everyone(self, cluster: int) -> int:
-        return ~(-2 << (self.sizes[cluster] - 1))
+        return self.alive[cluster]
+
+    def bound(self, u: int, v: int) -> int:
+        return 0 if u == v else self.shorten(u, v, UNREACHABLE)
+
+    def is_exact(self) -> bool:
+        return False
+
+    def waypoint(self, u: int, v: int, hops: int) -> int:
+        """A landmark s with d(u, s) + d(s, v) = hops, as `64 * cluster + bit`; or -1."""
+        to, back = self.to, self.back
+        for first in range(0, to.clusters, self.lanes):
+            near = bits_of(self.sums(u, v, first) < min(hops + 1, least(self.never())))
+            while near:
+                cluster = first + lowest_bit(near)
+                near &= near - 1
+                detour = hops - to.deltas_of(u)[cluster] - back.deltas_of(v)[cluster]
+                for i in range(max(0, detour - to.diameter), min(detour, to.diameter) + 1):
+                    shared = to.members_at(u, cluster, i, self.everyone(cluster))
+                    shared &= back.members_at(v, cluster, detour - i, self.everyone(cluster))
+                    if shared:
+                        return 64 * cluster + lowest_bit(shared)
+        return -1
+
+    def bound_via(self, waypoint: int, u: int, v: int) -> int:
+        return self.to.hops(u, waypoint) + self.back.hops(v, waypoint)
+
+    def rules_out(self, u: int, v: int, hops: int) -> bool:
+        """Whether Δ alone proves that v is at least `hops` from u, which must be 1 or more."""
+        return _leads_by(self.to, u, v, hops) or _leads_by(self.back, v, u, hops)
 
 
 @step
@@ -153,18 +195,12 @@ def _greatest_lead(landmarks: Landmarks, table: Table, far: int, near: int) -> i
 
 
 @step
-def landmark_between(landmarks: Landmarks, u: int, v: int, length: int) -> tuple[int, int]:
-    """The cluster and bit of a landmark s with d(u, s) + d(s, v) = length, or (-1, -1)."""
-    to, back = landmarks.to, landmarks.back
-    for cluster in range(to.clusters):
-        from_u, to_v = to.deltas_of(u)[cluster], back.deltas_of(v)[cluster]
-        if max(from_u, to_v) == largest(to.deltas_of(u)):
-            continue
-        detour, everyone = length - from_u - to_v, landmarks.everyone(cluster)
-        for i in range(max(0, detour - to.diameter), min(detour, to.diameter) + 1):
-            shared = to.members_at(u, cluster, i, everyone) & back.members_at(
-                v, cluster, detour - i, everyone
-            )
-            if shared:
-                return cluster, lowest_bit(shared)
-    return -1, -1
+def _leads_by(table: Table, far: int, near: int, hops: int) -> bool:
+    """Whether some cluster is at least `hops` farther from `far` than from `near`. "Never" is farthest."""
+    far_deltas, near_deltas = table.deltas_of(far), table.deltas_of(near)
+    for first in range(0, table.clusters, _LEAD_LANES):
+        mine, theirs = load(far_deltas, first, _LEAD_LANES), load(near_deltas, first, _LEAD_LANES)
+        leading = bits_of((theirs < mine) & ~(mine < saturating_add(theirs, min(hops, largest(far_deltas)))))
+        if leading and first + lowest_bit(leading) < table.clusters:
+            return True
+    return False

@@ -16,7 +16,7 @@ Wang, Blelloch, Gu and Sun, "Parallel Cluster-BFS and Applications to Shortest P
 
 from typing import Any
 
-from .graph import Adjacency
+from .graph import Adjacency, first_at_least
 from .machine import (
     Constant,
     Record,
@@ -46,6 +46,7 @@ TALLY_FIELDS = 8
 
 _PUSH_COST = 5  # of following an arc by pushing, against pulling
 _ARCS_PER_TASK = 2048  # less work than this is not worth sharing
+_ARCS_PER_PULL = 1 << 17  # about, since the ranges are cut to equal work
 _ARCS_PER_CALL = 1 << 22
 _SPINS = 2_000_000  # about a millisecond: a thread that naps can take as long to wake
 _ARCS_PER_CHECK = 8  # how often a pull asks whether it has every source already
@@ -64,7 +65,7 @@ class Traversal(Record):
     tallies: Span
     status: Span
     push_tasks: int
-    last_round: int  # the recorder cannot store a later one
+    last_round: int
     watched: Span  # once all these are finished, the round is noted in WATCH_ROUND...
     patience: int  # ...and if it is past this one, the traversal ends
 
@@ -92,7 +93,7 @@ def _follow(t: Traversal, current: Span, arc: int) -> Vector:
 def _gather(t: Traversal, current: Span, v: int, line: Vector) -> Vector:
     """Add to a line all that the in-neighbours of v know."""
     everyone = t.line(t.everyone, 0)
-    arc, stop = t.inward.offsets[v], t.inward.offsets[v + 1]
+    arc, stop = t.inward.starts[v], t.inward.stops[v]
     while arc + _ARCS_PER_CHECK <= stop:
         for i in range(_ARCS_PER_CHECK):
             line |= _follow(t, current, arc + i)
@@ -106,15 +107,6 @@ def _gather(t: Traversal, current: Span, v: int, line: Vector) -> Vector:
 
 
 @step
-def _first_at_least(row: Span, low: int) -> int:
-    start, stop = 0, len(row) if low else 0
-    while start < stop:
-        middle = (start + stop) >> 1
-        start, stop = (middle + 1, stop) if row[middle] < low else (start, middle)
-    return start
-
-
-@step
 def _scatter(t: Traversal, low: int, high: int, touched: Span) -> int:
     """Send the frontier's lines to the vertices in a range; list those, and return their number."""
     now = t.status[ROUND]
@@ -122,7 +114,7 @@ def _scatter(t: Traversal, low: int, high: int, touched: Span) -> int:
     count = 0
     for u in t.buffer(t.queues, now)[: t.status[FRONTIER_SIZE]]:
         line, row = t.line(current, u), t.outward.of(u)
-        for v in row[_first_at_least(row, low) :]:
+        for v in row[first_at_least(row, low) :]:
             if v >= high:
                 break
             if t.state[v] == OPEN:
@@ -178,7 +170,7 @@ def _pull(t: Traversal, recorder: Any, low: int, high: int, task: int) -> int:
         if t.state[v] != FINISHED:
             before = t.line(current, v) | t.line(following, v)
             _settle(t, recorder, v, before, _gather(t, current, v, before), task)
-    return t.inward.offsets[high] - t.inward.offsets[low]
+    return _ARCS_PER_PULL
 
 
 @step
@@ -215,7 +207,7 @@ def _plan_round(t: Traversal, frontier_arcs: int) -> None:
     """Issue the tickets of the next round, or end the traversal."""
     status = t.status
     satisfied = status[WATCHED] == len(t.watched) and status[WATCH_ROUND] > t.patience
-    if status[FRONTIER_SIZE] == 0 or satisfied or status[ROUND] > t.last_round:
+    if status[FRONTIER_SIZE] == 0 or satisfied or status[ROUND] == t.last_round:
         atomic_store(status, ENDED, 1)
         return
     status[ROUND] += 1

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..graph.csr import Numbers, offsets_of, vertex_slices
+from ..graph.lists import Numbers, offsets_of, vertex_slices
 from ..kernels import pruned_bfs
 from ..runtime.threads import Team, checkpoint
 

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from cbfs.storage.errors import LimitError
 
-from ..graph.csr import offsets_of
+from ..graph.lists import offsets_of
 from ..kernels import pruned_bfs
 from ..kernels.labels import LANES, LENGTH_BITS
 from ..runtime.job import Sink

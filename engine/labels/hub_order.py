@@ -4,7 +4,8 @@ import math
 
 import numpy as np
 
-from ..graph.csr import Numbers, by_falling, degrees_of
+from ..graph.csr import by_falling
+from ..graph.lists import Numbers, degrees_of
 from ..kernels import forests
 from ..kernels.graph import Adjacency
 from ..runtime.job import Job

@@ -8,7 +8,8 @@ import numpy as np
 
 from cbfs.storage.reader import Stored
 
-from ..graph.csr import Numbers, degrees_of, inverse, neighbour_sums, reversed_lists, transposed
+from ..graph.csr import reversed_lists, transposed
+from ..graph.lists import Numbers, degrees_of, inverse, neighbour_sums
 from ..graph.small_world import is_small_world
 from ..kernels.graph import Graph
 from ..kernels.labels import Labels

@@ -17,7 +17,7 @@ from numpy.typing import NDArray
 from cbfs.storage.errors import DatabaseError, InputError, LimitError
 from cbfs.storage.reader import Stored
 
-from ..graph.csr import Numbers
+from ..graph.lists import Numbers
 from ..graph.stored import load_graph
 from ..kernels.tables import Table
 from ..runtime.optional import is_instance

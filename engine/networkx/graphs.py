@@ -9,8 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..database import Database
-from ..graph.csr import Numbers, as_edges
+from ..graph.csr import as_edges
 from ..graph.ids import Vertex
+from ..graph.lists import Numbers
 
 Node = Hashable
 _BUDGET = 64  # a larger index would slow the conversion, and the dispatch would hide its gain

@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 
 from cbfs.storage.errors import InputError
 
-from ..graph.csr import Numbers
 from ..graph.ids import Ids
+from ..graph.lists import Numbers
 from ..kernels import results
 from ..kernels.graph import Graph
 from ..kernels.tables import Table

@@ -4,14 +4,13 @@ import math
 import time
 from typing import Any
 
-from ..graph.ids import NO_INTEGERS
+from ..graph.lists import Numbers
 from ..kernels import bounds as witnesses
-from ..kernels import pairs
 from ..kernels.graph import UNREACHABLE
 from ..kernels.labels import Labels
-from ..kernels.search import UNCAPPED
-from ..labels.index import CLUSTERS
+from ..kernels.search import TAIL, UNCAPPED
 from .contents import Contents
+from .pairs import PairQueries
 
 
 def bounds(contents: Contents, u: int, v: int) -> tuple[int | float, int | float]:
@@ -21,10 +20,14 @@ def bounds(contents: Contents, u: int, v: int) -> tuple[int | float, int | float
 
 def explain(contents: Contents, u: int, v: int) -> dict[str, Any]:
     with contents.exact.borrowed() as oracle:
-        answer = pairs.answer_pair.entry(oracle, NO_INTEGERS, u, v, UNCAPPED, True)
+        alone = PairQueries(lambda: oracle, contents.rules, contents.ids)
+        source, target = contents.ids.one(u), contents.ids.one(v)
+        alone.one(source, source, UNCAPPED)  # so that the time leaves out compiling
         started = time.perf_counter()
-        hops = answer(oracle.address, NO_INTEGERS.address, u, v, UNCAPPED, True)
-        seconds, searched = time.perf_counter() - started, int(oracle.work())
+        hops = alone.one(source, target, UNCAPPED)
+        seconds = time.perf_counter() - started
+        sides = () if oracle is contents.labels else (oracle.forward, oracle.backward)
+        searched = sum(int(side.status[TAIL]) for side in sides)
     lower, upper = bounds(contents, u, v)
     via = None
     if u == v:
@@ -32,16 +35,19 @@ def explain(contents: Contents, u: int, v: int) -> dict[str, Any]:
     elif not contents.graph.may_reach(u, v):
         method = "components"
     elif contents.labels is not None:
-        method, via = "labels", _hub(contents, contents.labels, u, v, hops)
+        method, via = "labels", _hub(contents.labels, contents.exact.path(u, v))
     elif hops == upper:
         method = "landmarks"
-        via = contents.tables.members[witnesses.find_landmark(contents.landmarks, u, v, hops)]
+        if hops < math.inf:
+            via = contents.tables.members[
+                divmod(witnesses.find_landmark(contents.landmarks, u, v, int(hops)), 64)
+            ]
     else:
         method = "search" if searched else "landmarks"  # from a landmark, "no path" needs no search
     return {
-        "source": contents.ids.one(u),
-        "target": contents.ids.one(v),
-        "distance": _as_distance(hops),
+        "source": source,
+        "target": target,
+        "distance": hops,
         "method": method,
         "lower": lower,
         "upper": upper,
@@ -51,21 +57,12 @@ def explain(contents: Contents, u: int, v: int) -> dict[str, Any]:
     }
 
 
-def _hub(contents: Contents, labels: Labels, u: int, v: int, hops: int) -> int | None:
-    """The hub or cluster member that gave the answer. Two vertices under one anchor need none."""
-    a, b, arrays = labels.anchors[u], labels.anchors[v], contents.stored.arrays
-    if a == b or hops == UNREACHABLE:
+def _hub(labels: Labels, path: Numbers) -> int | None:
+    """The most important hub on a path. Two vertices under one anchor need none."""
+    if not len(path) or labels.anchors[path[0]] == labels.anchors[path[-1]]:
         return None
-    between = hops - int(labels.depths[u]) - int(labels.depths[v])
-    hub = witnesses.find_hub(labels, a, b, between)
-    if hub < 0:
-        hub = arrays[f"{CLUSTERS}/members"][witnesses.find_landmark(labels.clusters.tables, a, b, between)]
-    if hub not in (a, b):
-        return arrays["labels/core"][hub]
-    end = u if hub == a else v  # its anchor may be a twin of the vertex that the path really passes
-    while labels.depths[end]:
-        end = labels.parents[end]
-    return end
+    in_core = path[labels.depths[path] == 0]
+    return in_core[labels.anchors[in_core].argmin()]
 
 
 def _as_distance(hops: int) -> int | float:

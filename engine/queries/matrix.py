@@ -2,20 +2,20 @@
 
 import math
 import time
+from collections.abc import Callable
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..graph.csr import Numbers
+from ..graph.lists import Numbers
 from ..kernels import results
 from ..kernels.graph import Graph
-from ..kernels.search import UNCAPPED
 from ..runtime import memory
 from ..runtime.threads import Team, slices
 from ..traversal.layout import Layout
 from ..traversal.tabulation import Tabulation
 from ..traversal.traverser import LINE_BITS, WIDE_DELTAS, WORD_BITS, Traverser, with_narrowest
-from .pairs import PairQueries
+from .narrowing import Question
 
 _PROBES = 32
 _PAIRS_PER_SLICE = 1 << 20
@@ -30,26 +30,34 @@ def require_room(rows: int, columns: int) -> None:
     memory.require(4 * rows * columns, f"a matrix of {rows} × {columns} distances", "ask for it in parts")
 
 
-def distance_matrix(
-    graph: Graph, exact: PairQueries, sources: Numbers, targets: Numbers, team: Team
-) -> NDArray[np.float32]:
-    out = np.empty((len(sources), len(targets)), np.float32)
-    if out.size > _PROBES and _traversals_win(graph, exact, sources, targets):
-        with_narrowest(WIDE_DELTAS, lambda size: _by_traversals(graph, sources, targets, out, size, team))
-    else:
-        for first, stop in slices(out.size, _PAIRS_PER_SLICE):
-            rows, columns = np.divmod(np.arange(first, stop), len(targets))
-            out.reshape(-1)[first:stop] = exact.many(sources[rows], targets[columns], UNCAPPED, team)
+def distance_matrix(question: Question, sources: Numbers, targets: Numbers) -> NDArray[np.float32]:
+    out, team = np.empty((len(sources), len(targets)), np.float32), question.team
+    with question.pairs() as pairs:
+
+        def measure(us: Numbers, vs: Numbers, crew: Team) -> NDArray[np.float32]:
+            return pairs.many(*question.ends(us, vs), crew, too_far=question.too_far)
+
+        if out.size > _PROBES and _traversals_win(question.contents.graph, measure, sources, targets):
+            graph = question.contents.oriented(question.direction, team)
+            with_narrowest(
+                WIDE_DELTAS, lambda size: _by_traversals(graph, sources, targets, out, size, question)
+            )
+        else:
+            for first, stop in slices(out.size, _PAIRS_PER_SLICE):
+                rows, columns = np.divmod(np.arange(first, stop), len(targets))
+                out.reshape(-1)[first:stop] = measure(sources[rows], targets[columns], team)
     return out
 
 
-def _traversals_win(graph: Graph, exact: PairQueries, sources: Numbers, targets: Numbers) -> bool:
+def _traversals_win(
+    graph: Graph, measure: Callable[..., NDArray[np.float32]], sources: Numbers, targets: Numbers
+) -> bool:
     """A search takes from a microsecond to a millisecond, depending on the graph, so time a few."""
     spread = np.arange(_PROBES)
     us, vs = sources[spread * 7919 % len(sources)], targets[spread * 104729 % len(targets)]
-    exact.many(us[:1], vs[:1], UNCAPPED, Team(1))  # may compile
+    measure(us[:1], vs[:1], Team(1))  # may compile
     started = time.perf_counter()
-    hops = exact.many(us, vs, UNCAPPED, Team(1))
+    hops = measure(us, vs, Team(1))
     per_pair = (time.perf_counter() - started) / _PROBES / _COLD_OVER_WARM
     roots = min(len(sources), len(targets))
     lines = min(math.ceil(roots / WORD_BITS), math.ceil(roots / LINE_BITS) * _LINE_OVER_WORD)
@@ -59,7 +67,12 @@ def _traversals_win(graph: Graph, exact: PairQueries, sources: Numbers, targets:
 
 
 def _by_traversals(
-    graph: Graph, sources: Numbers, targets: Numbers, out: NDArray[np.float32], delta_bytes: int, team: Team
+    graph: Graph,
+    sources: Numbers,
+    targets: Numbers,
+    out: NDArray[np.float32],
+    delta_bytes: int,
+    question: Question,
 ) -> None:
     from_targets = len(targets) < len(sources)
     roots, others = (targets, sources) if from_targets else (sources, targets)
@@ -67,7 +80,7 @@ def _by_traversals(
     flat = out.reshape(-1)
 
     def fill(traverser: Traverser, line_roots: Numbers, column: int, crew: Team) -> None:
-        traverser.run(line_roots, crew, watched=others, patience=-1)
+        traverser.run(line_roots, crew, watched=others, patience=-1, max_hops=question.max_hops)
 
         def write(first: int, stop: int) -> None:
             cells = flat[column * root_step + first * other_step :]
@@ -78,5 +91,5 @@ def _by_traversals(
         crew.over(len(others), _CELLS_PER_SLICE // len(line_roots), write)
 
     Tabulation(graph, Layout(1, 0, len(roots), delta_bytes), roots[:, None], from_targets).each_line(
-        team, fill
+        question.team, fill
     )

@@ -1,4 +1,4 @@
-"""Distances between pairs, one at a time or in batches, from either oracle."""
+"""Distances and paths between pairs, one at a time or in batches, from any oracle."""
 
 import math
 from collections.abc import Callable
@@ -7,40 +7,34 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..graph.csr import Numbers
-from ..graph.ids import NO_INTEGERS, Ids, IntegerIds
+from cbfs.storage.interrupts import interruptibly
+
+from ..graph.ids import NO_INTEGERS, Ids
+from ..graph.lists import Numbers
 from ..kernels import pairs, search
-from ..kernels.graph import UNREACHABLE, Graph
+from ..kernels.graph import UNREACHABLE
 from ..kernels.ids import UNKNOWN
-from ..kernels.search import Searcher, Side
-from ..kernels.tables import Landmarks
-from ..runtime.threads import Reusable, Team, checkpoint
+from ..kernels.rules import Rules
+from ..kernels.search import GAVE_UP, UNCAPPED
+from ..runtime.limits import MAX_EXACT_FLOAT32
+from ..runtime.threads import Reusable, Team, checkpoint, slices
 
 _PLAIN_INTEGERS = frozenset({int, np.int64, np.int32})
 _PAIRS_PER_TASK = range(64, 1 << 14)
 _TASKS_PER_THREAD = 8
-
-
-def make_searcher(graph: Graph, landmarks: Landmarks, members: Numbers) -> Searcher:
-    """Its arrays are as long as the graph, but only the pages that searches reach take memory."""
-    count = len(graph.component)
-    marks = np.zeros(count, np.uint8)
-    marks[members] = search.LANDMARK
-    forward, backward = (
-        Side(arcs, mark, *np.empty((2, count + 1), np.uint32), np.zeros(search.SIDE_FIELDS, np.int64))  # type: ignore[call-arg]
-        for arcs, mark in ((graph.forward, search.FORWARD), (graph.backward, search.BACKWARD))
-    )
-    return Searcher(graph, landmarks, marks, forward, backward)
+_PATH_ROOM = 1 << 16
 
 
 class PairQueries(Reusable[Any]):
     """Hands each thread an oracle of its own, and runs the pair kernels on it."""
 
-    def __init__(self, make_oracle: Callable[[], pairs.Oracle], ids: Ids) -> None:
+    def __init__(self, make_oracle: Callable[[], pairs.Oracle], rules: Rules, ids: Ids | None = None) -> None:
         super().__init__(make_oracle)
-        self._ids = ids
-        self._integers = ids.table if isinstance(ids, IntegerIds) else NO_INTEGERS
+        self._rules, self._ids = rules, ids
+        self._integers = ids.integers if ids else NO_INTEGERS
         self._answer: Any = None
+        room = rules.forward.first.vertex_count() + _PATH_ROOM  # enough for any one path
+        self._path_buffers = Reusable(lambda: np.empty(room, np.uint32))
 
     def one(self, u: Any, v: Any, cap: int) -> int | float:
         """The distance between two ids. This is the short path: every line here shows in the timings."""
@@ -53,26 +47,103 @@ class PairQueries(Reusable[Any]):
                     hops = answer(oracle.address, integers, u, v, cap, False)
                 except OverflowError:
                     pass
-            if hops == UNKNOWN:
-                hops = answer(oracle.address, integers, self._ids.number(u), self._ids.number(v), cap, True)
+            if hops < 0:
+                assert self._ids
+                u, v = self._ids.number(u), self._ids.number(v)
+                hops = answer(oracle.address, integers, u, v, cap, True)
         finally:
             self.idle.append(oracle)
+        if hops == GAVE_UP:
+            return self.between(u, v, cap=cap)
         return math.inf if hops == UNREACHABLE else hops
 
-    def many(self, us: Numbers, vs: Numbers, cap: int, team: Team) -> NDArray[np.float32]:
-        """The distances between vertex numbers."""
+    def between(self, u: int, v: int, *, cap: int = UNCAPPED, too_far: int = UNREACHABLE) -> int | float:
+        """The distance between two vertex numbers, however long."""
+        us, vs = np.array([[u], [v]], np.uint32)
+        out = np.empty(1, np.float64 if self._is_huge() else np.float32)
+        self._fill(us, vs, cap, too_far, out)
+        return math.inf if out[0] == math.inf else int(out[0])
+
+    def many(
+        self, us: Numbers, vs: Numbers, team: Team, *, cap: int = UNCAPPED, too_far: int = UNREACHABLE
+    ) -> NDArray[np.float32]:
+        """The distances between vertex numbers. From `too_far` on they count as infinite."""
         out = np.empty(len(us), np.float32)
-
-        def answer(first: int, stop: int) -> None:
-            with self.borrowed() as oracle:
-                while first < stop:
-                    checkpoint()
-                    first += pairs.answer_pairs(oracle, us[first:stop], vs[first:stop], cap, out[first:stop])
-
-        share = len(out) // (_TASKS_PER_THREAD * team.threads)
-        team.over(len(out), min(max(share, _PAIRS_PER_TASK.start), _PAIRS_PER_TASK.stop), answer)
+        team.over(
+            len(out),
+            _share(len(out), team),
+            lambda a, b: self._fill(us[a:b], vs[a:b], cap, too_far, out[a:b]),
+        )
         return out
+
+    def work(self, us: Numbers, vs: Numbers) -> int:
+        """What it takes to answer some pairs, in arcs followed. Unlike time, it is the same in every run."""
+        return self._fill(us, vs, UNCAPPED, UNREACHABLE, np.empty(len(us), np.float32))
+
+    def path(self, u: int, v: int, too_far: int = UNREACHABLE) -> Numbers:
+        """The vertices of a shortest path; none if there is no path."""
+        us, vs, lengths = np.array([[u], [v], [0]], np.uint32)
+        return self._trace(us, vs, too_far, lengths)[0]
+
+    def paths(self, us: Numbers, vs: Numbers, team: Team, too_far: int) -> tuple[Numbers, Numbers]:
+        """The vertices of one path after another, and how many each has."""
+        lengths = np.empty(len(us), np.uint32)
+
+        def trace(piece: tuple[int, int]) -> list[Numbers]:
+            part = slice(*piece)
+            return self._trace(us[part], vs[part], too_far, lengths[part])
+
+        parts = team.map(trace, slices(len(us), _share(len(us), team)))
+        return np.concatenate([lengths[:0], *(run for runs in parts for run in runs)]), lengths
+
+    def _fill(self, us: Numbers, vs: Numbers, cap: int, too_far: int, out: NDArray[Any]) -> int:
+        oracle, first, total = self.take(), 0, 0
+        while first < len(out):
+            done, work = _advance(
+                pairs.answer_pairs, oracle, us[first:], vs[first:], cap, too_far, out[first:]
+            )
+            first, total = first + done, total + work
+        self.idle.append(oracle)
+        return total
+
+    def _trace(self, us: Numbers, vs: Numbers, too_far: int, lengths: Numbers) -> list[Numbers]:
+        oracle, buffer, first, runs = self.take(), self._path_buffers.take(), 0, []
+        while first < len(us):
+            done, written = _advance(
+                pairs.find_paths,
+                oracle,
+                self._rules,
+                us[first:],
+                vs[first:],
+                too_far,
+                lengths[first:],
+                buffer,
+            )
+            first += done
+            runs.append(buffer[:written].copy())
+        self.idle.append(oracle)
+        self._path_buffers.idle.append(buffer)
+        return runs
+
+    def _is_huge(self) -> bool:
+        return self._rules.forward.first.vertex_count() > MAX_EXACT_FLOAT32
 
     def _compile(self, oracle: pairs.Oracle) -> Any:
         self._answer = pairs.answer_pair.entry(oracle, self._integers, 0, 0, 0, 0)
         return self._answer
+
+
+def _advance(kernel: Callable[..., tuple[int, int]], oracle: Any, *arguments: Any) -> tuple[int, int]:
+    """Get through at least one pair. A search too long for one call runs aside, where Ctrl-C can leave it."""
+    checkpoint()
+    outcome = kernel(oracle, *arguments)
+    if outcome[0]:
+        return outcome
+    usual, oracle.effort[search.ALLOWANCE] = oracle.effort[search.ALLOWANCE], UNREACHABLE
+    outcome = interruptibly(kernel, oracle, *arguments, on_poll=checkpoint)
+    oracle.effort[search.ALLOWANCE] = usual
+    return outcome
+
+
+def _share(count: int, team: Team) -> int:
+    return min(max(count // (_TASKS_PER_THREAD * team.threads), _PAIRS_PER_TASK.start), _PAIRS_PER_TASK.stop)

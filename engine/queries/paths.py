@@ -1,33 +1,14 @@
-"""Shortest paths: one of them, all of them, and their number."""
+"""All the shortest paths between two vertices, as a graph of their own."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
 from ..graph.bfs import ARCS_PER_CALL, Explorer
-from ..graph.csr import Numbers, lists_of, offsets_of
-from ..kernels import bfs, paths
-from ..kernels.graph import UNREACHABLE, Graph
-from ..kernels.labels import Labels
-from ..kernels.pairs import Oracle
-
-
-class PathFinder:
-    """One thread's means of finding one path after another."""
-
-    def __init__(self, graph: Graph, oracle: Oracle) -> None:
-        self._path = np.empty(len(graph.component), np.uint32)
-        self._records = oracle, graph  # the kernel gets only their addresses
-        kernel: Any = paths.path_by_labels if isinstance(oracle, Labels) else paths.path_by_search
-        self._find = kernel.entry(oracle, graph, 0, 0, self._path)
-
-    def path(self, u: int, v: int) -> Numbers | None:
-        """The path is valid until the next call."""
-        oracle, graph = self._records
-        hops = self._find(oracle.address, graph.address, u, v, self._path)
-        return None if hops == UNREACHABLE else self._path[: hops + 1]
+from ..graph.lists import Numbers, lists_of
+from ..kernels import bfs
+from ..kernels.rules import SECOND_LIST, Arcs, Rules
 
 
 @dataclass(frozen=True)
@@ -38,6 +19,7 @@ class PathGraph:
     """
 
     vertices: Numbers
+    layers: Numbers  # the distance of each from the source
     offsets: list[int]
     successors: list[int]
 
@@ -45,7 +27,7 @@ class PathGraph:
         ways = [1] + [0] * (len(self.vertices) - 1)
         for place in range(len(ways) - 1):
             mine, ways[place] = ways[place], 0  # the numbers can be huge, so keep few
-            for successor in self._after(place):
+            for successor in self.after(place):
                 ways[successor] += mine
         return ways[-1]
 
@@ -62,30 +44,42 @@ class PathGraph:
                 yield [*trail, place]
             else:
                 trail.append(place)
-                choices.append(iter(self._after(place)))
+                choices.append(iter(self.after(place)))
 
-    def _after(self, place: int) -> list[int]:
+    def after(self, place: int) -> list[int]:
         return self.successors[self.offsets[place] : self.offsets[place + 1]]
 
 
 class PathGrapher:
     """One thread's means of finding one `PathGraph` after another."""
 
-    def __init__(self, graph: Graph) -> None:
-        self._forward, self._backward = Explorer(graph.forward).ball, Explorer(graph.backward).ball
-        self._layer, self._members, self._place = np.zeros((3, len(graph.component)), np.uint32)
+    def __init__(self, rules: Rules) -> None:
+        self._explorers = Explorer(rules.forward), Explorer(rules.backward)
+        self._layer, self._members, self._place = np.zeros((3, rules.forward.first.vertex_count()), np.uint32)
 
-    def between(self, u: int, v: int, hops: int) -> PathGraph:
-        bfs.restart(self._forward, u)
-        bfs.restart(self._backward, v)
-        while not bfs.grow_until_they_touch(self._forward, self._backward, hops, ARCS_PER_CALL):
+    def between(self, u: int, v: int, hops: int, arcs: Arcs, reverse: Arcs, avoided: Numbers) -> PathGraph:
+        avoided = avoided[(avoided != u) & (avoided != v)]
+        for explorer, way, end in zip(self._explorers, (arcs, reverse), (u, v), strict=True):
+            explorer.follow(way, avoided).start(end)
+        forward, backward = (explorer.ball for explorer in self._explorers)
+        while not bfs.grow_until_they_touch(forward, backward, hops, ARCS_PER_CALL):
             pass
-        count = bfs.merge_shortest_paths(self._forward, self._backward, self._layer, self._members)
-        layer, arcs = self._layer, self._forward.arcs
-        vertices = self._members[:count][np.argsort(layer[self._members[:count]], kind="stable")]
+        count = bfs.merge_shortest_paths(forward, backward, self._layer, self._members)
+        vertices = self._members[:count][np.argsort(self._layer[self._members[:count]], kind="stable")]
         self._place[vertices] = np.arange(count)
-        heads, degrees = lists_of(arcs, vertices)
-        starts = offsets_of(degrees)
-        onward = layer[heads] == np.repeat(layer[vertices] + 1, degrees)
-        layer[vertices] = 0
-        return PathGraph(vertices, offsets_of(onward)[starts].tolist(), self._place[heads[onward]].tolist())
+        steps = np.concatenate([self._steps(vertices, arcs, which) for which in range(arcs.lists())])
+        if arcs.lists() == 2:  # a step may be in both lists
+            steps = np.unique(steps)
+        layers, self._layer[vertices] = self._layer[vertices] - 1, 0
+        offsets = np.searchsorted(steps >> 32, np.arange(count + 1))
+        return PathGraph(vertices, layers, offsets.tolist(), (steps & 0xFFFFFFFF).tolist())
+
+    def _steps(self, vertices: Numbers, arcs: Arcs, which: int) -> np.ndarray:
+        """The arcs of one list that lead a layer on, as `tail's place << 32 | head's place`."""
+        heads, degrees = lists_of(arcs.second if which else arcs.first, vertices)
+        onward = self._layer[heads] == np.repeat(self._layer[vertices] + 1, degrees)
+        tails, heads = np.repeat(vertices, degrees)[onward].astype(np.int64), heads[onward]
+        steps = self._place[tails].astype(np.int64) << 32 | self._place[heads]
+        return (
+            steps[~np.isin(tails << 32 | which * SECOND_LIST | heads, arcs.cuts)] if len(arcs.cuts) else steps
+        )

@@ -9,10 +9,9 @@ from cbfs.storage.errors import DatabaseError
 from cbfs.storage.header import REMEDY
 
 from ..graph.bfs import Explorer
-from ..graph.csr import vertex_slices
 from ..graph.ids import Ids
+from ..graph.lists import vertex_slices
 from ..kernels.graph import Adjacency, Graph
-from ..kernels.search import UNCAPPED
 from ..runtime.threads import Team
 from .contents import Contents
 
@@ -49,11 +48,7 @@ def _check_files(stored: reader.Stored) -> Iterator[str]:
 def _graph_faults(graph: Graph) -> Iterator[str]:
     digests = []
     for arcs in (graph.forward, graph.backward) if graph.directed else (graph.forward,):
-        if (
-            arcs.offsets[0] != 0
-            or arcs.offsets[-1] != len(arcs.neighbours)
-            or np.any(np.diff(arcs.offsets) < 0)
-        ):
+        if arcs.starts[0] != 0 or arcs.starts[-1] != len(arcs.neighbours) or np.any(np.diff(arcs.starts) < 0):
             yield "the offsets of the adjacency lists do not ascend from 0 to the number of arcs"
         along = against = 0
         for tails, heads in _arcs(arcs):
@@ -74,9 +69,9 @@ def _graph_faults(graph: Graph) -> Iterator[str]:
 
 
 def _arcs(arcs: Adjacency) -> Iterator[tuple[np.ndarray, np.ndarray]]:
-    for first, stop in vertex_slices(arcs.offsets):
-        tails = np.repeat(np.arange(first, stop, dtype=np.uint64), np.diff(arcs.offsets[first : stop + 1]))
-        yield tails, arcs.neighbours[arcs.offsets[first] : arcs.offsets[stop]].astype(np.uint64)
+    for first, stop in vertex_slices(arcs.starts):
+        tails = np.repeat(np.arange(first, stop, dtype=np.uint64), np.diff(arcs.starts[first : stop + 1]))
+        yield tails, arcs.neighbours[arcs.starts[first] : arcs.starts[stop]].astype(np.uint64)
 
 
 def _digest(keys: np.ndarray) -> int:
@@ -94,13 +89,13 @@ def _id_faults(ids: Ids, team: Team) -> Iterator[str]:
 
 def _wrong_answers(contents: Contents, team: Team) -> Iterator[str]:
     count, random = len(contents.graph.component), np.random.default_rng(0)
-    explorer = Explorer(contents.graph.forward)
+    explorer = Explorer(contents.rules.forward)
     for source in random.integers(0, count, _SOURCES).tolist():
         truth = np.full(count, np.inf, np.float32)
         reached, hops = explorer.around(source)
         truth[reached] = hops
         us, vs = np.full(_TARGETS, source, np.uint32), random.integers(0, count, _TARGETS, np.uint32)
-        if not np.array_equal(contents.searches.many(us, vs, UNCAPPED, team), truth[vs]):
+        if not np.array_equal(contents.searches.many(us, vs, team), truth[vs]):
             yield "the landmarks give a wrong distance"
-        if contents.labels and not np.array_equal(contents.exact.many(us, vs, UNCAPPED, team), truth[vs]):
+        if contents.labels and not np.array_equal(contents.exact.many(us, vs, team), truth[vs]):
             yield "the labels give a wrong distance"

@@ -39,6 +39,13 @@ def check_flag(name: str, value: Any) -> bool:
     return bool(value)
 
 
+def check_choice(name: str, value: Any, choices: tuple[str, ...]) -> str:
+    if not isinstance(value, str) or value not in choices:
+        allowed = f"{', '.join(map(repr, choices[:-1]))} or {choices[-1]!r}"
+        raise InputError(f"{name} must be {allowed}, not {value!r}")
+    return value
+
+
 def check_not_rounded(distances: np.ndarray, vertex_count: int) -> None:
     if vertex_count > MAX_EXACT_FLOAT32 and np.any((distances >= MAX_EXACT_FLOAT32) & (distances != np.inf)):
         raise LimitError(

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..graph.csr import Numbers, degrees_of, neighbour_sums
+from ..graph.lists import Numbers, degrees_of, neighbour_sums
 from ..kernels.graph import Graph
 from ..runtime.threads import Team
 from .layout import Layout

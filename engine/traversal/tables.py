@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..graph.csr import Numbers
+from ..graph.lists import Numbers
 from ..kernels import label_clusters
 from ..kernels.graph import Graph
 from ..kernels.tables import Landmarks, Table
@@ -46,7 +46,7 @@ class ClusterTables:
         name: str, description: dict[str, Any] | None, arrays: dict[str, NDArray[Any]]
     ) -> "ClusterTables":
         if description is None:
-            return _NO_TABLES
+            return NO_TABLES
         layout = Layout(**{field.name: description[field.name] for field in dataclasses.fields(Layout)})
 
         def stored(side: str) -> Table:
@@ -71,8 +71,9 @@ class ClusterTables:
     def record(self, lanes: int = label_clusters.PLAIN_LANES) -> Landmarks:
         layout = self.layout
         sum_bytes = layout.delta_bytes * (1 if 2 * self.farthest + layout.diameter < layout.never else 2)
-        sizes = np.count_nonzero(self.members != NO_SOURCE, axis=1).astype(np.uint8)
-        return Landmarks(sum_bytes, lanes, self.to, self.back, sizes)
+        bits = np.uint64(1) << np.arange(layout.width, dtype=np.uint64)
+        alive = (bits * (self.members != NO_SOURCE)).sum(axis=1, dtype=np.uint64)
+        return Landmarks(sum_bytes, lanes, self.to, self.back, alive)
 
     def for_labels(self) -> label_clusters.PlainClusters:
         """For the labels' clusters, which are stars of 64 or plain."""
@@ -81,7 +82,7 @@ class ClusterTables:
         return label_clusters.PlainClusters(self.record())
 
 
-_NO_TABLES = ClusterTables(
+NO_TABLES = ClusterTables(
     _NO_CLUSTERS,
     np.empty((0, _NO_CLUSTERS.width), np.uint32),
     _NO_CLUSTERS.table(0),
@@ -111,7 +112,7 @@ def build_tables(
             job.sink.discard(reserved.pop())
         layout, members = _plan(graph, importance, request, delta_bytes, team)
         if not layout.clusters:
-            return _NO_TABLES
+            return NO_TABLES
         sides = ["to", "from"] if graph.directed else ["to"]
         tables, shares, farthest = [], [], 0
         with job.progress.phase("Cluster-BFS") as report:

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TypeVar
 
-from ..graph.csr import Numbers
+from ..graph.lists import Numbers
 from ..graph.small_world import is_small_world
 from ..kernels.graph import Graph
 from ..kernels.tables import Table

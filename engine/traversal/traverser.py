@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from ..graph.csr import balanced_cuts
+from ..graph.lists import arcs_before, balanced_cuts
 from ..kernels import recorders
 from ..kernels import traversal as bfs
 from ..kernels.graph import Graph
@@ -68,8 +68,10 @@ class Traverser:
         self._words = layout.clusters * layout.width // WORD_BITS
         self._lines = memory.allocate((2, count, self._words), np.uint64)
         self._queues = np.empty(2 * count, np.uint32)
-        tasks = 1 + (len(self._inward.neighbours) + _VERTEX_COST * count) // _COST_PER_TASK
-        self._cuts = balanced_cuts(self._inward.offsets, tasks, _VERTEX_COST)
+        offsets = arcs_before(self._inward)
+        self._arc_count = int(offsets[-1] - offsets[0])
+        tasks = 1 + (self._arc_count + _VERTEX_COST * count) // _COST_PER_TASK
+        self._cuts = balanced_cuts(offsets, tasks, _VERTEX_COST)
         self._table = table = layout.table(count)
         recorder = recorders.PlainRecorder if layout.width == 1 else recorders.ClusterRecorder
         self._recorder = recorder(
@@ -96,6 +98,7 @@ class Traverser:
         team: Team,
         watched: NDArray[np.uint32] = _NOBODY,
         patience: int = MAX_COUNT,
+        max_hops: int = MAX_COUNT,
     ) -> Outcome:
         """Source i has bit i of the line; NO_SOURCE leaves a bit unused.
 
@@ -107,7 +110,7 @@ class Traverser:
         own_bits = np.uint64(1) << (bits % WORD_BITS).astype(np.uint64)
         np.bitwise_or.at(self._lines[1], (sources, bits // WORD_BITS), own_bits)
         sources = np.unique(sources)
-        traversal = self._prepare(sources, team, watched, patience)
+        traversal = self._prepare(sources, team, watched, patience, max_hops)
         bfs.start(traversal, self._recorder, sources)
 
         def take_part(_: int) -> None:
@@ -119,7 +122,7 @@ class Traverser:
         team.map(take_part, range(min(team.threads, len(traversal.cuts) - 1)))
         status = traversal.status.tolist()
         farthest = status[bfs.ROUND] - (status[bfs.FRONTIER_SIZE] == 0)
-        if farthest > traversal.last_round:
+        if farthest >= self._layout.never:
             raise TooFar
         return Outcome(farthest, status[bfs.WATCH_ROUND] if status[bfs.WATCHED] == len(watched) else None)
 
@@ -129,14 +132,14 @@ class Traverser:
         self._table.deltas[first:stop] = self._layout.never
 
     def _prepare(
-        self, sources: NDArray[np.uint32], team: Team, watched: NDArray[Any], patience: int
+        self, sources: NDArray[np.uint32], team: Team, watched: NDArray[Any], patience: int, max_hops: int
     ) -> bfs.Traversal:
         component, cuts = self._graph.component, self._cuts
         homes = component[sources]
         # Vertices in other components can be passed over from the start.
         elsewhere = component != homes[0] if np.all(homes == homes[0]) else ~np.isin(component, homes)
         status = memory.zeros(bfs.STATUS_FIELDS, np.int64)
-        status[bfs.OPEN_ARCS] = len(self._inward.neighbours) + len(component)
+        status[bfs.OPEN_ARCS] = self._arc_count + len(component)
         return bfs.Traversal(
             words=self._words,
             outward=self._outward,
@@ -149,7 +152,7 @@ class Traverser:
             tallies=memory.zeros(bfs.TALLY_FIELDS * len(cuts), np.int64),
             status=status,
             push_tasks=min(team.threads, _MOST_PUSH_TASKS, len(cuts) - 1),
-            last_round=self._layout.never - 1,
+            last_round=min(self._layout.never, max_hops),
             watched=watched,
             patience=patience,
         )

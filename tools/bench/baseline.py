@@ -84,5 +84,5 @@ class Baseline:
     def edges(self) -> NDArray[np.int64]:
         """Each edge once, as a row."""
         arcs, places = self._graph.forward, np.argsort(self._numbers)
-        edges = np.column_stack([np.repeat(places, np.diff(arcs.offsets)), places[arcs.neighbours]])
+        edges = np.column_stack([np.repeat(places, np.diff(arcs.starts)), places[arcs.neighbours]])
         return edges if self._graph.directed else edges[edges[:, 0] < edges[:, 1]]

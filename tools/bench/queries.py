@@ -1,6 +1,7 @@
 """The time of a random pair, by each way of asking."""
 
 from collections.abc import Iterator
+from typing import Any
 
 from .results import Chart, Table
 from .timing import in_turn
@@ -11,7 +12,7 @@ def run(work: Workload) -> Iterator[Table]:
     chart = Chart("query", ("in_bulk_seconds", "one_call_seconds"))
     table = Table("queries", "Time for a random pair, without labels", chart)
     with work.build() as db:
-        ways = {
+        ways: dict[str, tuple[Any, Any, bool]] = {
             "estimate": (db.estimates, db.estimate, False),
             "distance, with landmarks": (db.distances, db.distance, True),
             "distance, no index": (work.db.distances, work.db.distance, True),

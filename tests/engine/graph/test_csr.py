@@ -19,7 +19,7 @@ def test_lists_over_many_buckets_and_slices_agree_with_scipy(monkeypatch, direct
     arcs = (arcs if directed else arcs + arcs.T)[numbered.positions][:, numbered.positions]
     for lists, expected in (numbered.graph.forward, arcs), (numbered.graph.backward, arcs.T.tocsr()):
         expected.sort_indices()
-        np.testing.assert_array_equal(lists.offsets, expected.indptr)
+        np.testing.assert_array_equal(lists.starts, expected.indptr)
         np.testing.assert_array_equal(lists.neighbours, expected.indices)
     assert (np.diff(arcs.sum(axis=0) + arcs.sum(axis=1)) <= 0).all()
     components = sp.csgraph.connected_components(arcs, directed=False)[1]

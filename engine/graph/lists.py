@@ -1,0 +1,69 @@
+"""Adjacency lists as arrays: their degrees, their contents, and ranges of them that take equal work."""
+
+import itertools
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..kernels import csr
+from ..kernels.graph import Adjacency
+from ..runtime.threads import Team
+
+Numbers = NDArray[np.uint32]  # of vertices
+ARCS_PER_SLICE = 1 << 21
+
+
+def packed(offsets: NDArray[np.int64], neighbours: Numbers) -> Adjacency:
+    return Adjacency(offsets, offsets[1:], neighbours)
+
+
+def arcs_before(arcs: Adjacency) -> NDArray[np.int64]:
+    """The offsets that the lists have, or would have if they were packed."""
+    return arcs.starts if len(arcs.starts) > len(arcs.stops) else offsets_of(degrees_of(arcs))
+
+
+def inverse(order: Numbers, count: int) -> Numbers:
+    numbers = np.full(count, csr.DROPPED, np.uint32)
+    numbers[order] = np.arange(len(order), dtype=np.uint32)
+    return numbers
+
+
+def degrees_of(arcs: Adjacency) -> Numbers:
+    return (arcs.stops - arcs.starts[: len(arcs.stops)]).astype(np.uint32)
+
+
+def lists_of(arcs: Adjacency, vertices: Numbers) -> tuple[Numbers, NDArray[np.int64]]:
+    """The neighbours of some vertices, one list after another, and the length of each list."""
+    firsts = arcs.starts[vertices]
+    degrees = arcs.stops[vertices] - firsts
+    starts = offsets_of(degrees)
+    return arcs.neighbours[np.arange(starts[-1]) + np.repeat(firsts - starts[:-1], degrees)], degrees
+
+
+def neighbour_sums(arcs: Adjacency, weights: NDArray[Any], team: Team) -> Numbers:
+    sums, weights = np.empty(len(weights), np.uint32), weights.astype(np.uint32, copy=False)
+    team.map(
+        lambda piece: csr.sum_over_neighbours(arcs, weights, sums, *piece), vertex_slices(arcs_before(arcs))
+    )
+    return sums
+
+
+def vertex_slices(offsets: NDArray[np.int64], size: int = ARCS_PER_SLICE) -> list[tuple[int, int]]:
+    """Ranges of vertices that a kernel gets through in milliseconds."""
+    count = len(offsets) - 1
+    return list(itertools.pairwise(balanced_cuts(offsets, 1 + (offsets[-1] + count) // size).tolist()))
+
+
+def balanced_cuts(offsets: NDArray[np.int64], pieces: int, vertex_cost: int = 1) -> NDArray[np.int64]:
+    """The bounds of `pieces` ranges of vertices with about equal work, an arc costing 1."""
+    count = len(offsets) - 1
+    probes = np.unique(np.geomspace(1, count + 1, 16 * pieces).round().astype(np.int64)) - 1
+    work = offsets[probes] + vertex_cost * probes
+    return np.interp(np.linspace(0, work[-1], pieces + 1), work, probes).round().astype(np.int64)
+
+
+def offsets_of(counts: NDArray[Any]) -> NDArray[np.int64]:
+    offsets = np.zeros(len(counts) + 1, np.int64)
+    offsets[1:] = counts
+    return np.cumsum(offsets, out=offsets)
