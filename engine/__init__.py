@@ -10,7 +10,7 @@ import sys
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from cbfs.storage.errors import DatabaseError, Error, InputError, LimitError, UnknownVertexError
+from cbfs.storage.errors import DatabaseError, Error, InputError, InputWarning, LimitError, UnknownVertexError
 
 if sys.platform == "win32":
     raise ImportError("cluster-bfs runs on Linux and macOS. On Windows, use it in WSL or in a container.")
@@ -27,6 +27,7 @@ __all__ = [
     "DatabaseError",
     "Error",
     "InputError",
+    "InputWarning",
     "LimitError",
     "UnknownVertexError",
     "build",

@@ -5,6 +5,7 @@ from typing import NoReturn
 
 import cbfs
 from cbfs.runtime.units import duration
+from cbfs.storage.errors import with_flags
 
 from . import arguments, registry
 from .lexer import quote, scan, split
@@ -62,4 +63,4 @@ def cause_of(error: Exception) -> str:
         return "there is not enough memory for this; ask for less"
     if isinstance(error, OSError) and error.strerror:
         return f"{error.filename or 'cannot write the results'}: {error.strerror}"
-    return str(error)
+    return with_flags(error)

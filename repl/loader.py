@@ -3,11 +3,13 @@
 import os
 import re
 import shlex
+import warnings
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import cbfs
 from cbfs.export.output import DATABASE_SUFFIXES
+from cbfs.storage.errors import with_flags
 
 from .console import Console
 
@@ -51,9 +53,10 @@ def _is_named_as_database(path: Path) -> bool:
 def _build(path: Path, console: Console, directed: bool, threads: int | None) -> "Database":
     source = path.absolute() if str(path) == "-" else path  # standard input brings the commands
     try:
-        db = cbfs.build(source, directed=directed or None, threads=threads, progress=console.interactive)
+        with warnings.catch_warnings(action="ignore", category=cbfs.InputWarning):  # the notes follow
+            db = cbfs.build(source, directed=directed or None, threads=threads, progress=console.interactive)
     except cbfs.InputError as error:
-        raise cbfs.InputError(_placing_options(str(error))) from error
+        raise cbfs.InputError(_placing_options(with_flags(error))) from error
     for note in db.info()["source"]["notes"]:
         console.say(f"Note: {_placing_options(note)}")
     target = (path.name.partition(".")[0] or "graph") + ".h5"

@@ -7,6 +7,8 @@ import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
+from cbfs.storage.errors import with_flags
+
 COMPILE_NOTICE = "Compiling kernels for this machine; this happens once."
 
 
@@ -32,7 +34,7 @@ def library_messages(say: Callable[[str], None]) -> Iterator[CompileNotice]:
     logger.handlers = [notice]  # under `cbfs shell`, the shell's takes the place of the command's
     try:
         with warnings.catch_warnings(action="always", category=UserWarning):
-            warnings.showwarning = lambda message, *_, **__: say(f"Warning: {message}")
+            warnings.showwarning = lambda message, *_, **__: say(f"Warning: {with_flags(message)}")
             yield notice
     finally:
         logger.handlers = handlers

@@ -1,4 +1,47 @@
-"""The errors that the package raises on purpose."""
+"""The errors that the package raises on purpose, and its warning."""
+
+import re
+import sys
+import warnings
+
+# Messages are written with the commands' flags. In Python they name these arguments instead.
+_ARGUMENTS = {
+    "--bipartite": "bipartite=True",
+    "--comment": "comment=",
+    "--delimiter": "delimiter=",
+    "--directed": "directed=True",
+    "--encoding": "encoding=",
+    "--header": "header=True",
+    "--input-format": "input_format=",
+    "--name-column": "name_column=",
+    "--no-bipartite": "bipartite=False",
+    "--no-header": "header=False",
+    "--nodes": "nodes=",
+    "--skip-bad-lines": "skip_bad_lines=True",
+    "--source": "source_column=",
+    "--target": "target_column=",
+}
+_QUOTED = r"""`[^`]*`|(?<!\w)'(?:[^'\\]|\\.)*'|"[^"]*\""""
+_FLAG = re.compile(rf"{_QUOTED}|(?<![^ (])(--[a-z-]+)(?![\w.]\w)(?: ([0-9]+|'[^']*')( (?=--))?)?")
+
+
+def _as_argument(match: re.Match[str]) -> str:
+    flag, value, joint = match.groups("")
+    if flag not in _ARGUMENTS:
+        return match[0]
+    return _ARGUMENTS[flag] + value + (joint and ", ")
+
+
+class _Message(Exception):
+    """Its text names arguments, while `with_flags` gives it as it was written."""
+
+    def __str__(self) -> str:
+        return _FLAG.sub(_as_argument, super().__str__())
+
+
+def with_flags(problem: BaseException | str) -> str:
+    """The message of an error or a warning as a command shows it."""
+    return Exception.__str__(problem) if isinstance(problem, _Message) else str(problem)
 
 
 class Error(Exception):
@@ -10,7 +53,7 @@ class Error(Exception):
     """
 
 
-class InputError(Error, ValueError):
+class InputError(_Message, Error, ValueError):
     """An input file, an option or an argument is wrong.
 
     >>> import cbfs
@@ -18,6 +61,25 @@ class InputError(Error, ValueError):
     Traceback (most recent call last):
     cbfs.storage.errors.InputError: width must be 1, 8, 16, 32 or 64, not 7
     """
+
+
+class InputWarning(_Message, UserWarning):
+    """A reader made a guess, or left something out. `info()["source"]["notes"]` keeps the same notes.
+
+    >>> import cbfs, warnings
+    >>> with warnings.catch_warnings(record=True, action="always") as caught:
+    ...     db = cbfs.build([(1, 2), (2, None)], skip_bad_lines=True)
+    >>> caught[0].category is cbfs.InputWarning
+    True
+    """
+
+
+def warn_of_input(note: str) -> None:
+    """Issue an InputWarning that points at the line that called the package."""
+    frame, level = sys._getframe(), 1
+    while frame.f_back and frame.f_globals.get("__name__", "").partition(".")[0] in ("cbfs", "contextlib"):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(InputWarning(note), stacklevel=level)
 
 
 class UnknownVertexError(Error, KeyError):

@@ -2,6 +2,7 @@
 
 import sys
 import time
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -43,7 +44,10 @@ def ingest(paths: tuple[str, ...], force: bool, **settings: Any) -> None:
     *inputs, database = paths
     source = inputs if len(inputs) > 1 else inputs[0]
     started = time.perf_counter()
-    with cbfs.build(source, database, overwrite=force, **_build_options(settings)) as db:
+    with (
+        warnings.catch_warnings(action="ignore", category=cbfs.InputWarning),  # the notes follow the summary
+        cbfs.build(source, database, overwrite=force, **_build_options(settings)) as db,
+    ):
         info = db.info()
     _summarise(database, info, started, "source", "graph", "dropped", "landmarks", "labels")
     for note in info["source"]["notes"]:

@@ -13,6 +13,7 @@ import click
 import cbfs
 from cbfs.export.output import NO_ROOM, write_error
 from cbfs.repl.process import drop_unwritten_output, library_messages, replace_closed_streams
+from cbfs.storage.errors import with_flags
 
 from .bench.command import bench
 from .build import index, ingest
@@ -62,7 +63,7 @@ class _Commands(Command, click.Group):
             drop_unwritten_output()
             ctx.exit(DONE)
         except cbfs.Error as error:
-            cause = str(error)
+            cause = with_flags(error)
         except MemoryError:
             cause = "out of memory; free some, or ask for less (a lower --budget, no --pll)"
         except OSError as error:

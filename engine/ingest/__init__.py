@@ -1,7 +1,7 @@
 """Reading graphs and pairs.
 
 A file is unpacked (`streams`), decoded (`text`) and split (`rows`). A reader from `delimited`, `formats`
-or `objects` yields batches of edges with their ids as written, and `collecting` turns those into positions.
+or `objects` yields batches of edges with their ids as written, and `collector` turns those into positions.
 The readers are imported only when called, so that this module loads neither numba nor pyarrow.
 """
 
@@ -14,6 +14,7 @@ from .options import INPUT_FORMATS, Options, ReaderOptions
 
 if TYPE_CHECKING:
     from ..graph.edges import EdgeList
+    from ..runtime.workspace import Workspace
     from .pairs import Pairs
 
 __all__ = ["INPUT_FORMATS", "ReaderOptions", "input_paths", "read_graph", "read_pairs"]
@@ -24,20 +25,24 @@ def read_graph(
     *,
     directed: bool | None = None,
     progress: Callable[[int, int | None], None] | None = None,
+    workspace: "Workspace | None" = None,
     **options: Unpack[ReaderOptions],
 ) -> "EdgeList":
     """Read a path, "-", a list of those, or an object in memory as one graph.
 
     `progress` hears of the bytes read so far, and of their total if it is known.
+    The edges lie in arrays of `workspace`. Each note of a reader is also an `InputWarning`.
     """
     checked = Options.checked(options)
+    from ..runtime.workspace import Workspace
     from .graphs import read_files, read_object
 
+    workspace = workspace or Workspace()
     files = _files(source)
     return (
-        read_files(files, bool(directed), progress, checked)
+        read_files(files, bool(directed), progress, checked, workspace)
         if files
-        else read_object(source, directed, checked)
+        else read_object(source, directed, checked, workspace)
     )
 
 

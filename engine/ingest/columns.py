@@ -19,11 +19,11 @@ from .column_names import (
     lone_ends,
     qualified_ends,
 )
+from .context import Context
 from .faults import shown
+from .ids import Spelling
 from .options import Options
-from .reading import Reading
-from .spans import Spans
-from .spelling import Spelling
+from .strings import Strings
 
 
 @dataclass(frozen=True)
@@ -46,20 +46,20 @@ class Columns:
     def name(self, position: int) -> str:
         return self.names[position] if position < len(self.names) else ""
 
-    def report(self, width: int, reading: Reading) -> None:
+    def report(self, width: int, context: Context) -> None:
         """Say which of `width` columns are used, and which are not."""
         if self.names:
-            reading.report["columns"] = [self.name(self.source), self.name(self.target)]
+            context.report["columns"] = [self.name(self.source), self.name(self.target)]
         unused = [place for place in range(min(width, 12)) if place not in (self.source, self.target)]
         unused = [place for place in unused if place >= _index_width(self.names)]
         if labels := [shown(self.name(place)) if self.name(place) else str(place + 1) for place in unused]:
-            reading.found_weights(f"Other columns ({', '.join(labels)})")
+            context.found_weights(f"Other columns ({', '.join(labels)})")
 
 
-def declared_mutual(types: Spans, name: str, reading: Reading) -> NDArray[np.bool_]:
+def declared_mutual(types: Strings, name: str, context: Context) -> NDArray[np.bool_]:
     """Which rows Gephi's Type column calls undirected."""
     if types.equal("directed", any_case=True).any():
-        reading.found_direction(name)
+        context.found_direction(name)
     return types.equal("undirected", any_case=True) | types.equal("mutual", any_case=True)
 
 

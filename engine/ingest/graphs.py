@@ -8,10 +8,11 @@ from cbfs.storage.errors import InputError
 
 from ..graph.edges import EdgeList
 from ..runtime.memory import exhaustion_explained
+from ..runtime.workspace import Workspace
+from .context import Context
 from .objects.detection import object_batches
 from .objects.networks import is_directed_graph
 from .options import Options
-from .reading import Reading
 from .streams import BLOCK_BYTES, open_stream
 
 _REMEDY = "free some, or use a larger machine"
@@ -22,17 +23,18 @@ def read_files(
     directed: bool,
     progress: Callable[[int, int | None], None] | None,
     options: Options,
+    workspace: Workspace,
 ) -> EdgeList:
     from .formats.detection import file_batches  # objects need none of the readers of files
 
-    reading = Reading(options, directed)
+    context = Context(options, directed, workspace)
     total, done, names = _total_size(files), 0, []
 
     def advance(count: int) -> None:
         nonlocal done
         done = done + count if total is None else min(done + count, total)
         if total and done > BLOCK_BYTES:  # a reader that seeks has only its first bytes counted
-            reading.edges.expect(done / total)
+            context.edges.expect_share(done / total)
         if progress:
             progress(done, total)
 
@@ -41,22 +43,22 @@ def read_files(
             with open_stream(file, advance) as stream:
                 names.append(stream.name)
                 if len(files) > 1 and not stream.head:  # as some parts of a Spark job's output are
-                    reading.note(f"{stream.name} is empty.", "empty")
+                    context.note(f"{stream.name} is empty.", "empty")
                     continue
-                for batch in file_batches(stream, reading):
-                    reading.edges.add(batch)
-        if reading.edges.is_empty:
+                for batch in file_batches(stream, context):
+                    context.edges.add(batch)
+        if context.edges.is_empty:
             raise InputError(f"{', '.join(names)} holds no edges; it should hold two ids on each line")
         advance(total or 0)
-        return _finish(reading)
+        return _finish(context)
 
 
-def read_object(source: Any, directed: bool | None, options: Options) -> EdgeList:
-    reading = Reading(options, is_directed_graph(source) if directed is None else bool(directed))
+def read_object(source: Any, directed: bool | None, options: Options, workspace: Workspace) -> EdgeList:
+    context = Context(options, is_directed_graph(source) if directed is None else bool(directed), workspace)
     with exhaustion_explained("reading the graph", _REMEDY):
-        for batch in object_batches(source, reading):
-            reading.edges.add(batch)
-        return _finish(reading)
+        for batch in object_batches(source, context):
+            context.edges.add(batch)
+        return _finish(context)
 
 
 def _total_size(files: list[Path | None]) -> int | None:
@@ -67,7 +69,8 @@ def _total_size(files: list[Path | None]) -> int | None:
     return sum(sizes) if len(sizes) == len(files) else None
 
 
-def _finish(reading: Reading) -> EdgeList:
-    edges = reading.edges.finish()
-    edges.report = reading.report
+def _finish(context: Context) -> EdgeList:
+    edges = context.edges.finish()
+    edges.report = context.report
+    context.warn()
     return edges

@@ -20,7 +20,7 @@ def import_extra(module: str, purpose: str) -> Any:
 
 
 @contextmanager
-def blamed_on(name: str, kind: str) -> Iterator[None]:
+def damage_explained(name: str, kind: str) -> Iterator[None]:
     """Turn whatever another library raises for a damaged file into an InputError."""
     try:
         yield

@@ -15,7 +15,7 @@ from cbfs.storage.interrupts import start
 from ..kernels import text as tokens
 from .faults import shown
 from .limits import MAX_LINE_BYTES, InputLimitError
-from .spans import Spans
+from .strings import Strings
 from .text import Text
 
 BLANKS = " "
@@ -36,7 +36,7 @@ class Rows:
     """Row i has the `widths[i]` fields from `firsts[i]` on. Empty fields at its end do not count."""
 
     name: str
-    fields: Spans
+    fields: Strings
     values: NDArray[np.int64]  # of the fields whose kind is a number
     kinds: NDArray[np.uint8]
     firsts: NDArray[np.int32]
@@ -75,8 +75,8 @@ class Rows:
             return by_field[self.firsts[0] + position : self.firsts[-1] + position + 1 : self._even_width]
         return by_field.take(self.column(position))
 
-    def strings(self, position: int) -> Spans:
-        return Spans(
+    def strings(self, position: int) -> Strings:
+        return Strings(
             self.fields.text, *(self.pick(ends, position) for ends in (self.fields.starts, self.fields.ends))
         )
 
@@ -166,7 +166,7 @@ class _Splitter:
         if is_due:  # a long line is not scanned again for every block
             self._retry_at = min(2 * len(pending), limit)
         by_row = (part[:count] for part in (out.firsts, out.widths, out.lines, out.sorts))
-        return Rows(self._name, Spans(text, out.starts, out.ends), out.values, out.kinds, *by_row)
+        return Rows(self._name, Strings(text, out.starts, out.ends), out.values, out.kinds, *by_row)
 
     def _room_for(self, text: NDArray[np.uint8]) -> tokens.Tokens:
         fields = rows = len(text)

@@ -21,7 +21,7 @@ from cbfs.storage.errors import InputError, LimitError
 
 from ..runtime.escapes import escape_controls
 from .faults import shown
-from .libraries import blamed_on
+from .libraries import damage_explained
 
 BLOCK_BYTES = 1_000_000
 _HEAD_BYTES = 2**14
@@ -162,7 +162,7 @@ def _unpack(stream: Stream) -> Stream | None:
 
 def _unzip(stream: Stream) -> Stream | None:
     """The one graph in an archive, or None when the archive is itself a format."""
-    with blamed_on(stream.name, "zip"):
+    with damage_explained(stream.name, "zip"):
         archive = stream.cleanup.enter_context(zipfile.ZipFile(stream.as_file()))
         if zipped_format(stream):
             return None
@@ -183,7 +183,7 @@ def _unzip(stream: Stream) -> Stream | None:
 def zipped_format(stream: Stream) -> str | None:
     if not stream.head.startswith(b"PK\3\4"):
         return None
-    with blamed_on(stream.name, "zip"), zipfile.ZipFile(stream.as_file()) as archive:
+    with damage_explained(stream.name, "zip"), zipfile.ZipFile(stream.as_file()) as archive:
         names = archive.namelist()
     return "xlsx" if "[Content_Types].xml" in names else "npz" if "format.npy" in names else None
 

@@ -11,7 +11,7 @@ _NUMBER_BITS = 0xFFFFFFFF
 _LOOKAHEAD = 8  # strings between the stages of prefetching: slot, then offset, then text
 
 
-class Strings(Record):
+class StringBatch(Record):
     text: Span
     starts: Span
     ends: Span
@@ -52,7 +52,7 @@ def _are_equal(a: Span, b: Span) -> bool:
 
 
 @kernel
-def intern_strings(table: StringTable, count: int, strings: Strings, numbers: Span) -> int:
+def intern_strings(table: StringTable, count: int, strings: StringBatch, numbers: Span) -> int:
     """Number the strings, adding new ones to the `count` in a table that has room. Return the new count."""
     for i in range(len(numbers)):
         string = strings.at(i)

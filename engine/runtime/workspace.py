@@ -7,6 +7,7 @@ which lets the system page them cheaply.
 
 import math
 import mmap
+import shutil
 import tempfile
 import weakref
 from pathlib import Path
@@ -23,6 +24,7 @@ from . import memory
 from .units import human_size
 
 BYTES_PER_VERTEX = 80  # of the arrays that never spill: ids, degrees, offsets and their temporaries
+_PEAK_BYTES_PER_EDGE = 24  # of a build that spills: the edges as read, and their arcs being sorted
 _LEAST_BOUND = 1 << 20  # a build may always use this much, so a small graph is never refused
 _NEVER_SPILLED = 1 << 16
 _SHARE_FOR_ARRAYS = 0.5  # of the room; the rest is for the slices that threads work on
@@ -53,6 +55,19 @@ class Workspace:
                 f"but the build has {human_size(self.bound)}; {remedy}"
             )
 
+    def check_disk(self, edges: int, stored: int = 0) -> None:
+        """Refuse now a build whose spill files would fill the disk. `stored` bytes of them exist already."""
+        needed = edges * _PEAK_BYTES_PER_EDGE
+        if needed <= max(self.bound, _LEAST_BOUND):
+            return
+        with files.explained("spill a build to", self.folder):
+            free = shutil.disk_usage(self.folder).free + stored
+        if needed - self.bound * _SHARE_FOR_ARRAYS > free:
+            raise LimitError(
+                f"about {edges:,} edges need {human_size(needed)} of disk while they are sorted, "
+                f"but {self.folder} has {human_size(free)}; make room, or build on another disk"
+            )
+
     def room(self) -> int:
         """The bytes that further arrays may take in memory."""
         return int((self.bound - self._for_vertices) * _SHARE_FOR_ARRAYS) - sum(list(self._held.values()))
@@ -77,6 +92,14 @@ class Workspace:
         longer[: len(array)] = array
         return longer
 
+    def refitted(self, array: NDArray[Any]) -> NDArray[Any]:
+        """A flat array from `empty`, moved to a file if `set_aside` has since claimed its memory."""
+        if _mapping_of(array) or self._for_vertices + sum(list(self._held.values())) <= self.bound:
+            return array
+        moved = self.empty(len(array), array.dtype)
+        moved[:] = array
+        return moved
+
     def _mapped(self, file: IO[bytes] | None, size: int) -> NDArray[np.uint8]:
         with files.explained(f"spill {human_size(size)} of a build to", self.folder):
             file = file or tempfile.TemporaryFile(dir=self.folder, buffering=0)  # noqa: SIM115
@@ -85,6 +108,10 @@ class Workspace:
             mapping = _SpillMapping(file.fileno(), size + SPARE_BYTES)
         mapping.file = file
         return np.frombuffer(mapping, np.uint8, size)
+
+
+def spilled_bytes(array: NDArray[Any]) -> int:
+    return array.nbytes if _mapping_of(array) else 0
 
 
 def _mapping_of(array: Any) -> _SpillMapping | None:

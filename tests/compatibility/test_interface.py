@@ -23,7 +23,9 @@ def python_interface():
     """A line for each argument, so that adding one changes no other line."""
     for name, member in public_objects().items():
         if inspect.isclass(member):
-            yield from (f"{name} is a {base.__name__}" for base in member.__mro__[1:])
+            yield from (
+                f"{name} is a {base.__name__}" for base in member.__mro__[1:] if base.__name__[0] != "_"
+            )
         if dataclasses.is_dataclass(member):
             yield from (f"{name}.{field.name}" for field in dataclasses.fields(member))
         yield name + "()" * inspect.isfunction(member)

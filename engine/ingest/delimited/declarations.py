@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from cbfs.storage.errors import InputError
 
-from ..reading import Reading
+from ..context import Context
 from ..rows import is_count
 from .sample import Row, Sample
 
@@ -25,12 +25,12 @@ class Declarations(NamedTuple):
     edges: tuple[int, int] | None = None  # the line that counts them, and the count
 
 
-def read_declarations(name: str, sample: Sample, reading: Reading) -> Declarations:
+def read_declarations(name: str, sample: Sample, context: Context) -> Declarations:
     declared = _in_comments(sample)
-    if reading.earlier_kind == "bipartite" and not declared.kind:  # only the first part of a split file says
-        reading.note(f"{name} was read as bipartite, like the file before it.", "earlier kind")
+    if context.earlier_kind == "bipartite" and not declared.kind:  # only the first part of a split file says
+        context.note(f"{name} was read as bipartite, like the file before it.", "earlier kind")
         declared = declared._replace(kind="bipartite")
-    reading.earlier_kind = declared.kind
+    context.earlier_kind = declared.kind
     return declared
 
 
@@ -51,10 +51,10 @@ def _count(pattern: re.Pattern[str], comments: list[tuple[int, str]]) -> tuple[i
     )
 
 
-def check_for_counts(name: str, rows: list[Row], total: int, reading: Reading) -> None:
+def check_for_counts(name: str, rows: list[Row], total: int, context: Context) -> None:
     """Notice a first row, `n m` or `n n m`, that counts the others. Only the `total` at the end shows it."""
     first, *others = rows
-    is_doubtful = reading.options.header is None and total > 2 and len(first.words) in (2, 3)
+    is_doubtful = context.options.header is None and total > 2 and len(first.words) in (2, 3)
     if not (is_doubtful and all(map(is_count, first.words))):
         return
     *sides, edges = map(int, first.words)
@@ -66,4 +66,4 @@ def check_for_counts(name: str, rows: list[Row], total: int, reading: Reading) -
             f"{name}, line {first.line} seems to count the vertices and edges; "
             "pass --header to leave it out, or --no-header if it is an edge"
         )
-    reading.note(f"{name}: the first row was kept as an edge; pass --header if it holds the counts.")
+    context.note(f"{name}: the first row was kept as an edge; pass --header if it holds the counts.")

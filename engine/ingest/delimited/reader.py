@@ -10,13 +10,13 @@ from numpy.typing import NDArray
 from ...graph.edges import MAX_ID_BYTES
 from ...kernels import text as tokens
 from ...runtime.units import counted
-from ..collecting.collector import Batch
+from ..collector.edges import Batch
 from ..columns import declared_mutual
+from ..context import Context
+from ..ids import SIDES, Spelling
 from ..limits import InputLimitError, too_long
-from ..reading import Reading
 from ..rows import Rows, read_rows
-from ..spans import Ids, Spans
-from ..spelling import SIDES, Spelling
+from ..strings import Ids, Strings
 from ..text import Text
 from .declarations import check_for_counts, read_declarations
 from .delimiters import take_sample
@@ -33,12 +33,12 @@ _STARTS_FIGURE = np.isin(np.arange(256), list(b"0123456789+-."))
 _SPREADSHEET_ERROR = re.compile(r"#(N/A|[A-Z/0]+[!?])")
 
 
-def delimited_batches(text: Text, reading: Reading, delimiter: str | None = None) -> Iterator[Batch]:
+def delimited_batches(text: Text, context: Context, delimiter: str | None = None) -> Iterator[Batch]:
     """Read text. A `delimiter` is given for text that stands in for another format."""
-    sample = take_sample(text, replace(reading.options, delimiter=delimiter or reading.options.delimiter))
-    reader = _Reader(text, sample, reading)
+    sample = take_sample(text, replace(context.options, delimiter=delimiter or context.options.delimiter))
+    reader = _Reader(text, sample, context)
     if delimiter is None:
-        reading.found_format(reader.declared.format or _FORMAT_NAMES.get(sample.dialect.delimiter, "csv"))
+        context.found_format(reader.declared.format or _FORMAT_NAMES.get(sample.dialect.delimiter, "csv"))
     return reader.batches()
 
 
@@ -48,34 +48,34 @@ class _Reader:
     While only integers have been seen, such rows are held back.
     """
 
-    def __init__(self, text: Text, sample: Sample, reading: Reading) -> None:
-        self.text, self.reading = text, reading
+    def __init__(self, text: Text, sample: Sample, context: Context) -> None:
+        self.text, self.context = text, context
         self.dialect = sample.dialect
-        self.declared = read_declarations(text.name, sample, reading)
-        self.layout = find_layout(text.name, sample, reading)
-        self.header = self.layout.top.header
+        self.declared = read_declarations(text.name, sample, context)
+        self.layout = find_layout(text.name, sample, context)
+        self.header = self.layout.preamble.header
         self.places = self.layout.columns.source, self.layout.columns.target
         self.spellings = self._spellings()
         self.kinds: list[int | None] = [None, None]  # how each column has spelled its integers
         self.has_names = False
         self.held: list[Batch] = []
         self.count = 0
-        self.first_rows = sample.below(self.layout.top.last_line)
+        self.first_rows = sample.below(self.layout.preamble.last_line)
 
     def batches(self) -> Iterator[Batch]:
-        reading, layout = self.reading, self.layout
-        layout.columns.report(layout.width, reading)
+        context, layout = self.context, self.layout
+        layout.columns.report(layout.width, context)
         if self.declared.kind == "directed":
-            reading.found_direction(self.text.name)
+            context.found_direction(self.text.name)
         for rows in read_rows(self.text, self.dialect):
             if len(rows := self._good_rows(self._data_rows(rows))):
                 yield self._batch(rows)
         yield from self._held_batches()
-        if self.declared.edges and not reading.for_pairs:
+        if self.declared.edges and not context.for_pairs:
             line, declared = self.declared.edges
-            reading.check_count(self.text.name, line, declared, min(self.count, declared))
-        if self.first_rows and not (self.header or self.has_names or reading.for_pairs):
-            check_for_counts(self.text.name, self.first_rows, self.count, reading)
+            context.check_count(self.text.name, line, declared, min(self.count, declared))
+        if self.first_rows and not (self.header or self.has_names or context.for_pairs):
+            check_for_counts(self.text.name, self.first_rows, self.count, context)
 
     def _spellings(self) -> tuple[Spelling, Spelling]:
         if self.declared.kind == "bipartite":
@@ -89,9 +89,9 @@ class _Reader:
         """Take out comments, the header and what stands above it."""
         comments = rows.comment_count
         rows = rows.with_data()
-        if len(rows) and rows.lines[0] <= self.layout.top.last_line:
+        if len(rows) and rows.lines[0] <= self.layout.preamble.last_line:
             header_line = self.header.line if self.header else 0
-            above = rows[rows.lines <= self.layout.top.last_line]
+            above = rows[rows.lines <= self.layout.preamble.last_line]
             comments += int(((above.sorts == tokens.MARKED) & (above.lines != header_line)).sum())
             rows = rows[len(above) :]
         if (marked := rows.sorts == tokens.MARKED).any():
@@ -100,10 +100,10 @@ class _Reader:
                 is_comment |= marked & (rows.widths != self.layout.width)
             comments += int(is_comment.sum())
             rows = rows[~is_comment]
-        self.reading.report["comment_lines"] += comments
+        self.context.report["comment_lines"] += comments
         return rows
 
-    def _ids(self, rows: Rows) -> tuple[Spans, Spans]:
+    def _ids(self, rows: Rows) -> tuple[Strings, Strings]:
         return rows.strings(self.places[0]), rows.strings(self.places[1])
 
     def _lack_ids(self, rows: Rows) -> NDArray[np.bool_]:
@@ -121,7 +121,7 @@ class _Reader:
             return rows
         repeats = self._repeat_header(rows)
         bad = (rows.sorts == tokens.BROKEN) | self._lack_ids(rows) | (named & self._overflow(rows))
-        self.reading.reject(bad, lambda row: f"{rows.place(row)}: {self._fault(rows, row)}")
+        self.context.reject(bad, lambda row: f"{rows.place(row)}: {self._fault(rows, row)}")
         marked = (rows.sorts == tokens.MARKED) & ~repeats
         if not self.has_names and (named := named & ~(bad | repeats | marked)).any():
             self._found_names(rows, int(named.argmax()))
@@ -132,14 +132,14 @@ class _Reader:
     def _repeat_header(self, rows: Rows) -> NDArray[np.bool_]:
         """Files that were joined end to end have their header several times."""
         header = self.header
-        if not header or self.reading.options.header or max(self.places) >= len(header.words):
+        if not header or self.context.options.header or max(self.places) >= len(header.words):
             return np.zeros(len(rows), np.bool_)
         in_source, in_target = (rows.strings(place).equal(header.words[place]) for place in self.places)
         if (repeats := in_source & in_target).any():
             repeats &= rows.strings(0).are_quoted() == header.is_quoted  # an export quotes only its data
         if repeats.any():
             place = rows.place(int(repeats.argmax()))
-            self.reading.note(f"{place} repeats the header and was left out; --header keeps it.", "repeat")
+            self.context.note(f"{place} repeats the header and was left out; --header keeps it.", "repeat")
         return repeats
 
     def _overflow(self, rows: Rows) -> NDArray[np.bool_]:
@@ -171,62 +171,62 @@ class _Reader:
         self.has_names = True
         follows_integers = self.count or (rows.sorts[:row] == tokens.DATA).any()
         has_number = any(is_number(ids.word(row)) for ids in self._ids(rows))
-        if (follows_integers or has_number) and not self.reading.for_pairs:
-            self.reading.note(
+        if (follows_integers or has_number) and not self.context.for_pairs:
+            self.context.note(
                 f"All ids are names, since {rows.place(row)} ({rows.quoted(row)}) is not two plain integers.",
                 "names",
             )
 
     def _hold(self, rows: Rows, marked: NDArray[np.bool_]) -> NDArray[np.bool_]:
         """Which of the rows that start with a comment mark are not, or not yet, data."""
-        doubtful, is_vertex = rows[marked], self.reading.is_vertex
+        doubtful, is_vertex = rows[marked], self.context.is_vertex
         sources, targets = self._ids(doubtful)
         if not self.has_names:  # a failed formula is no comment
             short = np.flatnonzero(sources.ends - sources.starts <= len("#DIV/0!")).tolist()
             failed = next((row for row in short if _SPREADSHEET_ERROR.fullmatch(sources.word(row))), None)
             if failed is not None:
                 self._found_names(doubtful, failed)
-        if self.reading.for_pairs and not self.has_names:  # pairs keep their order, so they cannot wait
+        if self.context.for_pairs and not self.has_names:  # pairs keep their order, so they cannot wait
             words = (sources.word(row) for row in range(len(sources)))
             is_known = is_vertex is not None and any(map(is_vertex, words))
             self.has_names = is_known or (self.count == 0 and len(doubtful) == len(rows))
         if self.has_names:
             self._note_marked(int(doubtful.lines[0]))
             return np.zeros_like(marked)
-        if not self.reading.for_pairs:
-            kept = Spans.from_arrow(sources.to_arrow()), Spans.from_arrow(targets.to_arrow())
+        if not self.context.for_pairs:
+            kept = Strings.from_arrow(sources.to_arrow()), Strings.from_arrow(targets.to_arrow())
             self.held.append(Batch(*kept, self._mutual(doubtful), self.spellings, doubtful.lines.copy()))
         else:
-            self.reading.report["comment_lines"] += len(doubtful)
+            self.context.report["comment_lines"] += len(doubtful)
         return marked
 
     def _note_marked(self, line: int) -> None:
-        if not self.reading.for_pairs:
-            self.reading.note(
+        if not self.context.for_pairs:
+            self.context.note(
                 f"Rows that start with a comment mark glued to a name, as at {self.text.name}, line {line}, "
                 "were read as edges; --comment makes them comments.",
                 "marked",
             )
 
     def _held_batches(self) -> Iterator[Batch]:
-        header, reading = self.header, self.reading
+        header, context = self.header, self.context
         held_rows = sum(len(batch.lines) for batch in self.held)
         if held_rows and (self.has_names or self.count == 0):
             self._note_marked(self.held[0].lines[0])
             self.count += held_rows
             yield from self.held
         elif held_rows:
-            reading.report["comment_lines"] += held_rows
-            reading.note(
+            context.report["comment_lines"] += held_rows
+            context.note(
                 f"{counted(held_rows, 'row')} shaped like edges, from {self.text.name}, line "
                 f"{self.held[0].lines[0]} on, counted as comments; --comment none makes them edges."
             )
-        if header and self.layout.top.may_be_edge and not reading.for_pairs:
+        if header and self.layout.preamble.may_be_edge and not context.for_pairs:
             is_edge = self.has_names and max(self.places) < len(header.words)
-            reading.note(verdict(self.text.name, header, is_header=not is_edge))
+            context.note(verdict(self.text.name, header, is_header=not is_edge))
             if is_edge:
-                reading.report["columns"] = None
-                sources, targets = (Spans.of([header.words[place]]) for place in self.places)
+                context.report["columns"] = None
+                sources, targets = (Strings.of([header.words[place]]) for place in self.places)
                 yield Batch(sources, targets, self.declared.kind in _MUTUAL_KINDS, self.spellings)
 
     def _batch(self, rows: Rows) -> Batch:
@@ -251,12 +251,12 @@ class _Reader:
         return names, spelling
 
     def _first_kind(self, rows: Rows, field: int) -> int:
-        is_vertex, kind = self.reading.is_vertex, int(rows.kinds[field])
+        is_vertex, kind = self.context.is_vertex, int(rows.kinds[field])
         if kind == tokens.POINTED and is_vertex is not None and is_vertex(rows.fields.word(field)):
             return tokens.NAME
         return kind
 
     def _mutual(self, rows: Rows) -> bool | NDArray[np.bool_]:
         if (place := self.layout.columns.direction) is not None:
-            return declared_mutual(rows.strings(place), self.text.name, self.reading)
+            return declared_mutual(rows.strings(place), self.text.name, self.context)
         return self.declared.kind in _MUTUAL_KINDS

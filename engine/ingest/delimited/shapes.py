@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from cbfs.storage.errors import InputError
 
-from ..reading import Reading
+from ..context import Context
 from ..rows import is_count
 from .words import is_figure, is_integer, is_number
 
@@ -25,7 +25,7 @@ class _Shape(NamedTuple):
     remedy: str
 
 
-def refuse_other_shapes(name: str, rows: Words, has_header: bool, at_blanks: bool, reading: Reading) -> None:
+def refuse_other_shapes(name: str, rows: Words, has_header: bool, at_blanks: bool, context: Context) -> None:
     """Judge the first rows of a file that does not say which columns hold the ids."""
     shapes = [_MATRIX] if has_header else [_MATRIX, *_HEADLESS, *[_SPLIT_NAMES] * at_blanks]
     for shape in shapes:
@@ -35,7 +35,7 @@ def refuse_other_shapes(name: str, rows: Words, has_header: bool, at_blanks: boo
                 "if the first two columns do hold the edges"
             )
     if not has_header and _may_have_edge_numbers(rows):
-        reading.note(
+        context.note(
             f"{name}: the first column counts the rows; if it holds no ids, pass --source 2 --target 3."
         )
 

@@ -5,10 +5,10 @@ from collections.abc import Callable, Iterator
 
 from cbfs.storage.errors import InputError
 
-from ..collecting.collector import Batch
+from ..collector.edges import Batch
+from ..context import Context
 from ..delimited.reader import delimited_batches
 from ..faults import empty
-from ..reading import Reading
 from ..streams import Stream, zipped_format
 from ..text import Text
 from .columnar import arrow_batches, npy_batches, npz_batches, parquet_batches
@@ -21,7 +21,7 @@ from .offsets import csr_batches, ligra_batches, looks_like_csr
 from .pajek import pajek_batches
 from .workbook import workbook_batches
 
-_BINARY_READERS: dict[str, Callable[[Stream, Reading], Iterator[Batch]]] = {
+_BINARY_READERS: dict[str, Callable[[Stream, Context], Iterator[Batch]]] = {
     "csr": csr_batches,
     "parquet": parquet_batches,
     "arrow": arrow_batches,
@@ -30,7 +30,7 @@ _BINARY_READERS: dict[str, Callable[[Stream, Reading], Iterator[Batch]]] = {
     "xlsx": workbook_batches,
     "graphml": graphml_batches,
 }
-_TEXT_READERS: dict[str, Callable[[Text, Reading], Iterator[Batch]]] = {
+_TEXT_READERS: dict[str, Callable[[Text, Context], Iterator[Batch]]] = {
     "mtx": matrix_market_batches,
     "metis": metis_batches,
     "dimacs": dimacs_batches,
@@ -74,22 +74,22 @@ _OTHER_SUFFIXES = {
 _SIGNATURE_BYTES = 2**18
 
 
-def file_batches(stream: Stream, reading: Reading) -> Iterator[Batch]:
+def file_batches(stream: Stream, context: Context) -> Iterator[Batch]:
     if not stream.head:
         raise empty(stream.name)
-    chosen = reading.options.input_format or _binary_format(stream)
+    chosen = context.options.input_format or _binary_format(stream)
     if chosen not in _BINARY_READERS:
-        text = reading.text(stream)
-        chosen = chosen or _text_format(text, reading)
+        text = context.text(stream)
+        chosen = chosen or _text_format(text, context)
         if chosen in _DELIMITED:
-            return delimited_batches(text, reading)
-    if chosen not in _WITH_COLUMNS and (reading.for_pairs or reading.options.names_columns):
-        remedy = "give pairs as CSV" if reading.for_pairs else "leave out --source and --target"
+            return delimited_batches(text, context)
+    if chosen not in _WITH_COLUMNS and (context.for_pairs or context.options.names_columns):
+        remedy = "give pairs as CSV" if context.for_pairs else "leave out --source and --target"
         raise InputError(f"{stream.name} is in the format {chosen}, which has no columns; {remedy}")
-    reading.found_format(chosen)
+    context.found_format(chosen)
     if chosen in _TEXT_READERS:
-        return _TEXT_READERS[chosen](text, reading)
-    return _BINARY_READERS[chosen](stream, reading)
+        return _TEXT_READERS[chosen](text, context)
+    return _BINARY_READERS[chosen](stream, context)
 
 
 def _binary_format(stream: Stream) -> str | None:
@@ -107,11 +107,11 @@ def _binary_format(stream: Stream) -> str | None:
     return "csr" if stream.suffix in (".bin", ".csr") and b"\0" * 3 in head else None
 
 
-def _text_format(text: Text, reading: Reading) -> str:
+def _text_format(text: Text, context: Context) -> str:
     if chosen := _matching(_TEXT_SIGNATURES, text.peek(_SIGNATURE_BYTES)[0]):
         return chosen
-    options = reading.options
-    if reading.for_pairs or options.names_columns or options.delimiter or options.header is not None:
+    options = context.options
+    if context.for_pairs or options.names_columns or options.delimiter or options.header is not None:
         return "edgelist"
     if looks_like_metis(text):
         return "metis"

@@ -9,17 +9,17 @@ from numpy.typing import NDArray
 from cbfs.storage.errors import InputError
 
 from ...kernels import text as tokens
-from ..reading import Reading
+from ..context import Context
 from ..rows import Dialect, Rows, read_rows
 from ..text import Text
 
 
-def header_and_body(text: Text, dialect: Dialect, reading: Reading) -> tuple[list[str], int, Iterator[Rows]]:
+def header_and_body(text: Text, dialect: Dialect, context: Context) -> tuple[list[str], int, Iterator[Rows]]:
     """The words and the line of the first row of data, and all the rows below it but comments."""
 
     def without_comments() -> Iterator[Rows]:
         for rows in read_rows(text, dialect):
-            reading.report["comment_lines"] += rows.comment_count
+            context.report["comment_lines"] += rows.comment_count
             yield rows[rows.sorts != tokens.COMMENT]
 
     body = without_comments()
@@ -34,14 +34,14 @@ def wrong_header(name: str, line: int, expected: str) -> InputError:
     return InputError(f"{name}, line {line}: expected {expected}; correct it, or name another --input-format")
 
 
-def vertex_numbers(rows: Rows, place: int, shape: list[int], reading: Reading) -> list[NDArray[np.int64]]:
+def vertex_numbers(rows: Rows, place: int, shape: list[int], context: Context) -> list[NDArray[np.int64]]:
     """The two vertex numbers that each row has from `place` on."""
     ends = [rows.pick(rows.values, place + side).copy() for side in (0, 1)]
     bad = np.zeros(len(rows), np.bool_)
     for side, numbers in enumerate(ends):
         bad |= (rows.pick(rows.kinds, place + side) == tokens.NAME) | (numbers < 1) | (numbers > shape[side])
     limits = " and ".join(f"1 to {count}" for count in dict.fromkeys(shape))
-    reading.reject(
+    context.reject(
         bad, lambda row: f"{rows.place(row)}: {rows.quoted(row)} lacks two vertex numbers from {limits}"
     )
     return [numbers[~bad] for numbers in ends] if bad.any() else ends

@@ -6,12 +6,12 @@ from collections.abc import Iterator
 
 from cbfs.storage.errors import InputError
 
-from ..collecting.collector import Batch
+from ..collector.edges import Batch
+from ..context import Context
 from ..objects.networks import position_batches
-from ..reading import Reading
 from ..text import Text
 from .igraph_parser import parsed, whole_text
-from .labels import labelled_ids, written_ids
+from .vertex_lists import labelled_ids, written_ids
 
 _ENTITY = re.compile(r"&(#[0-9]{1,7}|#x[0-9a-fA-F]{1,6}|\w+);")
 _GRAPH = re.compile(rb"\bgraph\s*\[")
@@ -22,7 +22,7 @@ def _character(entity: re.Match[str]) -> str:
     return html.unescape(entity[0])
 
 
-def gml_batches(text: Text, reading: Reading) -> Iterator[Batch]:
+def gml_batches(text: Text, context: Context) -> Iterator[Batch]:
     # igraph rounds large ids, refuses quoted ones and knows few entities, so it gets numbers in their place.
     words: dict[bytes, int] = {}
 
@@ -43,12 +43,12 @@ def gml_batches(text: Text, reading: Reading) -> Iterator[Batch]:
         numbers = graph.vs[key] if key in graph.vs.attributes() else [-1] * graph.vcount()
         return [spelled.get(number, "") for number in numbers]
 
-    ids = labelled_ids(attribute("label"), text.name, reading)
+    ids = labelled_ids(attribute("label"), text.name, context)
     if ids is None:
         ids = written_ids(attribute("id"), text.name)
-    reading.edges.add_vertices(ids)
+    context.edges.add_vertices(ids)
     if graph.is_directed():
-        reading.found_direction(text.name)
+        context.found_direction(text.name)
     if {"weight", "value"} & set(graph.es.attributes()):
-        reading.found_weights()
+        context.found_weights()
     return position_batches(graph.get_edgelist(), ids, not graph.is_directed())

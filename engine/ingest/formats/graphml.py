@@ -9,12 +9,12 @@ import numpy as np
 
 from cbfs.storage.errors import InputError
 
-from ..collecting.collector import Batch
+from ..collector.edges import Batch
+from ..context import Context
 from ..faults import shown
-from ..libraries import blamed_on, import_extra
-from ..reading import Reading
+from ..libraries import damage_explained, import_extra
 from ..streams import Stream
-from .labels import written_ids
+from .vertex_lists import written_ids
 
 _NAMESPACE = re.compile(r"^\{http://graphml\.graphdrawing\.org/xmlns[^}]*\}")  # drafts had longer ones
 
@@ -27,8 +27,8 @@ def _local(tag: str) -> str:
 class _Elements:
     """Hears of each element as it opens. Vertices get positions in the order of their first mention."""
 
-    def __init__(self, name: str, reading: Reading) -> None:
-        self.name, self.reading = name, reading
+    def __init__(self, name: str, context: Context) -> None:
+        self.name, self.context = name, context
         self.positions: dict[str, int] = {}
         self.ends: list[int] = []
         self.mutual: list[bool] = []
@@ -47,7 +47,7 @@ class _Elements:
             self.graphs += not self.directed_graphs
             self.directed_graphs.append(attributes.get("edgedefault") == "directed")
         elif tag == "key" and attributes.get("attr.name", "").lower() == "weight":
-            self.reading.found_weights()
+            self.context.found_weights()
         elif tag == "node":
             self._position(tag, attributes, "id")
         elif tag == "edge":
@@ -69,12 +69,12 @@ class _Elements:
         return self.positions.setdefault(attributes[key], len(self.positions))
 
 
-def graphml_batches(stream: Stream, reading: Reading) -> Iterator[Batch]:
+def graphml_batches(stream: Stream, context: Context) -> Iterator[Batch]:
     xml = import_extra("defusedxml.ElementTree", "GraphML")
-    elements = _Elements(stream.name, reading)
+    elements = _Elements(stream.name, context)
     # Saving as UTF-16 seldom updates the declaration, so the byte-order mark comes first.
-    encoding = "UTF-16" if stream.head.startswith((BOM_UTF16_LE, BOM_UTF16_BE)) else reading.options.encoding
-    with blamed_on(stream.name, "GraphML"):
+    encoding = "UTF-16" if stream.head.startswith((BOM_UTF16_LE, BOM_UTF16_BE)) else context.options.encoding
+    with damage_explained(stream.name, "GraphML"):
         parser = xml.XMLParser(target=elements, encoding=encoding)
         try:
             for block in stream.blocks():
@@ -87,8 +87,8 @@ def graphml_batches(stream: Stream, reading: Reading) -> Iterator[Batch]:
     if elements.graphs != 1:
         raise InputError(f"{stream.name} holds {elements.graphs} GraphML graphs; it must hold exactly one")
     ids = written_ids(list(elements.positions), stream.name)
-    reading.edges.add_vertices(ids)
+    context.edges.add_vertices(ids)
     if not all(elements.mutual):
-        reading.found_direction(stream.name)
+        context.found_direction(stream.name)
     ends = np.array(elements.ends, np.int64)
     yield Batch(ids[ends[0::2]], ids[ends[1::2]], np.array(elements.mutual, np.bool_))

@@ -3,7 +3,7 @@
 import warnings
 from typing import Any
 
-from ..libraries import blamed_on, import_extra
+from ..libraries import damage_explained, import_extra
 from ..text import Text
 
 
@@ -14,5 +14,5 @@ def whole_text(text: Text) -> bytes:
 def parsed(text: Text, kind: str, content: bytes) -> Any:
     igraph = import_extra("igraph", kind)
     path = text.stream.spool(iter([content]))
-    with blamed_on(text.name, kind), warnings.catch_warnings(action="ignore"), path.open("rb") as file:
+    with damage_explained(text.name, kind), warnings.catch_warnings(action="ignore"), path.open("rb") as file:
         return (igraph.Graph.Read_GML if kind == "GML" else igraph.Graph.Read_Pajek)(file)

@@ -8,11 +8,11 @@ from numpy.typing import NDArray
 
 from cbfs.storage.errors import InputError
 
-from ..collecting.collector import Batch
+from ..collector.edges import Batch
+from ..context import Context
+from ..ids import PLAIN, SIDES
 from ..objects.matrices import add_matrix_vertices, check_matrix_shape
-from ..reading import Reading
 from ..rows import Dialect, Rows, is_count, sample_rows
-from ..spelling import PLAIN, SIDES
 from ..text import Text
 from .entries import header_and_body, vertex_numbers, wrong_header
 
@@ -21,32 +21,32 @@ _BANNER_BYTES = 2**18  # some publishers put a licence above it
 _SYMMETRIES = {"symmetric", "skew-symmetric", "hermitian"}
 
 
-def matrix_market_batches(text: Text, reading: Reading) -> Iterator[Batch]:
+def matrix_market_batches(text: Text, context: Context) -> Iterator[Batch]:
     banner = _BANNER.search(text.peek(_BANNER_BYTES)[0].decode(errors="replace").lower())
     traits = set(banner[1].split()) if banner else set()
     is_dense, is_symmetric = "array" in traits, bool(traits & _SYMMETRIES)
-    words, line, body = header_and_body(text, Dialect(comments=("%", "#")), reading)
+    words, line, body = header_and_body(text, Dialect(comments=("%", "#")), context)
     if len(words) != 3 - is_dense or not all(map(is_count, words)):
         raise wrong_header(
             text.name, line, "the numbers of rows and columns" + " and entries" * (not is_dense)
         )
     shape = [int(word) for word in words[:2]]
-    check_matrix_shape(shape, f"{text.name}, line {line}")
+    check_matrix_shape(shape, f"{text.name}, line {line}", context)
     if is_symmetric and shape[0] != shape[1]:
         raise wrong_header(text.name, line, "as many rows as columns in a symmetric matrix")
     spellings = (PLAIN, PLAIN) if shape[0] == shape[1] else SIDES
     if "general" in traits and spellings != SIDES:
-        reading.found_direction(text.name)
+        context.found_direction(text.name)
     cells = _DenseCells(shape, is_symmetric, "skew-symmetric" in traits)
     count = 0
     for rows in map(Rows.with_data, body):
-        sources, targets = cells.nonzero(rows, count) if is_dense else vertex_numbers(rows, 0, shape, reading)
+        sources, targets = cells.nonzero(rows, count) if is_dense else vertex_numbers(rows, 0, shape, context)
         count += len(rows)
         if is_dense or (rows.widths > 2).any():
-            reading.found_weights()
+            context.found_weights()
         yield Batch(sources, targets, is_symmetric, spellings)
-    reading.check_count(text.name, line, cells.count if is_dense else int(words[2]), count)
-    add_matrix_vertices(shape, 1, reading)
+    context.check_count(text.name, line, cells.count if is_dense else int(words[2]), count)
+    add_matrix_vertices(shape, 1, context)
 
 
 class _DenseCells:

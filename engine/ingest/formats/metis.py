@@ -10,10 +10,10 @@ from numpy.typing import NDArray
 from cbfs.storage.errors import InputError
 
 from ...kernels import text as tokens
-from ..collecting.collector import Batch
+from ..collector.edges import Batch
+from ..context import Context
 from ..faults import shown
-from ..limits import MAX_ADJACENCY_LINE_BYTES, check_vertex_count
-from ..reading import Reading
+from ..limits import MAX_ADJACENCY_LINE_BYTES
 from ..rows import Dialect, Rows, is_count, sample_rows
 from ..text import Text
 from .entries import header_and_body, wrong_header
@@ -83,13 +83,13 @@ def looks_like_metis(text: Text) -> bool:
     return pairs >= (1 if is_named else 16) or (not complete and len(widths) > 3 and 1 in widths)
 
 
-def metis_batches(text: Text, reading: Reading) -> Iterator[Batch]:
-    words, line, body = header_and_body(text, _DIALECT, reading)
+def metis_batches(text: Text, context: Context) -> Iterator[Batch]:
+    words, line, body = header_and_body(text, _DIALECT, context)
     if (header := _Header.parse(words)) is None:
         raise wrong_header(text.name, line, "the numbers of vertices and edges, and perhaps a format code")
-    check_vertex_count(header.vertices, f"{text.name}, line {line}")
+    context.declare_vertices(header.vertices, f"{text.name}, line {line}")
     if header.lead or header.stride > 1:
-        reading.found_weights()
+        context.found_weights()
     vertex, arcs, loops, imbalance = 1, 0, 0, 0
     for rows in body:
         sources, targets, bad = header.arcs(rows, vertex)
@@ -112,7 +112,7 @@ def metis_batches(text: Text, reading: Reading) -> Iterator[Batch]:
         yield Batch(sources[once], targets[once], mutual=True)
     if 2 * header.edges not in (arcs, arcs + loops, arcs - loops):  # writers count a loop in several ways
         found = arcs // 2 if arcs < 2 * header.edges else (arcs + 1) // 2
-        reading.check_count(text.name, line, header.edges, found)
+        context.check_count(text.name, line, header.edges, found)
     if imbalance % 2**64:
         raise InputError(f"{text.name} lists an edge under only one of its ends; METIS needs it under both")
-    reading.edges.add_vertices(range(1, header.vertices + 1))
+    context.edges.add_vertices(range(1, header.vertices + 1))

@@ -9,10 +9,10 @@ from numpy.typing import NDArray
 from cbfs.storage.errors import InputError
 
 from ...kernels import text as tokens
-from ..collecting.collector import SLICE_ROWS, Batch
+from ..collector.edges import SLICE_ROWS, Batch
+from ..context import Context
 from ..faults import shown
-from ..limits import MAX_ADJACENCY_LINE_BYTES, check_vertex_count
-from ..reading import Reading
+from ..limits import MAX_ADJACENCY_LINE_BYTES
 from ..rows import Dialect, read_rows
 from ..streams import Stream
 from ..text import Text
@@ -30,7 +30,7 @@ def _take_all(take: Take, count: int) -> Numbers:
 
 
 def _adjacency_batches(
-    name: str, offsets: Numbers, edges: int, take: Take, reading: Reading
+    name: str, offsets: Numbers, edges: int, take: Take, context: Context
 ) -> Iterator[Batch]:
     vertices = len(offsets) - 1
     if offsets[0] != 0 or offsets[-1] != edges or (offsets[1:] < offsets[:-1]).any():
@@ -45,7 +45,7 @@ def _adjacency_batches(
         first, last = np.searchsorted(offsets, [start, start + len(targets) - 1], side="right") - 1
         degrees = np.diff(offsets[first : last + 2].clip(start, start + len(targets)))
         yield Batch(np.repeat(np.arange(first, last + 1), degrees), targets)
-    reading.edges.add_vertices(range(vertices))
+    context.edges.add_vertices(range(vertices))
 
 
 def looks_like_csr(head: bytes) -> bool:
@@ -55,7 +55,7 @@ def looks_like_csr(head: bytes) -> bool:
     return bool(size == _CSR_HEADER.size + 8 * (vertices + 1) + 4 * edges)
 
 
-def csr_batches(stream: Stream, reading: Reading) -> Iterator[Batch]:
+def csr_batches(stream: Stream, context: Context) -> Iterator[Batch]:
     def taker(kind: str) -> Take:
         def take(count: int) -> Numbers:
             data = stream.read(size := count * np.dtype(kind).itemsize)
@@ -71,9 +71,9 @@ def csr_batches(stream: Stream, reading: Reading) -> Iterator[Batch]:
             "get a fresh copy, or name another --input-format"
         )
     vertices, edges, _ = _CSR_HEADER.unpack(stream.read(_CSR_HEADER.size))
-    check_vertex_count(vertices, stream.name)
+    context.declare_vertices(vertices, stream.name)
     yield from _adjacency_batches(
-        stream.name, _take_all(taker("<i8"), vertices + 1), edges, taker("<u4"), reading
+        stream.name, _take_all(taker("<i8"), vertices + 1), edges, taker("<u4"), context
     )
     if stream.read(1):
         raise InputError(f"{stream.name} is longer than its header declares; get a fresh copy")
@@ -127,16 +127,16 @@ class _Words:
             yield fields, owners
 
 
-def ligra_batches(text: Text, reading: Reading) -> Iterator[Batch]:
+def ligra_batches(text: Text, context: Context) -> Iterator[Batch]:
     words = _Words(text)
     if (title := words.word()) not in _LIGRA_TITLES:
         raise InputError(f"{text.name} does not start with {_LIGRA_TITLES[0]}; name another --input-format")
     vertices, edges = words.take(2).tolist()
-    check_vertex_count(vertices, text.name)
+    context.declare_vertices(vertices, text.name)
     offsets = np.append(_take_all(words.take, vertices), edges)
-    yield from _adjacency_batches(text.name, offsets, edges, words.take, reading)
+    yield from _adjacency_batches(text.name, offsets, edges, words.take, context)
     if title == _LIGRA_TITLES[1] or words.remain():
-        reading.found_weights()
+        context.found_weights()
         words.skip(edges)
     if words.remain():
         raise InputError(f"{text.name} has more entries than it declares; correct its counts")

@@ -7,15 +7,14 @@ import numpy as np
 
 from cbfs.storage.errors import InputError
 
-from ..collecting.collector import Batch
+from ..collector.edges import Batch
+from ..context import Context
 from ..faults import shown
-from ..limits import check_vertex_count
 from ..objects.networks import position_batches
-from ..reading import Reading
-from ..spans import Spans
+from ..strings import Strings
 from ..text import Text
 from .igraph_parser import parsed, whole_text
-from .labels import labelled_ids
+from .vertex_lists import labelled_ids
 
 _SECTION = re.compile(rb"^[ \t]*\*(\w+)(.*)", re.M)
 _FILLER = re.compile(rb"^[ \t]*([%#].*)?\n", re.M)
@@ -23,20 +22,20 @@ _STRAY = re.compile(rb"^[ \t]*+(?![%#\n]|[-+0-9.eE]*[0-9]\.?\s).", re.M)
 _LINKS = (b"arcs", b"edges", b"arcslist", b"edgeslist", b"matrix")
 
 
-def pajek_batches(text: Text, reading: Reading) -> Iterator[Batch]:
+def pajek_batches(text: Text, context: Context) -> Iterator[Batch]:
     # igraph gives a whole file one direction and stops at a blank line, so it gets a section at a time.
     sections = _sections(text)
     _, line, heading, listing = next(sections, (b"", 1, b"", b""))
     if not (match := re.fullmatch(rb"\*vertices\s+([0-9]{1,30})(?:\s+([0-9]{1,30}))?\s*", heading, re.I)):
         raise InputError(f"{text.name}, line {line}: expected *Vertices and their number; correct it")
     count, left = int(match[1]), int(match[2] or 0)
-    check_vertex_count(count, f"{text.name}, line {line}")
+    context.declare_vertices(count, f"{text.name}, line {line}")
     vertices = parsed(text, "Pajek", b"%\n" * (line - 1) + heading + b"\n" + _FILLER.sub(b"%\n", listing))
-    ids = labelled_ids(vertices.vs["name"] if vertices.is_named() else [], text.name, reading)
+    ids = labelled_ids(vertices.vs["name"] if vertices.is_named() else [], text.name, context)
     if ids is None and left:
-        ids = Spans.of([f"L{at + 1}" if at < left else f"R{at - left + 1}" for at in range(count)])
+        ids = Strings.of([f"L{at + 1}" if at < left else f"R{at - left + 1}" for at in range(count)])
     ids = np.arange(1, count + 1) if ids is None else ids
-    reading.edges.add_vertices(ids)
+    context.edges.add_vertices(ids)
     if not (links := list(sections)):
         raise InputError(f"{text.name} has no *Edges or *Arcs, so it seems cut off; get a whole copy")
     for keyword, line, _, body in links:
@@ -53,9 +52,9 @@ def pajek_batches(text: Text, reading: Reading) -> Iterator[Batch]:
         above = heading + b"\n" + b"%\n" * (line - 2)  # so that igraph's messages name the right line
         graph = parsed(text, "Pajek", above + b"*" + keyword + b"\n" + _FILLER.sub(b"%\n", body))
         if graph.is_directed() and graph.ecount():
-            reading.found_direction(text.name)
+            context.found_direction(text.name)
         if graph.is_weighted():
-            reading.found_weights()
+            context.found_weights()
         yield from position_batches(graph.get_edgelist(), ids, not graph.is_directed())
 
 

@@ -10,30 +10,30 @@ import numpy as np
 from cbfs.storage.errors import InputError
 
 from ...runtime.optional import is_instance
-from ..collecting.collector import Batch
-from ..reading import Reading
+from ..collector.edges import Batch
+from ..context import Context
 from .frames import frame_table
 from .matrices import matrix_batches
 from .networks import igraph_batches, networkx_batches
 from .tables import array_table, pairs_table, table_batches
 
 
-def object_batches(source: Any, reading: Reading) -> Iterator[Batch]:
+def object_batches(source: Any, context: Context) -> Iterator[Batch]:
     if is_instance(source, "networkx", "Graph"):
-        reading.found_format("networkx")
-        return networkx_batches(source, reading)
+        context.found_format("networkx")
+        return networkx_batches(source, context)
     if is_instance(source, "igraph", "Graph"):
-        reading.found_format("igraph")
-        return igraph_batches(source, reading)
+        context.found_format("igraph")
+        return igraph_batches(source, context)
     if "scipy.sparse" in sys.modules and sys.modules["scipy.sparse"].issparse(source):
-        reading.found_format("scipy")
-        return matrix_batches(source, "the matrix", reading)
+        context.found_format("scipy")
+        return matrix_batches(source, "the matrix", context)
     if isinstance(source, np.ndarray):
-        reading.found_format("array")
-        return table_batches(array_table(source, "the array", reading), reading)
+        context.found_format("array")
+        return table_batches(array_table(source, "the array", context), context)
     if table := frame_table(source):
-        reading.found_format("table")
-        return table_batches(table, reading)
+        context.found_format("table")
+        return table_batches(table, context)
     if isinstance(source, io.IOBase):
         raise InputError("cannot read a graph from an open file; give its path, or '-' for standard input")
     is_adjacency = isinstance(source, Mapping) and not isinstance(next(iter(source), ()), tuple)
@@ -42,5 +42,5 @@ def object_batches(source: Any, reading: Reading) -> Iterator[Batch]:
             f"cannot read a graph from {type(source).__name__}; give a path, pairs of ids, a data frame, "
             "a SciPy sparse matrix, or a NetworkX or igraph graph"
         )
-    reading.found_format("pairs")
-    return table_batches(pairs_table(source), reading)
+    context.found_format("pairs")
+    return table_batches(pairs_table(source), context)

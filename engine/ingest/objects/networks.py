@@ -10,10 +10,10 @@ import numpy as np
 from cbfs.storage.errors import InputError
 
 from ...runtime.optional import is_instance
-from ..collecting.collector import SLICE_ROWS, Batch
+from ..collector.edges import SLICE_ROWS, Batch
+from ..context import Context
 from ..faults import shown
-from ..reading import Reading
-from ..spans import Ids
+from ..strings import Ids
 from .values import to_ids
 
 
@@ -49,19 +49,19 @@ def position_batches(ends: Iterable[tuple[int, int]], ids: Ids, mutual: bool) ->
         yield Batch(ids[run[0::2]], ids[run[1::2]], mutual)
 
 
-def networkx_batches(graph: Any, reading: Reading) -> Iterator[Batch]:
+def networkx_batches(graph: Any, context: Context) -> Iterator[Batch]:
     positions = {node: position for position, node in enumerate(graph)}
     ids = vertex_ids(list(positions), "the NetworkX graph")
-    reading.edges.add_vertices(ids)
+    context.edges.add_vertices(ids)
     if any("weight" in data for *_, data in islice(graph.edges(data=True), 1)):
-        reading.found_weights()
+        context.found_weights()
     ends = ((positions[u], positions[v]) for u, v in graph.edges())
     return position_batches(ends, ids, not graph.is_directed())
 
 
-def igraph_batches(graph: Any, reading: Reading) -> Iterator[Batch]:
+def igraph_batches(graph: Any, context: Context) -> Iterator[Batch]:
     ids = vertex_ids(graph.vs["name"], "the igraph graph") if graph.is_named() else np.arange(graph.vcount())
-    reading.edges.add_vertices(ids)
+    context.edges.add_vertices(ids)
     if graph.is_weighted():
-        reading.found_weights()
+        context.found_weights()
     return position_batches(graph.get_edgelist(), ids, not graph.is_directed())

@@ -9,12 +9,12 @@ from numpy.typing import NDArray
 
 from cbfs.storage.errors import InputError
 
-from ..collecting.collector import SLICE_ROWS, Batch
+from ..collector.edges import SLICE_ROWS, Batch
 from ..column_names import known_columns
 from ..columns import Columns, choose_columns, declared_mutual, undecided
+from ..context import Context
 from ..faults import shown
-from ..reading import Reading
-from ..spans import Spans
+from ..strings import Strings
 from .values import to_ids
 
 _PYTHON_ROWS = 2**16
@@ -29,40 +29,40 @@ class Table(NamedTuple):
     has_index: bool = False  # the last columns are a pandas index that may hold ids
 
 
-def table_batches(table: Table, reading: Reading) -> Iterator[Batch]:
+def table_batches(table: Table, context: Context) -> Iterator[Batch]:
     if table.width < 2:
         raise InputError(f"{table.name} has fewer than two columns; it needs one for each end of an edge")
-    is_settled = reading.options.names_columns or table.width == 2 or known_columns(table.column_names)
+    is_settled = context.options.names_columns or table.width == 2 or known_columns(table.column_names)
     if table.has_index and not is_settled:
         raise undecided(table.name, table.column_names)
-    columns = choose_columns(table.name, table.column_names, table.width, reading.options)
-    columns.report(table.width, reading)
+    columns = choose_columns(table.name, table.column_names, table.width, context.options)
+    columns.report(table.width, context)
     places = [columns.source, columns.target, *([] if columns.direction is None else [columns.direction])]
     row = 1
     for run in table.runs(places):
-        yield _batch(table.name, run, np.arange(row, row + len(run[0])), columns, reading)
+        yield _batch(table.name, run, np.arange(row, row + len(run[0])), columns, context)
         row += len(run[0])
 
 
 def _batch(
-    name: str, run: Sequence[Any], rows: NDArray[np.int64], columns: Columns, reading: Reading
+    name: str, run: Sequence[Any], rows: NDArray[np.int64], columns: Columns, context: Context
 ) -> Batch:
     (sources, no_source), (targets, no_target) = (to_ids(column, name) for column in run[:2])
     bad = no_source | no_target
-    reading.reject(bad, lambda at: f"{name}, row {rows[at]}: an id is missing or empty")
+    context.reject(bad, lambda at: f"{name}, row {rows[at]}: an id is missing or empty")
     good = ~bad if bad.any() else slice(None)
     batch = Batch(sources[good], targets[good], False, columns.spellings, rows[good])
     if len(run) > 2 and (types := _texts(run[2])) is not None:
-        batch.mutual = declared_mutual(types[good], name, reading)
+        batch.mutual = declared_mutual(types[good], name, context)
     return batch
 
 
-def _texts(column: Any) -> Spans | None:
+def _texts(column: Any) -> Strings | None:
     try:
         texts, _ = to_ids(column, "")
     except InputError:
         return None
-    return texts if isinstance(texts, Spans) else None
+    return texts if isinstance(texts, Strings) else None
 
 
 def in_runs(columns: Sequence[Any]) -> Iterator[list[Any]]:
@@ -78,12 +78,12 @@ def table_of_columns(name: str, names: Sequence[Any], width: int, column: Callab
     return Table(name, list(map(str, names)), width, lambda places: in_runs(list(map(column, places))))
 
 
-def array_table(array: NDArray[Any], name: str, reading: Reading) -> Table:
+def array_table(array: NDArray[Any], name: str, context: Context) -> Table:
     if (fields := array.dtype.names) and array.ndim == 1:
         return table_of_columns(name, fields, len(fields), lambda place: array[fields[place]])
     if array.shape == (0,):
         array = array.reshape(0, 2)
-    if array.ndim != 2 or (array.shape[1] != 2 and not reading.options.names_columns):
+    if array.ndim != 2 or (array.shape[1] != 2 and not context.options.names_columns):
         raise InputError(
             f"{name} has the shape {array.shape}, not (m, 2); transpose it if its rows are the sources and "
             "the targets, name two columns with --source and --target, or pass a matrix as a SciPy sparse one"

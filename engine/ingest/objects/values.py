@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from cbfs.storage.errors import InputError
 
 from ..faults import shown
-from ..spans import Ids, Spans
+from ..strings import Ids, Strings
 
 _INT64 = np.iinfo(np.int64)
 Missing = NDArray[np.bool_]
@@ -24,7 +24,7 @@ def to_ids(values: Any, name: str) -> tuple[Ids, Missing]:
         missing = missing | np.ma.getmaskarray(values) if hasattr(values, "mask") else missing
     else:
         ids, missing = (_from_objects if isinstance(values, Sequence) else _from_arrow)(values, name)
-    return ids, missing | (ids.starts == ids.ends) if isinstance(ids, Spans) else missing
+    return ids, missing | (ids.starts == ids.ends) if isinstance(ids, Strings) else missing
 
 
 def _from_numpy(values: NDArray[Any], name: str) -> tuple[Ids, Missing]:
@@ -65,7 +65,7 @@ def _from_arrow(values: Any, name: str) -> tuple[Ids, Missing]:
         return ids, missing | also_missing
     if _plain_type(kind) == pa.large_string():
         try:
-            return Spans.from_arrow(values.cast(pa.large_string())), missing
+            return Strings.from_arrow(values.cast(pa.large_string())), missing
         except pa.ArrowInvalid:
             raise _not_ids("bytes that are not UTF-8", name) from None
     if pa.types.is_null(kind) or (pa.types.is_decimal(kind) and kind.scale == 0):
@@ -91,7 +91,7 @@ def _from_objects(values: Sequence[Any], name: str) -> tuple[Ids, Missing]:
     if kinds <= {int} and _INT64.min <= min(values, default=0) and max(values, default=0) <= _INT64.max:
         return np.array(values, np.int64), missing
     try:
-        return Spans.of(list(map(str, values))), missing
+        return Strings.of(list(map(str, values))), missing
     except ValueError as error:
         raise InputError(f"{name} has an id that is not valid text ({error}); correct it") from None
 

@@ -1,4 +1,23 @@
+import re
+from contextlib import contextmanager
+
 import pytest
+
+from cbfs import InputError
+from cbfs.storage.errors import with_flags
+
+
+@pytest.fixture
+def refusal():
+    """Expect an InputError, worded as a command shows it."""
+
+    @contextmanager
+    def refusal(pattern):
+        with pytest.raises(InputError) as caught:
+            yield
+        assert re.search(pattern, with_flags(caught.value))
+
+    return refusal
 
 
 @pytest.fixture

@@ -170,7 +170,7 @@ def test_a_doubt_gets_a_note(read, text, note):
 
 def test_counts_above_a_long_list_are_no_edge(read):
     text = "10 1000\n" + "".join(f"{row % 10} {row % 7}\n" for row in range(1000))
-    with pytest.raises(InputError, match=r"line 1.*--header"):
+    with pytest.raises(InputError, match=r"line 1.*header=True"):
         read(text)
     assert read(text, header=True).vertices == list(range(10))
     assert read(text, header=False).vertices == [*range(11), 1000]
@@ -262,8 +262,8 @@ def test_comments_can_be_turned_off(read):
         ("1 2\n2 3\n\0\0\0\0", "line 3.*NUL"),
     ],
 )
-def test_bad_text_is_refused_with_its_place(read, text, message):
-    with pytest.raises(InputError, match=rf"graph\.txt.*{message}"):
+def test_bad_text_is_refused_with_its_place(read, refusal, text, message):
+    with refusal(rf"graph\.txt.*{message}"):
         read(text)
 
 

@@ -258,7 +258,7 @@ def test_cells_read_as_excel_shows_them_but_errors_are_no_ids(graph_of, tmp_path
 
 def test_an_index_in_parquet_is_not_overlooked(graph_of, tmp_path):
     pd.DataFrame({"u": [1], "v": [2], "w": [9]}).set_index("u").to_parquet(path := tmp_path / "g")
-    with pytest.raises(InputError, match="--source"):
+    with pytest.raises(InputError, match="source_column="):
         graph_of(path)
     assert graph_of(path, source_column="u", target_column="v").edges == [(1, 2)]
 

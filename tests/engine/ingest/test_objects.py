@@ -121,7 +121,7 @@ def test_graph_objects_keep_their_kind_and_isolated_vertices(graph_of, directed)
         (pa.table({"a": ["x", None], "b": ["y", "z"]}), "row 2"),
         (pa.table({"a": [b"\xff"], "b": [b"y"]}), "UTF-8"),
         (nx.to_pandas_adjacency(nx.path_graph("abc")), "adjacency matrix"),
-        (pd.DataFrame({"u": [1], "v": [2], "w": [9]}).set_index("u"), "--source"),
+        (pd.DataFrame({"u": [1], "v": [2], "w": [9]}).set_index("u"), "source_column="),
         (io.StringIO("1 2\n"), "open file"),
         (nx.grid_2d_graph(2, 2), "tuple.*convert"),
         (nx.Graph([(1, "1")]), "two vertices"),

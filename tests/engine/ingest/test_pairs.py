@@ -50,7 +50,7 @@ def test_doubtful_rows_are_settled_by_the_graph(write, text, vertices, pairs):
 
 
 def test_rows_that_are_left_out_cause_a_warning(write):
-    with pytest.warns(match="line 1.*--no-header"):
+    with pytest.warns(match="line 1.*header=False"):
         assert pairs_in(write("who,whom\nann,bob\n"), {"ann", "bob"}) == [(2, "ann", "bob")]
     with pytest.warns(match="line 2|1 bad row"):
         assert pairs_in(write("1 2\n3\n"), skip_bad_lines=True) == [(1, 1, 2)]

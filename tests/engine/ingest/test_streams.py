@@ -84,7 +84,7 @@ def test_a_named_encoding_is_used(read):
 
 
 def test_mixed_encodings_are_refused(read):
-    with pytest.raises(InputError, match=r"line 3.*--encoding"):
+    with pytest.raises(InputError, match=r"line 3.*encoding="):
         read("é a\nb c\n".encode() + "é d\n".encode("cp1252"))
 
 

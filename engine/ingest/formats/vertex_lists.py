@@ -3,9 +3,9 @@
 import re
 from collections.abc import Sequence
 
+from ..context import Context
 from ..objects.networks import first_repeat, vertex_ids
-from ..reading import Reading
-from ..spans import Ids
+from ..strings import Ids
 
 _PLAIN_INTEGER = re.compile(r"0|-?[1-9][0-9]{0,18}")
 
@@ -22,10 +22,10 @@ def written_ids(words: Sequence[str], name: str) -> Ids:
     return vertex_ids(words, name)
 
 
-def labelled_ids(labels: Sequence[str], name: str, reading: Reading) -> Ids | None:
+def labelled_ids(labels: Sequence[str], name: str, context: Context) -> Ids | None:
     """The labels as ids, if every vertex has its own."""
     if labels and all(labels) and first_repeat(labels) is None:
         return written_ids(labels, name)
     if any(labels):
-        reading.note(f"{name}: some labels are missing or repeated, so the vertices keep their numbers.")
+        context.note(f"{name}: some labels are missing or repeated, so the vertices keep their numbers.")
     return None

@@ -9,12 +9,14 @@ from cbfs.storage.interrupts import start
 
 from ...graph.edges import Names
 from ...kernels.text_ranks import mark_ids, rank_ids
-from ..spans import Ids, Spans
-from .interning import Interner
+from ...runtime.workspace import Workspace
+from ..strings import Ids, Strings
+from .string_table import Interner
 
 _KEY_LIMIT = 2**32
 # A bitmap over the ids' range pays while it is smaller than the edges, or is tiny.
 _FREE_BITS, _BITS_PER_KEY = 2**20, 2
+_WORDS_PER_SLICE = 2**15
 
 Keys = NDArray[np.uint32]
 Distinct = NDArray[np.int64] | Names
@@ -23,16 +25,17 @@ Distinct = NDArray[np.int64] | Names
 class Pool:
     """Names, keyed through a hash table."""
 
-    def __init__(self) -> None:
+    def __init__(self, workspace: Workspace) -> None:
         self.slices: list[tuple[int, slice]] = []  # where the collector has put this pool's keys
-        self._interner = Interner()
+        self._workspace = workspace
+        self._interner = Interner(workspace)
 
     def keys(self, ids: Any) -> Keys:
         return self._interner.number(ids)
 
     def distinct(self, keys: list[Keys]) -> Distinct:
         """The ids, in any order. `keys`, all that were given out, end up as positions among them."""
-        return self._interner.names()
+        return self._interner.finish()
 
 
 class WideIntegerPool(Pool):
@@ -40,10 +43,10 @@ class WideIntegerPool(Pool):
 
     def keys(self, ids: Any) -> Keys:
         values = np.ascontiguousarray(ids, np.int64)
-        return super().keys(Spans.consecutive(values.view(np.uint8), np.arange(0, values.nbytes + 1, 8)))
+        return super().keys(Strings.consecutive(values.view(np.uint8), np.arange(0, values.nbytes + 1, 8)))
 
     def distinct(self, keys: list[Keys]) -> Distinct:
-        return self._interner.names().text.view(np.int64)
+        return self._interner.finish().text.view(np.int64)
 
 
 class SmallIntegerPool(WideIntegerPool):
@@ -59,18 +62,25 @@ class SmallIntegerPool(WideIntegerPool):
             for part in keys:
                 part[:] = super().keys(part)
             return super().distinct(keys)
-        words = np.zeros(-(-extent // 32), np.int64)
+        words = self._workspace.empty(-(-extent // 32), np.int64)
+        words[:] = 0
         for part in keys:
             mark_ids(part, least, words)
-        ids = np.flatnonzero(
-            np.unpackbits(words.astype("<u4").view(np.uint8), bitorder="little").view(np.bool_)
-        )
-        if len(ids) != extent or least:
-            words[1:] |= np.cumsum(np.bitwise_count(words[:-1]), dtype=np.int64) << 32
+        firsts = range(0, len(words), _WORDS_PER_SLICE)
+        count = sum(int(np.bitwise_count(words[at : at + _WORDS_PER_SLICE]).sum()) for at in firsts)
+        ids, filled = self._workspace.empty(count, np.int64), 0
+        for at in firsts:
+            part = words[at : at + _WORDS_PER_SLICE]
+            bits = np.unpackbits(part.astype("<u4").view(np.uint8), bitorder="little").view(np.bool_)
+            marked, counts = np.flatnonzero(bits), np.bitwise_count(part)
+            ids[filled : filled + len(marked)] = marked + (least + 32 * at)
+            part |= (filled + np.cumsum(counts, dtype=np.int64) - counts) << 32
+            filled += len(marked)
+        if count != extent or least:
             other_half = start(_rank, keys[1::2], least, words)
             _rank(keys[0::2], least, words)
             other_half()
-        return ids + least
+        return ids
 
 
 def _rank(keys: list[Keys], least: int, words: NDArray[np.int64]) -> None:
@@ -79,6 +89,6 @@ def _rank(keys: list[Keys], least: int, words: NDArray[np.int64]) -> None:
 
 
 def pool_type(ids: Ids) -> type[Pool]:
-    if isinstance(ids, Spans):
+    if isinstance(ids, Strings):
         return Pool
     return SmallIntegerPool if 0 <= int(np.bitwise_or.reduce(ids)) < _KEY_LIMIT else WideIntegerPool

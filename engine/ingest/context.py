@@ -6,19 +6,23 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from cbfs.storage.errors import InputError
+from cbfs.storage.errors import InputError, warn_of_input
 
 from ..runtime.units import counted
-from .collecting.collector import Collector
+from ..runtime.workspace import Workspace
+from .collector.edges import Collector
+from .collector.order import memory_for_text
+from .limits import check_vertex_count
 from .options import Options
 from .streams import Stream
 from .text import Text
 
 
-class Reading:
-    def __init__(self, options: Options, directed: bool = False) -> None:
+class Context:
+    def __init__(self, options: Options, directed: bool, workspace: Workspace) -> None:
         self.options = options
-        self.edges = Collector(directed, self.note)
+        self.edges = Collector(directed, workspace, self.note)
+        self.workspace = workspace
         self.report: dict[str, Any] = {
             "format": None,
             "columns": None,
@@ -40,6 +44,15 @@ class Reading:
         if (topic or sentence) not in self._topics:
             self._topics.add(topic or sentence)
             self.report["notes"].append(sentence)
+
+    def warn(self) -> None:
+        for note in self.report["notes"]:
+            warn_of_input(note)
+
+    def declare_vertices(self, count: int, place: str, *, are_named: bool = False) -> None:
+        """Refuse a declared number of vertices that is too large, before anything is allocated for it."""
+        check_vertex_count(count, place)
+        self.workspace.set_aside(count, memory_for_text(are_named * count * len(f"L{count}")))
 
     def found_format(self, name: str) -> None:
         earlier = self.report["format"].split(", ") if self.report["format"] else []

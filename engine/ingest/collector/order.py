@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from bisect import bisect_left
 from collections.abc import Callable
 from typing import Any
 
@@ -13,13 +14,34 @@ from cbfs.storage.interrupts import interruptibly
 from ...graph.edges import MAX_ID_BYTES, Names
 from ...runtime.escapes import FORMULA
 from ..faults import shown
+from ..ids import PLAIN, Spelling
 from ..limits import InputLimitError, too_long
-from ..spans import Spans, arrow_integers
-from ..spelling import Spelling
+from ..strings import Strings, arrow_integers
 from .pools import Distinct, Keys
 
 _SLICE = 2**16
+_COPIES_OF_NAMES = 3  # as read, in order, and as stored
+_NULLS = ("\\N", "NULL", "#N/A")  # unlike `NA`, these are hardly ever meant as names
 _ODD_SPACE, _INVISIBLE = "[\u00a0\u2009\u202f\u3000]", "[\u00ad\u200b\u200e\u200f\u2060\ufeff]"
+
+
+def memory_for_names(groups: list[tuple[Distinct, Spelling]], new_names: list[Any]) -> int:
+    """The bytes that the text of the ids will need, at most."""
+    if not new_names and _are_integers(groups):
+        return 0
+    size = sum(names.nbytes for names in new_names)
+    for ids, spelling in groups:
+        size += len(ids) * len(spelling.prefix + spelling.suffix)
+        size += len(ids.text) if isinstance(ids, Names) else len(ids) * len(str(np.abs(ids).max()))
+    return memory_for_text(size)
+
+
+def memory_for_text(size: int) -> int:
+    return _COPIES_OF_NAMES * size
+
+
+def _are_integers(groups: list[tuple[Distinct, Spelling]]) -> bool:
+    return not any(isinstance(ids, Names) or spelling.prefix for ids, spelling in groups)
 
 
 def order_ids(
@@ -28,20 +50,59 @@ def order_ids(
     """All the ids, distinct and ascending, and the positions of each group's ids among them."""
     if not groups:
         return np.empty(0, np.int64), []
-    integers = [ids for ids, spelling in groups if not isinstance(ids, Names) and not spelling.prefix]
     ordered: Distinct
-    if len(integers) == len(groups):
-        ordered, positions = _order_integers(np.concatenate(integers))
+    if _are_integers(groups):
+        ordered, positions = interruptibly(_order_integers, [ids for ids, _ in groups])
     else:
         ordered, positions = interruptibly(_order_names, [_spelled(*group, note) for group in groups], note)
     return ordered, np.split(positions, np.cumsum([len(ids) for ids, _ in groups[:-1]], dtype=np.intp))
 
 
-def _order_integers(ids: Any) -> tuple[Distinct, Keys]:
+def renamed(
+    ids: Distinct, places: Keys, new_names: list[Any], note: Callable[[str], None]
+) -> tuple[Distinct, Keys]:
+    """The ids, with new names at some places, in order again; and where each has moved to."""
+    import pyarrow as pa
+    import pyarrow.compute as pc
+
+    old, given = (
+        pa.concat_arrays(parts) for parts in (_spelled(ids, PLAIN, note), map(_composed, new_names))
+    )
+    rows = np.full(len(old), -1)
+    filled = np.flatnonzero(np.from_dlpack(pc.binary_length(given)))[::-1]  # the first row for a vertex wins
+    rows[places[filled]] = filled
+    if differing := pc.indices_nonzero(pc.not_equal(given.take(rows[places[filled]]), given.take(filled))):
+        vertex = old[int(places[filled[differing[0].as_py()]])].as_py()
+        raise InputError(f"the vertex {shown(vertex)} is given two names; keep one, or another --name-column")
+    if unnamed := int(np.count_nonzero(rows < 0)):
+        note(f"{unnamed:,} of {len(old):,} vertices have no name, and keep their ids.")
+    names = pc.coalesce(given.take(pa.array(rows, mask=rows < 0)), old)
+    opening, closing, nothing = (pa.scalar(text, pa.large_string()) for text in (" (", ")", ""))
+    while True:  # a name with its id may equal yet another name
+        ordered, moves = _order_names([[names]], note)
+        if len(ordered) == len(names):
+            return ordered, moves
+        note("A name that several vertices share is followed by each one's id, as in 'Ann Lee (17)'.")
+        is_shared = np.bincount(moves)[moves] > 1
+        names = pc.if_else(
+            is_shared, pc.binary_join_element_wise(names, opening, old, closing, nothing), names
+        )
+
+
+def _order_integers(groups: list[Any]) -> tuple[Distinct, Keys]:
+    ids = np.concatenate(groups)
     if (ids[1:] > ids[:-1]).all():
         return ids, np.arange(len(ids), dtype=np.uint32)
-    ordered, positions = interruptibly(lambda: np.unique(ids, return_inverse=True))
-    return ordered, positions.astype(np.uint32)
+    order = ids.argsort()
+    ids.sort()
+    is_new = np.append(True, ids[1:] != ids[:-1])
+    return ids if is_new.all() else ids[is_new], _ranks(order, is_new)
+
+
+def _ranks(order: Any, is_new: Any) -> Keys:
+    positions = np.empty(len(order), np.uint32)
+    positions[order] = np.cumsum(is_new, dtype=np.uint32) - 1
+    return positions
 
 
 def _order_names(groups: list[Any], note: Callable[[str], None]) -> tuple[Distinct, Keys]:
@@ -49,20 +110,26 @@ def _order_names(groups: list[Any], note: Callable[[str], None]) -> tuple[Distin
     import pyarrow.compute as pc
 
     names = pa.concat_arrays([part for group in groups for part in group])
+    groups.clear()
     order = pc.sort_indices(names)
-    ordered = names.take(order)
-    is_new = np.ones(len(names), np.uint32)
+    names = names.take(order)
+    is_new = np.ones(len(names), np.bool_)
     if len(names) > 1:
-        is_new[1:] = np.from_dlpack(pc.not_equal(ordered[1:], ordered[:-1]).cast(pa.uint8()))
-    positions = np.empty(len(names), np.uint32)
-    positions[np.from_dlpack(order).view(np.int64)] = np.cumsum(is_new, dtype=np.uint32) - 1
+        is_new[1:] = np.from_dlpack(pc.not_equal(names[1:], names[:-1]).cast(pa.uint8()))
+    positions = _ranks(np.from_dlpack(order).view(np.int64), is_new)
     if not is_new.all():
-        ordered = ordered.take(arrow_integers(np.flatnonzero(is_new)))
-    _note_look_alikes(ordered, note)
-    spans = Spans.from_arrow(ordered)
-    if (lengths := spans.ends - spans.starts).max() > MAX_ID_BYTES:
-        raise InputLimitError(too_long(spans.word(int(lengths.argmax()))))
-    return Names(np.append(spans.starts, spans.ends[-1]), spans.text[: spans.ends[-1]].copy()), positions
+        names = names.take(arrow_integers(np.flatnonzero(is_new)))
+    _note_look_alikes(names, note)
+    strings = Strings.from_arrow(names)
+    if (lengths := strings.ends - strings.starts).max() > MAX_ID_BYTES:
+        raise InputLimitError(too_long(strings.word(int(lengths.argmax()))))
+    for mark in _NULLS:
+        if strings.word(min(bisect_left(range(len(names)), mark, key=strings.word), len(names) - 1)) == mark:
+            note(f"{shown(mark)} was read as a name; if it marks a missing id, remove its rows.")
+    ordered = Names(np.append(strings.starts, strings.ends[-1]), strings.text[: strings.ends[-1]].copy())
+    del names, strings, order
+    pa.default_memory_pool().release_unused()
+    return ordered, positions
 
 
 def _note_look_alikes(names: Any, note: Callable[[str], None]) -> None:

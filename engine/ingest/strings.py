@@ -6,11 +6,9 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
-_COPY_ITEMS = 2**24
-
 
 @dataclass(frozen=True)
-class Spans:
+class Strings:
     """String i is the UTF-8 in `text[starts[i]:ends[i]]`."""
 
     text: NDArray[np.uint8]
@@ -37,8 +35,8 @@ class Spans:
     def __len__(self) -> int:
         return len(self.starts)
 
-    def __getitem__(self, which: Any) -> "Spans":
-        return Spans(self.text, self.starts[which], self.ends[which])
+    def __getitem__(self, which: Any) -> "Strings":
+        return Strings(self.text, self.starts[which], self.ends[which])
 
     def word(self, index: int) -> str:
         return self.text[self.starts[index] : self.ends[index]].tobytes().decode(errors="replace")
@@ -82,14 +80,4 @@ def arrow_integers(values: NDArray[np.integer]) -> Any:
     return pa.Array.from_buffers(pa.from_numpy_dtype(values.dtype), len(values), [None, buffer])
 
 
-def grown(array: NDArray[Any], size: int, factor: float = 2) -> NDArray[Any]:
-    """The array if it holds `size` values, or a copy with room to spare, which costs no memory until used."""
-    if len(array) >= size:
-        return array
-    larger = np.empty(int(factor * size), array.dtype)
-    for start in range(0, len(array), _COPY_ITEMS):
-        larger[start : min(start + _COPY_ITEMS, len(array))] = array[start : start + _COPY_ITEMS]
-    return larger
-
-
-Ids = NDArray[np.integer] | Spans
+Ids = NDArray[np.integer] | Strings

@@ -1,0 +1,176 @@
+"""Gathering edges slice by slice, in eight bytes each, whatever their ids."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...graph.edges import EdgeList
+from ...runtime.workspace import Workspace, spilled_bytes
+from ..ids import PLAIN, SIDES, Spelling
+from ..limits import check_vertex_limit
+from ..strings import Ids, Strings
+from .order import memory_for_names, order_ids, renamed
+from .pools import Distinct, Keys, Pool, pool_type
+
+SLICE_ROWS = 2**18
+_SOURCES, _TARGETS, _LONE = range(3)
+_SPARE_ROOM = 1.25
+_MAX_GROWTH = 20  # an estimate from the first blocks, or a damaged header, may be far too high
+_TELLING_EDGES = 2**22  # after so many, the share of the input that has been read tells their total
+
+
+@dataclass
+class Batch:
+    """Some edges, with their ends as they were written."""
+
+    sources: Ids
+    targets: Ids
+    mutual: bool | NDArray[np.bool_] = False  # which of them the input declares to run both ways
+    spellings: tuple[Spelling, Spelling] = (PLAIN, PLAIN)
+    lines: NDArray[np.int64] | range = range(0)
+    table: Any = None  # all the columns of these rows, if they were asked for
+
+
+class Collector:
+    def __init__(self, directed: bool, workspace: Workspace, note: Callable[[str], None]) -> None:
+        self.directed = directed
+        self._workspace = workspace
+        self._note = note
+        self._pools: dict[tuple[type[Pool], Spelling], Pool] = {}
+        self._keys = [np.empty(0, np.uint32) for _ in range(3)]
+        self._filled = [0, 0, 0]
+        self._expected = 0
+        self._spaces: set[tuple[int, str]] = set()  # the id spaces of the sources and of the targets
+        self._names: list[tuple[slice, Any]] = []  # where some vertices' keys are, and their new names
+
+    @property
+    def is_empty(self) -> bool:
+        return not self._pools
+
+    @property
+    def spellings(self) -> set[Spelling]:
+        return {spelling for _, spelling in self._pools}
+
+    def expect_share(self, share_read: float) -> None:
+        """Hear how much of the input has come, so that the edges are seldom moved to a larger array."""
+        count = self._filled[_SOURCES]
+        self._expected = int(count / share_read * _SPARE_ROOM)
+        if count >= _TELLING_EDGES:
+            self._check_disk(int(count / share_read))
+
+    def expect_edges(self, count: int) -> None:
+        """Hear how many edges are about to come."""
+        self._expected = max(self._expected, self._filled[_SOURCES] + count)
+        self._check_disk(self._filled[_SOURCES] + count)
+
+    def add(self, batch: Batch) -> None:
+        for start in range(0, len(batch.sources), SLICE_ROWS):
+            self._spaces.update(enumerate(spelling.space for spelling in batch.spellings))
+            run = slice(start, start + SLICE_ROWS)
+            source_pool, sources = self._keyed(batch.sources[run], batch.spellings[0])
+            target_pool, targets = self._keyed(batch.targets[run], batch.spellings[1])
+            self._store(_SOURCES, source_pool, sources)
+            self._store(_TARGETS, target_pool, targets)
+            mutual = batch.mutual[run] if isinstance(batch.mutual, np.ndarray) else batch.mutual
+            if self.directed and np.any(mutual):
+                chosen = mutual & ((sources != targets) | (source_pool is not target_pool))
+                self._store(_SOURCES, target_pool, targets[chosen])
+                self._store(_TARGETS, source_pool, sources[chosen])
+
+    def add_vertices(
+        self, ids: Ids | range, spelling: Spelling = PLAIN, names: Strings | None = None
+    ) -> None:
+        """Keep these vertices even if no edge touches them. `names` will replace their ids, unless empty."""
+        first = self._filled[_LONE]
+        for start in range(0, len(ids), SLICE_ROWS):
+            part = ids[start : start + SLICE_ROWS]
+            part = np.arange(part.start, part.stop) if isinstance(part, range) else part
+            self._store(_LONE, *self._keyed(part, spelling))
+        if names is not None and len(names):
+            self._names.append((slice(first, self._filled[_LONE]), names.to_arrow()))
+
+    def finish(self) -> EdgeList:
+        workspace = self._workspace
+        self._keys = [workspace.resized(*side) for side in zip(self._keys, self._filled, strict=True)]
+        groups = [
+            (pool.distinct(self._keys_of(pool)), spelling) for (_, spelling), pool in self._pools.items()
+        ]
+        new_names = [names for _, names in self._names]
+        workspace.set_aside(sum(len(ids) for ids, _ in groups), memory_for_names(groups, new_names))
+        for side in _SOURCES, _TARGETS:
+            self._keys[side] = workspace.refitted(self._keys[side])
+        ids, positions = order_ids(groups, self._note)
+        check_vertex_limit(len(ids))
+        if _spaces_overlap(groups, positions, len(ids)):
+            ids, positions = order_ids(self._with_spaces_apart(groups), self._note)
+        del groups
+        for pool, pool_positions in zip(self._pools.values(), positions, strict=True):
+            self._translate(pool, pool_positions)
+        if new_names:
+            named = np.concatenate([self._keys[_LONE][place] for place, _ in self._names])
+            ids, moves = renamed(ids, named, new_names, self._note)
+            for pool in self._pools.values():
+                self._translate(pool, moves)
+        edges = EdgeList(ids, self._keys[_SOURCES], self._keys[_TARGETS], self.directed)
+        self._keys, self._names = [], []  # the caller alone decides how long the edges live
+        return edges
+
+    def _check_disk(self, edges: int) -> None:
+        self._workspace.check_disk(edges, sum(map(spilled_bytes, self._keys)))
+
+    def _keyed(self, ids: Ids, spelling: Spelling) -> tuple[Pool, Keys]:
+        kind = pool_type(ids)
+        if (kind, spelling) not in self._pools:
+            self._pools[kind, spelling] = kind(self._workspace)
+        return self._pools[kind, spelling], self._pools[kind, spelling].keys(ids)
+
+    def _store(self, side: int, pool: Pool, keys: Keys) -> None:
+        place = slice(self._filled[side], self._filled[side] + len(keys))
+        if place.stop > len(self._keys[side]):
+            size = int(place.stop * (_SPARE_ROOM if spilled_bytes(self._keys[side]) else 2))
+            if side != _LONE and self._expected >= place.stop:
+                size = min(self._expected, _MAX_GROWTH * place.stop)
+            self._keys[side] = self._workspace.resized(self._keys[side], size)
+        if len(keys):
+            self._keys[side][place] = keys
+            self._filled[side] = place.stop
+            pool.slices.append((side, place))
+
+    def _keys_of(self, pool: Pool) -> list[Keys]:
+        return [self._keys[side][place] for side, place in pool.slices]
+
+    def _translate(self, pool: Pool, positions: Keys) -> None:
+        if not np.array_equal(positions, np.arange(len(positions), dtype=np.uint32)):
+            for keys in self._keys_of(pool):
+                keys[:] = positions.take(keys)
+
+    def _with_spaces_apart(self, groups: list[tuple[Distinct, Spelling]]) -> list[tuple[Distinct, Spelling]]:
+        spaces = [space for _, space in sorted(self._spaces)]
+        if len(spaces) == 2:
+            prefixes = {space: side.prefix for space, side in zip(spaces, SIDES, strict=True)}
+        else:
+            prefixes = {space: f"{space}:" for space in sorted(spaces) if space}
+        naming = ", ".join(f"{prefix!r} for {space!r}" for space, prefix in prefixes.items())
+        self._note(
+            f"Different kinds of vertex share ids, so a prefix keeps them apart: {naming}; "
+            "--no-bipartite joins them."
+        )
+        return [(ids, old._replace(prefix=prefixes.get(old.space, "") + old.prefix)) for ids, old in groups]
+
+
+def _spaces_overlap(groups: list[tuple[Distinct, Spelling]], positions: list[Keys], count: int) -> bool:
+    """Whether an id occurs in two named spaces."""
+    spaces = sorted({spelling.space for _, spelling in groups} - {""})
+    if len(spaces) < 2:
+        return False
+    owners = np.full(count, -1, np.int32)
+    for (_, spelling), places in zip(groups, positions, strict=True):
+        if spelling.space:
+            owner = spaces.index(spelling.space)
+            if not np.isin(owners[places], (-1, owner)).all():
+                return True
+            owners[places] = owner
+    return False
