@@ -184,11 +184,10 @@ def _run_task(t: Traversal, recorder: Any, task: int) -> int:
 
 
 @step
-def _close_round(t: Traversal, recorder: Any) -> int:
+def _close_round(t: Traversal) -> int:
     """Join the tasks' queues into the next frontier, and return the arcs that leave it."""
     status = t.status
     queue = t.buffer(t.queues, status[ROUND] + 1)
-    recorder.close_round(status[ROUND])
     size = frontier_arcs = 0
     for task in range(status[TASKS]):
         tally = t.tallies[task * TALLY_FIELDS :]
@@ -233,7 +232,7 @@ def start(t: Traversal, recorder: Any, sources: Span) -> None:
         t.tallies[OUT_ARCS] += t.outward.degree(v) + 1
     t.tallies[CHANGED] = len(sources)
     t.status[TASKS] = 1
-    _plan_round(t, _close_round(t, recorder))
+    _plan_round(t, _close_round(t))
 
 
 @kernel
