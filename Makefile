@@ -32,6 +32,7 @@ test-bounds: .venv/dev-installed
 	NUMBA_BOUNDSCHECK=1 $(PYTEST) tests/engine
 
 test-oldest: .venv-oldest/installed
+	rm -rf build/lib
 	.venv-oldest/bin/python -m pip install --quiet --no-deps --force-reinstall .
 	$(subst $(BIN),.venv-oldest/bin,$(PYTEST)) $(TESTS)
 
