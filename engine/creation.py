@@ -30,7 +30,8 @@ def build(
     """Index a graph, and return the open database. Without a `path` it stays in memory.
 
     `source` is a file or a list of files, an (m, 2) array, an iterable of pairs, a data frame,
-    an Arrow table, a SciPy sparse matrix, or a NetworkX or igraph graph.
+    an Arrow table, a stream of frames or arrays, a SciPy sparse matrix, or a NetworkX or igraph graph.
+    Whatever its reader has to guess causes an `InputWarning`.
 
     `budget` is the bytes of landmarks for each vertex: 0 for none, and by default 1024, lowered to
     fit 4 GiB. They come in clusters of `width` (1, 8, 16, 32 or 64) and `diameter` (2 to 6).

@@ -33,6 +33,7 @@ _CONNECT_SECONDS = 10
 @options.index_options
 @options.force_option
 @options.reader_options
+@options.vertex_options
 def ingest(paths: tuple[str, ...], force: bool, **settings: Any) -> None:
     """Turn graph files into a database.
 

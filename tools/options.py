@@ -98,4 +98,18 @@ reader_options = _together(
     _reader_option("--comment", metavar="CHAR", help="What starts a comment line; '' for no comments."),
     _reader_option("--encoding", metavar="NAME", help="Text encoding, such as utf-16 or cp1252."),
     _reader_option("--skip-bad-lines", is_flag=True, default=None, help="Skip and count malformed rows."),
+    _reader_option(
+        "--bipartite/--no-bipartite",
+        default=None,
+        help="Whether the two columns are different kinds of vertex.",
+    ),
+)
+
+vertex_options = _together(
+    _reader_option(
+        "--nodes", type=FILE, metavar="FILE", help="Table of vertices; all exist, even without edges."
+    ),
+    _reader_option(
+        "--name-column", metavar="COLUMN", help="Column of --nodes, or attribute, that replaces the ids."
+    ),
 )

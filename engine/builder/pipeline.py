@@ -50,7 +50,9 @@ def build(
             sink: Sink = MemorySink(uuid.uuid4().hex)
         else:
             sink = stack.enter_context(
-                _new_files(_resolved(path), input_paths(source), overwrite, options.pll)
+                _new_files(
+                    _resolved(path), input_paths(source, reader_settings.get("nodes")), overwrite, options.pll
+                )
             )
         job = Job(sink, threads, Progress(progress), max_memory)
         with job.progress.phase("Reading") as report:

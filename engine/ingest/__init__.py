@@ -2,6 +2,7 @@
 
 A file is unpacked (`streams`), decoded (`text`) and split (`rows`). A reader from `delimited`, `formats`
 or `objects` yields batches of edges with their ids as written, and `collector` turns those into positions.
+Every reader of a table asks `columns` which columns hold the ids.
 The readers are imported only when called, so that this module loads neither numba nor pyarrow.
 """
 
@@ -15,9 +16,9 @@ from .options import INPUT_FORMATS, Options, ReaderOptions
 if TYPE_CHECKING:
     from ..graph.edges import EdgeList
     from ..runtime.workspace import Workspace
-    from .pairs import Pairs
+    from .pairs import Pairs, Vertices
 
-__all__ = ["INPUT_FORMATS", "ReaderOptions", "input_paths", "read_graph", "read_pairs"]
+__all__ = ["INPUT_FORMATS", "ReaderOptions", "input_paths", "read_graph", "read_pairs", "read_vertices"]
 
 
 def read_graph(
@@ -28,48 +29,56 @@ def read_graph(
     workspace: "Workspace | None" = None,
     **options: Unpack[ReaderOptions],
 ) -> "EdgeList":
-    """Read a path, "-", a list of those, or an object in memory as one graph.
+    """Read a file, a folder of parts, "-", a list of those, or an object in memory as one graph.
 
     `progress` hears of the bytes read so far, and of their total if it is known.
     The edges lie in arrays of `workspace`. Each note of a reader is also an `InputWarning`.
     """
     checked = Options.checked(options)
     from ..runtime.workspace import Workspace
-    from .graphs import read_files, read_object
+    from .graphs import graph_of
 
-    workspace = workspace or Workspace()
-    files = _files(source)
-    return (
-        read_files(files, bool(directed), progress, checked, workspace)
-        if files
-        else read_object(source, directed, checked, workspace)
-    )
+    return graph_of(source, directed, progress, checked, workspace or Workspace())
 
 
 def read_pairs(
     source: str | os.PathLike[str],
     *,
     is_vertex: Callable[[str], bool] | None = None,
+    keep_columns: bool = False,
     **options: Unpack[ReaderOptions],
 ) -> Iterator["Pairs"]:
     """Read pairs of ids from a path or "-", in order, a batch at a time.
 
-    `is_vertex` settles whether a doubtful row is a pair. Rows that are left out cause a warning.
+    `is_vertex` helps to find the id columns, and settles whether a doubtful row is a pair. With
+    `keep_columns`, each batch also has all the columns of its rows. Rows that are left out cause a warning.
     """
-    checked = Options.checked(options)
-    from .pairs import pair_batches
-
-    return pair_batches(_files(source)[0], is_vertex, checked)
+    return _lookups(source, "PAIRS", Options.checked(options), is_vertex, keep_columns)
 
 
-def input_paths(source: object) -> list[Path]:
+def read_vertices(
+    source: str | os.PathLike[str],
+    *,
+    is_vertex: Callable[[str], bool] | None = None,
+    **options: Unpack[ReaderOptions],
+) -> Iterator["Vertices"]:
+    """Read one column of ids as `read_pairs` reads two. `source_column` or `is_vertex` picks it."""
+    return _lookups(source, "VERTICES", Options.checked(options), is_vertex, False)
+
+
+def _lookups(
+    source: Any, goal: str, options: Options, is_vertex: Callable[[str], bool] | None, keep_columns: bool
+) -> Iterator[Any]:
+    from ..runtime.workspace import Workspace
+    from .context import Context, Goal
+    from .pairs import lookup_batches
+
+    context = Context(options, Workspace(), goal=Goal[goal], is_vertex=is_vertex, keep_columns=keep_columns)
+    return lookup_batches(source, context)
+
+
+def input_paths(source: object, nodes: object = None) -> list[Path]:
     """The files that `read_graph` would read."""
-    return [file for file in _files(source) if file is not None]
+    from .streams import files_of
 
-
-def _files(source: object) -> list[Path | None]:
-    """The paths that a source names, with None for standard input."""
-    items: Any = source if isinstance(source, list | tuple) else [source]
-    if not all(isinstance(item, str | os.PathLike) for item in items):
-        return []
-    return [None if item == "-" else Path(item) for item in items]
+    return [file for file in files_of(source) + files_of(nodes) if file is not None]

@@ -1,7 +1,7 @@
-"""Reading a whole graph, from files or from an object."""
+"""Reading a whole graph, from files or from an object, and its table of vertices."""
 
+import re
 from collections.abc import Callable
-from pathlib import Path
 from typing import Any
 
 from cbfs.storage.errors import InputError
@@ -9,68 +9,86 @@ from cbfs.storage.errors import InputError
 from ..graph.edges import EdgeList
 from ..runtime.memory import exhaustion_explained
 from ..runtime.workspace import Workspace
-from .context import Context
-from .objects.detection import object_batches
+from .collector.edges import Batch
+from .columns.names import declared_space, noun
+from .context import Context, Goal
+from .faults import shown
+from .ids import PLAIN, Spelling
 from .objects.networks import is_directed_graph
 from .options import Options
-from .streams import BLOCK_BYTES, open_stream
+from .sources import Progress, source_batches
+from .strings import Ids, Strings
 
-_REMEDY = "free some, or use a larger machine"
+_REMEMBERED_IDS = 2**18  # of the edges, by which the id column of a table of vertices is found
 
 
-def read_files(
-    files: list[Path | None],
-    directed: bool,
-    progress: Callable[[int, int | None], None] | None,
-    options: Options,
-    workspace: Workspace,
+def graph_of(
+    source: Any, directed: bool | None, progress: Progress | None, options: Options, workspace: Workspace
 ) -> EdgeList:
-    from .formats.detection import file_batches  # objects need none of the readers of files
-
-    context = Context(options, directed, workspace)
-    total, done, names = _total_size(files), 0, []
-
-    def advance(count: int) -> None:
-        nonlocal done
-        done = done + count if total is None else min(done + count, total)
-        if total and done > BLOCK_BYTES:  # a reader that seeks has only its first bytes counted
-            context.edges.expect_share(done / total)
-        if progress:
-            progress(done, total)
-
-    with exhaustion_explained("reading the graph", _REMEDY):
-        for file in files:
-            with open_stream(file, advance) as stream:
-                names.append(stream.name)
-                if len(files) > 1 and not stream.head:  # as some parts of a Spark job's output are
-                    context.note(f"{stream.name} is empty.", "empty")
-                    continue
-                for batch in file_batches(stream, context):
-                    context.edges.add(batch)
-        if context.edges.is_empty:
-            raise InputError(f"{', '.join(names)} holds no edges; it should hold two ids on each line")
-        advance(total or 0)
-        return _finish(context)
-
-
-def read_object(source: Any, directed: bool | None, options: Options, workspace: Workspace) -> EdgeList:
-    context = Context(options, is_directed_graph(source) if directed is None else bool(directed), workspace)
-    with exhaustion_explained("reading the graph", _REMEDY):
-        for batch in object_batches(source, context):
+    context = Context(
+        options, workspace, directed=is_directed_graph(source) if directed is None else bool(directed)
+    )
+    seen: set[str] = set()
+    with exhaustion_explained("reading the graph", "free some, or use a larger machine"):
+        for batch in source_batches(source, context, progress):
+            _check_name_column(context)
             context.edges.add(batch)
-        return _finish(context)
-
-
-def _total_size(files: list[Path | None]) -> int | None:
-    try:
-        sizes = [file.stat().st_size for file in files if file and file.is_file()]
-    except OSError:
-        return None
-    return sum(sizes) if len(sizes) == len(files) else None
-
-
-def _finish(context: Context) -> EdgeList:
-    edges = context.edges.finish()
+            if options.nodes is not None and len(seen) < _REMEMBERED_IDS:
+                seen.update(_words(batch.sources), _words(batch.targets))
+        _check_name_column(context)
+        if options.nodes is not None:
+            _add_nodes(context, seen.__contains__ if seen else None)
+        edges = context.edges.finish()
     edges.report = context.report
     context.warn()
     return edges
+
+
+def _words(ids: Ids) -> list[str]:
+    return ids.words() if isinstance(ids, Strings) else list(map(str, ids.tolist()))
+
+
+def _check_name_column(context: Context) -> None:
+    if (
+        context.options.name_column is not None
+        and context.options.nodes is None
+        and not context.has_new_names
+    ):
+        raise InputError("--name-column needs vertices that have attributes; give their table as --nodes")
+
+
+def _add_nodes(graph: Context, is_vertex: Callable[[str], bool] | None) -> None:
+    given = graph.options
+    options = Options(
+        target_column=given.name_column, encoding=given.encoding, skip_bad_lines=given.skip_bad_lines
+    )
+    context = Context(options, graph.workspace, goal=Goal.VERTICES, is_vertex=is_vertex)
+    is_unrelated = is_vertex is not None
+    for batch in source_batches(given.nodes, context):
+        if not len(batch.sources):
+            continue
+        names = batch.targets if given.name_column is not None else None
+        names = names if names is None or isinstance(names, Strings) else Strings.of(_words(names))
+        spelling = _spelling_of_nodes(context.report["columns"][0], batch, graph)
+        graph.edges.add_vertices(batch.sources, spelling, names)
+        is_unrelated = is_unrelated and not any(map(is_vertex or bool, _words(batch.sources)))
+    if is_unrelated and not any(spelling.prefix for spelling in graph.edges.spellings):
+        graph.note("No id in the table of --nodes was found among the ends of the first edges.")
+    for note in context.report["notes"]:
+        graph.note(note)
+    graph.report["skipped_lines"] += context.report["skipped_lines"]
+
+
+def _spelling_of_nodes(heading: str, batch: Batch, graph: Context) -> Spelling:
+    """Where the edges join two kinds of vertex, the name of the id column says which the table lists."""
+    kinds = {Spelling(prefix=spelling.prefix, space=spelling.space) for spelling in graph.edges.spellings}
+    if len(kinds) < 2:
+        return kinds.pop() if kinds else PLAIN
+    if (kind := declared_space(heading).lower() or noun(heading)) and kind in graph.spellings:
+        return graph.spellings[kind]
+    if isinstance(batch.sources, Strings) and re.fullmatch("[LR].+", batch.sources.word(0)):
+        return PLAIN
+    raise InputError(
+        f"the edges join two kinds of vertex, and the column {shown(heading)} of --nodes does not say "
+        "which it lists; name it as in the table of edges, or write its ids as L1 and R1"
+    )

@@ -1,6 +1,14 @@
-"""How the ids of a column are spelled as names."""
+"""How ids are written: integers in unusual spellings, marks for missing ones, and names with a prefix."""
 
 from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .strings import Strings
+from .words import FLOAT_SPELLING, is_missing
+
+_EXACT_BELOW = 2**53
 
 
 class Spelling(NamedTuple):
@@ -14,3 +22,24 @@ class Spelling(NamedTuple):
 
 PLAIN = Spelling()
 SIDES = Spelling(prefix="L"), Spelling(prefix="R")
+
+
+def spelled_integers(
+    words: Strings, pattern: str = FLOAT_SPELLING
+) -> tuple[NDArray[np.int64], NDArray[np.bool_]]:
+    """The values of some words, and which of them are exact integers that are spelled as `pattern` says."""
+    import pyarrow as pa
+    import pyarrow.compute as pc
+
+    texts = words.to_arrow()
+    matches = pc.match_substring_regex(texts, f"^(?:{pattern})$")
+    values = np.full(len(words), np.inf)
+    chosen = np.from_dlpack(matches.cast(pa.uint8())).view(np.bool_)
+    values[chosen] = np.from_dlpack(texts.filter(matches).cast(pa.float64()))
+    exact = (np.abs(values) < _EXACT_BELOW) & (values == np.trunc(values))
+    return np.where(exact, values, 0).astype(np.int64), exact
+
+
+def first_name(words: Strings, rows: NDArray[np.integer]) -> int | None:
+    """The first of some rows whose word is no mark for a missing value."""
+    return next((int(row) for row in rows if not is_missing(words.word(row))), None)

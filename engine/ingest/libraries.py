@@ -12,7 +12,7 @@ def import_extra(module: str, purpose: str) -> Any:
     try:
         return import_module(module)
     except ImportError:
-        package = module.partition(".")[0]
+        package = module if module.startswith("backports.") else module.partition(".")[0]
         raise InputError(
             f"reading {purpose} needs {package}, from the extra 'formats'; "
             f"install it with: pip install {package}"

@@ -1,8 +1,9 @@
 """The options that say how to read a source."""
 
 import codecs
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, fields
+from functools import partial
 from typing import Any, Self, TypedDict
 
 from cbfs.storage.errors import InputError
@@ -10,6 +11,7 @@ from cbfs.storage.errors import InputError
 INPUT_FORMATS = (
     *("edgelist", "csv", "tsv", "mtx", "metis", "dimacs", "ligra", "csr"),
     *("parquet", "arrow", "npy", "npz", "xlsx", "graphml", "gml", "pajek"),
+    *("gexf", "json", "jsonl", "sif", "adjlist", "ntriples", "turtle", "mat"),
 )
 _FORMAT_ALIASES = {
     "snap": "edgelist",
@@ -18,6 +20,8 @@ _FORMAT_ALIASES = {
     "matrixmarket": "mtx",
     "matrix-market": "mtx",
     "feather": "arrow",
+    "ndjson": "jsonl",
+    "nt": "ntriples",
 }
 _DELIMITER_NAMES = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";", "pipe": "|"}
 
@@ -33,6 +37,9 @@ class ReaderOptions(TypedDict, total=False):
     comment: str | None
     encoding: str | None
     skip_bad_lines: bool
+    bipartite: bool | None
+    nodes: Any
+    name_column: str | int | None
 
 
 @dataclass(frozen=True)
@@ -47,6 +54,9 @@ class Options:
     comment: str | None = None
     encoding: str | None = None
     skip_bad_lines: bool = False
+    bipartite: bool | None = None
+    nodes: Any = None
+    name_column: str | int | None = None
 
     @classmethod
     def checked(cls, given: Mapping[str, Any]) -> Self:
@@ -63,6 +73,12 @@ class Options:
     def names_columns(self) -> bool:
         return self.source_column is not None or self.target_column is not None
 
+    @property
+    def wished_names(self) -> list[str]:
+        """The columns that are asked for by name, not by number."""
+        wishes = self.source_column, self.target_column
+        return [wish for wish in wishes if isinstance(wish, str) and not wish.isdecimal()]
+
 
 def _format(value: object) -> str:
     name = str(value).lower()
@@ -72,10 +88,10 @@ def _format(value: object) -> str:
     return name
 
 
-def _header(value: object) -> bool:
+def _flag(name: str, value: object) -> bool:
     # pandas' `header=0` means that there is one, so a number is not taken for a truth value.
     if not isinstance(value, bool):
-        raise InputError(f"header must be True, False or None, not {value!r}")
+        raise InputError(f"{name} must be True, False or None, not {value!r}")
     return value
 
 
@@ -100,9 +116,10 @@ def _encoding(value: Any) -> str:
         raise InputError(f"unknown encoding {value!r}; give one such as utf-8, utf-16 or cp1252") from None
 
 
-_CHECKS = {
+_CHECKS: dict[str, Callable[[Any], Any]] = {
     "input_format": _format,
-    "header": _header,
+    "header": partial(_flag, "header"),
+    "bipartite": partial(_flag, "bipartite"),
     "delimiter": _delimiter,
     "comment": _comment,
     "encoding": _encoding,

@@ -1,60 +1,101 @@
-"""Reading pairs to look up, through the readers of edge lists."""
+"""Reading pairs or single vertices to look up, through the readers of edge lists."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from cbfs.storage.errors import InputError
+
 from ..runtime.units import counted
-from ..runtime.workspace import Workspace
 from .collector.order import is_guarded
-from .context import Context
-from .formats.detection import file_batches
+from .context import Context, Goal
 from .ids import Spelling
-from .options import Options
-from .streams import open_stream
+from .sources import source_batches
 from .strings import Ids, Strings, arrow_integers
 
 
 @dataclass(frozen=True)
-class Pairs:
-    """Both ends are int64 arrays if all the batch's ids are integers, and Arrow strings otherwise."""
-
-    sources: Any
-    targets: Any
+class _Rows:
     _lines: NDArray[np.int64]
 
     def __len__(self) -> int:
         return len(self._lines)
 
     def line(self, index: int) -> int:
-        """The line of a pair in its file, or its row in a table."""
+        """The line of a row in its file, or its number in a table."""
         return int(self._lines[index])
 
 
-def pair_batches(
-    file: Path | None, is_vertex: Callable[[str], bool] | None, options: Options
-) -> Iterator[Pairs]:
-    context = Context(options, True, Workspace())
-    context.for_pairs, context.is_vertex = True, is_vertex
-    with open_stream(file, lambda count: None) as stream:
-        for batch in file_batches(stream, context):
-            if not len(batch.lines):
-                continue
-            ends: list[Any] = [batch.sources, batch.targets]
-            if any(isinstance(ids, Strings) for ids in ends) or any(
-                spelling.prefix for spelling in batch.spellings
-            ):
-                ends = [_names(*column, is_vertex) for column in zip(ends, batch.spellings, strict=True)]
-            else:
-                ends = [np.ascontiguousarray(ids, np.int64) for ids in ends]
-            yield Pairs(ends[0], ends[1], np.array(batch.lines))
+@dataclass(frozen=True)
+class Vertices(_Rows):
+    """`ids` is an int64 array if all the batch's ids are integers, and Arrow strings otherwise."""
+
+    ids: Any
+
+
+@dataclass(frozen=True)
+class Pairs(_Rows):
+    """Both ends are int64 arrays if all the batch's ids are integers, and Arrow strings otherwise.
+
+    With `keep_columns`, `table` is an Arrow record batch of all the input's columns, of which `ends` are
+    the positions of the sources and the targets. Without a header, `column_names` is None and the
+    table's columns are named by their numbers from 1.
+    """
+
+    sources: Any
+    targets: Any
+    table: Any = None
+    ends: tuple[int, int] = (0, 1)
+    column_names: tuple[str, ...] | None = None
+
+
+def lookup_batches(source: Any, context: Context) -> Iterator[Any]:
+    """`Pairs` or `Vertices`, as the context asks. Only to show its columns does a batch come empty."""
+    if context.options.nodes is not None or context.options.name_column is not None:
+        raise InputError("--nodes and --name-column are for building a graph; leave them out")
+    schema = None
+    for batch in source_batches(source, context):
+        if not len(batch.lines) and (schema is not None or batch.table is None):
+            continue
+        sides = 1 if context.goal is Goal.VERTICES else 2
+        ends: list[Any] = [batch.sources, batch.targets][:sides]
+        if any(isinstance(ids, Strings) for ids in ends) or any(
+            spelling.prefix for spelling in batch.spellings
+        ):
+            ends = [_names(*column, context.is_vertex) for column in zip(ends, batch.spellings, strict=False)]
+        else:
+            ends = [np.ascontiguousarray(ids, np.int64) for ids in ends]
+        lines, columns = np.array(batch.lines), context.columns
+        if sides == 1:
+            yield Vertices(lines, ends[0])
+        elif not context.keep_columns:
+            yield Pairs(lines, *ends)
+        else:
+            table = _record_batch(batch.table, columns.names, schema)
+            schema = table.schema
+            yield Pairs(
+                lines, ends[0], ends[1], table, (columns.source, columns.target), columns.names or None
+            )
     if skipped := context.report["skipped_lines"]:
         context.note(f"{counted(skipped, 'bad row')} skipped in all.")
     context.warn()
+
+
+def _record_batch(columns: list[Any] | None, names: tuple[str, ...], schema: Any) -> Any:
+    import pyarrow as pa
+
+    if columns is None:
+        raise InputError("the other columns can be kept only where each pair has a row of its own")
+    labels = [*names, *map(str, range(len(names) + 1, len(columns) + 1))]
+    table = pa.record_batch(columns, names=labels)
+    if schema is not None and not table.schema.equals(schema):
+        raise InputError(
+            "the parts of the input have different columns, so they cannot be kept; give one part"
+        )
+    return table
 
 
 def _names(ids: Ids, spelling: Spelling, is_vertex: Callable[[str], bool] | None) -> Any:

@@ -17,6 +17,7 @@ from .faults import shown
 from .limits import MAX_LINE_BYTES, InputLimitError
 from .strings import Strings
 from .text import Text
+from .words import is_count
 
 BLANKS = " "
 _ROOMY_BYTES = 2**20 - 1
@@ -108,10 +109,6 @@ class Rows:
         return shown(" ".join(self.words(row, 32)))
 
 
-def is_count(word: str) -> bool:
-    return word.isascii() and word.isdigit() and len(word) < 100
-
-
 def read_rows(text: Text, dialect: Dialect) -> Iterator[Rows]:
     """The rows of each block, which last until the next are asked for.
 
@@ -129,10 +126,10 @@ def read_rows(text: Text, dialect: Dialect) -> Iterator[Rows]:
         yield rows
 
 
-def sample_rows(text: Text, dialect: Dialect) -> tuple[Rows, bool]:
+def sample_rows(text: Text, dialect: Dialect, least_bytes: int = 0) -> tuple[Rows, bool]:
     """The first rows, without consuming them, and whether they are all."""
     for size, enough in _SAMPLE_SIZES.items():
-        head, complete = text.peek(size)
+        head, complete = text.peek(max(size, least_bytes))
         rows = _Splitter(text.name, dialect).split(head, complete)
         if complete or len(rows.with_data()) >= enough:
             break

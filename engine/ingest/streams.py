@@ -4,31 +4,36 @@ import bz2
 import gzip
 import io
 import lzma
+import os
 import re
 import sys
+import tarfile
 import zipfile
-import zlib
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from functools import cached_property
+from itertools import takewhile
 from pathlib import Path, PurePath
 from tempfile import TemporaryDirectory
 from typing import Any
+from urllib.parse import unquote
 
 import numpy as np
 
-from cbfs.storage.errors import InputError, LimitError
+from cbfs.storage.errors import Error, InputError, LimitError
 
 from ..runtime.escapes import escape_controls
 from .faults import shown
-from .libraries import damage_explained
+from .libraries import damage_explained, import_extra
 
 BLOCK_BYTES = 1_000_000
 _HEAD_BYTES = 2**14
 _MAX_LAYERS = 4
+_HIVE_NULL = "__HIVE_DEFAULT_PARTITION__"
 _PACKED_SUFFIXES = re.compile(r"(\.(gz|gzip|bz2|xz|zst|zstd|zip))+$")
+_USUAL_ZSTD_WINDOW = 2**27
 _NOT_A_GRAPH = re.compile(
-    r"(^|/)(__macosx/|\.[^./]|readme|licen[cs]e|citation|meta\.)|(/|\.html?|\.md|\.pdf)$"
+    r"(^|/)(__macosx/|\.[^./]|readme|licen[cs]e|citation|meta\.|ent\.)|(/|\.html?|\.md|\.pdf)$"
 )
 
 
@@ -38,6 +43,9 @@ class Stream(io.RawIOBase):
     def __init__(self, file: Any, name: str, cleanup: ExitStack, packing: str | None = None) -> None:
         self.name = name
         self.suffix = ""
+        self.partition: dict[
+            str, int | str | None
+        ] = {}  # the columns that Hive keeps in the names of folders
         self.cleanup = cleanup
         self.path: Path | None = None  # known while these are the bytes of a regular file
         self.on_read: Callable[[int], None] = lambda count: None
@@ -98,7 +106,9 @@ class Stream(io.RawIOBase):
                 self.on_read(len(piece))
                 if self._packing:
                     self._lines += int(np.count_nonzero(np.frombuffer(piece, np.uint8) == ord("\n")))
-        except (OSError, EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile) as error:
+        except (Error, MemoryError):
+            raise
+        except Exception as error:  # each unpacker has its own kinds
             if self._packing is None:
                 raise InputError(f"cannot read {self.name}: {error}") from error
             raise InputError(
@@ -121,6 +131,35 @@ def open_stream(path: Path | None, on_read: Callable[[int], None]) -> Iterator[S
         yield stream
 
 
+def files_of(source: object) -> list[Path | None]:
+    """The files that a source names, with None for standard input. An object in memory names none."""
+    items: Any = source if isinstance(source, list | tuple) else [source]
+    if not all(isinstance(item, str | os.PathLike) for item in items):
+        return []
+    files: list[Path | None] = []
+    for item in items:
+        files += [None] if item == "-" else _parts_in(Path(item)) if os.path.isdir(item) else [Path(item)]
+    return files
+
+
+def _parts_in(folder: Path) -> list[Path]:
+    """The files of a table that Spark, Dask or DuckDB wrote in parts, whose names differ only in numbers."""
+    inner = (path.relative_to(folder) for path in folder.rglob("*") if path.is_file())
+    parts = sorted(
+        path
+        for path in inner
+        if not any(step[0] in "._" and "=" not in step for step in path.parts)
+        and not _NOT_A_GRAPH.search(path.name.lower())
+    )
+    kinds = {re.sub("[0-9a-f-]{16,}|[0-9]+", "", path.name): path for path in parts}
+    if len(kinds) != 1:
+        listing = ", ".join(shown(path) for path in list(kinds.values())[:5]) or "no graph"
+        raise InputError(
+            f"{escape_controls(str(folder))} is a folder that holds {listing}; name the files with the edges"
+        )
+    return [folder / path for path in parts]
+
+
 def _open_stdin(cleanup: ExitStack) -> Stream:
     if sys.stdin is None:
         raise InputError("standard input is closed; name a file")
@@ -134,11 +173,13 @@ def _open_file(path: Path, cleanup: ExitStack) -> Stream:
         stream = Stream(cleanup.enter_context(path.open("rb")), name, cleanup)
     except FileNotFoundError:
         raise InputError(f"{name} does not exist; check the path") from None
-    except IsADirectoryError:
-        raise InputError(f"{name} is a folder; name the files in it") from None
     except (OSError, ValueError) as error:
         raise InputError(f"cannot read {name}: {getattr(error, 'strerror', error)}") from None
     stream.suffix = _suffix(path.name)
+    for folder in takewhile(lambda folder: "=" in folder.name, path.absolute().parents):
+        key, _, value = map(unquote, folder.name.partition("="))
+        is_number = re.fullmatch("0|-?[1-9][0-9]{0,17}", value)
+        stream.partition[key] = int(value) if is_number else None if value == _HIVE_NULL else value
     stream.path = path if path.is_file() else None
     return stream
 
@@ -150,12 +191,14 @@ def _suffix(name: str) -> str:
 def _unpack(stream: Stream) -> Stream | None:
     if stream.head.startswith((b"PK\3\4", b"PK\5\6")):
         return _unzip(stream)
+    if re.match(rb"(?s).{257}ustar[\0 ]", stream.head):
+        return _untar(stream)
     for packing, (magic, unpacker) in _COMPRESSIONS.items():
         if re.match(magic, stream.head):
             inner = Stream(
                 stream.cleanup.enter_context(unpacker(stream)), stream.name, stream.cleanup, packing
             )
-            inner.suffix = stream.suffix
+            inner.suffix, inner.partition = stream.suffix, stream.partition
             return inner
     return None
 
@@ -166,18 +209,33 @@ def _unzip(stream: Stream) -> Stream | None:
         archive = stream.cleanup.enter_context(zipfile.ZipFile(stream.as_file()))
         if zipped_format(stream):
             return None
-        members = archive.infolist()
-        if len(members) > 1:
-            members = [member for member in members if not _NOT_A_GRAPH.search(member.filename.lower())]
-        if len(members) != 1:
-            listing = ", ".join(shown(member.filename) for member in members[:5]) or "no graph"
-            raise InputError(f"{stream.name} holds {listing}; unpack it and name the file with the edges")
-        (member,) = members
+        member = archive.getinfo(_the_graph(stream.name, archive.namelist()))
         name = f"{stream.name} ({escape_controls(member.filename)})"
         inner = Stream(stream.cleanup.enter_context(archive.open(member)), name, stream.cleanup, "zip")
     inner.suffix = _suffix(member.filename)
     inner.on_read = lambda count: stream.on_read(count * member.compress_size // max(member.file_size, 1))
     return inner
+
+
+def _untar(stream: Stream) -> Stream:
+    with damage_explained(stream.name, "tar"):
+        archive = stream.cleanup.enter_context(tarfile.open(stream.as_file(), "r:"))  # noqa: SIM115
+        member = _the_graph(stream.name, [member.name for member in archive if member.isfile()])
+        name = f"{stream.name} ({escape_controls(member)})"
+        inner = Stream(archive.extractfile(member), name, stream.cleanup, "tar")
+    inner.suffix = _suffix(member)
+    return inner
+
+
+def _the_graph(name: str, members: list[str]) -> str:
+    """The one graph in an archive. KONECT calls it `out.*`, and SuiteSparse names it after its folder."""
+    likely = [member for member in members if not _NOT_A_GRAPH.search(member.lower())]
+    usual = [member for member in likely if re.search(r"(^|/)(out\.[^/]*|([^/]+)/\3\.mtx)$", member)]
+    for choice in members, likely, usual:
+        if len(choice) == 1:
+            return choice[0]
+    listing = ", ".join(map(shown, likely[:5])) or "no graph"
+    raise InputError(f"{name} holds {listing}; unpack it and name the file with the edges")
 
 
 def zipped_format(stream: Stream) -> str | None:
@@ -191,7 +249,22 @@ def zipped_format(stream: Stream) -> str | None:
 def _unzstd(stream: Stream) -> Any:
     import pyarrow as pa
 
+    if _zstd_window(stream.head) > _USUAL_ZSTD_WINDOW:  # as `zstd --long` may write, and Arrow refuses
+        zstd = import_extra(
+            "compression.zstd" if sys.version_info >= (3, 14) else "backports.zstd", "zstd --long"
+        )
+        limit = zstd.DecompressionParameter.window_log_max
+        return zstd.ZstdFile(stream, options={limit: limit.bounds()[1]})
     return pa.CompressedInputStream(stream, "zstd")
+
+
+def _zstd_window(head: bytes) -> int:
+    """The bytes of history that the first frame needs, from its header (RFC 8878)."""
+    if len(head) < 14 or head[0] != 0x28:
+        return 0
+    if not head[4] & 0x20:
+        return (8 + (head[5] & 7)) << (7 + (head[5] >> 3))
+    return int.from_bytes(head[5 : 5 + (1 << (head[4] >> 6))], "little")  # one segment, of this size
 
 
 _COMPRESSIONS: dict[str, tuple[bytes, Callable[[Any], Any]]] = {

@@ -41,6 +41,10 @@ class Strings:
     def word(self, index: int) -> str:
         return self.text[self.starts[index] : self.ends[index]].tobytes().decode(errors="replace")
 
+    def words(self) -> list[str]:
+        text, bounds = self.text.data, zip(self.starts.tolist(), self.ends.tolist(), strict=True)
+        return [str(text[start:end], "utf-8", "replace") for start, end in bounds]
+
     def are_quoted(self) -> NDArray[np.bool_]:
         return self.text[self.starts - 1] == ord('"')
 
@@ -58,14 +62,28 @@ class Strings:
         matches[candidates] = True
         return matches
 
+    def with_padding(self, blanks: str) -> "Strings":
+        """These fields with the blanks around them, which splitting a row drops."""
+        is_blank, starts, ends = (
+            np.isin(np.arange(256), list(blanks.encode())),
+            self.starts.copy(),
+            self.ends.copy(),
+        )
+        for bounds, step, outside in (starts, -1, -1), (ends, 1, 0):
+            rows = np.flatnonzero(self.starts < self.ends)
+            while len(rows := rows[is_blank[self.text[bounds[rows] + outside]]]):
+                bounds[rows] += step
+        return Strings(self.text, starts, ends)
+
     def to_arrow(self) -> Any:
-        """Copy the strings, which must lie in the order of their buffer, into an Arrow array."""
+        """Copy the strings into an Arrow array. Unless empty, they must lie in their buffer's order."""
         import pyarrow as pa
 
         # With each gap taken for a string too, the buffer already is an Arrow array.
         offsets = np.stack([self.starts, self.ends], axis=1, dtype=np.int64).ravel()
         if not len(offsets):
-            return pa.array([], pa.large_string())
+            return pa.nulls(0, pa.large_string())
+        np.maximum.accumulate(offsets, out=offsets)
         padded = pa.LargeStringArray.from_buffers(
             len(offsets) - 1, pa.py_buffer(offsets), pa.py_buffer(self.text)
         )

@@ -1,6 +1,7 @@
 """Text in whatever encoding it was saved, as blocks of UTF-8."""
 
 import codecs
+import re
 from collections import deque
 from collections.abc import Callable, Iterator
 
@@ -17,7 +18,7 @@ _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8",
 }
-_LEGACY_ENCODING = "cp1252"
+_LEGACY_ENCODINGS = {"cp1252": "Windows-1252", "cp1251": "Windows-1251"}
 # Windows-1252 text holds a sequence that is also UTF-8 now and then; more than this share is a mix.
 _CHANCE_UTF8_SHARE = 0.1
 
@@ -29,7 +30,7 @@ class Text:
         self.stream = stream
         self.name = stream.name
         self._note = note
-        self._encoding = _evident_encoding(stream.head, encoding)
+        self._encoding = encoding or marked_encoding(stream.head)
         self._lines = 0
         self._unread = self._transcode()
         self._ahead: deque[bytes] = deque()
@@ -77,8 +78,12 @@ class Text:
         valid = len(text) - len(text.encode("ascii", "ignore")) - invalid
         if valid > invalid * _CHANCE_UTF8_SHARE:
             return "utf-8"
-        self._note(f"{self.name} is not UTF-8, so it was read as Windows-1252; --encoding names another.")
-        return _LEGACY_ENCODING
+        # Western words have an accent here and there, while Cyrillic ones have no ASCII letters at all.
+        in_runs = sum(map(len, re.findall(rb"[\xc0-\xff]{3,}", block)))
+        encoding = "cp1251" if 2 * in_runs > invalid else "cp1252"
+        title = _LEGACY_ENCODINGS[encoding]
+        self._note(f"{self.name} is not UTF-8, so it was read as {title}; --encoding names another.")
+        return encoding
 
     def _decode(self, decoder: codecs.IncrementalDecoder, block: bytes) -> bytes:
         try:
@@ -101,9 +106,7 @@ def _count_lines(text: bytes) -> int:
     return int(np.count_nonzero(characters == ord("\n")) or np.count_nonzero(characters == ord("\r")))
 
 
-def _evident_encoding(head: bytes, chosen: str | None) -> str | None:
-    if chosen:
-        return chosen
+def marked_encoding(head: bytes) -> str | None:
     for mark, encoding in _BYTE_ORDER_MARKS.items():
         if head.startswith(mark):
             return encoding

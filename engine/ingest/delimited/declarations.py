@@ -1,12 +1,13 @@
 """What the top of a file declares about the graph: in SNAP's and KONECT's comments, or in a row of counts."""
 
 import re
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from cbfs.storage.errors import InputError
 
 from ..context import Context
-from ..rows import is_count
+from ..words import is_count
 from .sample import Row, Sample
 
 _KONECT_KIND = re.compile(r"%+\s*(sym|asym|bip)(\s+[\w-]+)*\s*")
@@ -49,6 +50,22 @@ def _count(pattern: re.Pattern[str], comments: list[tuple[int, str]]) -> tuple[i
     return next(
         ((line, int(match[1])) for line, text in comments if (match := pattern.fullmatch(text))), None
     )
+
+
+def check_lone_counts(name: str, counts: Sequence[Row], total: int, ids: range, context: Context) -> None:
+    """Accept numbers above the data only if they count its `total` rows, or the vertices that `ids` spans."""
+    numbers = [int(row.words[0]) for row in counts]
+    vertices = numbers[0]
+    is_exact = bool(ids) and vertices in (ids[-1], ids[-1] + 1)
+    if (is_exact and len(numbers) == 1) or (ids and vertices >= ids[-1] and numbers[1:] == [total]):
+        context.declare_vertices(vertices, f"{name}, line {counts[0].line}")
+        if vertices == ids[-1] or ids[0] == 0:  # otherwise they could be numbered from 0 or from 1
+            context.edges.add_vertices(range(min(ids[0], 1), vertices + min(ids[0], 1)))
+        return context.note(f"{name}, line {counts[0].line} was taken for the number of vertices.")
+    if numbers == [total]:
+        return context.note(f"{name}, line {counts[0].line} was taken for the number of edges.")
+    fault = "has one id, not two, and counts neither the vertices nor the edges"
+    context.reject_one(f"{name}, line {counts[0].line}: '{vertices}' {fault}")
 
 
 def check_for_counts(name: str, rows: list[Row], total: int, context: Context) -> None:

@@ -1,15 +1,18 @@
 """Finding the delimiter that fits the first rows best."""
 
 import re
+from itertools import zip_longest
 from typing import NamedTuple
 
 from cbfs.storage.errors import InputError
 
+from ..columns.choice import is_header
+from ..context import Context, Goal
 from ..options import Options
 from ..rows import BLANKS
 from ..text import Text
-from .sample import MAX_TITLE_ROWS, Row, Sample, is_header, split_sample
-from .words import is_integer, is_number
+from ..words import is_integer, is_number
+from .sample import MAX_TITLE_ROWS, Row, Sample, split_sample
 
 _DELIMITERS = ("\t", ";", "|", ",", BLANKS)  # the earlier, the less likely within a name
 _ATTRIBUTES = re.compile(r"""\s\{['"]""")
@@ -18,14 +21,17 @@ _SEPARATING_COMMA = re.compile(rb"(?m)^[^#%\r\n]*?([^0-9],[^ ]|,[^ 0-9])")
 _EXCEL_HINT = re.compile(rb'"?sep=([\t -/:-@|~^])"?[ \t,;]*(\r|\n|$)', re.I)
 
 
-def take_sample(text: Text, options: Options) -> Sample:
+def take_sample(text: Text, context: Context, delimiter: str | None) -> Sample:
     """Sample the text, split by the delimiter that it or the options name, or else that fits best."""
+    options = context.options
     hint = _EXCEL_HINT.match(text.peek(64)[0])
-    chosen = options.delimiter or (hint and hint[1].decode()) or {"tsv": "\t"}.get(options.input_format or "")
-    if chosen:
+    chosen = delimiter or options.delimiter or (hint and hint[1].decode())
+    if chosen := chosen or {"tsv": "\t"}.get(options.input_format or ""):
         return split_sample(text, chosen, options, has_hint=bool(hint))
     samples = {mark: split_sample(text, mark, options, has_hint=False) for mark in _DELIMITERS}
     fits = {mark: _fit(sample, options) for mark, sample in samples.items()}
+    if context.goal is Goal.VERTICES:
+        return _sample_of_vertices(samples, fits, context)
     fit = max(fits.values())
     best = [mark for mark in _DELIMITERS if fits[mark] == fit]
     if not fit.share + fit.header or (
@@ -35,6 +41,8 @@ def take_sample(text: Text, options: Options) -> Sample:
     rivals = [mark for mark in best if mark != "," or _SEPARATING_COMMA.search(text.peek(4096)[0])]
     if best[0] == "," and all(map(_ends_in_decimal_comma, samples[BLANKS].plain_rows)):
         rivals = [",", BLANKS]
+    elif best[0] == "," and not fit.header and _has_commas_in_names(samples[","], samples[BLANKS]):
+        return samples[BLANKS]
     if len(rivals) > 1 and rivals[0] != "\t" and fit.splits and not (fit.header or fit.integers):
         raise InputError(
             f"{text.name}: both {rivals[0]!r} and {rivals[1]!r} could separate the columns; "
@@ -66,6 +74,31 @@ def _fit(sample: Sample, options: Options) -> _Fit:
     if share < 0.5 and not (is_mark and header is leading[0]):
         return _Fit(False, share=share)
     return _Fit(True, bool(header), integers * (integers >= 0.5), is_mark, share)
+
+
+def _sample_of_vertices(samples: dict[str, Sample], fits: dict[str, _Fit], context: Context) -> Sample:
+    """One id may fill a line, blanks and commas included, so a split must yield more of the graph's ids."""
+
+    def merit(mark: str) -> tuple[int, bool, float]:
+        columns = zip_longest(*(row.words[:20] for row in samples[mark].plain_rows[:50]), fillvalue="")
+        known = [sum(map(context.is_vertex, set(words))) for words in columns] if context.is_vertex else []
+        return max(known, default=0), fits[mark].header, fits[mark].share * (mark != BLANKS)
+
+    return samples[max(_DELIMITERS, key=merit)]
+
+
+def _has_commas_in_names(by_commas: Sample, by_blanks: Sample) -> bool:
+    """Whether blanks split every row alike, into ids that recur in the other column, and commas do not."""
+
+    def recurs(sample: Sample) -> bool:
+        rows = [row.words for row in sample.plain_rows if len(row.words) > 1]
+        return not {words[0] for words in rows}.isdisjoint(words[1] for words in rows)
+
+    rows = by_blanks.plain_rows
+    if len({len(row.words) for row in rows}) > 1 or len(rows[0].words) < 2 or recurs(by_commas):
+        return False
+    is_slug = [word.startswith("_") for row in by_commas.plain_rows for word in row.words[1:]]
+    return recurs(by_blanks) or all(is_slug)
 
 
 def _splits_cleanly(row: Row) -> bool:

@@ -1,17 +1,20 @@
 """Telling the title and the header of delimited text from its data."""
 
-from itertools import pairwise
+from collections.abc import Sequence
+from itertools import groupby, pairwise, takewhile
 from typing import NamedTuple
 
-from ..column_names import is_property, known_columns, lists_vertices, numbered_stem, qualified_ends
-from ..columns import wished_names
-from ..context import Context
+from cbfs.storage.errors import InputError
+
+from ..columns import names as naming
+from ..columns.choice import is_header
+from ..context import Context, Goal
 from ..faults import shown
 from ..rows import BLANKS
-from .sample import MAX_TITLE_ROWS, Row, Sample, is_header, usual_width
-from .words import is_figure, is_integer, is_number, is_rule
+from ..words import is_count, is_date, is_figure, is_integer, is_missing, is_number, is_rule
+from .sample import MAX_TITLE_ROWS, Row, Sample, usual_width
 
-_MISSING_VALUES = {"", "na", "n/a", "nan", "null", "none", "inf", "-", "?"}
+_TELLING_ROWS = 8
 
 
 class Preamble(NamedTuple):
@@ -19,28 +22,31 @@ class Preamble(NamedTuple):
 
     last_line: int = 0
     header: Row | None = None
-    may_be_edge: bool = False  # the header is one, should names turn up among the integers
+    # The header was inferred from the integers below it. If names follow, it was an edge after all.
+    may_be_edge: bool = False
+    counts: Sequence[Row] = ()  # lone numbers that seem to count the vertices or the edges
 
 
 def find_preamble(name: str, sample: Sample, context: Context) -> Preamble:
     if not sample.rows:
         return Preamble()
-    preamble = None
-    if context.options.header is not False:
-        preamble = _underlined_header(sample, context) or _named_header(sample, context)
-        preamble = preamble or _words_above_integers(sample, context) or _top_of_names(name, sample, context)
-    preamble = preamble or Preamble(sample.rows[0].line - 1)
-    first = sample.plain_rows[0]
-    if first.line <= preamble.last_line and first is not preamble.header:
+    nothing = Preamble(sample.rows[0].line - 1)
+    if context.options.header is False:
+        return nothing
+    if context.goal is Goal.VERTICES:
+        return _above_vertices(name, sample, context) or nothing
+    counts = list(takewhile(lambda row: len(row.words) == 1 and is_count(row.words[0]), sample.plain_rows))
+    are_counts = 0 < len(counts) <= min(2, len(sample.plain_rows) - 1) and context.for_graph
+    if are_counts and all(map(is_count, sample.plain_rows[len(counts)].words[:2])):
+        return Preamble(counts[-1].line, counts=() if context.options.header else counts)
+    preamble = _underlined_header(sample, context) or _named_header(name, sample, context)
+    preamble = preamble or _marked_header(sample) or _words_above_integers(sample, context)
+    preamble = preamble or _unknown_header(name, sample, context) or nothing
+    first, header = sample.plain_rows[0], preamble.header
+    if first.line <= preamble.last_line and first is not header:
         context.note(f"{_described(name, first)} was taken for a title.")
-    elif (
-        preamble.header
-        and context.options.header
-        and context.earlier_header not in (None, preamble.header.words)
-    ):
-        context.note(
-            f"{_described(name, preamble.header)} was taken for a header too; --header is for every file."
-        )
+    elif header and context.options.header and context.earlier_header not in (None, header.words):
+        context.note(f"{_described(name, header)} was taken for a header too; --header is for every file.")
     return preamble
 
 
@@ -48,11 +54,27 @@ def verdict(name: str, row: Row, *, is_header: bool) -> str:
     """The note for a row that could be a header or an edge."""
     if is_header:
         return f"{_described(name, row)} was taken for a header; pass --no-header if it is data."
-    return f"{_described(name, row)} was kept as an edge; pass --header if it names the columns."
+    return f"{_described(name, row)} was kept as data; pass --header if it names the columns."
 
 
 def _described(name: str, row: Row) -> str:
     return f"{name}, line {row.line}: {shown(' '.join(row.words))}"
+
+
+def _above_vertices(name: str, sample: Sample, context: Context) -> Preamble | None:
+    """A row without ids of the graph is a header if it has the usual words, or labels numbers."""
+    options, is_vertex = context.options, context.is_vertex or (lambda word: False)
+    for row in sample.rows[: MAX_TITLE_ROWS + 1]:
+        if options.wished_names:
+            if all(naming.find_column(row.words, wish) is not None for wish in options.wished_names):
+                return Preamble(row.line, row)
+        elif options.header:
+            return Preamble(row.line, row)
+        elif any(is_vertex(word) or is_figure(word) for word in row.words):
+            return None
+        elif any(map(naming.is_column_name, row.words)) or _labels_numbers(row, sample.below(row.line), 1):
+            return Preamble(row.line, row)
+    return None
 
 
 def _underlined_header(sample: Sample, context: Context) -> Preamble | None:
@@ -67,7 +89,7 @@ def _underlined_header(sample: Sample, context: Context) -> Preamble | None:
     return None
 
 
-def _named_header(sample: Sample, context: Context) -> Preamble | None:
+def _named_header(name: str, sample: Sample, context: Context) -> Preamble | None:
     """The row that names the id columns, if nothing but a title stands above it."""
     last_line = sample.plain_rows[: MAX_TITLE_ROWS + 1][-1].line
     named = [row for row in sample.rows if row.line <= last_line and is_header(row.words, context.options)]
@@ -76,29 +98,63 @@ def _named_header(sample: Sample, context: Context) -> Preamble | None:
     fitting = [row for row in named if len(row.words) == widths[row.line]]
     for row in fitting[:1] + named[:1]:
         is_prose = (
-            sample.dialect.delimiter == BLANKS and max(known_columns(row.words) or [0]) > widths[row.line]
+            sample.dialect.delimiter == BLANKS
+            and max(naming.known_columns(row.words) or [0]) > widths[row.line]
         )
         titles = [title for title in sample.plain_rows if title.line < row.line]
-        if is_prose or any(_is_like_an_edge(title, sample) for title in titles):
+        if is_prose or any(_is_like_an_edge(title, sample) or _is_a_pair(title, context) for title in titles):
             continue
-        if (
-            context.options.header
-            or wished_names(context.options)
-            or not _is_of_a_series(row, sample, context)
-        ):
+        if context.options.header or context.options.wished_names:
             return Preamble(row.line, row)
+        if _has_ids_for_names(row, sample, context):
+            continue
+        below = sample.below(row.line)
+        if (
+            titles
+            and titles[-1].line + 1 == row.line
+            and all(_is_shaped_like(title, below) for title in titles)
+        ):
+            raise InputError(
+                f"{_described(name, row)} looks like a header, but the row above it looks like data; "
+                "pass --no-header if both are data, or --header to start at this one"
+            )
+        if _is_like_an_edge(row, sample) and not (row.is_marked or _labels_numbers(row, below)):
+            context.note(verdict(name, row, is_header=True))
+        return Preamble(row.line, row)
     return None
 
 
-def _is_of_a_series(row: Row, sample: Sample, context: Context) -> bool:
-    """Whether `node1 node2` is an edge, because it stands above ids such as `node3`."""
-    stem, below = numbered_stem(row.words), sample.below(row.line)
-    if stem is None or _labels_numbers(row, below):
+def _has_ids_for_names(row: Row, sample: Sample, context: Context) -> bool:
+    """Whether a row that could be a header is data, as `node1 node2` is above ids such as `node3`."""
+    stem, below = naming.numbered_stem(row.words), sample.below(row.line)
+    if _labels_numbers(row, below, first_place=2):
         return False
     if context.is_vertex:
-        return all(map(context.is_vertex, row.words[:2]))
+        return all(context.is_vertex(row.words[place]) for place in naming.known_columns(row.words) or ())
+    if stem is None:
+        return False
     ids = (word for other in below if other.words != row.words for word in other.words[:2])
     return any(map(is_number, row.words[2:])) or any(word.startswith(stem) for word in ids)
+
+
+def _shape(word: str) -> str:
+    """`Aa9` for `Ann17`: the runs of capitals, small letters and digits in a word."""
+    kinds = ("9" if c.isdigit() else "A" if c.isupper() else "a" if c.isalpha() else c for c in word[:100])
+    return "".join(kind for kind, _ in groupby(kinds))
+
+
+def _is_shaped_like(row: Row, others: list[Row]) -> bool:
+    return any(list(map(_shape, row.words)) == list(map(_shape, other.words)) for other in others)
+
+
+def _marked_header(sample: Sample) -> Preamble | None:
+    """A row such as `#id,who,whom` that stands right above the data, and labels numbers."""
+    first = sample.plain_rows[0]
+    for row in [row for row in sample.rows if row.line < first.line][-1:]:
+        is_prose = sample.dialect.delimiter == BLANKS and not any(naming.twin_columns(row.words))
+        if len(row.words) > 2 and not is_prose and not any(map(is_figure, row.words)):
+            return Preamble(row.line, row) if _labels_numbers(row, sample.plain_rows) else None
+    return None
 
 
 def _is_like_an_edge(row: Row, sample: Sample) -> bool:
@@ -114,7 +170,7 @@ def _is_like_an_edge(row: Row, sample: Sample) -> bool:
 def _words_above_integers(sample: Sample, context: Context) -> Preamble | None:
     """The leading rows of words, if the ids in all the other rows are integers."""
     rows, options = sample.plain_rows, context.options
-    if wished_names(options) or rows[0].is_marked:
+    if options.wished_names or rows[0].is_marked:
         return None
     wishes = str(options.source_column or 1), str(options.target_column or 2)
     places = [int(wish) - 1 for wish in wishes if wish.isdecimal() and len(wish) < 10]
@@ -132,7 +188,7 @@ def _words_above_integers(sample: Sample, context: Context) -> Preamble | None:
     words = rows[: next((at for at, row in enumerate(rows[: MAX_TITLE_ROWS + 1]) if not is_words(row)), 0)]
     data = [row for row in rows if all(row.words != other.words for other in words)]
     width = usual_width(data)
-    if not words or not all(is_integer(word) for row in data for word in ids(row)):
+    if not words or not all(is_integer(word) or is_missing(word) for row in data for word in ids(row)):
         return None
     # Two rows of words that are as wide as the data are edges, not a title and a header.
     if sum(len(row.words) == width for row in words) > 1 and not options.header:
@@ -142,18 +198,21 @@ def _words_above_integers(sample: Sample, context: Context) -> Preamble | None:
         return None
     if len(last.words) < 2 or is_prose(last):
         return Preamble(last.line)
-    return Preamble(last.line, last, is_doubtful and all(last.words))
+    is_doubtful &= all(last.words) and not _labels_numbers(last, data, first_place=2)
+    return Preamble(last.line, last, is_doubtful)
 
 
 def _is_a_pair(row: Row, context: Context) -> bool:
-    return context.is_vertex is not None and any(map(context.is_vertex, row.words[:2]))
+    """Whether a row holds an id of the graph at its start, or two anywhere."""
+    known = [context.is_vertex(word) for word in row.words[:64]] if context.is_vertex else []
+    return len(known) > 1 and (any(known[:2]) or sum(known) > 1)
 
 
 def _are_missing(words: list[str]) -> bool:
-    return bool(words) and all(word.lower() in _MISSING_VALUES for word in words)
+    return bool(words) and all(map(is_missing, words))
 
 
-def _top_of_names(name: str, sample: Sample, context: Context) -> Preamble | None:
+def _unknown_header(name: str, sample: Sample, context: Context) -> Preamble | None:
     """Unknown words above names are a header only on other evidence."""
     rows = sample.plain_rows
     start = next((at for at, row in enumerate(rows[: MAX_TITLE_ROWS + 1]) if len(row.words) > 1), None)
@@ -166,45 +225,85 @@ def _top_of_names(name: str, sample: Sample, context: Context) -> Preamble | Non
         return Preamble(header.line, header)
     if not first.words[0] and _labels_an_index(first, below):
         return Preamble(first.line, first)
-    has_labels = _labels_numbers(first, below) or _has_telling_names(first, below)
+    is_numbered = _numbers_the_columns(first, below)
+    has_labels = is_numbered or _labels_numbers(first, below) or _has_telling_names(first, below)
     # A lone word may be a row that lacks an id; set apart by a blank line, it is a title.
     is_title = not any(is_number(word) for row in rows[:start] for word in row.words)
     if start and not (is_title and (has_labels or first.line > rows[start - 1].line + 1)):
         return None
-    is_edge = any(map(is_number, first.words[:2])) or _is_like_an_edge(first, sample)
-    if not is_edge and first is not sample.rows[-1] and not wished_names(context.options):
+    has_figures = any(map(is_number, first.words[:2])) or (
+        not has_labels and any(map(is_figure, first.words[2:]))
+    )
+    is_edge = not is_numbered and (has_figures or _is_like_an_edge(first, sample))
+    if not is_edge and first is not sample.rows[-1] and not context.options.wished_names:
         if not _is_a_pair(first, context) if context.is_vertex else has_labels:
             context.note(verdict(name, first, is_header=True))
             return Preamble(first.line, first)
-        if not context.for_pairs:
+        if context.for_graph and not _recurs(first, below):
             context.note(verdict(name, first, is_header=False))
     return Preamble(rows[start - 1].line) if start else None
 
 
-def _labels_numbers(first: Row, below: list[Row]) -> bool:
-    """Whether a further column has a word at the top, and only numbers or dates under it."""
+def _column(rows: list[Row], place: int) -> list[str]:
+    return [row.words[place] for row in rows if place < len(row.words) and not is_missing(row.words[place])]
 
-    return (
-        bool(below)
-        and len(first.words) == usual_width(below)
-        and any(
-            word[:1].isalpha()
-            and not _are_missing([word])
-            and all(len(row.words) > place and is_figure(row.words[place]) for row in below)
-            for place, word in enumerate(first.words[2:], 2)
-        )
+
+def _recurs(first: Row, below: list[Row]) -> bool:
+    words = set(first.words) - {""}
+    return any(words.intersection(row.words) for row in below if row.words != first.words)
+
+
+def _labels_numbers(first: Row, below: list[Row], least_rows: int = 2, first_place: int = 0) -> bool:
+    """Whether a column has a word at the top, and only numbers or dates under it."""
+    below = [row for row in below if row.words != first.words]
+    widths = {usual_width(below), max((len(row.words) for row in below), default=0)}
+
+    def labels(place: int) -> bool:
+        word, cells = first.words[place].lstrip("#%_:"), _column(below, place)
+        # Ids such as `3f2a` are figures too, so the first two columns need plain numbers.
+        is_number_like, least = (is_figure, 1) if place > 1 else (_is_number_or_date, least_rows)
+        is_word = word[:1].isalpha() and not is_missing(word) and word.lower() != "inf"
+        return is_word and len(cells) >= least and all(map(is_number_like, cells))
+
+    return len(first.words) in widths and any(map(labels, range(first_place, len(first.words))))
+
+
+def _is_number_or_date(word: str) -> bool:
+    return is_number(word) or is_date(word)
+
+
+def _numbers_the_columns(first: Row, below: list[Row]) -> bool:
+    """Whether this is the `0,1` that pandas writes for columns without names, above a column of names."""
+    if first.words != [str(place) for place in range(usual_width(below))]:
+        return False
+    columns = [_column(below, place) for place in range(len(first.words))]
+    return sum(bool(cells) and not any(map(is_integer, cells)) for cells in columns) >= 1 + (
+        len(columns) == 2 and len(below) < _TELLING_ROWS
     )
 
 
 def _has_telling_names(first: Row, below: list[Row]) -> bool:
-    """Whether a row has names such as `from_city, to_city` or `head, relation, tail`, and none recurs."""
+    """Whether a row has words such as `from_city, to_city` or `head, relation, tail`, and none recurs."""
     names = first.words
-    if len(names) != usual_width(below) or any(map(is_figure, names)):
+    if len(names) != usual_width(below) or any(map(is_figure, names)) or _recurs(first, below):
         return False
-    if any(word in names for row in below if row.words != names for word in row.words if word):
+    twins = list(naming.twin_columns(names))
+    if naming.lists_vertices(names) or any(pair.are_ends or pair.are_ids for pair in twins):
+        return True
+    if len(names) > 2 and any(map(naming.is_property, names)):
+        return True
+    if len(below) < _TELLING_ROWS:
         return False
-    has_property = len(names) > 2 and any(map(is_property, names))
-    return has_property or lists_vertices(names) or qualified_ends(names) is not None
+    columns = [set(_column(below, place)) for place in range(len(names))]
+    has_categories = any(0 < _TELLING_ROWS * len(cells) <= len(below) for cells in columns[2:])
+    shapes = [set(map(_shape, cells)) for cells in columns]
+    unlike = sum(_shape(name) not in usual for name, usual in zip(names, shapes, strict=True))
+    is_worded = all(map(naming.is_column_name, names[:2])) and not any(map(naming.is_column_name, columns[0]))
+    return (
+        has_categories
+        or is_worded
+        or (unlike > (len(names) == 2) and all(_shape(name)[-1:] in "aA" for name in names))
+    )
 
 
 def _labels_an_index(first: Row, below: list[Row]) -> bool:

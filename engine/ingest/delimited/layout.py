@@ -2,57 +2,60 @@
 
 import re
 from dataclasses import dataclass
+from functools import partial
 
 from cbfs.storage.errors import InputError
 
-from ..columns import Columns, choose_columns, wished_names
-from ..context import Context
-from ..rows import BLANKS, is_count
+from ..columns.choice import Columns, choose_columns, is_header
+from ..columns.evidence import Excerpt
+from ..columns.names import known_columns, twin_columns
+from ..context import Context, Goal
+from ..rows import BLANKS
+from ..text import Text
+from ..words import is_count, is_figure, is_integer
 from .headers import Preamble, find_preamble
-from .sample import Row, Sample, is_header, usual_width
-from .shapes import counts_rows, refuse_other_shapes
-from .words import is_integer
+from .sample import Row, Sample, sampled_cells, usual_width
+from .shapes import refuse_other_shapes
 
 
 @dataclass(frozen=True)
 class Layout:
     preamble: Preamble
     columns: Columns
-    width: int
+    width: int  # of most rows
+    full_width: int  # of the header, or of the longest row in the sample
     max_width: int | None  # a word past this column shows that a name was split
 
 
-def find_layout(name: str, sample: Sample, context: Context) -> Layout:
+def find_layout(text: Text, sample: Sample, context: Context) -> Layout:
+    name, options = text.name, context.options
     preamble = find_preamble(name, sample, context)
-    data = sample.below(preamble.last_line)
+    header, data = preamble.header, sample.below(preamble.last_line)
     names = (
-        _names_in(name, preamble.header, data, context)
-        if preamble.header
-        else _names_from_elsewhere(name, sample, data, context)
+        _names_in(name, header, data, context) if header else _names_elsewhere(name, sample, data, context)
     )
     context.earlier_header = names or context.earlier_header
-    columns = _columns(name, names, data, context)
-    if not (context.for_pairs or context.options.names_columns or is_header(names, context.options)):
-        rows = [row.words[min(columns.source, columns.target) :] for row in data]
-        refuse_other_shapes(name, rows, bool(names), sample.dialect.delimiter == BLANKS, context)
+    if not names and data and options.wished_names and options.header is None:
+        names = data[0].words  # they lack a name that was asked for, and the error lists them
+    if not (names or options.names_columns) and context.for_graph:
+        refuse_other_shapes(name, [row.words for row in data], sample.dialect.delimiter == BLANKS)
+    width = max(len(names), usual_width(data))
+    full_width = max([1 + (context.goal is not Goal.VERTICES), len(names), *(len(row.words) for row in data)])
+    cells = partial(sampled_cells, text, sample, preamble.last_line)
+    seen_width = full_width if options.names_columns or context.goal is Goal.VERTICES else width
+    columns = choose_columns(Excerpt(name, names, seen_width, cells), context)
+    if not (known_columns(names) or options.names_columns) and known_columns(
+        [*names, *text.stream.partition]
+    ):
+        raise InputError(
+            f"{name} has one end of its edges in the name of its folder; write the table without partitions"
+        )
     max_width = None
     # A delimiter at the end of a row may stand before a column that other rows fill.
-    is_open_ended = any(row.has_empty_tail for row in ([preamble.header] if preamble.header else data))
-    if not context.options.names_columns and not is_open_ended:
+    is_open_ended = any(row.has_empty_tail for row in ([header] if header else data))
+    if not options.names_columns and not is_open_ended:
         max_width = len(names) or min((len(row.words) for row in data if len(row.words) > 1), default=2)
-    return Layout(preamble, columns, max(len(names), usual_width(data)), max_width)
-
-
-def _columns(name: str, names: list[str], data: list[Row], context: Context) -> Columns:
-    options = context.options
-    if not names and data and wished_names(options) and options.header is None:
-        names = data[0].words  # they lack a name that was asked for, and the error lists them
-    if names or options.names_columns:
-        return choose_columns(name, names, max([2, len(names), *(len(row.words) for row in data)]), options)
-    margin = 0  # empty columns to the left of the table
-    while data and all(len(row.words) > margin + 2 and not row.words[margin] for row in data):
-        margin += 1
-    return Columns(margin, margin + 1)
+    return Layout(preamble, columns, width, full_width, max_width)
 
 
 def _names_in(name: str, header: Row, data: list[Row], context: Context) -> list[str]:
@@ -63,7 +66,8 @@ def _names_in(name: str, header: Row, data: list[Row], context: Context) -> list
     if header.is_quoted and all(row.is_quoted for row in data):
         return ["", *header.words]
     are_alike = all(is_integer(row.words[1]) == is_integer(row.words[2]) for row in data)
-    if len(data) > 1 and counts_rows(firsts) and are_alike and not context.options.names_columns:
+    counts_rows = any(firsts == [str(start + row) for row in range(len(data))] for start in (0, 1))
+    if len(data) > 1 and counts_rows and are_alike and not context.options.names_columns:
         raise InputError(
             f"{name} has more columns than names, and the first counts the rows; pass --source 2 --target 3, "
             "or --source 1 --target 2 if it does hold ids"
@@ -71,15 +75,19 @@ def _names_in(name: str, header: Row, data: list[Row], context: Context) -> list
     return header.words
 
 
-def _names_from_elsewhere(name: str, sample: Sample, data: list[Row], context: Context) -> list[str]:
+def _names_elsewhere(name: str, sample: Sample, data: list[Row], context: Context) -> list[str]:
     """Column names from the comment above the data, or from the header of an earlier file."""
     if context.options.header is False:
         return []
     width, delimiter = usual_width(data), sample.dialect.delimiter
     for _, comment in sample.comments[-1:]:
-        words = re.split(r"\s+" if delimiter in " \t" else re.escape(delimiter), comment.strip("#%/ \t"))
-        if len(words) == width and is_header(words := [word.strip() for word in words], context.options):
-            return words
+        for separator in [re.escape(delimiter), r"\s+"][delimiter == BLANKS : 1 + (delimiter in " \t")]:
+            words = [word.strip() for word in re.split(separator, comment.strip("#%/ \t"))]
+            # Any sentence splits at blanks, and many do at commas, so those need telling names.
+            is_telling = is_header(words, context.options) or any(twin_columns(words))
+            is_tabular = separator == re.escape("\t") and not context.options.wished_names
+            if len(words) == width and (is_telling or (is_tabular and not any(map(is_figure, words)))):
+                return words
     if context.earlier_header and len(context.earlier_header) == width:
         context.note(f"{name} has no header, so it was read by that of the file before it.", "earlier header")
         return context.earlier_header

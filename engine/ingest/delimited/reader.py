@@ -1,89 +1,114 @@
 """Edge lists and pairs as delimited text."""
 
-import re
 from collections.abc import Iterator
-from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+
+from cbfs.storage.errors import InputError
 
 from ...graph.edges import MAX_ID_BYTES
 from ...kernels import text as tokens
 from ...runtime.units import counted
 from ..collector.edges import Batch
-from ..columns import declared_mutual
-from ..context import Context
-from ..ids import SIDES, Spelling
+from ..columns.choice import declared_mutual
+from ..context import Context, Goal
+from ..ids import Spelling, first_name, spelled_integers
 from ..limits import InputLimitError, too_long
-from ..rows import Rows, read_rows
+from ..objects.attributes import chosen_names
+from ..objects.values import to_ids, written_ids
+from ..rows import BLANKS, Rows, read_rows
 from ..strings import Ids, Strings
 from ..text import Text
-from .declarations import check_for_counts, read_declarations
+from ..words import as_integer, is_integer, is_missing, is_number
+from .declarations import check_for_counts, check_lone_counts, read_declarations
 from .delimiters import take_sample
 from .headers import verdict
 from .layout import find_layout
-from .sample import Sample
-from .words import is_number
 
 _FORMAT_NAMES = {" ": "edgelist", "\t": "tsv"}
 _EXPORTED_HEADER = ["source", "target"]
 _MUTUAL_KINDS = ("undirected", "bipartite")
 _STARTS_REMARK = np.isin(np.arange(256), list(b"#%{"))
 _STARTS_FIGURE = np.isin(np.arange(256), list(b"0123456789+-."))
-_SPREADSHEET_ERROR = re.compile(r"#(N/A|[A-Z/0]+[!?])")
 
 
-def delimited_batches(text: Text, context: Context, delimiter: str | None = None) -> Iterator[Batch]:
-    """Read text. A `delimiter` is given for text that stands in for another format."""
-    sample = take_sample(text, replace(context.options, delimiter=delimiter or context.options.delimiter))
-    reader = _Reader(text, sample, context)
-    if delimiter is None:
-        context.found_format(reader.declared.format or _FORMAT_NAMES.get(sample.dialect.delimiter, "csv"))
+def delimited_batches(text: Text, context: Context) -> Iterator[Batch]:
+    reader = DelimitedReader(text, context)
+    context.found_format(reader.declared.format or _FORMAT_NAMES.get(reader.dialect.delimiter, "csv"))
     return reader.batches()
 
 
-class _Reader:
+class DelimitedReader:
     """Some rows are edges among names but not among integers: `#ai,#ml`, or unknown words at the top.
 
     While only integers have been seen, such rows are held back.
     """
 
-    def __init__(self, text: Text, sample: Sample, context: Context) -> None:
-        self.text, self.context = text, context
-        self.dialect = sample.dialect
+    def __init__(self, text: Text, context: Context, delimiter: str | None = None) -> None:
+        sample = take_sample(text, context, delimiter)
+        self.text, self.context, self.dialect = text, context, sample.dialect
         self.declared = read_declarations(text.name, sample, context)
-        self.layout = find_layout(text.name, sample, context)
+        self.layout = find_layout(text, sample, context)
         self.header = self.layout.preamble.header
-        self.places = self.layout.columns.source, self.layout.columns.target
+        context.columns = columns = self.layout.columns
+        self.places = columns.source, columns.target
+        self.id_places = self.places[: 1 if context.goal is Goal.VERTICES else 2]
         self.spellings = self._spellings()
         self.kinds: list[int | None] = [None, None]  # how each column has spelled its integers
         self.has_names = False
+        self.named_places: set[int] = set()  # the columns in which a name has been seen
         self.held: list[Batch] = []
         self.count = 0
         self.first_rows = sample.below(self.layout.preamble.last_line)
 
     def batches(self) -> Iterator[Batch]:
-        context, layout = self.context, self.layout
-        layout.columns.report(layout.width, context)
+        context, name, counts = self.context, self.text.name, self.layout.preamble.counts
         if self.declared.kind == "directed":
-            context.found_direction(self.text.name)
-        for rows in read_rows(self.text, self.dialect):
-            if len(rows := self._good_rows(self._data_rows(rows))):
-                yield self._batch(rows)
+            context.found_direction(name)
+        if self.layout.columns.in_rows:
+            yield self._transposed()
+            return
+        bounds: list[int] = []
+        for block in read_rows(self.text, self.dialect):
+            rows = self._good_rows(self._without_vertices(self._data_rows(block)))
+            if len(rows) or context.keep_columns:
+                yield (batch := self._batch(rows))
+            if len(rows) and counts and not self.has_names:
+                ends = np.array([batch.sources, batch.targets])
+                bounds += int(ends.min()), int(ends.max())
         yield from self._held_batches()
-        if self.declared.edges and not context.for_pairs:
+        if not context.for_graph:
+            return
+        if self.declared.edges:
             line, declared = self.declared.edges
-            context.check_count(self.text.name, line, declared, min(self.count, declared))
-        if self.first_rows and not (self.header or self.has_names or context.for_pairs):
-            check_for_counts(self.text.name, self.first_rows, self.count, context)
+            context.check_count(name, line, declared, min(self.count, declared))
+        if counts:
+            ids = range(min(bounds, default=0), max(bounds, default=-1) + 1)
+            check_lone_counts(name, counts, self.count, ids, context)
+        elif self.first_rows and not (self.header or self.has_names):
+            check_for_counts(name, self.first_rows, self.count, context)
 
     def _spellings(self) -> tuple[Spelling, Spelling]:
+        spellings, header = self.layout.columns.spellings, self.header
         if self.declared.kind == "bipartite":
-            return SIDES
-        header = self.header
-        if header and header.words[:2] == _EXPORTED_HEADER and self.dialect.delimiter in (",", "\t"):
-            return Spelling(guarded=True), Spelling(guarded=True)
-        return self.layout.columns.spellings
+            return self.context.sides(True)
+        if header and header.words[:2] == _EXPORTED_HEADER and self.dialect.delimiter in ",\t":
+            return spellings[0]._replace(guarded=True), spellings[1]._replace(guarded=True)
+        return spellings
+
+    def _transposed(self) -> Batch:
+        ends = []
+        for rows in map(self._data_rows, read_rows(self.text, self.dialect)):
+            for row in range(len(rows)):
+                words = rows.fields[rows.firsts[row] : rows.firsts[row] + rows.widths[row]].words()
+                ends.append(
+                    to_ids([word if (id := as_integer(word)) is None else id for word in words], "")[0]
+                )
+        if len(ends) != 2 or len(ends[0]) != len(ends[1]):
+            raise InputError(f"{self.text.name} is not two rows of equal length; write one edge on each line")
+        return Batch(ends[0], ends[1], False, self.spellings, np.ones(len(ends[0]), np.int64))
 
     def _data_rows(self, rows: Rows) -> Rows:
         """Take out comments, the header and what stands above it."""
@@ -95,6 +120,9 @@ class _Reader:
             comments += int(((above.sorts == tokens.MARKED) & (above.lines != header_line)).sum())
             rows = rows[len(above) :]
         if (marked := rows.sorts == tokens.MARKED).any():
+            for row in np.flatnonzero(marked).tolist() if not self.has_names else ():
+                if is_missing(rows.fields.word(rows.firsts[row])):  # a failed formula, such as #N/A
+                    marked[row], rows.sorts[row] = False, tokens.DATA
             is_comment = marked & ((rows.widths > self.layout.width) | self._lack_ids(rows))
             if self.dialect.delimiter == " " or not self.header:
                 is_comment |= marked & (rows.widths != self.layout.width)
@@ -103,31 +131,90 @@ class _Reader:
         self.context.report["comment_lines"] += comments
         return rows
 
-    def _ids(self, rows: Rows) -> tuple[Strings, Strings]:
-        return rows.strings(self.places[0]), rows.strings(self.places[1])
+    def _without_vertices(self, rows: Rows) -> Rows:
+        """Add the vertices that have rows of their own, and return the other rows."""
+        if (place := self.layout.columns.vertex) is None or not self.context.for_graph:
+            return rows
+        sources, targets, ids = (rows.strings(at) for at in (*self.places, place))
+        are_vertices = (
+            (sources.starts == sources.ends) & (targets.starts == targets.ends) & (ids.starts < ids.ends)
+        )
+        listed, names = rows[are_vertices], self.layout.columns.names
+        labels = chosen_names(
+            self.text.name, names, lambda name: listed.strings(names.index(name)).words(), self.context
+        )
+        self.context.edges.add_vertices(written_ids(ids[are_vertices].words()), names=labels)
+        return rows[~are_vertices]
+
+    def _ids(self, rows: Rows) -> list[Strings]:
+        return [rows.strings(place) for place in self.id_places]
 
     def _lack_ids(self, rows: Rows) -> NDArray[np.bool_]:
-        sources, targets = self._ids(rows)
-        return (sources.starts == sources.ends) | (targets.starts == targets.ends)
+        return np.logical_or.reduce([ids.starts == ids.ends for ids in self._ids(rows)])
 
     def _are_named(self, rows: Rows) -> NDArray[np.bool_]:
         """Which rows are anything but two integers."""
-        source_kinds, target_kinds = (rows.pick(rows.kinds, place) for place in self.places)
-        return (source_kinds == tokens.NAME) | (target_kinds == tokens.NAME) | (rows.sorts != tokens.DATA)
+        named = rows.sorts != tokens.DATA
+        for place in self.id_places:
+            named |= rows.pick(rows.kinds, place) == tokens.NAME
+        return named
 
     def _good_rows(self, rows: Rows) -> Rows:
-        if not (named := self._are_named(rows)).any():
+        self._note_long_row(rows)
+        if not self._are_named(rows).any():
             self.count += len(rows)
             return rows
         repeats = self._repeat_header(rows)
-        bad = (rows.sorts == tokens.BROKEN) | self._lack_ids(rows) | (named & self._overflow(rows))
-        self.context.reject(bad, lambda row: f"{rows.place(row)}: {self._fault(rows, row)}")
+        missing = self._settle_numbers(rows, (rows.sorts == tokens.DATA) & ~repeats)
+        named = self._are_named(rows)
+        bad = (rows.sorts == tokens.BROKEN) | self._lack_ids(rows) | missing | (named & self._overflow(rows))
+        self.context.reject(bad, lambda row: f"{rows.place(row)}: {self._fault(rows, row, missing[row])}")
         marked = (rows.sorts == tokens.MARKED) & ~repeats
         if not self.has_names and (named := named & ~(bad | repeats | marked)).any():
-            self._found_names(rows, int(named.argmax()))
+            self._found_names(rows, int(named.argmax()), are_few=2 * named.sum() < len(rows))
         dropped = repeats | (self._hold(rows, marked) if marked.any() else False)
         self.count += len(rows) - int(np.count_nonzero(dropped))
         return rows[~(bad | dropped)]
+
+    def _settle_numbers(self, rows: Rows, plain: NDArray[np.bool_]) -> NDArray[np.bool_]:
+        """In columns of integers, read `1e+05` as one, and return the rows with a mark such as `NaN`."""
+        missing, floats, has_integers = np.zeros(len(rows), np.bool_), [], self.count > 0
+        for place in set(self.id_places) - self.named_places:
+            words, is_name = rows.strings(place), rows.pick(rows.kinds, place) == tokens.NAME
+            odd = np.flatnonzero(plain & is_name)
+            has_integers = has_integers or bool((plain & ~is_name).any())
+            if (first := first_name(words, odd)) is not None and is_integer(words.word(first)):
+                values, exact = spelled_integers(words[odd])
+                floats.append((rows.column(place)[odd[exact]], values[exact]))
+                odd, has_integers = odd[~exact], True
+                first = first_name(words, odd)
+            if first is None:
+                missing[odd] = True
+            else:
+                self.named_places.add(place)
+        for fields, values in floats if not self.named_places else ():
+            if not self._is_any_a_vertex(rows.fields[fields]):
+                rows.values[fields], rows.kinds[fields] = values, tokens.INTEGER
+        # Among pairs a mark is an unknown vertex, whose row the caller may want to keep.
+        return missing & (has_integers and self.context.goal is not Goal.PAIRS)
+
+    def _is_any_a_vertex(self, words: Strings) -> bool:
+        """A graph of names may have both `1` and `1.0`, so ids to look up are not respelled blindly."""
+        is_vertex = self.context.is_vertex
+        if is_vertex is None or self.context.goal is Goal.EDGES or not len(words):
+            return False
+        return is_vertex(words.word(0)) or any(map(is_vertex, set(words.words())))
+
+    def _note_long_row(self, rows: Rows) -> None:
+        """An unquoted `1,400` is two fields, and shifts the ids."""
+        limit = self.layout.max_width
+        if self.dialect.delimiter == "," and limit and len(rows) and rows.widths.max() > limit:
+            long = (rows.widths > limit) & ~self._are_named(rows)
+            if 0 < 2 * long.sum() < len(rows):
+                row = int(long.argmax())
+                self.context.note(
+                    f"{rows.place(row)} ({rows.quoted(row)}) has more fields than the other rows.", "long row"
+                )
 
     def _repeat_header(self, rows: Rows) -> NDArray[np.bool_]:
         """Files that were joined end to end have their header several times."""
@@ -154,7 +241,7 @@ class _Reader:
             overflow &= ~_STARTS_REMARK[initials]  # whatever follows is part of the remark
         return overflow & (rows.widths > limit)
 
-    def _fault(self, rows: Rows, row: int) -> str:
+    def _fault(self, rows: Rows, row: int, is_marked_missing: bool) -> str:
         if rows.sorts[row] == tokens.BROKEN:
             return "a quote is not closed at the end of its field"
         if self._lack_ids(rows[row : row + 1])[0]:
@@ -162,16 +249,20 @@ class _Reader:
             if rows.widths[row] == 1 and set(rows.words(row)[0]) & set(" \t,;|:"):
                 lack += f" when split at {self.dialect.delimiter!r} (--delimiter names another)"
             return f"{rows.quoted(row)} {lack}"
+        if is_marked_missing:
+            return (
+                f"{rows.quoted(row)} has the mark of a missing value where the other rows have an integer id"
+            )
         return (
             f"{rows.quoted(row)} has {rows.widths[row]} fields, not {self.layout.max_width} "
             "(a name that holds the delimiter needs quotes; --source and --target pick columns)"
         )
 
-    def _found_names(self, rows: Rows, row: int) -> None:
+    def _found_names(self, rows: Rows, row: int, *, are_few: bool = False) -> None:
         self.has_names = True
         follows_integers = self.count or (rows.sorts[:row] == tokens.DATA).any()
         has_number = any(is_number(ids.word(row)) for ids in self._ids(rows))
-        if (follows_integers or has_number) and not self.context.for_pairs:
+        if (follows_integers or has_number or are_few) and self.context.for_graph:
             self.context.note(
                 f"All ids are names, since {rows.place(row)} ({rows.quoted(row)}) is not two plain integers.",
                 "names",
@@ -180,20 +271,15 @@ class _Reader:
     def _hold(self, rows: Rows, marked: NDArray[np.bool_]) -> NDArray[np.bool_]:
         """Which of the rows that start with a comment mark are not, or not yet, data."""
         doubtful, is_vertex = rows[marked], self.context.is_vertex
-        sources, targets = self._ids(doubtful)
-        if not self.has_names:  # a failed formula is no comment
-            short = np.flatnonzero(sources.ends - sources.starts <= len("#DIV/0!")).tolist()
-            failed = next((row for row in short if _SPREADSHEET_ERROR.fullmatch(sources.word(row))), None)
-            if failed is not None:
-                self._found_names(doubtful, failed)
-        if self.context.for_pairs and not self.has_names:  # pairs keep their order, so they cannot wait
+        sources, targets = map(doubtful.strings, self.places)
+        if not self.context.for_graph and not self.has_names:  # pairs keep their order, so they cannot wait
             words = (sources.word(row) for row in range(len(sources)))
             is_known = is_vertex is not None and any(map(is_vertex, words))
             self.has_names = is_known or (self.count == 0 and len(doubtful) == len(rows))
         if self.has_names:
             self._note_marked(int(doubtful.lines[0]))
             return np.zeros_like(marked)
-        if not self.context.for_pairs:
+        if self.context.for_graph:
             kept = Strings.from_arrow(sources.to_arrow()), Strings.from_arrow(targets.to_arrow())
             self.held.append(Batch(*kept, self._mutual(doubtful), self.spellings, doubtful.lines.copy()))
         else:
@@ -201,7 +287,7 @@ class _Reader:
         return marked
 
     def _note_marked(self, line: int) -> None:
-        if not self.context.for_pairs:
+        if self.context.for_graph:
             self.context.note(
                 f"Rows that start with a comment mark glued to a name, as at {self.text.name}, line {line}, "
                 "were read as edges; --comment makes them comments.",
@@ -221,8 +307,9 @@ class _Reader:
                 f"{counted(held_rows, 'row')} shaped like edges, from {self.text.name}, line "
                 f"{self.held[0].lines[0]} on, counted as comments; --comment none makes them edges."
             )
-        if header and self.layout.preamble.may_be_edge and not context.for_pairs:
-            is_edge = self.has_names and max(self.places) < len(header.words)
+        if header and self.layout.preamble.may_be_edge and context.for_graph:
+            were_integers = max(self.places) < 2 or context.options.names_columns
+            is_edge = self.has_names and were_integers and max(self.places) < len(header.words)
             context.note(verdict(self.text.name, header, is_header=not is_edge))
             if is_edge:
                 context.report["columns"] = None
@@ -230,15 +317,23 @@ class _Reader:
                 yield Batch(sources, targets, self.declared.kind in _MUTUAL_KINDS, self.spellings)
 
     def _batch(self, rows: Rows) -> Batch:
-        (sources, source_spelling), (targets, target_spelling) = (self._column(rows, side) for side in (0, 1))
-        return Batch(sources, targets, self._mutual(rows), (source_spelling, target_spelling), rows.lines)
+        sources, source_spelling = self._column(rows, 0)
+        targets, target_spelling = self._column(rows, 1)
+        table = self._all_columns(rows) if self.context.keep_columns else None
+        return Batch(
+            sources, targets, self._mutual(rows), (source_spelling, target_spelling), rows.lines, table
+        )
 
     def _column(self, rows: Rows, side: int) -> tuple[Ids, Spelling]:
         """A column as integers if it has spelled them all in one way so far, otherwise as typed."""
         place, spelling = self.places[side], self.spellings[side]
+        if side >= len(self.id_places) or not len(rows):
+            return rows.strings(place), spelling
         kinds = rows.pick(rows.kinds, place)
         if self.kinds[side] is None:
-            self.kinds[side] = self._first_kind(rows, int(rows.firsts[0]) + place)
+            self.kinds[side] = int(kinds[0])
+        if self.kinds[side] == tokens.POINTED and self._is_any_a_vertex(rows.strings(place)):
+            self.kinds[side] = tokens.NAME
         if self.kinds[side] != tokens.NAME and (kinds == self.kinds[side]).all():
             suffix = ".0" if self.kinds[side] == tokens.POINTED else ""
             return rows.pick(rows.values, place).copy(), spelling._replace(suffix=suffix)
@@ -250,11 +345,17 @@ class _Reader:
             raise InputLimitError(f"{rows.place(longest)}: {too_long(names.word(longest))}")
         return names, spelling
 
-    def _first_kind(self, rows: Rows, field: int) -> int:
-        is_vertex, kind = self.context.is_vertex, int(rows.kinds[field])
-        if kind == tokens.POINTED and is_vertex is not None and is_vertex(rows.fields.word(field)):
-            return tokens.NAME
-        return kind
+    def _all_columns(self, rows: Rows) -> list[Any]:
+        """Every cell as it was typed, but for its quotes."""
+        width = self.layout.full_width
+        if len(rows) and rows.widths.max() > width:
+            row = int(rows.widths.argmax())
+            raise InputError(
+                f"{rows.place(row)} has {rows.widths[row]} fields, so some would be lost from a table of "
+                f"{width} columns; give each column a name in a header"
+            )
+        blanks = "" if self.dialect.delimiter == BLANKS else " \t".replace(self.dialect.delimiter, "")
+        return [rows.strings(place).with_padding(blanks).to_arrow() for place in range(width)]
 
     def _mutual(self, rows: Rows) -> bool | NDArray[np.bool_]:
         if (place := self.layout.columns.direction) is not None:

@@ -9,8 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...kernels import text as tokens
-from ..column_names import known_columns
-from ..columns import names_chosen_columns, wished_names
+from ..columns.evidence import spread
 from ..options import Options
 from ..rows import BLANKS, Dialect, Rows, sample_rows
 from ..text import Text
@@ -19,6 +18,7 @@ _USUAL_COMMENTS = ("#", "%", "//")
 _SAMPLE_ROWS = 200
 _SAMPLE_FIELDS = 20_000
 _SAMPLE_COMMENTS = 100
+_EVIDENCE_BYTES = 2**19
 MAX_TITLE_ROWS = 10
 
 
@@ -53,11 +53,14 @@ def usual_width(rows: Sequence[Row]) -> int:
     return widths.most_common(1)[0][0] if widths else 2
 
 
-def is_header(words: Sequence[str], options: Options) -> bool:
-    """Whether a row names the id columns."""
-    if wished_names(options):
-        return len(words) > 1 and names_chosen_columns(words, options)
-    return known_columns(words) is not None
+def sampled_cells(text: Text, sample: Sample, last_line: int, places: list[int]) -> list[list[str]]:
+    """Some columns of the data below a line, from many more rows than the sample has."""
+    rows = sample_rows(text, sample.dialect, _EVIDENCE_BYTES)[0].with_data()
+    rows = rows[rows.lines > last_line]
+    if (plain := rows.sorts == tokens.DATA).any():
+        rows = rows[plain]
+    rows = rows[spread(len(rows))]
+    return [rows.strings(place).words() for place in places]
 
 
 def split_sample(text: Text, delimiter: str, options: Options, has_hint: bool) -> Sample:

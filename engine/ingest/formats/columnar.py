@@ -1,43 +1,68 @@
-"""Files of typed arrays: NumPy, SciPy, Parquet and Arrow."""
+"""Files of typed arrays: NumPy, SciPy, MATLAB, Parquet and Arrow."""
 
-from collections.abc import Iterable, Iterator, Sequence
+import warnings
+from collections.abc import Iterable, Iterator
+from itertools import islice
 from typing import Any
 
 import numpy as np
 
+from cbfs.storage.errors import InputError
+
 from ..collector.edges import SLICE_ROWS, Batch
+from ..columns.evidence import Excerpt
 from ..context import Context
+from ..faults import shown
 from ..libraries import damage_explained, import_extra
-from ..objects.frames import arrow_table, has_stored_index
+from ..objects.frames import arrow_chunk, arrow_chunks, stored_index
 from ..objects.matrices import matrix_batches
-from ..objects.tables import Table, array_table, table_batches
+from ..objects.tables import Chunk, Table, array_chunk, chunk_batches, sample_of, table_batches
 from ..streams import Stream
+
+_BUFFER_BYTES = 2**20  # without a buffer, a column of a whole row group is read at once
 
 
 def npy_batches(stream: Stream, context: Context) -> Iterator[Batch]:
     with damage_explained(stream.name, "NumPy"):
         array = np.lib.format.open_memmap(stream.as_file(), mode="r")  # checks the size; never unpickles
-        yield from table_batches(array_table(array, stream.name, context), context)
+        yield from chunk_batches(stream.name, [array_chunk(array, stream.name, context)], context)
 
 
 def parquet_batches(stream: Stream, context: Context) -> Iterator[Batch]:
+    import pyarrow as pa
     import pyarrow.parquet as pq
 
-    def runs(places: list[int]) -> Iterator[Sequence[Any]]:
-        wanted = [names[place] for place in places]
-        if any(names.count(name) > 1 for name in wanted):
-            yield from arrow_table(stream.name, file.schema_arrow, file.iter_batches()).runs(places)
-            return
-        for batch in file.iter_batches(SLICE_ROWS, columns=wanted, use_threads=False):
-            yield [batch.column(name) for name in wanted]
+    def chunks(places: list[int], size: int = SLICE_ROWS) -> Iterator[Chunk]:
+        stored = [place for place in places if place < len(schema)]
+        if len(set(schema.names)) < len(schema) or not stored:  # columns can be asked for only by name
+            stored = list(range(len(schema)))
+        wanted = [names[place] for place in stored] if len(stored) < len(schema) else None
+        batches = file.iter_batches(size, columns=wanted, use_threads=False)
+        for batch in batches if file.metadata.num_rows else [pa.RecordBatch.from_pylist([], schema)]:
+            columns = {place: batch.column(names[place] if wanted else place) for place in stored}
+            for place in set(places) - set(stored):
+                columns[place] = pa.repeat(partition[names[place]], len(batch))
+            yield arrow_chunk(names, columns, len(batch), index)
 
     with (
         damage_explained(stream.name, "Parquet"),
-        pq.ParquetFile(stream.as_file(), page_checksum_verification=True) as file,
+        pq.ParquetFile(
+            stream.as_file(), page_checksum_verification=True, buffer_size=_BUFFER_BYTES, pre_buffer=False
+        ) as file,
     ):
-        names = file.schema_arrow.names
-        table = Table(stream.name, names, len(names), runs, has_stored_index(file.schema_arrow))
-        yield from table_batches(table, context)
+        if not (file.metadata.num_rows or context.keep_columns):
+            return
+        schema = file.schema_arrow
+        partition = {key: value for key, value in stream.partition.items() if key not in schema.names}
+        names = [*schema.names, *partition]
+        index = [*stored_index(schema), *range(len(schema), len(names))]
+        context.edges.expect_edges(file.metadata.num_rows * context.for_graph)
+
+        def sample(places: list[int]) -> list[list[str]]:
+            return sample_of(list(islice(chunks(places, SLICE_ROWS // 4), 1)), places)
+
+        excerpt = Excerpt(stream.name, arrow_chunk(names, {}, 0, index).names, len(names), sample, index)
+        yield from table_batches(Table(excerpt, chunks), context)
 
 
 def arrow_batches(stream: Stream, context: Context) -> Iterator[Batch]:
@@ -48,19 +73,46 @@ def arrow_batches(stream: Stream, context: Context) -> Iterator[Batch]:
             batch.validate(full=True)  # kernels trust the offsets
             yield batch
 
-    with damage_explained(stream.name, "Arrow"), pa.OSFile(str(stream.as_file())) as file:
+    with damage_explained(stream.name, "Arrow"), pa.memory_map(str(stream.as_file())) as file:
         if stream.head.startswith(b"ARROW1"):
             reader = pa.ipc.open_file(file)
             batches = map(reader.get_batch, range(reader.num_record_batches))
         else:
             batches = reader = pa.ipc.open_stream(file)
-        yield from table_batches(arrow_table(stream.name, reader.schema, validated(batches)), context)
+        yield from chunk_batches(stream.name, arrow_chunks(reader.schema, validated(batches)), context)
 
 
 def npz_batches(stream: Stream, context: Context) -> Iterator[Batch]:
     sparse = import_extra("scipy.sparse", ".npz files")
     with damage_explained(stream.name, "SciPy .npz"):
-        matrix = sparse.load_npz(stream.as_file())
-        if hasattr(matrix, "check_format"):
-            matrix.check_format(full_check=True)  # SciPy's conversions trust the indexes
+        matrix = _checked(sparse.load_npz(stream.as_file()))
     return matrix_batches(matrix, stream.name, context)
+
+
+def mat_batches(stream: Stream, context: Context) -> Iterator[Batch]:
+    """The one sparse matrix of a MATLAB file, with its vertices numbered from 1 as they are there."""
+    io, sparse = (import_extra(f"scipy.{module}", ".mat files") for module in ("io", "sparse"))
+
+    def matrices(values: dict[str, Any]) -> Iterator[tuple[str, Any]]:
+        for key, value in values.items():
+            yield from matrices(value) if isinstance(value, dict) else [(key, value)] * sparse.issparse(value)
+
+    with damage_explained(stream.name, "MATLAB"), warnings.catch_warnings(action="ignore"):
+        found = list(matrices(io.loadmat(str(stream.as_file()), appendmat=False, simplify_cells=True)))
+        square = [(key, matrix) for key, matrix in found if matrix.shape[0] == matrix.shape[1]]
+        usual = [(key, matrix) for key, matrix in found if key in ("A", "network")]
+        for key, matrix in next((choice for choice in (found, usual, square) if len(choice) == 1), []):
+            if len(found) > 1:
+                context.note(f"Of the matrices in {stream.name}, only {shown(key)} was read.")
+            return matrix_batches(_checked(matrix), stream.name, context, first=1)
+    listing = ", ".join(shown(key) for key, _ in found[:5])
+    holds = f"several sparse matrices ({listing})" if found else "no sparse matrix"
+    raise InputError(
+        f"{stream.name} holds {holds}; load it with scipy.io.loadmat, and pass one to cbfs.build"
+    )
+
+
+def _checked(matrix: Any) -> Any:
+    if hasattr(matrix, "check_format"):
+        matrix.check_format(full_check=True)  # reading trusts the indexes
+    return matrix

@@ -1,13 +1,19 @@
 """DIMACS: a problem line, then an edge a line."""
 
+import re
 from collections.abc import Iterator
+
+from cbfs.storage.errors import InputError
 
 from ..collector.edges import Batch
 from ..context import Context
 from ..objects.matrices import add_matrix_vertices
-from ..rows import Dialect, Rows, is_count
+from ..rows import Dialect, Rows
 from ..text import Text
+from ..words import is_count
 from .entries import header_and_body, vertex_numbers, wrong_header
+
+_OTHER_PROBLEMS = re.compile(r"(?i)[a-z]?[cdk]nf\+?|sate?x?|xor|hs|htd")  # formulas and hypergraphs
 
 
 def dimacs_batches(text: Text, context: Context) -> Iterator[Batch]:
@@ -15,6 +21,10 @@ def dimacs_batches(text: Text, context: Context) -> Iterator[Batch]:
     words, line, body = header_and_body(text, Dialect(comments=("c", "%", "#")), context)
     if len(words) < 4 or words[0] != "p" or not all(map(is_count, words[2:4])):
         raise wrong_header(text.name, line, "'p', a problem name, and the numbers of vertices and edges")
+    if _OTHER_PROBLEMS.fullmatch(words[1]):
+        raise InputError(
+            f"{text.name}, line {line}: a DIMACS {words[1]} problem is no graph; give a list of edges"
+        )
     shape = [int(words[2])] * 2
     context.declare_vertices(shape[0], f"{text.name}, line {line}")
     count = 0

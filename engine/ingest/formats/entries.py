@@ -10,8 +10,12 @@ from cbfs.storage.errors import InputError
 
 from ...kernels import text as tokens
 from ..context import Context
+from ..ids import spelled_integers
 from ..rows import Dialect, Rows, read_rows
 from ..text import Text
+from ..words import FLOAT_SPELLING
+
+_PADDED_OR_FLOAT = rf"\+?[0-9]+|{FLOAT_SPELLING}"
 
 
 def header_and_body(text: Text, dialect: Dialect, context: Context) -> tuple[list[str], int, Iterator[Rows]]:
@@ -39,7 +43,11 @@ def vertex_numbers(rows: Rows, place: int, shape: list[int], context: Context) -
     ends = [rows.pick(rows.values, place + side).copy() for side in (0, 1)]
     bad = np.zeros(len(rows), np.bool_)
     for side, numbers in enumerate(ends):
-        bad |= (rows.pick(rows.kinds, place + side) == tokens.NAME) | (numbers < 1) | (numbers > shape[side])
+        if len(odd := np.flatnonzero(rows.pick(rows.kinds, place + side) == tokens.NAME)):
+            numbers[odd] = spelled_integers(rows.strings(place + side)[odd], _PADDED_OR_FLOAT)[
+                0
+            ]  # 0 for a word
+        bad |= (numbers < 1) | (numbers > shape[side])
     limits = " and ".join(f"1 to {count}" for count in dict.fromkeys(shape))
     context.reject(
         bad, lambda row: f"{rows.place(row)}: {rows.quoted(row)} lacks two vertex numbers from {limits}"

@@ -8,14 +8,15 @@ from cbfs.storage.errors import InputError
 
 from ..collector.edges import Batch
 from ..context import Context
+from ..objects.attributes import chosen_names
 from ..objects.networks import position_batches
 from ..text import Text
 from .igraph_parser import parsed, whole_text
-from .vertex_lists import labelled_ids, written_ids
+from .vertex_lists import labelled_ids, listed_ids
 
 _ENTITY = re.compile(r"&(#[0-9]{1,7}|#x[0-9a-fA-F]{1,6}|\w+);")
 _GRAPH = re.compile(rb"\bgraph\s*\[")
-_TOKEN = re.compile(rb'"[^"]*"|(?<!\S)#.*|\b(id|source|target|label)\b\s*("[^"]*"|[^\s\[\]]+)')
+_TOKEN = rb'"[^"]*"|(?<!\S)#.*|\b(id|source|target|label%s)\b\s*("[^"]*"|[^\s\[\]]+)'
 
 
 def _character(entity: re.Match[str]) -> str:
@@ -33,7 +34,10 @@ def gml_batches(text: Text, context: Context) -> Iterator[Batch]:
         number = words.setdefault(match[2].strip(b'"'), len(words))
         return b"%s %d" % (match[1], number) + breaks
 
-    content = _TOKEN.sub(numbered, whole_text(text))
+    wish = context.options.name_column
+    content = re.sub(
+        _TOKEN % (b"|" + re.escape(str(wish)).encode() if wish else b""), numbered, whole_text(text)
+    )
     if len(_GRAPH.findall(content)) > 1:  # igraph would quietly read the first
         raise InputError(f"{text.name} holds several GML graphs; it must hold exactly one")
     graph = parsed(text, "GML", content)
@@ -45,8 +49,9 @@ def gml_batches(text: Text, context: Context) -> Iterator[Batch]:
 
     ids = labelled_ids(attribute("label"), text.name, context)
     if ids is None:
-        ids = written_ids(attribute("id"), text.name)
-    context.edges.add_vertices(ids)
+        ids = listed_ids(attribute("id"), text.name)
+    names = chosen_names(text.name, graph.vs.attributes(), attribute, context) if wish else None
+    context.edges.add_vertices(ids, names=names)
     if graph.is_directed():
         context.found_direction(text.name)
     if {"weight", "value"} & set(graph.es.attributes()):

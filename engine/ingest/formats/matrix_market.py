@@ -10,10 +10,11 @@ from cbfs.storage.errors import InputError
 
 from ..collector.edges import Batch
 from ..context import Context
-from ..ids import PLAIN, SIDES
-from ..objects.matrices import add_matrix_vertices, check_matrix_shape
-from ..rows import Dialect, Rows, is_count, sample_rows
+from ..ids import SIDES
+from ..objects.matrices import add_matrix_vertices, declare_matrix
+from ..rows import Dialect, Rows, sample_rows
 from ..text import Text
+from ..words import is_count
 from .entries import header_and_body, vertex_numbers, wrong_header
 
 _BANNER = re.compile(r"(?:^|[\r\n])[ \t]*%+[ \t]*matrixmarket[ \t]+([^\r\n]*)")
@@ -31,10 +32,9 @@ def matrix_market_batches(text: Text, context: Context) -> Iterator[Batch]:
             text.name, line, "the numbers of rows and columns" + " and entries" * (not is_dense)
         )
     shape = [int(word) for word in words[:2]]
-    check_matrix_shape(shape, f"{text.name}, line {line}", context)
+    spellings = declare_matrix(shape, f"{text.name}, line {line}", context)
     if is_symmetric and shape[0] != shape[1]:
         raise wrong_header(text.name, line, "as many rows as columns in a symmetric matrix")
-    spellings = (PLAIN, PLAIN) if shape[0] == shape[1] else SIDES
     if "general" in traits and spellings != SIDES:
         context.found_direction(text.name)
     cells = _DenseCells(shape, is_symmetric, "skew-symmetric" in traits)
@@ -45,6 +45,8 @@ def matrix_market_batches(text: Text, context: Context) -> Iterator[Batch]:
         if is_dense or (rows.widths > 2).any():
             context.found_weights()
         yield Batch(sources, targets, is_symmetric, spellings)
+        if is_symmetric and spellings == SIDES:  # the other triangle joins other vertices
+            yield Batch(targets, sources, True, spellings)
     context.check_count(text.name, line, cells.count if is_dense else int(words[2]), count)
     add_matrix_vertices(shape, 1, context)
 
@@ -59,10 +61,14 @@ class _DenseCells:
 
     def nonzero(self, rows: Rows, before: int) -> list[NDArray[np.int64]]:
         import pyarrow as pa
+        import pyarrow.compute as pc
 
         owners, positions = rows.all_fields()
+        words = rows.fields[rows.firsts[owners] + positions].to_arrow()
         try:
-            values = rows.fields[rows.firsts[owners] + positions].to_arrow().cast(pa.float64()).to_numpy()
+            values = (
+                pc.replace_substring_regex(words, "[dD]", "e").cast(pa.float64()).to_numpy()
+            )  # Fortran's 1D+0
         except pa.ArrowInvalid:
             raise InputError(f"{rows.place(0)} or below: a value is not a number; correct it") from None
         cells = np.unique(owners[values != 0]) + before

@@ -14,8 +14,9 @@ from ..collector.edges import Batch
 from ..context import Context
 from ..faults import shown
 from ..limits import MAX_ADJACENCY_LINE_BYTES
-from ..rows import Dialect, Rows, is_count, sample_rows
+from ..rows import Dialect, Rows, sample_rows
 from ..text import Text
+from ..words import is_count
 from .entries import header_and_body, wrong_header
 
 _DIALECT = Dialect(max_line_bytes=MAX_ADJACENCY_LINE_BYTES)

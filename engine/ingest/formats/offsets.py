@@ -13,6 +13,7 @@ from ..collector.edges import SLICE_ROWS, Batch
 from ..context import Context
 from ..faults import shown
 from ..limits import MAX_ADJACENCY_LINE_BYTES
+from ..objects.matrices import owners
 from ..rows import Dialect, read_rows
 from ..streams import Stream
 from ..text import Text
@@ -42,9 +43,7 @@ def _adjacency_batches(
                 f"{name} is damaged: it names vertex {targets[outside][0]}, but has only {vertices:,}; "
                 "get a fresh copy"
             )
-        first, last = np.searchsorted(offsets, [start, start + len(targets) - 1], side="right") - 1
-        degrees = np.diff(offsets[first : last + 2].clip(start, start + len(targets)))
-        yield Batch(np.repeat(np.arange(first, last + 1), degrees), targets)
+        yield Batch(owners(offsets, slice(start, start + len(targets))), targets)
     context.edges.add_vertices(range(vertices))
 
 
@@ -85,7 +84,7 @@ class _Words:
     def __init__(self, text: Text) -> None:
         self._name = text.name
         self._blocks = read_rows(text, Dialect(comments=(), max_line_bytes=MAX_ADJACENCY_LINE_BYTES))
-        self._fields = self._owners = np.empty(0, np.int64)
+        self._fields = self._row_of = np.empty(0, np.int64)
         self._line = 1
 
     def remain(self) -> bool:
@@ -93,8 +92,8 @@ class _Words:
             if (rows := next(self._blocks, None)) is None:
                 return False
             self._rows = rows
-            self._owners, positions = rows.all_fields()
-            self._fields = rows.firsts[self._owners] + positions
+            self._row_of, positions = rows.all_fields()
+            self._fields = rows.firsts[self._row_of] + positions
         return True
 
     def word(self) -> str:
@@ -106,10 +105,10 @@ class _Words:
 
     def take(self, count: int) -> Numbers:
         numbers = []
-        for fields, owners in self._runs(count):
+        for fields, rows in self._runs(count):
             if (bad := (self._rows.kinds[fields] == tokens.NAME) | (self._rows.values[fields] < 0)).any():
                 word = shown(self._rows.fields.word(fields[bad][0]))
-                raise InputError(f"{self._rows.place(owners[bad][0])}: {word} is not a count; correct it")
+                raise InputError(f"{self._rows.place(rows[bad][0])}: {word} is not a count; correct it")
             numbers.append(self._rows.values[fields])
         return np.concatenate(numbers)
 
@@ -120,11 +119,11 @@ class _Words:
                     f"{self._name}, line {self._line}: fewer entries than declared, "
                     "so the file seems cut off; get a whole copy"
                 )
-            fields, owners = self._fields[:count], self._owners[:count]
-            self._fields, self._owners = self._fields[count:], self._owners[count:]
-            self._line = int(self._rows.lines[owners[-1]])
+            fields, rows = self._fields[:count], self._row_of[:count]
+            self._fields, self._row_of = self._fields[count:], self._row_of[count:]
+            self._line = int(self._rows.lines[rows[-1]])
             count -= len(fields)
-            yield fields, owners
+            yield fields, rows
 
 
 def ligra_batches(text: Text, context: Context) -> Iterator[Batch]:

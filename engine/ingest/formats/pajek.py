@@ -10,6 +10,7 @@ from cbfs.storage.errors import InputError
 from ..collector.edges import Batch
 from ..context import Context
 from ..faults import shown
+from ..objects.attributes import chosen_names
 from ..objects.networks import position_batches
 from ..strings import Strings
 from ..text import Text
@@ -19,6 +20,7 @@ from .vertex_lists import labelled_ids
 _SECTION = re.compile(rb"^[ \t]*\*(\w+)(.*)", re.M)
 _FILLER = re.compile(rb"^[ \t]*([%#].*)?\n", re.M)
 _STRAY = re.compile(rb"^[ \t]*+(?![%#\n]|[-+0-9.eE]*[0-9]\.?\s).", re.M)
+_INTERVAL = re.compile(rb'("[^"\n]*")|[ \t]\[[-0-9*, ]*\]')  # when a vertex or a link exists
 _LINKS = (b"arcs", b"edges", b"arcslist", b"edgeslist", b"matrix")
 
 
@@ -31,13 +33,20 @@ def pajek_batches(text: Text, context: Context) -> Iterator[Batch]:
     count, left = int(match[1]), int(match[2] or 0)
     context.declare_vertices(count, f"{text.name}, line {line}")
     vertices = parsed(text, "Pajek", b"%\n" * (line - 1) + heading + b"\n" + _FILLER.sub(b"%\n", listing))
-    ids = labelled_ids(vertices.vs["name"] if vertices.is_named() else [], text.name, context)
-    if ids is None and left:
+    labels = vertices.vs["name"] if vertices.is_named() else []
+    ids, names = labelled_ids(labels, text.name, context), None
+    if context.options.name_column is not None:
+        names = chosen_names(text.name, ["label"] * bool(labels), lambda _: labels, context)
+    if ids is None and left and context.options.bipartite is not False:
         ids = Strings.of([f"L{at + 1}" if at < left else f"R{at - left + 1}" for at in range(count)])
     ids = np.arange(1, count + 1) if ids is None else ids
-    context.edges.add_vertices(ids)
+    context.edges.add_vertices(ids, names=names)
     if not (links := list(sections)):
         raise InputError(f"{text.name} has no *Edges or *Arcs, so it seems cut off; get a whole copy")
+    # Lists of one kind are parsed together, each on its own lines, so that igraph's messages name those.
+    lists: dict[bytes, bytearray] = {}
+    last_lines: dict[bytes, int] = {}
+    matrices = []
     for keyword, line, _, body in links:
         if keyword not in _LINKS:
             raise InputError(
@@ -49,8 +58,13 @@ def pajek_batches(text: Text, context: Context) -> Iterator[Batch]:
             raise InputError(
                 f"{text.name}, line {line}: the matrix is not of the declared size; get a whole copy"
             )
-        above = heading + b"\n" + b"%\n" * (line - 2)  # so that igraph's messages name the right line
-        graph = parsed(text, "Pajek", above + b"*" + keyword + b"\n" + _FILLER.sub(b"%\n", body))
+        if keyword == b"matrix":
+            matrices.append((keyword, body))
+            continue
+        lists.setdefault(keyword, bytearray()).extend(b"\n" * (line - last_lines.get(keyword, 2)) + body)
+        last_lines[keyword] = line + body.count(b"\n")
+    for keyword, lines in [*lists.items(), *matrices]:
+        graph = parsed(text, "Pajek", heading + b"\n*" + keyword + b"\n" + _FILLER.sub(b"%\n", bytes(lines)))
         if graph.is_directed() and graph.ecount():
             context.found_direction(text.name)
         if graph.is_weighted():
@@ -61,6 +75,7 @@ def pajek_batches(text: Text, context: Context) -> Iterator[Batch]:
 def _sections(text: Text) -> Iterator[tuple[bytes, int, bytes, bytes]]:
     """The keyword, line, heading and body of each section of the network."""
     content = whole_text(text)
+    content = _INTERVAL.sub(rb"\1", content) if b"[" in content else content
     headings = list(_SECTION.finditer(content))
     line, counted_to, describes_vertices = 1, 0, False
     for heading, following in zip(headings, [*headings[1:], None], strict=False):

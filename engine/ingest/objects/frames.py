@@ -8,54 +8,79 @@ import numpy as np
 from cbfs.storage.errors import InputError
 
 from ...runtime.optional import is_instance
-from ..column_names import is_frame_index, is_property, is_row_number
-from .tables import Table, in_runs, table_of_columns
+from ..collector.edges import SLICE_ROWS
+from ..columns.names import is_frame_index
+from .tables import Chunk
 
 
-def frame_table(frame: Any) -> Table | None:
-    """A data frame or an Arrow table as a `Table`; None for anything else."""
-    name = "the table"
+def frame_chunks(frame: Any) -> Iterable[Chunk] | None:
+    """The rows of a data frame or an Arrow table; None for anything else."""
     if is_instance(frame, "pandas", "DataFrame"):
-        return _pandas_table(name, frame)
+        return [_pandas_chunk(frame)]
+    if is_instance(frame, "dask.dataframe", "DataFrame"):
+        return (_pandas_chunk(part.compute()) for part in frame.to_delayed())
     if is_instance(frame, "polars", "LazyFrame"):
-        frame = frame.collect()
+        parts = frame.collect_batches(chunk_size=SLICE_ROWS) if hasattr(frame, "collect_batches") else None
+        return map(_polars_chunk, [frame.collect()] if parts is None else parts)
     if is_instance(frame, "polars", "DataFrame"):
-        return table_of_columns(
-            name, frame.columns, frame.width, lambda place: frame.to_series(place).to_arrow()
-        )
-    if not hasattr(frame, "__arrow_c_stream__") or hasattr(frame, "dtype"):  # a series is no table
-        return None
+        return [_polars_chunk(frame)]
+    if not hasattr(frame, "__arrow_c_stream__") or hasattr(frame, "dtype") or hasattr(frame, "type"):
+        return None  # a series is no table
     import pyarrow as pa
 
     reader = pa.RecordBatchReader.from_stream(frame)
-    return arrow_table(name, reader.schema, reader)
+    return arrow_chunks(reader.schema, reader)
 
 
-def _pandas_table(name: str, frame: Any) -> Table:
-    width = frame.shape[1]
-    if width > 2 and frame.index.equals(frame.columns) and set(frame.to_numpy().diagonal()) == {0}:
-        raise InputError(f"{name} looks like an adjacency matrix; pass it as a SciPy sparse one")
-    levels = [level for level, label in enumerate(frame.index.names) if _may_hold_ids(label)]
+def _names(labels: Iterable[Any], width: int) -> list[str]:
+    """No names, where they are those that pandas and Polars make up."""
+    names = list(map(str, labels))
+    made_up = [
+        [f"{stem}{first + at}" for at in range(width)]
+        for stem, first in (("", 0), ("column_", 0), ("column_", 1))
+    ]
+    return [] if names in made_up else names
 
-    def column(place: int) -> Any:
+
+def _pandas_chunk(frame: Any) -> Chunk:
+    width, index = frame.shape[1], frame.index
+    if width > 2 and index.equals(frame.columns) and set(frame.to_numpy().diagonal()) == {0}:
+        raise InputError("the table looks like an adjacency matrix; pass it as a SciPy sparse one")
+    levels = [
+        level
+        for level, label in enumerate(index.names)
+        if _may_hold_ids(label, index.nlevels, index.dtype.kind in "iu")
+    ]
+
+    def column(place: int, rows: slice) -> Any:
         if place < width:
-            return _from_pandas(frame.iloc[:, place])
-        return _from_pandas(frame.index.get_level_values(levels[place - width]))
+            return _from_pandas(frame.iloc[rows, place])
+        return _from_pandas(index[rows].get_level_values(levels[place - width]))
 
-    names = [*frame.columns, *(frame.index.names[level] for level in levels)]
-    return table_of_columns(name, names, len(names), column)._replace(has_index=bool(levels))
-
-
-def has_stored_index(schema: Any) -> bool:
-    """Whether pandas wrote an Arrow schema, with an index that may hold ids."""
-    index = (schema.pandas_metadata or {}).get("index_columns", [])
-    return any(isinstance(label, str) and _may_hold_ids(label) for label in index)
+    labels = ["" if index.names[level] is None else index.names[level] for level in levels]
+    names = _names([*frame.columns, *labels], width)
+    return Chunk(names, width + len(levels), len(frame), column, range(width, width + len(levels)))
 
 
-def _may_hold_ids(label: object) -> bool:
-    return label is not None and not any(
-        test(str(label)) for test in (is_frame_index, is_row_number, is_property)
-    )
+def _may_hold_ids(label: object, levels: int, is_integer: bool) -> bool:
+    """A lone index of integers that has no name is what is left of the row numbers."""
+    is_named = label is not None and not is_frame_index(str(label))
+    return is_named or levels > 1 or not is_integer
+
+
+def stored_index(schema: Any) -> list[int]:
+    """The columns of an Arrow schema that pandas wrote for an index, and that may hold ids."""
+    import pyarrow as pa
+
+    labels = [
+        label for label in (schema.pandas_metadata or {}).get("index_columns", []) if label in schema.names
+    ]
+    places = [schema.names.index(label) for label in labels]
+    return [
+        place
+        for place, label in zip(places, labels, strict=True)
+        if _may_hold_ids(label, len(labels), pa.types.is_integer(schema.types[place]))
+    ]
 
 
 def _from_pandas(series: Any) -> Any:
@@ -69,9 +94,33 @@ def _from_pandas(series: Any) -> Any:
         return series.to_numpy(object)
 
 
-def arrow_table(name: str, schema: Any, batches: Iterable[Any]) -> Table:
-    def runs(places: list[int]) -> Iterator[list[Any]]:
-        for batch in batches:
-            yield from in_runs([batch.column(place) for place in places])
+def _polars_chunk(frame: Any) -> Chunk:
+    def column(place: int, rows: slice) -> Any:
+        series = frame.to_series(place)[rows]
+        return series.to_list() if str(series.dtype) in ("Int128", "UInt128", "Object") else series.to_arrow()
 
-    return Table(name, schema.names, len(schema), runs, has_stored_index(schema))
+    return Chunk(_names(frame.columns, frame.width), frame.width, frame.height, column)
+
+
+def arrow_chunks(schema: Any, batches: Iterable[Any]) -> Iterator[Chunk]:
+    import pyarrow as pa
+
+    index, is_empty = stored_index(schema), True
+    for batch in batches:
+        yield arrow_chunk(schema.names, dict(enumerate(batch.columns)), batch.num_rows, index)
+        is_empty = False
+    if is_empty:
+        yield arrow_chunk(schema.names, dict(enumerate(pa.nulls(0, kind) for kind in schema.types)), 0, index)
+
+
+def arrow_chunk(names: list[str], columns: dict[int, Any], length: int, index: list[int]) -> Chunk:
+    def column(place: int, rows: slice) -> Any:
+        if rows.step in (None, 1):
+            return columns[place][rows]
+        return (
+            [columns[place][row].as_py() for row in range(length)[rows]]
+            if "view" in str(columns[place].type)
+            else columns[place][rows]
+        )
+
+    return Chunk(_names(names, len(names)), len(names), length, column, index)

@@ -14,6 +14,7 @@ from ..collector.edges import SLICE_ROWS, Batch
 from ..context import Context
 from ..faults import shown
 from ..strings import Ids
+from .attributes import chosen_names
 from .values import to_ids
 
 
@@ -52,7 +53,15 @@ def position_batches(ends: Iterable[tuple[int, int]], ids: Ids, mutual: bool) ->
 def networkx_batches(graph: Any, context: Context) -> Iterator[Batch]:
     positions = {node: position for position, node in enumerate(graph)}
     ids = vertex_ids(list(positions), "the NetworkX graph")
-    context.edges.add_vertices(ids)
+    attributes = dict.fromkeys(key for _, data in islice(graph.nodes(data=True), 1000) for key in data)
+
+    def read(key: str) -> list[Any]:
+        return [value for _, value in graph.nodes(data=key)]
+
+    is_asked = context.options.name_column is not None
+    context.edges.add_vertices(
+        ids, names=chosen_names("the graph", attributes, read, context) if is_asked else None
+    )
     if any("weight" in data for *_, data in islice(graph.edges(data=True), 1)):
         context.found_weights()
     ends = ((positions[u], positions[v]) for u, v in graph.edges())
@@ -60,8 +69,12 @@ def networkx_batches(graph: Any, context: Context) -> Iterator[Batch]:
 
 
 def igraph_batches(graph: Any, context: Context) -> Iterator[Batch]:
-    ids = vertex_ids(graph.vs["name"], "the igraph graph") if graph.is_named() else np.arange(graph.vcount())
-    context.edges.add_vertices(ids)
+    names = None
+    if context.options.name_column is not None:
+        names = chosen_names("the graph", graph.vs.attributes(), graph.vs.get_attribute_values, context)
+    is_named = graph.is_named() and names is None
+    ids = vertex_ids(graph.vs["name"], "the igraph graph") if is_named else np.arange(graph.vcount())
+    context.edges.add_vertices(ids, names=names)
     if graph.is_weighted():
         context.found_weights()
     return position_batches(graph.get_edgelist(), ids, not graph.is_directed())

@@ -1,9 +1,12 @@
 """Turning a column of typed values, from NumPy, Arrow or Python, into ids."""
 
+import re
 import sys
 from collections.abc import Sequence
+from decimal import Decimal
 from numbers import Integral, Real
 from typing import Any
+from uuid import UUID
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,6 +17,7 @@ from ..faults import shown
 from ..strings import Ids, Strings
 
 _INT64 = np.iinfo(np.int64)
+_PLAIN_INTEGER = re.compile(r"0|-?[1-9][0-9]{0,18}")
 Missing = NDArray[np.bool_]
 
 
@@ -25,6 +29,39 @@ def to_ids(values: Any, name: str) -> tuple[Ids, Missing]:
     else:
         ids, missing = (_from_objects if isinstance(values, Sequence) else _from_arrow)(values, name)
     return ids, missing | (ids.starts == ids.ends) if isinstance(ids, Strings) else missing
+
+
+def written_ids(words: Sequence[str]) -> Ids:
+    """Integers if every word is a plain one, as in any other file."""
+    for suffix in "", ".0":
+        if all(
+            word.endswith(suffix) and _PLAIN_INTEGER.fullmatch(word.removesuffix(suffix)) for word in words
+        ):
+            numbers = [int(word.removesuffix(suffix)) for word in words]
+            if all(_INT64.min <= number <= _INT64.max for number in numbers):
+                return np.array(numbers, np.int64)
+    return to_ids(words, "the graph")[0]
+
+
+def as_text(values: Any) -> list[str]:
+    """Values of any type as a text file would hold them."""
+    if isinstance(values, np.ndarray) and values.dtype.kind in "mM":
+        values = values.astype("M8[s]").astype(str)
+    try:
+        cells = values if isinstance(values, Sequence) else values.tolist()
+    except (ValueError, OverflowError):  # such as dates that Python cannot hold
+        return ["{}"] * len(values)
+    return [_as_word(cell) for cell in cells]
+
+
+def _as_word(cell: Any) -> str:
+    if isinstance(cell, str | int):
+        return str(cell)
+    if cell is None or cell is getattr(sys.modules.get("pandas"), "NA", None):
+        return ""
+    if isinstance(cell, float | Decimal):
+        return "" if cell != cell else str(int(cell)) if float(cell).is_integer() else str(cell)
+    return cell.decode(errors="replace") if isinstance(cell, bytes) else str(cell)
 
 
 def _from_numpy(values: NDArray[Any], name: str) -> tuple[Ids, Missing]:
@@ -41,9 +78,7 @@ def _from_numpy(values: NDArray[Any], name: str) -> tuple[Ids, Missing]:
     if values.dtype.kind == "i" or (values.dtype.kind == "u" and values.max(initial=0) <= _INT64.max):
         return values, np.zeros(len(values), np.bool_)
     if values.dtype.kind in "uUSTO":
-        return _from_objects(
-            values.astype("T").tolist() if values.dtype.kind == "S" else values.tolist(), name
-        )
+        return _from_objects(values.tolist(), name)
     raise _not_ids(values.dtype, name)
 
 
@@ -68,8 +103,10 @@ def _from_arrow(values: Any, name: str) -> tuple[Ids, Missing]:
             return Strings.from_arrow(values.cast(pa.large_string())), missing
         except pa.ArrowInvalid:
             raise _not_ids("bytes that are not UTF-8", name) from None
-    if pa.types.is_null(kind) or (pa.types.is_decimal(kind) and kind.scale == 0):
-        return _from_objects([None if value is None else int(value) for value in values.to_pylist()], name)
+    if kind == pa.binary(16):  # how Parquet holds a UUID without its annotation
+        return _from_objects([value and UUID(bytes=value) for value in values.to_pylist()], name)
+    if pa.types.is_null(kind) or pa.types.is_decimal(kind) or kind == pa.uuid():
+        return _from_objects(values.to_pylist(), name)
     raise _not_ids(kind, name)
 
 
@@ -101,6 +138,19 @@ def _plain_id(value: Any, name: str) -> int | str | None:
         return str.__str__(value)
     if value is None or value is getattr(sys.modules.get("pandas"), "NA", None):
         return None
+    if isinstance(value, UUID):
+        return str(value)
+    if isinstance(value, bytes):
+        try:
+            return value.decode()
+        except UnicodeError:
+            raise _not_ids("bytes that are not UTF-8", name) from None
+    if isinstance(value, Decimal):
+        if not value.is_nan() and not (value.is_finite() and value.adjusted() < 100 and value == int(value)):
+            raise InputError(
+                f"{name} has the id {value}, a decimal that is no integer; use integers or strings"
+            )
+        return None if value.is_nan() else int(value)
     if isinstance(value, bool) or not isinstance(value, Integral | float | np.floating):
         raise _not_ids(f"{type(value).__name__}, such as {shown(value)}", name)
     if isinstance(value, Integral):

@@ -10,6 +10,14 @@ NAMES = [("a", "b"), ("b", "c")]
     "text",
     [
         "1 2\n2 3",
+        "1 -> 2\n2 -> 3\n",
+        "0.5 1 2\n0.7 2 3\n",
+        "id,u,v\n0,1,2\n1,2,3\n",
+        "u,v,src_city,dst_city\n1,2,x,y\n2,3,y,z\n",
+        "1.000000e+00 2.000000e+00\n2 3.00\n",
+        "3\n1 2\n2 3\n",
+        "3\n2\n1 2\n2 3\n",
+        "#Link ID\tGene A\tGene B\n70\t1\t2\n71\t2\t3\n",
         "1,2\r\n2,3\r\n",
         "1;2\r2;3\r",
         "1|2|\n2|3|\n",
@@ -69,6 +77,9 @@ def test_dialects_of_an_integer_graph(read, text):
     "text",
     [
         "a b\nb c\n",
+        "0,1\na,b\nb,c\n",
+        "2020-01-01,a,b\n2020-01-02,b,c\n",
+        "#nr,who,whom\n7,a,b\n9,b,c\n",
         "A title\nAnd more of it\nSource\tTarget\na\tb\nb\tc\n",
         ",who,whom\n0,a,b\n1,b,c\n",
         "who,whom,weight\na,b,1\nb,c,0.5\n",
@@ -107,7 +118,9 @@ def test_dialects_of_a_named_graph(read, text):
         ("1.0 2\n3 4\n", [("1.0", "2"), ("3", "4")]),
         ("1.0 2\n3.0 x\n", [("1.0", "2"), ("3.0", "x")]),
         ("NA,null\nnan,NA\n", [("NA", "null"), ("nan", "NA")]),
-        ("NA,null\n1,2\n", [("1", "2"), ("NA", "null")]),
+        ("1,NA\n2,US\n", [("1", "NA"), ("2", "US")]),
+        ("1e5 2E10\n1.000 1\n", [("1.000", "1"), ("1e5", "2E10")]),
+        ("Paris,_Texas Rio\nRio Paris,_Texas\n", [("Paris,_Texas", "Rio"), ("Rio", "Paris,_Texas")]),
         ("C# F#\n", [("C#", "F#")]),
         ("a\tb\n%C3%85land\tFinland\n", [("%C3%85land", "Finland"), ("a", "b")]),
         ("source,target\n#ai,#ml\n", [("#ai", "#ml")]),
@@ -129,7 +142,6 @@ def test_dialects_of_a_named_graph(read, text):
             [("user_1", "user_2"), ("user_3", "x"), ("user_5", "user_6")],
         ),
         ("node1,node2,weight\nnode2,node3,1\n", [("node2", "node3")]),
-        ("1,2\n#DIV/0!,2\n", [("#DIV/0!", "2"), ("1", "2")]),
         ("a,hub,5 May 2020\nb,hub,June 6 2021\n", [("a", "hub"), ("b", "hub")]),
         ("cat,dog,type\ndog,rat,kind\n", [("cat", "dog"), ("dog", "rat")]),
         ("/usr,/usr/bin\n", [("/usr", "/usr/bin")]),
@@ -153,14 +165,22 @@ def test_a_column_that_changes_its_spelling_between_blocks_holds_names(read, tin
 @pytest.mark.parametrize(
     ("text", "note"),
     [
-        ("1.5e+01 2.0e+00\n", "All ids are names"),
+        ("1.23457E+11 2\n", "All ids are names"),
+        ("from,to\nid,id\n1,2\n2,3\n3,4\n", "line 2"),
+        ('from,to\n1,2\n"1,400",3\n', "line 3"),
+        ("1,2\n2,3\n1,400,3\n", "line 3"),
+        ("ann,NULL\nbob,ann\n", "'NULL' was read as a name"),
+        ("start end\nend x\n", "--no-header"),
         ("Report 2024\n1 2\n", "All ids are names"),
         ("1,2 # why\n2,3\n", "All ids are names"),
         ("New York,Rio\nNew\u00a0York,Rio\n", "look alike"),
         ("a\u200b,b\na,c\n", "look alike"),
         ("3 5 2\n1 4\n2 5\n", "holds the counts"),
         ("".join(f"{v + 1} {v}\n" for v in reversed(range(500))), "holds the counts"),
-        ("".join(f"{row} {row * 7 % 5} {row * 3 % 7} 0.5\n" for row in range(20)), "--source 2 --target 3"),
+        (
+            "".join(f"{row} {row * 7 % 13} {50 + row * 3 % 17} 0.5\n" for row in range(20)),
+            "--source 2 --target 3",
+        ),
     ],
     ids=lambda value: value[:20],
 )
@@ -205,6 +225,16 @@ def test_options_settle_the_reading(read, text, options):
     assert read(text, **options).edges == NAMES
 
 
+def test_rows_with_missing_ids_can_be_skipped(read, tiny_blocks):
+    graph = read("who,boss\n1,\\N\n1,2\n#N/A,4\n2,3\n5,NULL\n", skip_bad_lines=True)
+    assert (graph.edges, graph.report["skipped_lines"]) == (NUMBERS, 3)
+
+
+def test_unknown_words_above_many_names_of_another_look_are_a_header(read):
+    edges = [(f"n{k}", f"n{k + 1}") for k in range(9)]
+    assert read("".join(f"{u},{v}\n" for u, v in [("who", "whom"), *edges])).edges == edges
+
+
 def test_comments_can_be_turned_off(read):
     assert read("# 1\n1 2\n", comment="").edges == [("#", "1"), ("1", "2")]
 
@@ -232,23 +262,22 @@ def test_comments_can_be_turned_off(read):
         ("a b\nNew York Boston\n", "line 2.*quotes"),
         ("a,b;c\nd,e;f\n", "--delimiter"),
         ("a b 0,5\nb c 1,5\n", "--delimiter"),
-        ("1 -> 2\n", "--target 3"),
         ("(1, 2)\n(2, 3)\n", "brackets"),
         (",0,1,2,3\n0,0,1,0,1\n1,1,0,1,0\n2,0,1,0,1\n3,1,0,1,0\n", "matrix"),
-        ("id,u,v\n0,1,2\n", "--source and --target"),
-        ("0,a,b\n1,b,c\n2,c,d\n", "--source 2 --target 3"),
-        ("a knows b\nb knows c\nc knows d\n", "--target 3"),
+        ("id,who,whom\n0,1,2\n", "--source 2 --target 3"),
+        ("dst,weight\n1,2\n", "no second column of ids"),
+        (",a,b,c,d\nx,0,2,0,1\ny,3,0,0,0\nz,0,0,5,1\n", "matrix"),
+        ("cat,dog\nsource,target\nsink,drain\n", "line 2.*--no-header"),
+        ("p cnf 2 1\n1 2 0\n", "cnf"),
+        *((f"from,to\n1,2\n{mark},3\n", "line 3.*missing") for mark in ["NaN", "n/a", "#DIV/0!", "\\N"]),
+        ("0,a,x\n1,b,y\n2,c,z\n", "--source 2 --target 3"),
         ("a pp b\nc pp d\n", "--target 3"),
         ("source,target,weight\nDoe, Jane,Roe,1\n", "line 2.*quotes"),
         ("source,target,weight\na,b,\nDoe, Jane,Roe,1\n", "line 3.*quotes"),
         ("a b 1\nNew York Boston 2\n", "line 2.*quotes"),
         ("Ann Lee   Bob Ray\nBob Ray   Cy Fox\n", "names that hold blanks"),
         ("  source target\n0 5 6\n1 6 7\n", "--source 2 --target 3"),
-        ("2020-01-01,x,y\n2020-01-02,y,z\n", "--source 2 --target 3"),
-        ("0.5 1 2\n0.7 2 3\n", "--source 2 --target 3"),
         ("t 3 2\nv 0 1\nv 1 1\ne 0 1\n", "start with a letter"),
-        ("weight,u,v,w\n1,2,3,4\n", "--source and --target"),
-        ("u,v,src_city,dst_city\n1,2,x,y\n", "--source and --target"),
         ("Id,Label\n1,Ann\n2,Bob\n", "table of vertices"),
         ("1: 2\n2: 3\n", "neighbours"),
         ("1\t2,3\n2\t3\n3\t1\n", "neighbours"),

@@ -11,6 +11,7 @@ import networkx as nx
 import numpy as np
 import openpyxl
 import pandas as pd
+import polars as pl
 import pyarrow as pa
 import pytest
 import scipy.io
@@ -18,6 +19,8 @@ import scipy.sparse as sp
 
 from cbfs import InputError, LimitError
 from cbfs.ingest import read_graph
+from cbfs.ingest.formats import pajek
+from cbfs.storage.errors import with_flags
 
 DATA = Path(os.environ.get("CBFS_DATA", "absent"))
 COUNTS = json.loads((DATA / "counts.json").read_text()) if (DATA / "counts.json").exists() else {}
@@ -177,7 +180,7 @@ def test_gml_ids_are_exact(read, first, second):
         ("g", "graph [ node [ id 1 ] edge [ source 1", "GML"),
         ("g", "graph [ node [ id 1 ] edge [ source 1 target 2 ] ]", "GML"),
         ("g", graphml('<node id="a"/>')[:-5], "line 1"),
-        ("g", graphml('<edge source="a"/>'), "no target"),
+        ("g", graphml('<edge source="a"/>'), "one of its ends"),
         ("g", '*Vertices 2\n1 "a"\n', "cut off"),
         ("g", "graph [ node [ id 1 ] ] graph [ node [ id 5 ] ]", "several"),
         ("g", '<?xml version="1.0"?><net><graph><node id="1"/><link/></graph></net>', "not GraphML"),
@@ -256,13 +259,6 @@ def test_cells_read_as_excel_shows_them_but_errors_are_no_ids(graph_of, tmp_path
     assert graph_of(path, skip_bad_lines=True).edges == [("2020-03-01", "a")]
 
 
-def test_an_index_in_parquet_is_not_overlooked(graph_of, tmp_path):
-    pd.DataFrame({"u": [1], "v": [2], "w": [9]}).set_index("u").to_parquet(path := tmp_path / "g")
-    with pytest.raises(InputError, match="source_column="):
-        graph_of(path)
-    assert graph_of(path, source_column="u", target_column="v").edges == [(1, 2)]
-
-
 def test_numpy_files(graph_of, tmp_path):
     np.save(tmp_path / "g.npy", np.array(PATH, ">i2", order="F"))
     assert graph_of(tmp_path / "g.npy").edges == PATH
@@ -276,6 +272,141 @@ def test_numpy_files(graph_of, tmp_path):
     for name in "pickled.npy", "wild.npz", "text.npy":
         with pytest.raises(InputError, match=name):
             graph_of(tmp_path / name)
+
+
+INPUTS = DATA / "inputs"
+EXPECTED = json.loads((INPUTS / "expected.json").read_text()) if INPUTS.exists() else {}
+FRAMES = {
+    **{name: {} for name in ["ratings.csv", "incidence.csv", "unnamed-columns.csv"]},
+    **{name: {"header": None} for name in ["numbered.csv", "routes.dat"]},
+    **{name: {"header": None, "sep": "\t"} for name in ["contacts.tsv", "triples.txt", "coded-triples.txt"]},
+    **{name: {"header": None, "sep": " "} for name in ["edge-index.txt", "exponents.txt", "savetxt.txt"]},
+    "interactions.txt": {"sep": "\t"},
+}
+
+
+@pytest.mark.parametrize("name", EXPECTED)
+def test_awkward_tables_give_their_graphs_or_a_refusal(graph_of, name):
+    expected, sources = EXPECTED[name], [INPUTS / name]
+    if name in FRAMES:
+        frame = pd.read_csv(INPUTS / name, **FRAMES[name])
+        sources += [frame, pl.from_pandas(frame)]
+    for source in sources:
+        try:
+            graph = graph_of(source)
+        except InputError as error:
+            assert expected["refused"] in with_flags(error)
+        else:
+            edges = {frozenset(edge) for edge in graph.edges if edge[0] != edge[1]}
+            assert (len(graph.vertices), len(edges)) == (expected["vertices"], expected["edges"])
+
+
+def write_json(data):
+    return lambda graph, path: path.write_text(json.dumps(data(graph)))
+
+
+@pytest.mark.parametrize(
+    ("name", "writer"),
+    [
+        ("g", nx.write_gexf),
+        ("g.adjlist", nx.write_adjlist),
+        ("g", write_json(nx.node_link_data)),
+        ("g", write_json(lambda graph: nx.node_link_data(graph, edges="links"))),
+        ("g", write_json(nx.cytoscape_data)),
+    ],
+)
+@pytest.mark.parametrize("spell", [int, "né{}".format])
+def test_more_formats_as_networkx_writes_them(graph_of, tmp_path, name, writer, spell):
+    graph = nx.relabel_nodes(nx.gnm_random_graph(30, 25, 1, directed=True), spell)
+    writer(graph, tmp_path / name)
+    assert graph_of(tmp_path / name, directed=True)[:2] == (sorted(graph), sorted(graph.edges))
+
+
+@pytest.mark.parametrize(
+    ("name", "content"),
+    [
+        ("g.sif", "a pp b\nb pd c\nd\n"),
+        ("g.sif", "a\tbinds to\tb\nb\tpd\tc\nd\n"),
+        ("g.adjlist", "a: b\nb: c\nd:\n"),
+        (
+            "g",
+            '{"nodes": [{"name": "a"}, {"name": "b"}, {"name": "c"}, {"name": "d"}],\n'
+            '"links": [{"source": 0, "target": 1}, {"source": 1, "target": 2}]}',
+        ),
+        ("g", '<a> <p> <b> .\n# c\n<b> <p> <c> .\n<d> <p> "a b"@en .\n'),
+        ("g", "_id,_labels,_start,_end,_type\na,:X,,,\nd,:X,,,\n,,a,b,KNOWS\n,,b,c,KNOWS\n"),
+        (
+            "g",
+            '*Vertices 4\n1 "a" [1-3]\n2 "b" [1-*]\n3 c [2,4]\n4 d\n*Arcs\n1 2 1 [1-2]\n*Arcs\n2 3 1 [2]\n',
+        ),
+    ],
+)
+def test_formats_with_lone_vertices(read, name, content):
+    assert read(content, name)[:2] == (list("abcd"), [("a", "b"), ("b", "c")])
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        '{"w": 2, "dst": 2, "src": 1}\n\n{"src": 2, "dst": 3}',
+        '[{"from": 1, "to": 2}, {"from": 2, "to": 3}]',
+        "[[1, 2],\n [2, 3]]",
+        f"{BANNER} real general\n003 003 002\n001 002 1.0D+00\n002 003 1.0D+00\n",
+        "%%MatrixMarket matrix array real general\n3 3\n" + "0\n0\n0\n1.0D+00\n0\n0\n0\n2.5d-1\n0.0D+00\n",
+    ],
+)
+def test_other_spellings_of_a_path(read, content):
+    assert read(content).edges == PATH
+
+
+def test_neo4j_rows_of_vertices_in_a_frame(graph_of):
+    text = "_id,name,_start,_end\n1,Ann,,\n2,Bob,,\n7,Cy,,\n,,1,2\n"
+    assert graph_of(pd.read_csv(io.StringIO(text)))[:2] == ([1, 2, 7], [(1, 2)])
+
+
+def test_characters_in_gml_and_graphml(read):
+    assert read('graph [ node [ id 1 label "caf&#233;" ] ]').vertices == ["café"]
+    assert read('graph [ node [ id "caf&#233;" ] ]').vertices == ["café"]
+    text = '<?xml version="1.0" encoding="Shift_JIS"?>' + graphml('<node id="東京"/>')
+    assert read(text.encode("shift_jis")).vertices == ["東京"]
+
+
+def test_pajek_parses_its_sections_of_one_kind_together(read, monkeypatch):
+    calls, parse = [], pajek.parsed
+    monkeypatch.setattr(pajek, "parsed", lambda *arguments: calls.append(1) or parse(*arguments))
+    text = "*Vertices 3\n" + "*Arcs\n1 2\n*Edges\n2 3\n" * 50
+    assert read(text).edges == sorted(PATH * 50) and len(calls) == 3
+    with pytest.raises(InputError, match="line 203"):
+        read(text + "*Arcs\n1 (\n")
+
+
+def test_a_sparse_matrix_in_a_matlab_file(graph_of, tmp_path):
+    matrix = sp.csc_array(([1.0, 1.0], ([0, 1], [1, 2])), (4, 4))
+    for values in {"Problem": {"name": "x", "A": matrix}}, {"net": matrix, "group": matrix[:, :2]}:
+        scipy.io.savemat(path := tmp_path / "g.mat", values)
+        assert graph_of(path)[:2] == ([1, 2, 3, 4], PATH)
+    scipy.io.savemat(path, {"x": matrix, "y": matrix})
+    with pytest.raises(InputError, match="several sparse matrices"):
+        graph_of(path)
+
+
+def test_a_formula_without_a_value_is_refused_where_it_could_be_an_id(graph_of, tmp_path):
+    def saved(*rows):
+        book = openpyxl.Workbook()
+        for row in rows:
+            book.active.append(row)
+        book.save(tmp_path / "g.xlsx")
+        return tmp_path / "g.xlsx"
+
+    for rows in (
+        [[1, 2], ["=A1+1", "=B1+1"]],
+        [["from", "to"], ["=1", 2]],
+        [[], ["=1", 2, 5]],
+        [[], ["=1", "=2"]],
+    ):
+        with pytest.raises(InputError, match="cell A2"):
+            graph_of(saved(*rows))
+    assert graph_of(saved([1, 2, "=A1"], [2, 3, "=A2"])).edges == PATH
 
 
 def test_a_missing_extra_gets_its_install_command(read, monkeypatch):

@@ -3,7 +3,10 @@ import signal
 import subprocess
 import sys
 import threading
+from decimal import Decimal
+from uuid import UUID
 
+import dask.dataframe as dd
 import igraph
 import networkx as nx
 import numpy as np
@@ -17,6 +20,7 @@ from cbfs import InputError
 from cbfs.ingest import read_graph
 from cbfs.storage.interrupts import interruptibly
 
+KEY = UUID(int=7)
 PATH = [(1, 2), (2, 3)]
 NAMED = [("a", "é"), ("é", "c")]
 COLUMNS = {"weight": [0.5, 1.0], "dst": ["é", "c"], "src": ["a", "e\u0301"]}
@@ -46,6 +50,15 @@ COLUMNS = {"weight": [0.5, 1.0], "dst": ["é", "c"], "src": ["a", "e\u0301"]}
         (pl.LazyFrame(COLUMNS).cast({"src": pl.Categorical}), NAMED),
         (pa.table(COLUMNS), NAMED),
         (pa.record_batch(COLUMNS)[1:], NAMED[1:]),
+        (np.array([[1, 2, 5], [2, 3, 6]]), [*PATH, (5, 6)]),
+        (pl.DataFrame({"a": [1, 2], "b": [2, 3]}, dict.fromkeys("ab", pl.Int128)), PATH),
+        (pa.table({"a": [Decimal("1.00"), Decimal("2.00")], "b": [Decimal(2), Decimal(3)]}), PATH),
+        (pa.table({"a": pa.array([KEY.bytes], pa.uuid()), "b": ["x"]}), [(str(KEY), "x")]),
+        ([(KEY, "x")], [(str(KEY), "x")]),
+        ([pd.DataFrame(PATH[:1]), pl.DataFrame({"to": [3], "from": [2]})], PATH),
+        (iter([np.array(PATH[:1]), np.empty((0, 2), int), np.array(PATH[1:])]), PATH),
+        (pd.read_csv(io.StringIO("a,b\n1,2\n2,3\n"), chunksize=1), PATH),
+        (dd.from_pandas(pd.DataFrame(COLUMNS), npartitions=2), NAMED),
         ([], []),
         (np.empty((0, 2), int), []),
     ],
@@ -114,14 +127,21 @@ def test_graph_objects_keep_their_kind_and_isolated_vertices(graph_of, directed)
         (np.array([[2.0**53, 1]]), "float"),
         (np.array([[np.inf, 1]]), "float"),
         (np.ones((2, 2), bool), "bool"),
-        (np.ones((2, 5), int), "transpose"),
+        (np.ones((3, 5), int), "transpose"),
         (np.ma.masked_equal(PATH, 3), "row 2"),
         (pd.DataFrame({"a": [1]}), "two columns"),
         (pd.DataFrame({"a": [1, 2], "b": [2, None]}), "row 2"),
         (pa.table({"a": ["x", None], "b": ["y", "z"]}), "row 2"),
         (pa.table({"a": [b"\xff"], "b": [b"y"]}), "UTF-8"),
         (nx.to_pandas_adjacency(nx.path_graph("abc")), "adjacency matrix"),
-        (pd.DataFrame({"u": [1], "v": [2], "w": [9]}).set_index("u"), "source_column="),
+        (pd.DataFrame({"p": [1], "q": [2], "r": [9]}).set_index("p"), "source_column="),
+        (pd.DataFrame({"a": ["1", "n/a"], "b": [2, 3]}), "row 2"),
+        (np.array([[b"\xff", b"a"]]), "UTF-8"),
+        (pd.DataFrame({"a": [b"\xff"], "b": ["y"]}), "UTF-8"),
+        ([(Decimal("1.5"), 2)], "1.5"),
+        ([sp.eye_array(2), sp.eye_array(2)], "sparse matrix"),
+        ([pd.DataFrame(PATH), (1, 2)], "stream"),
+        ([(1, 2), pd.DataFrame(PATH)], "pair"),
         (io.StringIO("1 2\n"), "open file"),
         (nx.grid_2d_graph(2, 2), "tuple.*convert"),
         (nx.Graph([(1, "1")]), "two vertices"),

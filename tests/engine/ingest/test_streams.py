@@ -6,6 +6,7 @@ import sys
 import tarfile
 import zipfile
 
+import pandas as pd
 import pyarrow as pa
 import pytest
 
@@ -23,7 +24,17 @@ def zipped(content, names=("data/edges.txt",)):
     return buffer.getvalue()
 
 
+def tarred(content, names=("g/README", "g/out.g", "g/ent.g.name")):
+    with tarfile.open(fileobj=(buffer := io.BytesIO()), mode="w:gz") as archive:
+        for name in names:
+            member = tarfile.TarInfo(name)
+            member.size = len(content)
+            archive.addfile(member, io.BytesIO(content))
+    return buffer.getvalue()
+
+
 PACKERS = {
+    "tar": tarred,
     "gzip": gzip.compress,
     "bzip2": bz2.compress,
     "xz": lzma.compress,
@@ -124,7 +135,8 @@ def test_progress_rises_to_the_size_of_the_files(write):
 def test_input_paths_consume_nothing(tmp_path):
     pairs = iter([(1, 2)])
     assert input_paths(pairs) == [] and list(pairs) == [(1, 2)]
-    assert input_paths([str(tmp_path), "-"]) == input_paths(tmp_path) == [tmp_path]
+    path = tmp_path / "edges"
+    assert input_paths([str(path), "-"]) == input_paths([(1, 2)], nodes=path) == [path]
     assert input_paths([("a", "b")]) == []
 
 
@@ -135,22 +147,47 @@ def test_what_is_no_file_is_named(tmp_path):
         read_graph(tmp_path)
 
 
-def tarred():
-    with tarfile.open(fileobj=(buffer := io.BytesIO()), mode="w:gz") as archive:
-        archive.addfile(tarfile.TarInfo("edges.txt"))
-    return buffer.getvalue()
+def test_a_folder_of_parts(tmp_path, graph_of):
+    frame = pd.DataFrame({"src": [1, 1, 2], "dst": [2, 3, 3], "weight": [7, 8, 9]})
+    frame.to_parquet(tmp_path / "hive", partition_cols=["src"])
+    assert graph_of(tmp_path / "hive").edges == [(1, 2), (1, 3), (2, 3)]
+    assert graph_of(next((tmp_path / "hive/src=2").iterdir())).edges == [(2, 3)]
+    (spark := tmp_path / "spark").mkdir()
+    for name, text in {
+        "_SUCCESS": "",
+        ".part-0.csv.crc": "x",
+        "part-0.csv": "1,2\n",
+        "part-1.csv": "2,3\n",
+    }.items():
+        (spark / name).write_text(text)
+    assert graph_of(spark).edges == [(1, 2), (2, 3)]
+    (spark / "nodes.csv").write_text("1,Ann\n")
+    with pytest.raises(InputError, match=r"nodes\.csv"):
+        graph_of(spark)
+
+
+def test_zstd_with_a_long_window(read):
+    zstd = pytest.importorskip("compression.zstd" if sys.version_info >= (3, 14) else "backports.zstd")
+    packer = zstd.ZstdCompressor(options={zstd.CompressionParameter.window_log: 28})
+    content = packer.compress(TEXT) + packer.flush()
+    assert read(content).edges == EDGES
+    with pytest.raises(InputError, match="cut off"):
+        read(content[:-9])
+
+
+def test_cyrillic_is_told_from_western_letters(read):
+    graph = read("Москва Київ\n".encode("cp1251"))
+    assert graph.edges == [("Москва", "Київ")] and graph.notes("Windows-1251")
 
 
 @pytest.mark.parametrize(
     ("content", "kind"),
     [
-        (tarred(), "tar"),
+        (b"SQLite format 3\0" + bytes(99), "SQLite.*query"),
+        (bytes(8) + b"DUCK@" + bytes(99), "DuckDB.*query"),
         (bytes(4096) + b"\x89HDF\r\n\x1a\n", "HDF5"),
         ("<!DOCTYPE html>\n<html lang=en>", "web page"),
-        ('<?xml version="1.0"?>\n<gexf xmlns="x">', "GEXF"),
-        ('{"nodes": [], "links": []}', "JSON"),
-        ('[{"source": 1}]', "JSON"),
-        ("[[1, 2], [2, 3]]", "JSON"),
+        ('{"ann": {"age": 1},\n"bob": 2}', "JSON"),
         ("nodedef>name VARCHAR,label VARCHAR\na,A\n", "GDF"),
         ("digraph G {\na -> b\n}", "DOT"),
     ],

@@ -1,0 +1,199 @@
+"""What a sample of a table says about its columns, and about pairs of them."""
+
+import math
+import re
+from collections import Counter
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise, takewhile
+from typing import Any
+
+from ..faults import shown
+from ..words import as_integer, is_date, is_missing, is_number
+from .names import is_frame_index
+
+SAMPLE_ROWS = 2048
+_SAMPLE_COLUMNS = 64
+CLEAR = 0.35  # the likeness from which two columns seem to hold the same ids
+_NEARLY_ALL = 0.9
+_FEW_VALUES = 12
+_PROBES = 100
+_UNIX_SECONDS = 6e8, 2.2e9
+_REMARK = re.compile(r"(?is)true|false|[-=<>→]+|\{.*|\[.*\]|[$€£][0-9.,]+|[0-9.,]+ ?%")
+
+
+def spread(count: int) -> slice:
+    """The rows to sample among `count`. The first ones alone say little about a sorted table."""
+    return slice(0, count, max(-(-count // SAMPLE_ROWS), 1))
+
+
+class Profile:
+    """One column of the sample."""
+
+    def __init__(self, cells: Sequence[str]) -> None:
+        integers = {word: as_integer(word) for word in set(cells) if not is_missing(word)}
+        self.words = list(integers)
+        count = sum(value is not None for value in integers.values())  # a stray word changes nothing
+        self.is_integer = count > 0 and count >= _NEARLY_ALL * len(integers) - (count > 3)
+        self.cells = [
+            integers.get(word) if self.is_integer else word if word in integers else None for word in cells
+        ]
+        self.filled: list[Any] = [cell for cell in self.cells if cell is not None]
+        self.counts = Counter(self.filled)
+        self.distinct = len(self.counts)
+        self.is_empty = not any(cells)
+
+    def share_of(self, test: Callable[[str], object]) -> float:
+        probes = sorted(self.words)[:: max(len(self.words) // _PROBES, 1)]
+        return sum(bool(test(word)) for word in probes) / max(len(probes), 1)
+
+    @cached_property
+    def is_fraction(self) -> bool:
+        return (
+            not self.is_integer
+            and self.share_of(is_number) >= _NEARLY_ALL
+            and any(set(word) & set(".,") for word in self.words)
+        )
+
+    @cached_property
+    def is_measure(self) -> bool:
+        """Whether it holds fractions, dates, truth values or the like."""
+        others = self.share_of(lambda word: is_date(word) or _REMARK.fullmatch(word))
+        return self.is_fraction or others >= _NEARLY_ALL or not self.words
+
+    @cached_property
+    def is_sorted(self) -> bool:
+        return all(a <= b for a, b in pairwise(self.filled))
+
+    @property
+    def is_counter(self) -> bool:
+        return self.is_integer and self.is_sorted and self.distinct == len(self.cells) > 2
+
+    @cached_property
+    def is_time(self) -> bool:
+        """Whether it could be Unix time, in seconds or a fraction of them, or dates such as 20240131."""
+        spans = [(1.97e7, 2.04e7), *([bound * 1000**power for bound in _UNIX_SECONDS] for power in range(4))]
+        return self.is_integer and any(
+            low <= min(self.counts) and max(self.counts) <= high for low, high in spans
+        )
+
+    @property
+    def is_few(self) -> bool:
+        return 2 * self.distinct <= len(self.cells) and self.distinct <= max(
+            _FEW_VALUES, len(self.cells) / 20
+        )
+
+
+@dataclass
+class Excerpt:
+    """What the choice of columns sees of a table."""
+
+    name: str
+    names: Sequence[str]  # empty without a header
+    width: int
+    read_cells: Callable[[list[int]], list[list[str]]]  # a sample of some columns, as text
+    index: Sequence[int] = ()  # the columns that come from a frame's index or a folder's name
+
+    @cached_property
+    def cells(self) -> dict[int, list[str]]:
+        places = sorted({*range(min(self.width, _SAMPLE_COLUMNS)), *self.index})
+        return dict(zip(places, self.read_cells(places), strict=True))
+
+    @cached_property
+    def profiles(self) -> dict[int, Profile]:
+        return {place: Profile(cells) for place, cells in self.cells.items()}
+
+    @property
+    def margin(self) -> int:
+        """The leading columns of row numbers: pandas adds one each time that a file is saved."""
+        return sum(1 for _ in takewhile(is_frame_index, self.names[:-2]))
+
+    def heading(self, place: int) -> str:
+        return self.names[place] if place < len(self.names) else ""
+
+    def label(self, place: int) -> str:
+        return shown(self.heading(place)) if self.heading(place) else str(place + 1)
+
+
+def share_ids(a: Profile, b: Profile) -> bool:
+    """Whether two columns have values in common that their ranges do not explain."""
+    shared = len(a.counts.keys() & b.counts.keys())
+    if not (a.is_integer and b.is_integer):
+        return shared > 0
+    # Integers that merely lie in one range have as many neighbours in common as values.
+    chance = max(sum(value + step in b.counts for value in a.counts) for step in (-1, 1))
+    return shared > chance + 2 * math.sqrt(chance) + 1
+
+
+def likeness(a: Profile, b: Profile) -> float:
+    """From 0 to 1, how much two columns look like two draws from one set of ids."""
+    if not (a.distinct and b.distinct) or a.is_integer != b.is_integer:
+        return 0
+    rows, (fewer, more) = len(a.cells), sorted([a.distinct, b.distinct])
+    loops = sum(x == y for x, y in zip(a.cells, b.cells, strict=True) if x is not None)
+    if 2 * loops > rows:  # one column repeats the other
+        return 0
+    # The more often values repeat within the columns, the more of them the two should share.
+    shared = a.counts.keys() & b.counts.keys()
+    expected = 0.5 * fewer * (1 - more / rows)
+    score = min((len(shared) + 1) / (expected + 1), 1) * math.sqrt(fewer / more)
+    union = fewer + more - len(shared)
+    if share_ids(a, b):
+        return score * min(union / 6, 1) * (0.5 if a.is_time and b.is_time else 1)
+    if not a.is_integer:
+        return 0
+    lows, highs = (sorted(map(bound, (a.counts, b.counts))) for bound in (min, max))
+    score *= (max(highs[0] - lows[1] + 1, 0) / (highs[1] - lows[0] + 1)) ** 1.5 * min(union / _FEW_VALUES, 1)
+    if 0 < sum(a.counts[value] * b.counts[value] for value in shared) / rows <= 3 * loops:
+        # Unrelated numbers are equal now and then, while the ends of an edge seldom are.
+        score *= 0.6 if loops == 1 else 0.5
+    score *= 0.3 ** sum(column.is_counter or column.is_time for column in (a, b))
+    return max(score, CLEAR * (_is_tree(a, b) or _starts_sorted_list(a, b)))
+
+
+def _is_tree(children: Profile, parents: Profile) -> bool:
+    """A tree lists each vertex once, beside an earlier one, so its first column looks like row numbers."""
+    return (
+        children.is_counter
+        and not parents.is_counter
+        and all(parent < child for child, parent in zip(children.cells, parents.filled, strict=False))
+        and max(parents.counts) > 0.55 * max(children.counts)
+    )
+
+
+def _starts_sorted_list(sources: Profile, targets: Profile) -> bool:
+    """The start of a long list that is sorted by source shows only the lowest sources."""
+    return (
+        2 * len(sources.cells) >= SAMPLE_ROWS
+        and sources.is_sorted
+        and not sources.is_counter
+        and max(sources.counts) <= max(targets.counts) <= 1000 * (max(sources.counts) + 1)
+    )
+
+
+def is_matrix(names: Sequence[str], columns: list[list[str]], width: int) -> bool:
+    """Whether the cells, but for a column of labels, say which pairs are joined."""
+    body = [cells for cells in columns if all(is_number(word) for word in cells if word)]
+    if body and body[0] is columns[0] and "0" not in columns[0][1:] and len(set(columns[0])) > 2:
+        body = body[1:] if names or len(columns[0]) != width else body
+    if len(body) < max(len(columns) - 1, 3) or len(body[0]) < 3:
+        return False
+    values = [[float(word.replace(",", ".") or 0) for word in cells] for cells in body]
+    rows = len(values[0])
+    is_square = width - (len(columns) - len(body)) == rows or width > rows > 16
+    if all(set(cells) <= {0, 1} for cells in values) or set(columns[0]) == set(names[1:]):
+        return True
+    if is_square and len(body) > 3 and not any(cells[at] for at, cells in enumerate(values[:rows])):
+        return True
+    zeros = [cells.count(0) / rows for cells in values]
+    return len(body) > 3 and min(zeros[:2]) > 0.2 and sum(zeros) > 0.4 * len(body)
+
+
+def lies_in_rows(columns: list[list[str]]) -> bool:
+    """Whether a table is two long rows of integers: the sources, then the targets."""
+    if len(columns) < 5 or len(columns[0]) != 2:
+        return False
+    sources, targets = ({as_integer(cells[row]) for cells in columns} for row in (0, 1))
+    differ = all(first != second for first, second in columns)  # in two edges, some property repeats
+    return None not in sources | targets and (len(columns) > 9 or (differ and len(sources & targets) > 1))

@@ -1,0 +1,52 @@
+"""Handing a source, whether files or an object, to its reader."""
+
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any
+
+from cbfs.storage.errors import InputError
+
+from .collector.edges import Batch
+from .context import Context
+from .objects.detection import object_batches
+from .streams import BLOCK_BYTES, files_of, open_stream
+
+Progress = Callable[[int, int | None], None]
+
+
+def source_batches(source: Any, context: Context, progress: Progress | None = None) -> Iterator[Batch]:
+    if not (files := files_of(source)):
+        yield from object_batches(source, context)
+        return
+    from .formats.detection import file_batches  # objects need none of the readers of files
+
+    total, done, names = _total_size(files), 0, []
+
+    def advance(count: int) -> None:
+        nonlocal done
+        done = done + count if total is None else min(done + count, total)
+        if total and done > BLOCK_BYTES:  # a reader that seeks has only its first bytes counted
+            context.edges.expect_share(done / total)
+        if progress:
+            progress(done, total)
+
+    for file in files:
+        before = done
+        with open_stream(file, advance) as stream:
+            names.append(stream.name)
+            if len(files) > 1 and not stream.head:  # as some parts of a Spark job's output are
+                context.note(f"{stream.name} is empty.", "empty")
+                continue
+            yield from file_batches(stream, context)
+        if total and file:
+            advance(max(before + file.stat().st_size - done, 0))
+    if context.for_graph and context.edges.is_empty and context.options.nodes is None:
+        raise InputError(f"{', '.join(names[:5])} holds no edges; it should hold two ids on each line")
+
+
+def _total_size(files: list[Path | None]) -> int | None:
+    try:
+        sizes = [file.stat().st_size for file in files if file and file.is_file()]
+    except OSError:
+        return None
+    return sum(sizes) if len(sizes) == len(files) else None

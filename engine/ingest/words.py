@@ -1,0 +1,54 @@
+"""What a cell looks like."""
+
+import re
+
+# An integer as R (1e+05) and printf (1.000000e+05, 12.000000) write floats. Six digits before an exponent,
+# as in Excel's 1.23457E+11, have usually been rounded, and 1.000 may be a thousand.
+FLOAT_SPELLING = r"-?(?:[0-9](?:\.[0-9]{1,4}|\.[0-9]{6,})?[eE]\+[0-9]{2}|(?:0|[1-9][0-9]*)\.(?:00|0{4,}))"
+_FLOAT_SPELLING = re.compile(FLOAT_SPELLING)
+_INTEGER = re.compile(r"-?[0-9]{1,99}(\.0)?")
+_RULE = re.compile(r"[:+]?[-=]{2}[-=+:|]*")
+_NUMBER = re.compile(r"[+-]?([0-9]+[.,]?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?")
+_MISSING = re.compile(r"(?i)|n[./]?a\.?|-?nan|<na>|null|none|nil|\\N|[-–?.]|#(N/A|[A-Z/0]+[!?])")
+_DATE = re.compile(
+    r"([0-9]{4}([-/])[0-9]{1,2}\2[0-9]{1,2}|[0-9]{1,2}([-/.])[0-9]{1,2}\3(19|20)[0-9]{2})([ T][0-9].*)?"
+    r"|[0-9]{1,2}/[0-9]{1,2}/[0-9]{2}( [0-9].*)?|[0-9]{1,2}:[0-9]{2}(:[0-9.]{2,12})?"
+    r"|([0-9]{1,2}[ -][A-Z][a-z]{2,8}|[A-Z][a-z]{2,8} [0-9]{1,2},?)[ -](19|20)[0-9]{2}"
+)
+
+
+def is_count(word: str) -> bool:
+    return word.isascii() and word.isdigit() and len(word) < 100
+
+
+def as_integer(word: str) -> int | None:
+    if _INTEGER.fullmatch(word):
+        return int(word.removesuffix(".0"))
+    return int(float(word)) if _FLOAT_SPELLING.fullmatch(word) and float(word).is_integer() else None
+
+
+def is_integer(word: str) -> bool:
+    return as_integer(word) is not None
+
+
+def is_number(word: str) -> bool:
+    return len(word) < 100 and _NUMBER.fullmatch(word) is not None
+
+
+def is_date(word: str) -> bool:
+    return _DATE.fullmatch(word) is not None
+
+
+def is_figure(word: str) -> bool:
+    """Whether a word is a number, a date or the like."""
+    return is_number(word) or (word[:1].isdigit() and sum(map(str.isalpha, word)) <= 2)
+
+
+def is_missing(word: str) -> bool:
+    """Whether a word is how some program writes a missing value. Among names it may be a name."""
+    return _MISSING.fullmatch(word) is not None
+
+
+def is_rule(word: str) -> bool:
+    """Whether a word is a piece of the line that Markdown and SQL shells draw under a header."""
+    return _RULE.fullmatch(word) is not None

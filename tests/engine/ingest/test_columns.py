@@ -1,0 +1,197 @@
+"""One graph in many shapes of table gives that graph, or a refusal that names the option."""
+
+import io
+import random
+from datetime import datetime, timedelta
+
+import networkx as nx
+import pandas as pd
+import polars as pl
+import pytest
+
+from cbfs import InputError
+
+
+def random_edges(dice):
+    count, seed = dice.choice([25, 60, 300]), dice.randrange(10**6)
+    graph = dice.choice(
+        [
+            lambda: nx.gnm_random_graph(count, count * dice.choice([2, 3, 8]), seed),
+            lambda: nx.barabasi_albert_graph(count, dice.choice([2, 4]), seed),
+            lambda: nx.watts_strogatz_graph(count, 6, 0.2, seed),
+        ]
+    )()
+    ids = dice.choice(
+        [
+            range(count),
+            range(1, count + 1),
+            range(1000, 1000 + count),
+            dice.sample(range(10**6), count),
+            [f"n{number}" for number in range(count)],
+            ["".join(dice.choices("aeiklmnorst", k=7)).title() for _ in range(count)],
+        ]
+    )
+    edges = [(ids[u], ids[v]) for u, v in graph.edges]
+    return (
+        edges if dice.random() < 0.4 else [tuple(dice.sample(e, 2)) for e in dice.sample(edges, len(edges))]
+    )
+
+
+def properties(dice, rows):
+    """Columns that describe edges, each with the names that people give it."""
+    seconds = sorted(dice.randrange(1_500_000_000, 1_600_000_000) for _ in range(rows))
+    first = dice.randrange(2)
+    return [
+        (["time", "when"], seconds),
+        (["timestamp", "seen"], dice.sample(seconds, rows)),
+        (["date", "day"], [str(datetime(1970, 1, 1) + timedelta(seconds=s))[:10] for s in seconds]),
+        (["weight", "strength"], [round(dice.random() * 5, 3) for _ in range(rows)]),
+        (["count", "calls"], [dice.randint(1, 5) for _ in range(rows)]),
+        (["cost", "km"], [dice.randint(1, 1000) for _ in range(rows)]),
+        (["relation", "how"], dice.choices(["knows", "likes", "cites"], k=rows)),
+        (["type", "layer"], dice.choices(range(3), k=rows)),
+        (["id", "nr"], list(range(first, first + rows))),
+        (["edge", "ref"], [f"e{row}" for row in range(rows)]),
+    ]
+
+
+def random_table(dice, edges, *, shuffled):
+    names = dice.choice(
+        [("source", "target"), ("u", "v"), ("caller", "callee"), ("x_id", "y_id"), ("who", "whom")]
+    )
+    columns = list(zip(names, map(list, zip(*edges, strict=True)), strict=True))
+    extras = dice.sample(properties(dice, len(edges)), dice.randint(1, 3))
+    columns += [(dice.choice(labels), cells) for labels, cells in extras]
+    return pd.DataFrame(dict(dice.sample(columns, len(columns)) if shuffled else columns))
+
+
+def in_random_form(dice, frame, write):
+    form = dice.choice(["text", "text", "text", "parquet", "pandas", "polars"])
+    has_header = dice.random() < 0.5
+    if form == "text":
+        return write(frame.to_csv(sep=dice.choice(",;\t "), index=False, header=has_header))
+    frame = frame if has_header else frame.set_axis(list(map(str, range(frame.shape[1]))), axis=1)
+    return (
+        frame
+        if form == "pandas"
+        else pl.from_pandas(frame)
+        if form == "polars"
+        else write(frame.to_parquet())
+    )
+
+
+def undirected(edges):
+    return sorted(map(sorted, edges))
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_columns_in_any_order(write, graph_of, seed):
+    dice, tables, refused = random.Random(seed), 60, 0
+    for _ in range(tables):
+        edges = random_edges(dice)
+        frame = random_table(dice, edges, shuffled=True)
+        try:
+            assert undirected(graph_of(in_random_form(dice, frame, write)).edges) == undirected(edges), frame
+        except InputError as error:
+            assert "source_column=" in str(error), frame
+            refused += 1
+    assert refused <= tables / 10
+
+
+def test_ends_that_come_first_are_kept(write, graph_of):
+    dice = random.Random(0)
+    for _ in range(60):
+        edges = random_edges(dice)
+        frame = random_table(dice, edges, shuffled=False)
+        assert graph_of(in_random_form(dice, frame, write)).edges == sorted(edges), frame
+
+
+def conventional_rows(dice):
+    """Edge lists `u v ...` in which other columns look as much like ids as the ends do."""
+    count = dice.choice([12, 40, 200])
+
+    def number(high):
+        return dice.randint(1, high)
+
+    return {
+        "tree": [(v, dice.randrange(v), number(10)) for v in range(1, count)],
+        "path": [(v, v + 1, number(count)) for v in range(count)],
+        "star": [(0, v, number(9)) for v in range(1, count)],
+        "ratings": [
+            (number(count), number(3 * count), number(5), 9 * 10**8 + number(10**7)) for _ in range(5 * count)
+        ],
+        "two ratings": [
+            (f"u{number(count)}", f"i{number(count)}", number(5), number(5)) for _ in range(5 * count)
+        ],
+        "like weights": [(*dice.sample(range(count), 2), number(count)) for _ in range(4 * count)],
+        "sorted": [(u, number(5000), number(50)) for u in range(count) for _ in range(30)],
+        "periods": [
+            (f"u{number(count)}", f"i{number(count)}", t, t + 60)
+            for t in range(10**9, 10**9 + 600 * count, 70)
+        ],
+        "decimal ids": [
+            (f"1001.{number(count):04}", f"1001.{number(count):04}", number(5), 7) for _ in range(4 * count)
+        ],
+    }
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_convention_survives_columns_that_resemble_ids(read, seed):
+    for kind, rows in conventional_rows(random.Random(seed)).items():
+        text = "".join(" ".join(map(str, row)) + "\n" for row in rows)
+        assert read(text).edges == sorted(row[:2] for row in rows), kind
+
+
+def test_a_choice_against_the_convention_is_noted_and_a_tie_is_refused(read, refusal):
+    assert read("a knows b\nb knows c\nc knows d\n").notes("columns 1 and 3")
+    rows = [(f"c{u}", 100 + 7 * u, f"c{v}", 100 + 7 * v) for u, v in nx.gnm_random_graph(20, 60, 1).edges]
+    with refusal(
+        r"rows such as 'x c0 100 .*--source 2 --target 4.*--source 3 --target 5|3 --target 5.*2 --target 4"
+    ):
+        read("".join("x,{},{},{},{}\n".format(*row) for row in rows))
+
+
+@pytest.mark.parametrize("load", [str, pd.read_csv, pl.read_csv])
+def test_two_kinds_of_thing_keep_their_numbers_apart(write, graph_of, load):
+    def edges(header, **options):
+        return graph_of(load(write(f"{header}\n1,2\n2,1\n")), **options).edges
+
+    apart, joined = [("L1", "R2"), ("L2", "R1")], [(1, 2), (2, 1)]
+    assert edges("userId,movieId") == edges("order_id,product_id") == edges("a,b", bipartite=True) == apart
+    assert edges("userId,movieId", bipartite=False) == joined
+    for header in "user_id,friend_id", "employee_id,manager_id", "user_id,author_id", "paper_id,cited_id":
+        assert edges(header) == joined
+    assert graph_of(load(write("pilot_id,plane_id\n1,2\n"))).notes("--bipartite")
+    assert graph_of(load(write("userId,movieId\n1,20\n"))).edges == [(1, 20)]
+
+
+def test_twin_names_are_found_among_many_columns(read):
+    header = "relation,x_index,x_id,x_type,x_name,y_index,y_id,y_type,y_name\n"
+    rows = "".join(f"r,{k},D{k},drug,d{k},{50 + k % 7},G{k % 7},gene,g{k % 7}\n" for k in range(30))
+    assert read(header + rows).report["columns"] == ["x_id", "y_id"]
+
+
+@pytest.mark.parametrize("text", ["1,,2\n2,,3\n", "a,b,c\n1,,2\n2,,3\n"])
+def test_an_empty_column_is_no_end(read, graph_of, text):
+    frame = pd.read_csv(io.StringIO(text), header=0 if text[0] == "a" else None)
+    assert read(text).edges == graph_of(frame).edges == [(1, 2), (2, 3)]
+
+
+@pytest.mark.parametrize("ends", [("u", "v"), ("caller", "callee")])
+@pytest.mark.parametrize("as_file", [False, True])
+def test_ends_in_an_index(write, graph_of, ends, as_file):
+    edges = sorted(nx.gnm_random_graph(40, 120, 2, directed=True).edges)
+    frame = pd.DataFrame(edges, columns=ends).assign(key=0, lanes=[1, 2, 3] * 40, osmid=range(9000, 9120))
+    for index in [ends[0]], [*ends], [*ends, "key"]:
+        indexed = frame.set_index(index)
+        assert graph_of(write(indexed.to_parquet()) if as_file else indexed).edges == edges
+
+
+def test_the_parts_of_a_table_are_read_alike(write, graph_of):
+    edges = sorted(nx.gnm_random_graph(40, 120, 2).edges)
+    lines = [f"{500 + row},{u},{v}\n" for row, (u, v) in enumerate(edges)]
+    for header in "", "nr,who,whom\n":
+        assert (
+            graph_of([write(header + "".join(lines[:-1]), "a"), write(header + lines[-1], "b")]).edges
+            == edges
+        )

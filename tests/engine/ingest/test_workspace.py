@@ -1,0 +1,72 @@
+"""Reading within a bound on memory."""
+
+import re
+import shutil
+import tracemalloc
+
+import numpy as np
+import pandas as pd
+import pytest
+import scipy.sparse as sp
+
+from cbfs import LimitError
+from cbfs.ingest import read_graph
+from cbfs.runtime.workspace import Workspace, spilled_bytes
+
+PAIRS = np.random.default_rng(0).integers(0, 3000, (400_000, 2))
+SOURCES = {
+    "array": lambda: PAIRS,
+    "sparse ids": lambda: PAIRS * 2**40,
+    "names": lambda: pd.DataFrame(PAIRS).astype(str),
+    "stream": lambda: iter(np.split(PAIRS, 40)),
+    "mutual": lambda: pd.DataFrame(PAIRS, columns=["source", "target"]).assign(type="Undirected"),
+}
+
+
+@pytest.mark.parametrize("kind", SOURCES)
+def test_edges_spill_and_stay_the_same(tmp_path, kind):
+    free = read_graph(SOURCES[kind](), directed=True)
+    bound = read_graph(SOURCES[kind](), directed=True, workspace=Workspace(2**20, tmp_path))
+    assert spilled_bytes(bound.sources) and spilled_bytes(bound.targets) and not spilled_bytes(free.sources)
+    np.testing.assert_array_equal([bound.sources, bound.targets], [free.sources, free.targets])
+
+
+@pytest.mark.parametrize("form", [np.asarray, pd.DataFrame, lambda pairs: pd.DataFrame(pairs, dtype="Int32")])
+def test_no_temporary_is_as_large_as_the_edges(tmp_path, form):
+    source = form(np.tile(PAIRS.astype(np.int32), (15, 1)))
+    read_graph(source[:9])
+    tracemalloc.start()
+    try:
+        read_graph(source, workspace=Workspace(2**20, tmp_path))
+        assert tracemalloc.get_traced_memory()[1] < 2 * len(source)
+    finally:
+        tracemalloc.stop()
+
+
+@pytest.mark.parametrize(
+    "source",
+    [
+        np.arange(200_000).reshape(-1, 2),
+        [(f"vertex {k}", f"vertex {k + 1}") for k in range(50_000)],
+        sp.coo_array((70_000, 90_000)),
+    ],
+    ids=["integers", "names", "two sides"],
+)
+def test_too_small_a_bound_is_refused_with_one_that_does(tmp_path, source):
+    with pytest.raises(LimitError, match="MB") as caught:
+        read_graph(source, workspace=Workspace(2**20, tmp_path))
+    enough = int(re.search(r"(\d+)MB", str(caught.value))[1]) * 10**6
+    assert len(read_graph(source, workspace=Workspace(enough, tmp_path)).ids) > 50_000
+
+
+def test_declared_vertices_are_refused_before_their_edges_are_read(write, tmp_path):
+    with pytest.raises(LimitError, match="1,000,000 vertices"):
+        read_graph(write("p sp 1000000 1\na x y\n"), workspace=Workspace(2**20, tmp_path))
+
+
+def test_too_little_disk_is_reported_with_the_need(tmp_path, monkeypatch):
+    usage = shutil.disk_usage(tmp_path)._replace(free=10**6)
+    monkeypatch.setattr(shutil, "disk_usage", lambda folder: usage)
+    with pytest.raises(LimitError, match=r"400,000 edges need 9\.6\d* MB of disk"):
+        read_graph(PAIRS, workspace=Workspace(2**20, tmp_path))
+    assert len(read_graph(PAIRS).sources) == len(PAIRS)
