@@ -37,7 +37,8 @@ class Labels(Record):
         return self.entries[first : first + (extent & ((1 << LENGTH_BITS) - 1))]
 
     def entry(self, label: Span, start: int) -> int:
-        return lane(unpack(label, start, self.entry_bytes, 1), 0)
+        # A whole word, masked. For an odd size LLVM picks SSE4a's `extrq`, which stalls AMD's AVX code.
+        return lane(unpack(label, start, 8, 1), 0) & ~(-2 << (8 * self.entry_bytes - 1))
 
     def block(self, label: Span, start: int) -> Vector:
         return unpack(label, start, self.entry_bytes, LANES)
