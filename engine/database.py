@@ -1,9 +1,10 @@
 """`Database`: the public face of an open database. It checks arguments and translates ids."""
 
+import functools
 import os
 from collections.abc import Iterable, Iterator
 from pathlib import Path
-from typing import Any, NoReturn, Self
+from typing import TYPE_CHECKING, Any, NoReturn, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,13 +19,20 @@ from .graph.ids import Vertex
 from .kernels.graph import Graph
 from .kernels.ids import EMPTY, UNKNOWN
 from .kernels.search import UNCAPPED
+from .measures import centrality, distribution, eccentricity
+from .measures.census import Census
 from .queries import explanation, info, neighbourhoods, routes, verification
 from .queries.cluster_bfs import ClusterDistances
 from .queries.contents import Contents
 from .queries.narrowing import NOTHING, Question
 from .runtime import memory
-from .runtime.limits import check_count, check_flag, check_integer
+from .runtime.limits import MAX_COUNT, check_count, check_flag, check_integer
+from .runtime.progress import Progress
+from .runtime.sharing import SharedBuild
 from .runtime.threads import Team, thread_count
+
+if TYPE_CHECKING:
+    from .export.picture import Picture
 
 Distance = int | float  # an int, or math.inf
 Batch = Vertex | Iterable[Vertex]
@@ -353,6 +361,143 @@ class Database:
         """
         return neighbourhoods.nearest_source(self._ask(direction, max_hops), sources, targets)
 
+    def draw(self, u: Vertex, v: Vertex, path: PathLike | None = None) -> "Picture":
+        """All shortest paths from u to v as a picture, which a notebook shows. `path` is a .svg or .dot file.
+
+        >>> import cbfs
+        >>> picture = cbfs.build([(1, 2), (2, 4), (1, 3), (3, 4)]).draw(1, 4, "paths.svg")
+        >>> "<svg" in open("paths.svg").read()
+        True
+        """
+        from .export.picture import Picture
+
+        question = self._ask()
+        picture = Picture(*routes.layers_and_arcs(question, u, v), bool(question.contents.graph.directed))
+        if path is not None:
+            picture.write(path)
+        return picture
+
+    def eccentricity(
+        self,
+        vertices: Batch | None = None,
+        *,
+        direction: str = "out",
+        progress: bool = False,
+        client: Any = None,
+    ) -> NDArray[np.int64]:
+        """The greatest finite distance from each vertex; by default, from all `vertices`.
+
+        >>> import cbfs
+        >>> cbfs.build([(1, 2), (2, 3)]).eccentricity().tolist()
+        [2, 1, 2]
+        """
+        question = self._ask(direction)
+        numbers = neighbourhoods.chosen(question, vertices)
+        return eccentricity.eccentricities(_census(question, progress, client), numbers)
+
+    def diameter(self, *, progress: bool = False, client: Any = None) -> int:
+        """The greatest finite distance.
+
+        >>> import cbfs
+        >>> cbfs.build([(1, 2), (2, 3), (8, 9)]).diameter()
+        2
+        """
+        question = self._ask()
+        return eccentricity.diameter(_census(question, progress, client))[0]
+
+    def closeness(
+        self,
+        vertices: Batch | None = None,
+        harmonic: bool = False,
+        *,
+        direction: str = "out",
+        progress: bool = False,
+        client: Any = None,
+    ) -> NDArray[np.float64]:
+        """With r others reached, r / (their distances) × r / (n − 1); if `harmonic`, the sum of 1 / distance.
+
+        >>> import cbfs
+        >>> cbfs.build([(1, 2), (2, 3)]).closeness(harmonic=True).tolist()
+        [1.5, 2.0, 1.5]
+        """
+        question, harmonic = self._ask(direction), check_flag("harmonic", harmonic)
+        numbers = neighbourhoods.chosen(question, vertices)
+        census = _census(question, progress, client)
+        return census.take(numbers).closeness(len(census.graph.component), harmonic)
+
+    def most_central(
+        self,
+        k: int = 10,
+        harmonic: bool = False,
+        *,
+        direction: str = "out",
+        progress: bool = False,
+        client: Any = None,
+    ) -> list[tuple[Vertex, float]]:
+        """The k vertices of greatest `closeness`, with it: best first, then ascending.
+
+        >>> import cbfs
+        >>> cbfs.build([(1, 2), (2, 3)]).most_central(1)
+        [(2, 1.0)]
+        """
+        question, harmonic = self._ask(direction), check_flag("harmonic", harmonic)
+        k = min(check_count("k", k), len(question.contents.graph.component))
+        vertices, scores, _ = centrality.most_central(_census(question, progress, client), k, harmonic)
+        return distribution.ranked(question.ids, vertices, scores, k)
+
+    def distance_counts(
+        self,
+        samples: int | None = None,
+        seed: int | None = None,
+        *,
+        progress: bool = False,
+        client: Any = None,
+    ) -> NDArray[Any]:
+        """The ordered pairs at each distance from 0 on. With `samples`, as estimated from so many sources.
+
+        >>> import cbfs
+        >>> cbfs.build([(1, 2), (2, 3)]).distance_counts().tolist()
+        [3, 4, 2]
+        """
+        return self._distribution(samples, seed, progress, client).counts
+
+    def mean_distance(
+        self,
+        samples: int | None = None,
+        seed: int | None = None,
+        *,
+        progress: bool = False,
+        client: Any = None,
+    ) -> float:
+        """The mean over the ordered pairs of distinct vertices that a path joins; NaN if there are none.
+
+        >>> import cbfs
+        >>> cbfs.build([(1, 2), (2, 3), (3, 1)], directed=True).mean_distance()
+        1.5
+        """
+        return self._distribution(samples, seed, progress, client).mean
+
+    def stats(
+        self,
+        *,
+        samples: int | None = None,
+        exact: bool = False,
+        top: int = 10,
+        progress: bool = False,
+        client: Any = None,
+    ) -> dict[str, Any]:
+        """The measures that `cbfs stats --json` prints: exact where that is cheap, and otherwise sampled.
+
+        >>> import cbfs
+        >>> facts = cbfs.build([(1, 2), (2, 3)]).stats(top=1)
+        >>> facts["diameter"], facts["samples"], facts["most_central"]
+        (2, None, [[2, 1.0]])
+        """
+        question, samples, top = self._ask(), _checked_samples(samples), check_count("top", top)
+        if check_flag("exact", exact) and samples is not None:
+            raise InputError("exact and samples exclude each other; give only one")
+        return distribution.summary(_census(question, progress, client), question.ids, samples, exact, top)
+
     def cluster_bfs(self, sources: Batch, diameter: int | None = None) -> ClusterDistances:
         """The distances from a cluster of sources to every vertex, in the paper's compact form.
 
@@ -410,7 +555,7 @@ class Database:
         {1, 2}
         """
         ids, count = self._contents.ids, check_count("count", count)
-        seed = None if seed is None else check_integer("seed", seed, 0, 2**64 - 1)
+        seed = _checked_seed(seed)
         if count and not len(ids.ascending):
             raise InputError("the graph has no vertices to sample")
         memory.require(24 * count, f"a sample of {count} vertices", "ask for fewer")
@@ -564,5 +709,34 @@ class Database:
     def _graph(self) -> Graph:
         return self._contents.graph
 
+    def _distribution(
+        self, samples: int | None, seed: int | None, progress: bool, client: Any
+    ) -> distribution.Distribution:
+        question, samples, seed = self._ask(), _checked_samples(samples), _checked_seed(seed)
+        return distribution.distribution(_census(question, progress, client), question.ids, samples, seed)
+
     def _ask(self, *keywords: Any) -> Question:
         return Question(self._contents, self._threads, *keywords)
+
+
+def _checked_seed(seed: int | None) -> int | None:
+    return None if seed is None else check_integer("seed", seed, 0, 2**64 - 1)
+
+
+def _checked_samples(samples: int | None) -> int | None:
+    return None if samples is None else check_integer("samples", samples, 1, MAX_COUNT)
+
+
+def _census(question: Question, progress: bool, client: Any) -> Census:
+    contents, direction = question.contents, question.direction
+    load = (
+        None
+        if client is None
+        else functools.partial(_graph_on_worker, SharedBuild.of(contents.stored), direction)
+    )
+    graph = contents.oriented(direction, question.team)
+    return Census(graph, question.team, Progress(check_flag("progress", progress)), client, load)
+
+
+def _graph_on_worker(build: SharedBuild, direction: str) -> Graph:
+    return Contents(build.read(with_labels=False)).oriented(direction, Team(1))

@@ -26,6 +26,7 @@ from ..runtime import memory
 from ..runtime.job import Job, Sink
 from ..runtime.progress import Progress
 from ..runtime.threads import Team
+from ..runtime.workspace import Workspace
 from ..traversal.tables import build_tables
 from ..traversal.tabulation import Tabulator, tabulate
 from .options import IndexOptions, warn_of_unused_budget
@@ -54,7 +55,7 @@ def build(
                     _resolved(path), input_paths(source, reader_settings.get("nodes")), overwrite, options.pll
                 )
             )
-        job = Job(sink, threads, Progress(progress), max_memory)
+        job = Job(sink, threads, Progress(progress), Workspace(max_memory, path and _resolved(path).parent))
         with job.progress.phase("Reading") as report:
             edges = [read_graph(source, progress=report, **reader_settings)]
         with job.progress.phase("Sorting"):
@@ -77,7 +78,9 @@ def reindex(
         )
         commit.check_replaceable(target, [], overwrite=True, with_labels=options.pll)
         with contextlib.closing(FileSink(target, uuid.uuid4().hex)) as sink:
-            job = Job(sink, threads, Progress(progress), max_memory)
+            job = Job(
+                sink, threads, Progress(progress), Workspace(max_memory, path and _resolved(path).parent)
+            )
             _copy(old, _arrays_under(old, "graph/", "ids/"), sink)
             graph, description = load_graph(old.arrays), dict(old.description)
             if (options.pll, options.pll_clusters) != (before.pll, before.pll_clusters) or not _kept_labels(

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..kernels import bfs
-from ..kernels.graph import Adjacency
+from ..kernels.graph import Adjacency, Graph
 from ..kernels.rules import Arcs
 from ..runtime.limits import MAX_COUNT
 from ..runtime.threads import checkpoint
@@ -20,6 +20,12 @@ _FIRST_STRIDE = 256
 
 def every_arc(lists: Adjacency) -> Arcs:
     return Arcs(False, lists, lists, 1, _NO_CUTS)
+
+
+def either_way(graph: Graph) -> Arcs:
+    return (
+        Arcs(True, graph.forward, graph.backward, 2, _NO_CUTS) if graph.directed else every_arc(graph.forward)
+    )
 
 
 class Explorer:

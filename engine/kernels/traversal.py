@@ -32,7 +32,7 @@ from .machine import (
 )
 from .machine.vectors import Vector, any_set, load, store
 
-OPEN, TOUCHED, FINISHED = 0, 1, 2  # a finished vertex has heard from every source
+OPEN, TOUCHED, FINISHED = 0, 1, 2  # a finished vertex has heard all that the recorder needs
 WORKING, WAITING, DONE = 0, 1, 2  # why `advance` returned
 
 # The fields of `Traversal.status`. Those that threads contend for have cache lines of their own.
@@ -135,7 +135,8 @@ def _settle(t: Traversal, recorder: Any, v: int, before: Vector, after: Vector, 
         now, tally = t.status[ROUND], t.tallies[task * TALLY_FIELDS :]
         store(t.buffer(t.lines, now + 1), v * t.words, after)
         recorder.record(v, now, before, after)
-        finished = not any_set(t.line(t.everyone, 0) & ~after)
+        everyone = t.line(t.everyone, 0)
+        finished = recorder.has_enough(before, everyone) | (not any_set(everyone & ~after))
         t.state[v] = FINISHED * finished
         t.buffer(t.queues, now + 1)[tally[START] + tally[CHANGED]] = v
         tally[CHANGED] += 1
@@ -184,10 +185,11 @@ def _run_task(t: Traversal, recorder: Any, task: int) -> int:
 
 
 @step
-def _close_round(t: Traversal) -> int:
+def _close_round(t: Traversal, recorder: Any) -> int:
     """Join the tasks' queues into the next frontier, and return the arcs that leave it."""
     status = t.status
     queue = t.buffer(t.queues, status[ROUND] + 1)
+    recorder.close_round(status[ROUND])
     size = frontier_arcs = 0
     for task in range(status[TASKS]):
         tally = t.tallies[task * TALLY_FIELDS :]
@@ -232,7 +234,7 @@ def start(t: Traversal, recorder: Any, sources: Span) -> None:
         t.tallies[OUT_ARCS] += t.outward.degree(v) + 1
     t.tallies[CHANGED] = len(sources)
     t.status[TASKS] = 1
-    _plan_round(t, _close_round(t))
+    _plan_round(t, _close_round(t, recorder))
 
 
 @kernel
@@ -246,7 +248,7 @@ def advance(t: Traversal, recorder: Any) -> int:
             first, tasks = status[FIRST_TICKET], status[TASKS]
             work += _run_task(t, recorder, ticket - first) + 1
             if atomic_add(status, COMPLETED, 1) == first + tasks - 1:
-                _plan_round(t, _close_round(t))
+                _plan_round(t, _close_round(t, recorder))
             if work > _ARCS_PER_CALL:
                 return WORKING
         else:

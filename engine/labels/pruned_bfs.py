@@ -31,7 +31,7 @@ def search_all(core: Graph, clusters: ClusterTables, entry_bytes: int, job: Job)
     along = clusters.for_labels()
     against = dataclasses.replace(clusters, to=clusters.back, back=clusters.to).for_labels()
     scratches = [Reusable(lambda: _scratch(count, dtype)) for _ in sides]
-    budget = _Budget(job.max_memory, clusters.table_bytes(), count)
+    budget = _Budget(job.workspace.stated, clusters.table_bytes(), count)
 
     def search(task: tuple[int, int, int]) -> list[Found]:
         side, first, stop = task

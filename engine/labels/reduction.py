@@ -10,12 +10,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..graph.lists import Numbers, degrees_of, neighbour_sums
-from ..kernels import twins
-from ..kernels.graph import Adjacency, Graph
+from ..graph.twins import find_twins
+from ..kernels.graph import Graph
 from ..runtime.threads import Team
 
 MAX_DEPTH = 32  # a query may climb a whole tree, so taller ones keep their trunks in the core
-_PAIRS_PER_SLICE = 1 << 14
 
 
 @dataclass(frozen=True)
@@ -32,7 +31,7 @@ def reduce(graph: Graph, team: Team) -> Reduction:
     live, parents, layers = _peel(graph, team)
     anchors, gaps = np.arange(count, dtype=np.uint32), np.zeros(count, np.uint8)
     if not graph.directed:  # directed twins are a whole cycle apart, which only a search can measure
-        merged, kept, distances = _find_twins(graph.forward, live, team)
+        merged, kept, distances = find_twins(graph.forward, live, team)
         anchors[merged], gaps[kept], live[merged] = kept, distances, False
     depths = np.zeros(count, np.uint8)
     for leaves in reversed(layers):
@@ -65,30 +64,3 @@ def _peel(graph: Graph, team: Team) -> tuple[NDArray[np.bool_], Numbers, list[ND
         layers.append(leaves)
         candidates = np.unique(above[degrees[0][above] == 1])
     return live, parents, layers
-
-
-def _find_twins(
-    arcs: Adjacency, live: NDArray[np.bool_], team: Team
-) -> tuple[Numbers, Numbers, NDArray[np.uint8]]:
-    """Each live vertex that has a lower twin, the lowest such twin, and their distance."""
-    weights = np.random.default_rng(0).integers(0, 2**32, len(live), np.uint32) * live
-    apart = neighbour_sums(arcs, weights, team)
-    suspects = [_alike(digests, np.flatnonzero(live)) for digests in (apart, apart + weights)]
-    merged, kept = (np.concatenate(ends) for ends in zip(*suspects, strict=True))
-    gaps = np.empty(len(merged), np.uint8)
-    team.over(
-        len(gaps),
-        _PAIRS_PER_SLICE,
-        lambda a, b: twins.measure_twins(arcs, live, merged[a:b], kept[a:b], gaps[a:b]),
-    )
-    # Only the gap that the digest stands for counts, so that a collision cannot chain two merges.
-    true = gaps == np.repeat([2, 1], [len(ends[0]) for ends in suspects])
-    return merged[true], kept[true], gaps[true]
-
-
-def _alike(digests: Numbers, vertices: NDArray[Any]) -> tuple[Numbers, Numbers]:
-    """The vertices whose digest a lower vertex shares, each with the lowest that does."""
-    keys = np.sort(digests[vertices].astype(np.uint64) << np.uint64(32) | vertices.astype(np.uint64))
-    ordered, digests = keys.astype(np.uint32), (keys >> np.uint64(32)).astype(np.uint32)
-    leads = np.concatenate([[True], digests[1:] != digests[:-1]])
-    return ordered[~leads], ordered[leads][np.cumsum(leads) - 1][~leads]

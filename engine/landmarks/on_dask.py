@@ -6,29 +6,26 @@ A task depends on nothing but the published graph, so Dask can repeat one whose 
 import contextlib
 import dataclasses
 import functools
-import warnings
-from collections.abc import Callable, Generator, Iterator
-from concurrent.futures import CancelledError
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
 from numpy.typing import NDArray
 
-from cbfs.storage.errors import DatabaseError, InputError, LimitError
 from cbfs.storage.reader import Stored
 
 from ..graph.lists import Numbers
 from ..graph.stored import load_graph
 from ..kernels.tables import Table
-from ..runtime.optional import is_instance
+from ..runtime import workers
 from ..runtime.sharing import SharedBuild
 from ..runtime.threads import Team, slices, usable_cores
 from ..traversal.layout import Layout
+from ..traversal.recorders import ROWS_PER_SLICE
 from ..traversal.tabulation import Tabulation, Tabulator, tabulate
-from ..traversal.traverser import ROWS_PER_SLICE, TooFar
+from ..traversal.traverser import TooFar
 
 _Columns = tuple[NDArray[Any], NDArray[Any]]  # Δ and subsets
-_SPARE_TASKS = 2  # beyond one for each thread, so that none idles while a result is fetched
 
 
 @dataclass(frozen=True)
@@ -43,9 +40,7 @@ class _Line:
 
 def tabulator_on(client: Any, stored: Stored) -> Tabulator:
     """A tabulator for the graph in `stored`, whose file the client's workers must see."""
-    if not is_instance(client, "distributed", "Client") or client.asynchronous:
-        raise InputError(f"client must be a blocking distributed.Client, not {client!r:.80}")
-    return functools.partial(_gather, client, SharedBuild.of(stored))
+    return functools.partial(_gather, workers.checked(client), SharedBuild.of(stored))
 
 
 def _gather(
@@ -57,9 +52,8 @@ def _gather(
     on_share: Callable[[float], None],
 ) -> int:
     farthest = 0
-    with _failures_explained(client), contextlib.closing(_finished(client, build, _lines(work))) as finished:
-        for line, future in finished:
-            columns, reach = future.result()
+    with contextlib.closing(workers.results(client, _tabulate_line, build, _lines(work))) as results:
+        for line, (columns, reach) in results:
             if columns is None:
                 raise TooFar
             team.over(len(table.deltas), ROWS_PER_SLICE, functools.partial(_copy_rows, columns, table, line))
@@ -87,35 +81,6 @@ def _lines(work: Tabulation) -> list[_Line]:
     ]
 
 
-def _finished(
-    client: Any, build: SharedBuild, lines: list[_Line]
-) -> Generator[tuple[_Line, Any], None, None]:
-    """Each line with its future, as they finish. Few are out at once, so results cannot pile up."""
-    from distributed import as_completed
-
-    waiting = lines[::-1]
-    out: dict[Any, _Line] = {}
-    arrivals = as_completed(loop=client.loop)  # without a loop it would look for a default client
-    if not client.nthreads():
-        warnings.warn("the Dask cluster has no workers yet; the build waits for one", stacklevel=2)
-    try:
-        while waiting or out:
-            workers = list(client.nthreads().values()) or [1]  # asked each time, since they come and go
-            threads = max(1, min(sum(workers) // len(lines), *workers))
-            while waiting and len(out) < sum(workers) + _SPARE_TASKS:
-                line = waiting.pop()
-                future = client.submit(_tabulate_line, build, line, threads, pure=False)
-                out[future] = line
-                arrivals.add(future)
-            future = next(arrivals)
-            yield out[future], future
-            del out[future]
-            future.release()
-    finally:
-        for future in out:
-            future.release()
-
-
 def _tabulate_line(build: SharedBuild, line: _Line, threads: int) -> tuple[_Columns | None, int]:
     """A worker's task: the line's columns (None if Δ is too narrow), and the greatest distance."""
     graph = load_graph(build.read(with_labels=False).arrays)
@@ -126,20 +91,3 @@ def _tabulate_line(build: SharedBuild, line: _Line, threads: int) -> tuple[_Colu
     except TooFar:  # no fault, but Dask would log it as one
         return None, 0
     return (table.deltas, table.subsets), farthest
-
-
-@contextlib.contextmanager
-def _failures_explained(client: Any) -> Iterator[None]:
-    from distributed import KilledWorker
-
-    try:
-        yield
-    except KilledWorker as error:
-        raise LimitError(
-            "each Dask worker that took one part of the build died, most likely for lack of memory; "
-            "give the workers more memory, or fewer threads"
-        ) from error
-    except (CancelledError, OSError) as error:
-        raise DatabaseError(
-            f"the Dask cluster dropped the build ({error}); the database is unchanged, so run it again"
-        ) from error

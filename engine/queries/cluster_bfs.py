@@ -1,6 +1,7 @@
 """The paper's primitive: the distances from one cluster of any size to every vertex."""
 
 import dataclasses
+import functools
 from dataclasses import dataclass
 from typing import Any
 
@@ -17,11 +18,12 @@ from ..kernels.tables import Table
 from ..runtime import memory
 from ..runtime.limits import check_not_rounded
 from ..runtime.threads import Reusable, Team, slices
+from ..runtime.workspace import Workspace
 from ..traversal.layout import Layout
+from ..traversal.recorders import ROWS_PER_SLICE, TableRecording
 from ..traversal.tabulation import Tabulation, tabulate
 from ..traversal.traverser import (
     NO_SOURCE,
-    ROWS_PER_SLICE,
     WIDE_DELTAS,
     WORD_BITS,
     TooFar,
@@ -72,7 +74,7 @@ class ClusterDistances:
 class ClusterSearches:
     def __init__(self, graph: Graph, ids: Ids) -> None:
         self._graph, self._ids = graph, ids
-        self._stars = Reusable(lambda: Traverser(graph, _STAR))
+        self._stars = Reusable(functools.partial(_star_traverser, graph))
 
     def run(self, sources: Numbers, cap: int | None, team: Team) -> ClusterDistances:
         self._check(sources)
@@ -86,7 +88,7 @@ class ClusterSearches:
         )
 
     def _as_star(
-        self, traverser: Traverser, sources: Numbers, cap: int | None, team: Team
+        self, traverser: Traverser[TableRecording], sources: Numbers, cap: int | None, team: Team
     ) -> ClusterDistances | None:
         try:
             diameter = traverser.run(sources, team, watched=sources, patience=_STAR.diameter).watch_round
@@ -95,7 +97,7 @@ class ClusterSearches:
         if diameter is None or diameter > _STAR.diameter:
             return None
         self._check_diameter(len(sources), diameter, cap)
-        return self._unpack(traverser.table, sources, diameter, team)
+        return self._unpack(traverser.recording.table, sources, diameter, team)
 
     def _in_general(
         self, sources: Numbers, cap: int | None, delta_bytes: int, team: Team
@@ -153,6 +155,13 @@ class ClusterSearches:
         size = 8 * len(self._graph.component) * (diameter + 1) * -(-sources // WORD_BITS)
         what = f"a cluster of {sources} sources and diameter {diameter}"
         memory.require(3 * size, what, "use fewer or closer sources, or distance_matrix")
+
+
+def _star_traverser(graph: Graph) -> Traverser[TableRecording]:
+    workspace = Workspace()
+    return Traverser(
+        graph, WORD_BITS, lambda: TableRecording(len(graph.component), _STAR, workspace, 0, False), workspace
+    )
 
 
 def _packed(result: ClusterDistances) -> results.Unpacked:

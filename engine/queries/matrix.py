@@ -85,7 +85,7 @@ def _by_traversals(
         def write(first: int, stop: int) -> None:
             cells = flat[column * root_step + first * other_step :]
             results.write_distances(
-                traverser.table, others[first:stop], cells, root_step, other_step, len(line_roots)
+                traverser.recording.table, others[first:stop], cells, root_step, other_step, len(line_roots)
             )
 
         crew.over(len(others), _CELLS_PER_SLICE // len(line_roots), write)

@@ -94,6 +94,21 @@ def path_graph(question: Question, u: Vertex, v: Vertex) -> PathGraph | None:
         return grapher.between(*ends, int(hops), *ways, rules.avoided)
 
 
+def layers_and_arcs(
+    question: Question, u: Vertex, v: Vertex
+) -> tuple[list[list[Vertex]], list[tuple[Vertex, Vertex]]]:
+    """The vertices on shortest paths, by their distance from u, and the steps between them."""
+    graph = path_graph(question, u, v)
+    if graph is None:
+        return [], []
+    ids = question.ids.array(graph.vertices)
+    layers = np.split(ids, np.flatnonzero(np.diff(graph.layers)) + 1)
+    tails = np.repeat(ids, np.diff(graph.offsets))
+    return [layer.tolist() for layer in layers], list(
+        zip(tails.tolist(), ids[graph.successors].tolist(), strict=True)
+    )
+
+
 def _numbers(question: Question, column: batches.Column, unknown: str) -> Numbers:
     is_strict = check_choice("unknown", unknown, _UNKNOWN_CHOICES) == "error"
     return (question.ids.numbers if is_strict else question.ids.lookup_all)(column, question.team)

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from cbfs.storage.reader import Stored
 
 from .progress import Progress
+from .workspace import Workspace
 
 
 class Sink(Protocol):
@@ -27,4 +28,4 @@ class Job:
     sink: Sink
     threads: int
     progress: Progress
-    max_memory: int | None = None
+    workspace: Workspace

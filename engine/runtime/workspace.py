@@ -38,7 +38,7 @@ class Workspace:
     """`bound` is in bytes, and by default what the machine has free. Spill files go to `folder`."""
 
     def __init__(self, bound: int | None = None, folder: Path | None = None) -> None:
-        self._is_stated = bound is not None
+        self.stated = bound
         self.bound = max(memory.available() if bound is None else bound, _LEAST_BOUND)
         self.folder = folder or Path(tempfile.gettempdir())
         self._for_vertices = 0
@@ -49,7 +49,7 @@ class Workspace:
         self._for_vertices = needed = vertices * BYTES_PER_VERTEX + name_bytes
         if needed > self.bound:
             megabytes = math.ceil(needed / 1e6)
-            remedy = f"raise --max-memory (max_memory=) to {megabytes}MB" if self._is_stated else "free some"
+            remedy = f"raise --max-memory (max_memory=) to {megabytes}MB" if self.stated else "free some"
             raise LimitError(
                 f"{vertices:,} vertices need {megabytes} MB of memory, "
                 f"but the build has {human_size(self.bound)}; {remedy}"

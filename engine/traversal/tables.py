@@ -123,7 +123,7 @@ def build_tables(
 
             for side in sides:
                 tables.append(layout.table(len(graph.component), functools.partial(reserve, side)))
-                work = Tabulation(graph, layout, members, against_arcs=side == "to")
+                work = Tabulation(graph, layout, members, side == "to", job.workspace)
                 farthest = max(farthest, tabulator(work, tables[-1], team, on_share))
         job.sink.put(f"{name}/members", members)
         return ClusterTables(layout, members, tables[0], tables[-1], farthest)

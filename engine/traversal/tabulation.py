@@ -1,21 +1,48 @@
 """Filling a table with the distances of all vertices to given clusters, a line of clusters at a time."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
-from typing import TypeVar
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from typing import Any, TypeVar
 
 from ..graph.lists import Numbers
+from ..graph.skeleton import Skeleton, skeleton_of
 from ..graph.small_world import is_small_world
 from ..kernels.graph import Graph
 from ..kernels.tables import Table
-from ..runtime import memory
 from ..runtime.threads import Reusable, Team
+from ..runtime.workspace import Workspace
 from .layout import Layout
-from .traverser import LINE_BITS, WORD_BITS, Traverser
+from .recorders import TableRecording
+from .traverser import LINE_BITS, NO_SOURCE, WORD_BITS, TooFar, Traverser
 
 T = TypeVar("T")
+R = TypeVar("R")
 _SCRATCH_FOR_SPEED = 1 << 30  # beyond this, threads share one traversal instead of running one each
 _MOST_WORDS_APART = 2  # a line costs about what this many single words do
+_SKELETON_FROM = 1 << 16  # arcs; a smaller graph is done before the skeleton's kernels have loaded
+
+
+def side_by_side(
+    items: Sequence[T],
+    make: Callable[[], Traverser[Any]],
+    scratch: int,
+    room: int,
+    team: Team,
+    task: Callable[[Traverser[Any], T, Team], R],
+) -> list[R]:
+    """Call `task(traverser, item, threads)` for each item. A traverser takes `scratch` bytes."""
+    traversers = Reusable(make)
+
+    def run(item: T, crew: Team) -> R:
+        with traversers.borrowed() as traverser:
+            return task(traverser, item, crew)
+
+    crews = max(
+        1, min(team.threads, len(items), 1 + _SCRATCH_FOR_SPEED // (scratch + 1), room // (scratch + 1))
+    )
+    even = len(items) - len(items) % crews
+    results = Team(crews).map(lambda item: run(item, Team(team.threads // crews)), items[:even])
+    return results + [run(item, team) for item in items[even:]]
 
 
 @dataclass(frozen=True)
@@ -26,48 +53,68 @@ class Tabulation:
     layout: Layout
     members: Numbers
     against_arcs: bool
+    workspace: Workspace = field(default_factory=Workspace)
 
     def line(self) -> Layout:
         """Whole cache lines, unless sources are few, memory is short, or they would seldom share a round."""
-        wide, narrow = self.layout.line(LINE_BITS), self.layout.line(WORD_BITS)
+        narrow = self.layout.line(WORD_BITS)
         many = self.layout.clusters > _MOST_WORDS_APART * narrow.clusters
         scattered = many and self.layout.delta_bytes > 1 and not is_small_world(self.graph.forward)
-        if many and not scattered and memory.fits(2 * Traverser.scratch_bytes(self.graph, wide)):
-            return wide
-        memory.require(
-            Traverser.scratch_bytes(self.graph, narrow), "a traversal of this graph", "free some memory"
-        )
-        return narrow
+        bits = LINE_BITS if many and not scattered else WORD_BITS
+        # Only the lines are read at random. A recording goes in order, so it may spill.
+        while bits > WORD_BITS and len(self.graph.component) * bits // 4 > self.workspace.room():
+            bits //= 2
+        return self.layout.line(bits)
 
-    def each_line(self, team: Team, task: Callable[[Traverser, Numbers, int, Team], T]) -> list[T]:
+    def each_line(
+        self,
+        team: Team,
+        task: Callable[[Traverser[TableRecording], Numbers, int, Team], T],
+        closes_early: bool = False,
+    ) -> list[T]:
         """Call `task(traverser, sources, first column, threads)` for each line of clusters."""
-        line = self.line()
-        columns = range(0, self.layout.clusters, line.clusters)
-        traversers = Reusable(lambda: Traverser(self.graph, line, against_arcs=self.against_arcs))
+        line, count = self.line(), len(self.graph.component)
+        bits = line.clusters * line.width
 
-        def run(column: int, crew: Team) -> T:
-            with traversers.borrowed() as traverser:
-                return task(
-                    traverser, self.members[column : column + line.clusters].reshape(-1), column, crew
-                )
+        def make() -> Traverser[TableRecording]:
+            def record() -> TableRecording:
+                return TableRecording(count, line, self.workspace, team.threads, closes_early)
 
-        scratch = Traverser.scratch_bytes(self.graph, line)
-        crews = min(team.threads, len(columns), 1 + _SCRATCH_FOR_SPEED // scratch)
-        crews = crews if memory.fits(2 * crews * scratch) else 1
-        side_by_side = len(columns) - len(columns) % crews
-        results = Team(crews).map(lambda c: run(c, Team(team.threads // crews)), columns[:side_by_side])
-        return results + [run(column, team) for column in columns[side_by_side:]]
+            return Traverser(self.graph, bits, record, self.workspace, self.against_arcs)
+
+        return side_by_side(
+            range(0, self.layout.clusters, line.clusters),
+            make,
+            count * (bits // 4 + line.row_bytes),
+            self.workspace.room(),
+            team,
+            lambda traverser, at, crew: task(
+                traverser, self.members[at : at + line.clusters].reshape(-1), at, crew
+            ),
+        )
 
 
-# Fills the table, reports each share of the work as it is done, and returns the greatest distance.
+# Fills the table, reports each share of the work as it is done, and returns a bound on its distances.
 Tabulator = Callable[[Tabulation, Table, Team, Callable[[float], None]], int]
 
 
 def tabulate(work: Tabulation, table: Table, team: Team, on_share: Callable[[float], None]) -> int:
-    def fill(traverser: Traverser, sources: Numbers, column: int, crew: Team) -> int:
-        outcome = traverser.run(sources, crew)
-        traverser.copy_into(table, column, crew)
-        on_share(len(sources) / work.members.size)
-        return outcome.farthest
+    graph, members, diameter = work.graph, work.members.copy(), work.layout.diameter
+    present = members != NO_SOURCE
+    is_large = len(graph.forward.neighbours) >= _SKELETON_FROM and members.size > WORD_BITS
+    skeleton = (
+        skeleton_of(graph, members[present], team, work.workspace) if is_large else Skeleton.whole(graph)
+    )
+    members[present] = skeleton.numbers[members[present]]
+    inward = skeleton.forward if work.against_arcs else skeleton.backward
 
-    return max(work.each_line(team, fill))
+    def fill(traverser: Traverser[TableRecording], sources: Numbers, column: int, crew: Team) -> int:
+        traverser.run(sources, crew)
+        farthest = traverser.recording.write(table, column, skeleton.numbers, inward, crew) + diameter
+        if farthest + 1 >= work.layout.never:  # the Δ of a dominated vertex, a hop farther, must fit too
+            raise TooFar
+        on_share(len(sources) / members.size)
+        return farthest
+
+    reduced = Tabulation(skeleton.graph, work.layout, members, work.against_arcs, work.workspace)
+    return max(reduced.each_line(team, fill, closes_early=True))

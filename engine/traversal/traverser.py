@@ -1,30 +1,28 @@
 """Driving the cluster-BFS kernel: its scratch space, its threads, and distances that outgrow a byte."""
 
-import functools
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, TypeVar
+from typing import Any, Generic, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..graph.lists import arcs_before, balanced_cuts
-from ..kernels import recorders
 from ..kernels import traversal as bfs
 from ..kernels.graph import Graph
-from ..kernels.tables import Table
 from ..runtime import memory
 from ..runtime.limits import MAX_COUNT
 from ..runtime.threads import Team, checkpoint
-from .layout import Layout
+from ..runtime.workspace import Workspace
+from .recorders import Recording
 
 T = TypeVar("T")
+R = TypeVar("R", bound=Recording)
 LINE_BITS = 512
 WORD_BITS = 64
 NO_SOURCE = 0xFFFFFFFF
 WIDE_DELTAS = (1, 4)  # for results that are not stored, so that fewer kernels are compiled
-ROWS_PER_SLICE = 1 << 14
 _VERTEX_COST = 12  # of visiting a vertex, in arcs
 _COST_PER_TASK = 1 << 17
 _MOST_PUSH_TASKS = 16  # each reads the whole frontier
@@ -53,44 +51,33 @@ class Outcome:
     watch_round: int | None  # when the watched vertices had heard from every source, if they did
 
 
-class Traverser:
+class Traverser(Generic[R]):
     """Runs one traversal after another in the same scratch space. Each overwrites the last one's result.
 
-    `layout` is that of one line: its clusters fill either 64 or 512 bits.
+    A line has `bits` sources: 64, 512, or a power of two between them.
     """
 
-    def __init__(self, graph: Graph, layout: Layout, *, against_arcs: bool = False) -> None:
+    def __init__(
+        self,
+        graph: Graph,
+        bits: int,
+        record: Callable[[], R],
+        workspace: Workspace,
+        against_arcs: bool = False,
+    ) -> None:
         count = graph.forward.vertex_count()
-        self._graph, self._layout = graph, layout
+        self._graph = graph
         self._outward, self._inward = (
             (graph.backward, graph.forward) if against_arcs else (graph.forward, graph.backward)
         )
-        self._words = layout.clusters * layout.width // WORD_BITS
-        self._lines = memory.allocate((2, count, self._words), np.uint64)
+        self._words = bits // WORD_BITS
+        self._lines = workspace.empty((2, count, self._words), np.uint64)
+        self.recording = record()  # after the lines, which have more need of the workspace's memory
         self._queues = np.empty(2 * count, np.uint32)
         offsets = arcs_before(self._inward)
         self._arc_count = int(offsets[-1] - offsets[0])
         tasks = 1 + (self._arc_count + _VERTEX_COST * count) // _COST_PER_TASK
         self._cuts = balanced_cuts(offsets, tasks, _VERTEX_COST)
-        self._table = table = layout.table(count)
-        recorder = recorders.PlainRecorder if layout.width == 1 else recorders.ClusterRecorder
-        self._recorder = recorder(
-            layout.clusters, layout.subset_bytes, table.deltas, table.subsets, layout.diameter
-        )
-
-    @property
-    def table(self) -> Table:
-        """The result in place, if the recorder's order of subsets is also a table's."""
-        assert self._layout.clusters == 1 or self._layout.diameter == 0
-        return self._table
-
-    def copy_into(self, table: Table, column: int, team: Team) -> None:
-        copy = functools.partial(recorders.copy_columns, self._recorder, table, column)
-        team.over(len(table.deltas), ROWS_PER_SLICE, copy)
-
-    @staticmethod
-    def scratch_bytes(graph: Graph, layout: Layout) -> int:
-        return graph.forward.vertex_count() * (layout.clusters * layout.width // 4 + layout.row_bytes + 10)
 
     def run(
         self,
@@ -107,14 +94,15 @@ class Traverser:
         bits = np.flatnonzero(sources != NO_SOURCE)
         sources = sources[bits]
         team.over(self._lines.shape[1], _WORDS_PER_CLEARING // self._words, self._clear)
+        self.recording.clear(team)
         own_bits = np.uint64(1) << (bits % WORD_BITS).astype(np.uint64)
         np.bitwise_or.at(self._lines[1], (sources, bits // WORD_BITS), own_bits)
         sources = np.unique(sources)
         traversal = self._prepare(sources, team, watched, patience, max_hops)
-        bfs.start(traversal, self._recorder, sources)
+        bfs.start(traversal, self.recording.recorder, sources)
 
         def take_part(_: int) -> None:
-            while (why := bfs.advance(traversal, self._recorder)) != bfs.DONE:
+            while (why := bfs.advance(traversal, self.recording.recorder)) != bfs.DONE:
                 checkpoint()
                 if why == bfs.WAITING:
                     time.sleep(_NAP_SECONDS)
@@ -122,14 +110,12 @@ class Traverser:
         team.map(take_part, range(min(team.threads, len(traversal.cuts) - 1)))
         status = traversal.status.tolist()
         farthest = status[bfs.ROUND] - (status[bfs.FRONTIER_SIZE] == 0)
-        if farthest >= self._layout.never:
+        if farthest >= self.recording.last_round:
             raise TooFar
         return Outcome(farthest, status[bfs.WATCH_ROUND] if status[bfs.WATCHED] == len(watched) else None)
 
     def _clear(self, first: int, stop: int) -> None:
         self._lines[:, first:stop] = 0
-        self._table.subsets[first:stop] = 0
-        self._table.deltas[first:stop] = self._layout.never
 
     def _prepare(
         self, sources: NDArray[np.uint32], team: Team, watched: NDArray[Any], patience: int, max_hops: int
@@ -137,7 +123,9 @@ class Traverser:
         component, cuts = self._graph.component, self._cuts
         homes = component[sources]
         # Vertices in other components can be passed over from the start.
-        elsewhere = component != homes[0] if np.all(homes == homes[0]) else ~np.isin(component, homes)
+        elsewhere = (
+            component != homes[0] if np.all(homes == homes[0]) else ~np.isin(component, homes, kind="table")
+        )
         status = memory.zeros(bfs.STATUS_FIELDS, np.int64)
         status[bfs.OPEN_ARCS] = self._arc_count + len(component)
         return bfs.Traversal(
@@ -152,7 +140,7 @@ class Traverser:
             tallies=memory.zeros(bfs.TALLY_FIELDS * len(cuts), np.int64),
             status=status,
             push_tasks=min(team.threads, _MOST_PUSH_TASKS, len(cuts) - 1),
-            last_round=min(self._layout.never, max_hops),
+            last_round=min(self.recording.last_round, max_hops),
             watched=watched,
             patience=patience,
         )

@@ -1,6 +1,6 @@
 """Vectors of unsigned lanes, which LLVM compiles to whatever registers the processor has.
 
-`| & + - ~` and comparisons work lane by lane, and an integer operand is repeated in every lane.
+`| & ^ + - ~` and comparisons work lane by lane, and an integer operand is repeated in every lane.
 A comparison gives a mask, a vector of one-bit lanes. Lane counts are compile-time constants.
 """
 
@@ -66,6 +66,7 @@ for _operator, _rule in {
     operator.or_: _instruction("or_"),
     operator.ior: _instruction("or_"),
     operator.and_: _instruction("and_"),
+    operator.xor: _instruction("xor"),
     operator.add: _instruction("add"),
     operator.sub: _instruction("sub"),
     operator.eq: _comparison("=="),
@@ -229,3 +230,11 @@ def widen(given: VectorType, size: Any) -> Any:
         return builder.or_(builder.zext(vector, kind.llvm), builder.sext(never, kind.llvm))
 
     return kind, emit
+
+
+@primitive(VectorType, VectorType)
+def interleave(given: VectorType, _: Any) -> Any:
+    """interleave(a, b): a lane of each in turn, which `unzip` undoes."""
+    kind = VectorType(given.bits, 2 * given.lanes)
+    picks = ir.VectorType(I32, kind.lanes)([i // 2 + i % 2 * given.lanes for i in range(kind.lanes)])
+    return kind, lambda context, builder, a, b: builder.shuffle_vector(a, b, picks)

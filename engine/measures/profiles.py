@@ -1,0 +1,51 @@
+"""What the census says of each source."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..graph.lists import Numbers
+from ..kernels.measures import BALL_LEVELS
+
+
+@dataclass
+class Profiles:
+    """An element for each source, and `counts`: the pairs at each distance, over all of them."""
+
+    reached: NDArray[np.int64]  # others
+    total: NDArray[np.int64]  # of the distances
+    harmonic: NDArray[np.float64]
+    eccentricity: NDArray[np.int64]
+    balls: Numbers  # the others within 1, 2, ... hops
+    counts: NDArray[np.int64]
+
+    @staticmethod
+    def of(rings: NDArray[Any], repeats: NDArray[Any]) -> "Profiles":
+        """`rings[d, i]` vertices lie at distance d from source i, which was asked for `repeats[i]` times."""
+        hops, size = np.arange(len(rings))[:, None], len(repeats)
+        own, balls = rings[:, :size], np.cumsum(rings[: BALL_LEVELS + 1, :size], axis=0, dtype=np.uint32) - 1
+        return Profiles(
+            reached=own.sum(axis=0, dtype=np.int64) - 1,
+            total=(own * hops).sum(axis=0),
+            harmonic=(rings[1:] / hops[1:]).sum(axis=0)[:size],  # row by row, so that no grouping changes it
+            eccentricity=np.count_nonzero(own, axis=0) - 1,
+            balls=balls[np.minimum(np.arange(1, BALL_LEVELS + 1), len(balls) - 1)].T,
+            counts=own @ repeats.astype(np.int64),
+        )
+
+    @staticmethod
+    def joined(parts: "list[Profiles]", order: Any = slice(None)) -> "Profiles":
+        parts = [Profiles.of(np.ones((1, 1), np.uint32), np.empty(0, np.int64)), *parts]
+        counts = np.zeros(max(len(part.counts) for part in parts), np.int64)
+        for part in parts:
+            counts[: len(part.counts)] += part.counts
+        fields = [name for name in vars(parts[0]) if name != "counts"]
+        columns = {name: np.concatenate([vars(part)[name] for part in parts])[order] for name in fields}
+        return Profiles(**columns, counts=counts[: max(1, np.count_nonzero(counts))])
+
+    def closeness(self, vertex_count: int, harmonic: bool) -> NDArray[np.float64]:
+        if harmonic:
+            return self.harmonic
+        return self.reached / np.maximum(self.total, 1) * (self.reached / max(vertex_count - 1, 1))
