@@ -7,12 +7,13 @@ import unicodedata
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from cbfs import InputError
 from cbfs.runtime.units import either, parse_quantity
 
 from . import registry
+from .flags import Flag
 from .lexer import Word, quote
 from .shell import Shell
 from .suggestions import did_you_mean, similar_vertices, vertices_starting
@@ -53,6 +54,32 @@ class VertexList(Vertex):
         return [_vertex(shell, item.text) for item in word.items]
 
 
+class EdgeList(VertexList):
+    def convert(self, shell: Shell, word: Word) -> Any:
+        if len(ends := super().convert(shell, word)) % 2:
+            raise InputError("each edge needs both its ends, as in C,D or C,D,E,F")
+        return list(zip(ends[::2], ends[1::2], strict=True))
+
+
+class FlagName(Kind):
+    def __init__(self, command: registry.Command) -> None:
+        self._command = command
+
+    def lookup(self, word: Word) -> Flag | None:
+        name = word.text.lower().replace("_", "-")
+        return next((flag for flag in self._command.flags if flag.name == name), None)
+
+    def convert(self, shell: Shell, word: Word) -> Flag:
+        if flag := self.lookup(word):
+            return flag
+        names = [flag.name for flag in self._command.flags]
+        taken = f"it takes {either(names)}" if names else "it takes none"
+        raise InputError(f"{self._command.name} has no flag {word.text[:80]}; {taken}")
+
+    def complete(self, shell: Shell, prefix: str) -> Iterable[str]:
+        return [flag.name for flag in self._command.flags if flag.name.startswith(prefix.lower())]
+
+
 class Count(Kind):
     def __init__(self, placeholder: str) -> None:
         self._placeholder = placeholder
@@ -79,6 +106,9 @@ class Choice(Kind):
 
 
 class CommandName(Kind):
+    def lookup(self, word: Word) -> registry.Command | None:
+        return registry.lookup(word.text)
+
     def convert(self, shell: Shell, word: Word) -> registry.Command:
         if found := registry.lookup(word.text) or registry.lookup(f".{word.text}"):
             return found
@@ -109,35 +139,75 @@ class File(Kind):
 _KINDS: dict[str, Kind] = {
     **dict.fromkeys(["A", "B", "C"], Vertex()),
     **dict.fromkeys(["A,B", "C,D"], VertexList()),
-    **{name: Count(name) for name in ["HOPS", "LIMIT", "N", "PAIRS", "SEARCH"]},
+    "C,D,E,F": EdgeList(),
+    **{name: Count(name) for name in ["HOPS", "K", "LIMIT", "N", "PAIRS", "SEARCH"]},
     "COMMAND": CommandName(),
     "FILE": File(),
     "TEXT": Prefix(),
 }
 
 
-def kind_at(command: registry.Command, position: int) -> Kind | None:
-    """What a command takes at a position. A placeholder in lower case lists the words allowed."""
-    placeholder = command.placeholder(position)
+class Slot(NamedTuple):
+    """What a word stands for. A word too many has no kind, and the value of a flag has that `flag`."""
+
+    kind: Kind | None
+    flag: Flag | None = None
+
+
+def slots(shell: Shell, command: registry.Command, words: list[Word]) -> list[Slot]:
+    """Flags may stand anywhere. A vertex, a file or a text to find that looks like one is none."""
+    found: list[Slot] = []
+    position, awaited = 0, None
+    for word in words:
+        kind = _kind_of(command.placeholder(position))
+        if awaited:
+            found.append(Slot(_kind_of(awaited.placeholder), awaited))
+            awaited = None
+        elif (
+            word.is_flag and word.text not in shell.db and (command.flags or type(kind) not in (Prefix, File))
+        ):
+            found.append(Slot(name := FlagName(command)))
+            awaited = flag if (flag := name.lookup(word)) and flag.placeholder else None
+        else:
+            found.append(Slot(kind))
+            position += 1
+    return found
+
+
+def convert(shell: Shell, command: registry.Command, words: list[Word]) -> tuple[list[Any], dict[str, Any]]:
+    """The arguments, and the flags as keywords. A list grows when its flag is repeated."""
+    keywords: dict[str, Any] = {}
+    positional = []
+    for place, (word, (kind, flag)) in enumerate(zip(words, slots(shell, command, words), strict=True), 1):
+        if isinstance(kind, FlagName):
+            if not (named := kind.convert(shell, word)).placeholder:
+                keywords[named.keyword] = True
+            elif place == len(words):
+                raise InputError(f"{named.name} needs a value; usage: {named.usage}")
+        elif kind and flag:
+            value = kind.convert(shell, word)
+            keywords[flag.keyword] = keywords.get(flag.keyword, []) + value if type(value) is list else value
+        else:
+            positional.append((kind, word))
+    if missing := command.required[len(positional) :]:
+        raise InputError(f"missing {' and '.join(missing)}; usage: {command.usage}")
+    if positional and positional[-1][0] is None:
+        raise InputError(f"too many arguments{_excess_hint(shell, command, words)}; usage: {command.usage}")
+    return [kind.convert(shell, word) for kind, word in positional if kind], keywords
+
+
+def _kind_of(placeholder: str | None) -> Kind | None:
+    """A placeholder in lower case lists the words allowed."""
     if placeholder is None:
         return None
     return Choice(placeholder) if placeholder.islower() else _KINDS[placeholder]
 
 
-def convert(shell: Shell, command: registry.Command, words: list[Word]) -> list[Any]:
-    if missing := command.required[len(words) :]:
-        raise InputError(f"missing {' and '.join(missing)}; usage: {command.usage}")
-    if words and kind_at(command, len(words) - 1) is None:
-        raise InputError(f"too many arguments{_excess_hint(shell, command, words)}; usage: {command.usage}")
-    kinds = [kind_at(command, position) for position in range(len(words))]
-    return [kind.convert(shell, word) for kind, word in zip(kinds, words, strict=True) if kind]
-
-
 def _excess_hint(shell: Shell, command: registry.Command, words: list[Word]) -> str:
-    first = kind_at(command, 0)
+    first = _kind_of(command.placeholder(0))
     if any(word.text.endswith(";") for word in words):
         return " (a line holds one command)"
-    if isinstance(first, VertexList):
+    if isinstance(first, VertexList) or any(word.text.endswith(",") for word in words):
         return " (a list has no spaces outside quotes)"
     if isinstance(first, File) or (isinstance(first, Prefix) and not shell.integer_ids):
         return ' (put a name with spaces in "quotes")'

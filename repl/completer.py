@@ -27,9 +27,12 @@ def complete(shell: Shell, line: str) -> Iterator[Offer]:
     if is_comment(line):
         return
     words = scan(line)
-    if not words or words[-1].end < len(line):
+    if not words or words[-1].end < len(line) or (words[-1].is_flag and line.endswith("=")):
         words.append(Word([Item("", len(line), False)], len(line)))
-    kind = _kinds(words)[-1]
+    kind = _kinds(shell, words)[-1]
+    command = registry.lookup(words[0].text)
+    if command and (words[-1].text == "--" or (kind is None and words[-1].text in ("", "-"))):
+        kind = arguments.FlagName(command)
     if kind is None:
         return
     typed = words[-1].items[-1] if isinstance(kind, arguments.VertexList) else words[-1]
@@ -37,6 +40,8 @@ def complete(shell: Shell, line: str) -> Iterator[Offer]:
         text, detail = quote(name), ""
         if isinstance(kind, arguments.CommandName):
             detail = registry.COMMANDS[name].paragraphs[0]
+        elif command and isinstance(kind, arguments.FlagName):
+            text, detail = name, next(flag.help for flag in command.flags if flag.name == name)
         elif isinstance(kind, arguments.File) and name.endswith(os.sep):
             text = text.removesuffix('"')  # the path goes on
         yield Offer(text, typed.start, escape_controls(name), detail)
@@ -45,23 +50,25 @@ def complete(shell: Shell, line: str) -> Iterator[Offer]:
 def classify(shell: Shell, line: str) -> Iterator[tuple[str, str]]:
     """The whole line in pieces, each with its role: command, vertex, value, wrong, comment or plain."""
     words, position = scan(line), 0
-    for word, kind in zip(words, _kinds(words), strict=True):
+    for word, kind in zip(words, _kinds(shell, words), strict=True):
         yield "plain", line[position : word.start]
         yield _role(shell, word, kind, finished=word.end < len(line)), line[word.start : word.end]
         position = word.end
     yield "comment" if is_comment(line) else "plain", line[position:]
 
 
-def _kinds(words: list[Word]) -> list[arguments.Kind | None]:
+def _kinds(shell: Shell, words: list[Word]) -> list[arguments.Kind | None]:
     command = registry.lookup(words[0].text) if words else None
-    after = [arguments.kind_at(command, place) if command else None for place in range(len(words) - 1)]
+    after = (
+        [slot.kind for slot in arguments.slots(shell, command, words[1:])] if command else [None] * len(words)
+    )
     return [arguments.CommandName(), *after][: len(words)]
 
 
 def _role(shell: Shell, word: Word, kind: arguments.Kind | None, *, finished: bool) -> str:
     """A word is not called wrong while more typing could make it right."""
-    if isinstance(kind, arguments.CommandName):
-        if registry.lookup(word.text):
+    if isinstance(kind, arguments.CommandName | arguments.FlagName):
+        if kind.lookup(word):
             return "command"
         return "plain" if not finished and kind.complete(shell, word.text) else "wrong"
     if isinstance(kind, arguments.Vertex):

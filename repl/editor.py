@@ -75,7 +75,7 @@ def _usage_hint() -> str:
     app = get_app()
     words = app.current_buffer.text.split()
     command = registry.lookup(words[0]) if words and not app.is_done else None
-    return command.usage if command and command.placeholders else ""
+    return command.usage + " [--…]" * bool(command.flags) if command and command.placeholders else ""
 
 
 def _keys() -> KeyBindings:

@@ -21,10 +21,10 @@ def execute(shell: Shell, line: str) -> None:
     if not words:
         return
     command = registry.lookup(words[0].text) or _refuse(shell, [word.text for word in words])
-    values = arguments.convert(shell, command, words[1:])
+    values, keywords = arguments.convert(shell, command, words[1:])
     was_timing, stopwatch = shell.timer, Stopwatch()
     shell.stopwatch = stopwatch
-    result = stopwatch.call(command.run, shell, *values)
+    result = stopwatch.call(lambda: command.run(shell, *values, **keywords))
     if result is not None:
         shell.console.show(result)
     if was_timing and shell.timer:

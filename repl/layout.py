@@ -24,6 +24,8 @@ class Figure(str):
 
 def text_of(value: object) -> str:
     """A name that would not show as it is gets the quotes and escapes with which it is typed."""
+    if value is None:
+        return ""
     text = str(value)
     return text if text and text == escape_controls(text).strip() else quote(text)
 

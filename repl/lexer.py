@@ -15,6 +15,7 @@ _ITEM = re.compile(
 )
 _ESCAPE = re.compile(r"""\\(?:[nrt"\\]|x[0-9a-fA-F]{2}|u[0-9a-fA-F]{4})""")
 _BARE = re.compile(r"""[^\s,"'][^\s,]*""")
+_FLAG = re.compile(r"(--[a-zA-Z][a-zA-Z_-]*)(?:=|(?=\s|$))")
 _SPACE = re.compile(r"\s*")
 
 
@@ -31,6 +32,7 @@ class Word:
 
     items: list[Item]
     end: int
+    is_flag: bool = False  # it is spelled as one, without quotes
 
     @property
     def start(self) -> int:
@@ -63,7 +65,7 @@ def split(line: str) -> list[Word]:
         last = word.items[-1]
         if last.unclosed:
             raise InputError(f"the quote at column {last.start + 1} is not closed; add a {line[last.start]}")
-        if line[word.end : word.end + 1].strip():
+        if not word.is_flag and line[word.end : word.end + 1].strip():
             raise InputError(
                 f'the quote at column {word.end} needs a space after it; inside "...", write a quote as \\"'
             )
@@ -73,12 +75,14 @@ def split(line: str) -> list[Word]:
 def quote(name: object) -> str:
     """The word that stands for a name. It holds no control character."""
     text = str(name)
-    if _BARE.fullmatch(text) and escape_controls(text) == text:
+    if _BARE.fullmatch(text) and not _FLAG.match(text) and escape_controls(text) == text:
         return text
     return '"' + escape_controls(text.replace("\\", "\\\\").replace('"', '\\"')) + '"'
 
 
 def _word(line: str, position: int) -> Word:
+    if flag := _FLAG.match(line, position):
+        return Word([Item(flag[1], position, False)], flag.end(), is_flag=True)
     items = []
     while True:
         found = _match(_ITEM, line, position)

@@ -1,13 +1,11 @@
 """A result as the lines of a table, of CSV or of JSON."""
 
 import itertools
-import json
 import math
 from collections.abc import Iterator
 from typing import Any
 
-from cbfs.escaping import escape_controls
-from cbfs.export.formats import Csv
+from cbfs.export.formats import Csv, json_text
 
 from . import layout
 from .results import Result
@@ -30,7 +28,4 @@ def render(result: Result, mode: str, screen: Screen, *, raw: bool = False) -> I
 
 
 def _json_line(record: dict[str, Any]) -> str:
-    record = {name: None if value == math.inf else value for name, value in record.items()}
-    line = json.dumps(record, ensure_ascii=False, separators=(",", ":"))
-    # JSON's own escapes keep a terminal safe and change no name.
-    return line if escape_controls(line) == line else json.dumps(record, separators=(",", ":"))
+    return json_text({name: None if value == math.inf else value for name, value in record.items()})

@@ -1,12 +1,13 @@
 """The commands. Each registers itself with its usage line, from which parsing, help and completion follow."""
 
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
 from cbfs import InputError
 
+from .flags import Flag
 from .lexer import quote
 from .results import Result
 from .suggestions import closest, did_you_mean
@@ -22,6 +23,7 @@ class Command:
     example: str
     aliases: tuple[str, ...]
     run: Callable[..., Any]
+    flags: Sequence[Flag]
 
     @property
     def name(self) -> str:
@@ -40,6 +42,11 @@ class Command:
         """The help: a summary, then the details."""
         return [" ".join(text.split()) for text in (inspect.getdoc(self.run) or "").split("\n\n")]
 
+    @property
+    def group(self) -> str:
+        """The module that it is in."""
+        return self.run.__module__.rpartition(".")[2]
+
     def placeholder(self, position: int) -> str | None:
         """The one that the argument at a position fills, without its marks."""
         if self.usage.endswith("..."):
@@ -51,11 +58,13 @@ COMMANDS: dict[str, Command] = {}
 _BY_ANY_NAME: dict[str, Command] = {}
 
 
-def command(usage: str, example: str, *aliases: str) -> Callable[[Action], Action]:
+def command(
+    usage: str, example: str, *aliases: str, flags: Sequence[Flag] = ()
+) -> Callable[[Action], Action]:
     """Register a function of the shell and the converted arguments. Its docstring is its help."""
 
     def register(action: Action) -> Action:
-        entry = Command(usage, example, aliases, action)
+        entry = Command(usage, example, aliases, action, flags)
         COMMANDS[entry.name] = entry
         _BY_ANY_NAME.update(dict.fromkeys([entry.name, *aliases], entry))
         return action

@@ -79,3 +79,13 @@ def check_all_pairs(matrix, directed=False, **options):
     db, truth = cbfs.build(matrix, directed=directed, **options), true_distances(matrix, directed)
     np.testing.assert_array_equal(db.distances(*all_pairs(len(truth))), truth.ravel())
     return db, truth
+
+
+def narrowed(graph, direction, vertices=(), edges=()):
+    """A copy of a NetworkX graph without some vertices and edges, as seen in a direction."""
+    rest = graph.copy()
+    rest.remove_edges_from(edges)
+    rest.remove_nodes_from(vertices)
+    if direction == "out" or not rest.is_directed():
+        return rest
+    return rest.reverse() if direction == "in" else rest.to_undirected()

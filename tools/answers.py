@@ -1,11 +1,11 @@
-"""Batches of pairs to batches of answers, with unknown vertices refused or marked."""
+"""A file of pairs to batches of answers, with unknown vertices refused or marked."""
 
+import itertools
 from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 import cbfs
@@ -13,65 +13,93 @@ from cbfs.export.tables import Batch
 from cbfs.ingest import read_pairs
 from cbfs.runtime.progress import Report
 
-from .batches import JoinedPairs, joined
+from .batches import PairBatch, overlapped, resized
+from .messages import say
+from .vertex_lists import as_ids, id_type, unknown_vertex
 
 # Indexed by (source is unknown) + 2 × (target is unknown).
 _STATUSES = ["ok", "unknown_source", "unknown_target", "unknown_both"]
-
-Distances = NDArray[np.float32]
+_PAIRS_PER_BATCH, _PATHS_PER_BATCH = 1 << 18, 1 << 13
 
 
 class Answerer:
-    """Answers pairs with `measure`, and counts them."""
+    """Answers the pairs of a file with `measure`, which gives distances or, with `paths`, paths.
 
-    def __init__(self, db: cbfs.Database, measure: Callable[..., Distances], *, keep_unknown: bool) -> None:
-        self.db = db
-        self.measure = measure
-        self.keep_unknown = keep_unknown
-        self.integer_ids = db.info()["id_type"] == "integer"
+    `schema` has types that hold every batch. Its first `kept` columns are the input's own.
+    """
+
+    def __init__(
+        self,
+        db: cbfs.Database,
+        name: str,
+        reading: dict[str, Any],
+        measure: Callable[..., Any],
+        *,
+        unknown: str,
+        paths: bool,
+    ) -> None:
+        self._db, self._name, self._measure, self._unknown, self._paths = db, name, measure, unknown, paths
+        self._ids = id_type(db)
+        self.integer_ids = self._ids == pa.int64()
         self.pairs = self.unknown_pairs = 0
+        batches = read_pairs(name, is_vertex=db.__contains__, **reading)
+        first = list(itertools.islice(batches, 1))  # it tells the input's columns
+        self._batches = itertools.chain(first, batches)
+        own = _own_fields(first[0]) if first and first[0].table is not None else []
+        self.kept = len(own)
+        # An unknown id can be any text, even where the known are integers.
+        ends = [
+            pa.field(end, self._ids if unknown == "error" else pa.string()) for end in ("source", "target")
+        ]
+        added = [pa.field("distance", pa.float32())]
+        added += [pa.field("path", pa.list_(self._ids))] * paths
+        added += [pa.field("status", pa.string())] * (unknown == "keep")
+        self.schema = pa.schema([*(own or ends), *(_apart_from(own, field) for field in added)])
 
-    @property
-    def schema(self) -> pa.Schema:
-        """Types that hold every batch. An unknown id can be any text, even where the known are integers."""
-        ids = pa.int64() if self.integer_ids and not self.keep_unknown else pa.string()
-        status = [("status", pa.string())] if self.keep_unknown else []
-        return pa.schema([("source", ids), ("target", ids), ("distance", pa.float32()), *status])
-
-    def answer_file(self, name: str, reading: dict[str, Any], report: Report) -> Iterator[Batch]:
-        origin = "standard input" if name == "-" else name
-        for pairs in joined(read_pairs(name, is_vertex=self.db.__contains__, **reading)):
-            answers = self._answer_known(pairs) if self.keep_unknown else [self._answer_all(pairs, origin)]
-            self.pairs += len(pairs)
+    def answers(self, report: Report) -> Iterator[Batch]:
+        batches = resized(self._batches, _PATHS_PER_BATCH if self._paths else _PAIRS_PER_BATCH)
+        for answers in overlapped(self._answer, batches):
+            self.pairs += len(answers[0])
             report(self.pairs, None)
-            yield [self._as_ids(pairs.sources), self._as_ids(pairs.targets), *answers]
+            yield answers
 
-    def _as_ids(self, column: Any) -> Any:
-        """The ids as the database has them: an integer may be a name, and `12.0` may be 12."""
-        if isinstance(column, np.ndarray):
-            return column if self.integer_ids else pa.array(column).cast(pa.string())
-        return pc.replace_substring_regex(column, r"^(-?[0-9]+)\.0+$", r"\1") if self.integer_ids else column
-
-    def _answer_all(self, pairs: JoinedPairs, origin: str) -> Distances:
+    def _answer(self, pairs: PairBatch) -> Batch:
         try:
-            return self.measure(pairs.sources, pairs.targets)
+            found = self._measure(pairs.sources, pairs.targets)
         except cbfs.UnknownVertexError:
             # The library reports on one column, but the other may fail on an earlier line.
             status = self._status(pairs)
             row = int(np.flatnonzero(status)[0])
-            vertex = pa.array(pairs.sources if status[row] & 1 else pairs.targets)[row].as_py()
-            raise cbfs.InputError(
-                f"{origin}, line {pairs.line(row)}: unknown vertex {vertex!r}; "
-                "correct it, or keep such rows with --unknown keep"
-            ) from None
+            vertex = (pairs.sources if status[row] & 1 else pairs.targets)[row]
+            remedy = "correct it, or keep such rows with --unknown keep"
+            raise unknown_vertex(self._name, pairs.line(row), vertex, remedy) from None
+        columns = [found]
+        if self._paths:
+            hops = np.array([len(path) - 1 if path else np.inf for path in found], np.float32)
+            columns = [hops, pa.array(found, pa.list_(self._ids))]
+        if self._unknown != "error":
+            status = self._status(pairs)
+            self.unknown_pairs += int(np.count_nonzero(status))
+            columns[0][status > 0] = np.nan
+            columns += [pa.array(_STATUSES).take(status)] if self._unknown == "keep" else []
+        return (pairs.kept or [as_ids(ids, self._ids) for ids in (pairs.sources, pairs.targets)]) + columns
 
-    def _answer_known(self, pairs: JoinedPairs) -> Batch:
-        status = self._status(pairs)
-        known = np.flatnonzero(status == 0)
-        distances = np.full(len(status), np.nan, np.float32)
-        distances[known] = self.measure(pairs.sources.take(known), pairs.targets.take(known))
-        self.unknown_pairs += len(status) - len(known)
-        return [distances, pa.array(_STATUSES).take(status)]
+    def _status(self, pairs: PairBatch) -> NDArray[np.int64]:
+        return ~self._db.contains(pairs.sources) + 2 * ~self._db.contains(pairs.targets)
 
-    def _status(self, pairs: JoinedPairs) -> NDArray[np.int64]:
-        return ~self.db.contains(pairs.sources) + 2 * ~self.db.contains(pairs.targets)
+
+def _own_fields(pairs: Any) -> list[pa.Field]:
+    fields = list(pairs.table.schema)
+    if pairs.column_names is not None:
+        return fields
+    names = dict(zip(pairs.ends, ("source", "target"), strict=True))
+    return [field.with_name(names.get(place, f"column_{place + 1}")) for place, field in enumerate(fields)]
+
+
+def _apart_from(own: list[pa.Field], field: pa.Field) -> pa.Field:
+    taken = {each.name for each in own}
+    if field.name not in taken:
+        return field
+    name = next(name for n in itertools.count(2) if (name := f"{field.name}_{n}") not in taken)
+    say(f"Note: the input has a column named {field.name}, so the new one is {name}.")
+    return field.with_name(name)

@@ -7,6 +7,7 @@ from typing import Any
 
 import click
 
+from cbfs.repl import flags
 from cbfs.runtime.units import parse_quantity
 
 from .help import Option
@@ -38,6 +39,11 @@ def given(options: dict[str, Any]) -> dict[str, Any]:
     return {name: value for name, value in options.items() if value is not None}
 
 
+def taken(options: dict[str, Any], *names: str) -> dict[str, Any]:
+    """As `given`, for some of the options, which are removed."""
+    return given({name: options.pop(name) for name in names})
+
+
 def _together(*options: Decorator) -> Decorator:
     def decorate(command: Any) -> Any:
         for option in reversed(options):
@@ -61,6 +67,36 @@ force_option = click.option("--force", is_flag=True, help="Replace the target if
 raw_option = click.option("--raw", is_flag=True, help="Do not guard CSV names that look like formulas.")
 threads_option = click.option(
     "--threads", type=_THREADS, metavar="N", help="Threads to use (default: every core)."
+)
+
+table_options = _together(
+    click.option(
+        "--format",
+        type=click.Choice(["csv", "json", "jsonl", "parquet"]),
+        help="Format to write (default: by the output's name, else csv). json is JSON Lines too.",
+    ),
+    click.option(
+        "-o", "--output", type=FILE_OR_DASH, default="-", metavar="FILE", help="Write here, not to stdout."
+    ),
+    raw_option,
+)
+
+
+def _narrowing_option(flag: flags.Flag, more: str = "", **settings: Any) -> Decorator:
+    """The shell's flag, with its name and its help."""
+    return click.option(
+        flag.name, cls=Option, section="Narrowing the question", help=flag.help + more, **settings
+    )
+
+
+reach_options = _together(
+    _narrowing_option(flags.DIRECTION, type=click.Choice(["out", "in", "both"])),
+    _narrowing_option(flags.MAX_HOPS, type=COUNT, metavar="HOPS"),
+)
+detour_options = _together(
+    _narrowing_option(flags.AVOID, " Or a file of them.", multiple=True, metavar="C,D"),
+    _narrowing_option(flags.AVOID_EDGES, " Or a file of pairs.", multiple=True, metavar="C,D,E,F"),
+    _narrowing_option(flags.SKIP_DIRECT, is_flag=True, default=None),
 )
 
 _index_option = partial(click.option, cls=Option, section="Index options")

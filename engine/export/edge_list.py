@@ -49,7 +49,7 @@ def export_graph(
         else:
             text = delimited(_COLUMNS, Csv(delimiter="\t" if content_suffix(target) == ".tsv" else ","))
             cells = _quoted_names(ids, raw) if isinstance(ids, pa.Array) else ids
-            write_text(file, _batches(edges, cells), dataclasses.replace(text, text_cells=lambda done: done))
+            write_text(file, _batches(edges, cells), dataclasses.replace(text, cells=[lambda done: done] * 2))
 
 
 def _batches(edges: EdgeList, ids: Any, rows: int = _SLICE_ROWS) -> Iterator[Batch]:

@@ -1,5 +1,6 @@
-"""Which format a file's name promises, and how CSV spells a value."""
+"""Which format a file's name promises, and how CSV and JSON spell a value."""
 
+import json
 import re
 from dataclasses import dataclass
 from pathlib import Path
@@ -15,7 +16,7 @@ _FOREIGN = {
     *(".gexf", ".gml", ".gr", ".graph", ".graphml", ".metis", ".mtx", ".net"),
 }
 #: Text that a reader would split, trim, or take for a comment. The pattern suits both `re` and RE2.
-NEEDS_QUOTES = r'[",\t\r\n]|^$|^\s|\s$|^(?:#|%|//)(?:\s|$)' + "|^\ufeff"
+NEEDS_QUOTES = r'[",\t\r\n]|^\s|\s$|^(?:#|%|//)(?:\s|$)' + "|^\ufeff"
 _NEEDS_QUOTES = re.compile(NEEDS_QUOTES)
 
 
@@ -45,4 +46,10 @@ class Csv:
             return "" if value is None else str(value).lower()
         text = value if self.raw else guard_formula(value)
         text = escape_controls(text) if self.terminal else text
-        return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text
+        return '"' + text.replace('"', '""') + '"' if not text or _NEEDS_QUOTES.search(text) else text
+
+
+def json_text(value: object) -> str:
+    text = json.dumps(value, ensure_ascii=False, separators=(",", ":"), default=str)
+    # JSON's own escapes keep a terminal safe and change no name.
+    return text if escape_controls(text) == text else json.dumps(value, separators=(",", ":"), default=str)

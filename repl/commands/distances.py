@@ -6,7 +6,7 @@ from typing import Any
 
 from cbfs.runtime.units import counted, duration
 
-from .. import layout
+from .. import flags, layout
 from ..registry import command
 from ..results import Result, Row
 from ..screen import Screen
@@ -28,13 +28,13 @@ def hops(distance: float) -> int | float:
     return math.inf if distance == math.inf else int(distance)
 
 
-@command("dist A B", "dist Paris Rome", "distance")
-def dist(shell: Shell, source: Id, target: Id) -> Result:
+@command("dist A B", "dist Paris Rome", "distance", flags=flags.NARROWING)
+def dist(shell: Shell, source: Id, target: Id, **narrowing: Any) -> Result:
     """The exact distance from A to B.
 
     It counts hops, and is inf when there is no path.
     """
-    return Result(PAIR_COLUMNS, [(source, target, shell.db.distance(source, target))])
+    return Result(PAIR_COLUMNS, [(source, target, shell.db.distance(source, target, **narrowing))])
 
 
 @command("estimate A B [SEARCH]", "estimate Paris Rome 64")
@@ -57,13 +57,13 @@ def bounds(shell: Shell, source: Id, target: Id) -> Result:
     return Result(("source", "target", "lower", "upper"), [row])
 
 
-@command("matrix A,B C,D", 'matrix Paris,Rome Oslo,"New York"')
-def matrix(shell: Shell, sources: list[Id], targets: list[Id]) -> Result:
+@command("matrix A,B C,D", 'matrix Paris,Rome Oslo,"New York"', flags=[flags.DIRECTION, flags.MAX_HOPS])
+def matrix(shell: Shell, sources: list[Id], targets: list[Id], **narrowing: Any) -> Result:
     """The distances from one list to another.
 
     Each list is any number of vertices, joined by commas. CSV and JSON have a row for each pair.
     """
-    distances = shell.db.distance_matrix(sources, targets)
+    distances = shell.db.distance_matrix(sources, targets, **narrowing)
 
     def pairs() -> Iterator[Row]:
         for source, row in zip(sources, distances, strict=True):

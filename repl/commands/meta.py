@@ -8,7 +8,8 @@ from ..results import Result
 from ..screen import Screen
 from ..shell import Quit, Shell
 
-_TIPS = 'Put a name with spaces in "quotes". Ctrl-R searches the history.'
+_SHARED_LINES = {"structure": "Structure", "overview": "Whole graph", "settings": "Shell", "meta": "Shell"}
+_TIPS = '`help dist` explains one, with its flags. Put a name with spaces in "quotes".'
 
 
 @command("help [COMMAND]", "help paths", ".help", "?")
@@ -30,18 +31,23 @@ def quit_(shell: Shell) -> None:
 
 
 def _contents(screen: Screen) -> Iterator[str]:
-    """The settings share a line, so that all fits a terminal of 24."""
-    settings = [name for name in COMMANDS if name.startswith(".")]
-    entries = [entry for entry in COMMANDS.values() if entry.name not in settings]
-    yield from layout.facts(screen, [(entry.usage, entry.paragraphs[0]) for entry in entries])
+    """The commands that are needed less share lines, so that all fits a terminal of 24."""
+    listed = [entry for entry in COMMANDS.values() if entry.group not in _SHARED_LINES]
+    yield from layout.facts(screen, [(entry.usage, entry.paragraphs[0]) for entry in listed])
+    lines = {
+        title: " ".join(name for name, entry in COMMANDS.items() if _SHARED_LINES.get(entry.group) == title)
+        for title in _SHARED_LINES.values()
+    }
     yield ""
-    yield from screen.prose(f"Settings: {' '.join(settings)}; `help {settings[0]}` explains one.")
+    yield from layout.facts(screen, list(lines.items()))
     yield from screen.prose(_TIPS, "faint")
 
 
 def _page(screen: Screen, topic: Command) -> Iterator[str]:
     yield from screen.prose(topic.usage, "heading")
     yield from screen.prose(" ".join(topic.paragraphs))
+    if topic.flags:
+        yield from layout.facts(screen, [(flag.usage, flag.help) for flag in topic.flags])
     if topic.example != topic.usage:
         yield from screen.prose(f"Example: {topic.example}", "accent")
     if topic.aliases:

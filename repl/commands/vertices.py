@@ -1,9 +1,11 @@
 """Finding vertices: around one, by name, or by chance."""
 
+from typing import Any
+
 from cbfs import LimitError
 from cbfs.runtime.units import counted
 
-from .. import layout
+from .. import flags, layout
 from ..lexer import quote
 from ..registry import command
 from ..results import Result
@@ -15,38 +17,50 @@ _RANKED_COLUMNS = ("vertex", "distance")
 _MOST_RANDOM_PAIRS = 1_000_000
 
 
-@command("neighbors A", "neighbors Paris", "neighbours")
-def neighbors(shell: Shell, vertex: Id) -> Result:
+@command("neighbors A", "neighbors Paris", "neighbours", flags=[flags.DIRECTION])
+def neighbors(shell: Shell, vertex: Id, direction: str = "out") -> Result:
     """The vertices one hop from A.
 
     In a directed graph they are those that A points to.
     """
-    found = shell.db.neighbors(vertex)
+    found = shell.db.neighbors(vertex, direction=direction)
     if not found:
-        return _listed([], note=f"No edge leaves {quote(vertex)}.")
+        return _listed([], note=f"No edge {'enters' if direction == 'in' else 'leaves'} {quote(vertex)}.")
     return _listed(found, tally=counted(len(found), "neighbour"))
 
 
-@command("within A HOPS", "within Paris 2")
-def within(shell: Shell, vertex: Id, radius: int) -> Result:
+@command("within A HOPS", "within Paris 2", flags=flags.DETOURS)
+def within(shell: Shell, vertex: Id, radius: int, **narrowing: Any) -> Result:
     """The vertices at most HOPS from A.
 
     The nearest come first, starting with A itself.
     """
-    found = shell.db.within(vertex, radius)
+    found = shell.db.within(vertex, radius, **narrowing)
     return Result(_RANKED_COLUMNS, found.items(), tally=counted(len(found), "vertex"))
 
 
-@command("nearest A B C...", "nearest Paris Rome Oslo Lima")
-def nearest(shell: Shell, vertex: Id, *candidates: Id) -> Result:
+@command("nearest A B C...", "nearest Paris Rome Oslo Lima", flags=[flags.DIRECTION, flags.MAX_HOPS])
+def nearest(shell: Shell, vertex: Id, *candidates: Id, **narrowing: Any) -> Result:
     """B, C and the rest by their distance from A.
 
     Those that A cannot reach are left out, and counted.
     """
-    ranked = shell.db.nearest(vertex, list(candidates), k=len(candidates))
+    ranked = shell.db.nearest(vertex, list(candidates), k=len(candidates), **narrowing)
     missed = len(set(candidates)) - len(ranked)
     note = f"{counted(missed, 'candidate')} cannot be reached." if missed else ""
     return Result(_RANKED_COLUMNS, ranked, note=note)
+
+
+@command("closest A,B [C,D]", "closest Paris,Oslo Lima,Berlin", flags=[flags.DIRECTION, flags.MAX_HOPS])
+def closest(shell: Shell, sources: list[Id], targets: list[Id] | None = None, **narrowing: Any) -> Result:
+    """The nearest of A,B to each of C,D.
+
+    Without C,D it answers for every vertex. Ties go to the first source.
+    """
+    distances, places = shell.db.nearest_source(sources, targets, **narrowing)
+    answers = zip(targets or shell.db.vertices.tolist(), places.tolist(), distances.tolist(), strict=True)
+    rows = ((target, sources[place] if place >= 0 else None, hops(far)) for target, place, far in answers)
+    return Result(("target", "source", "distance"), rows)
 
 
 @command("find TEXT [LIMIT]", "find york")

@@ -35,7 +35,8 @@ def test_a_view_fits_and_cuts_nothing_off(view, width):
 def test_every_result_fits_a_narrow_screen(shell, name):
     command = COMMANDS[name]
     for width in (24, 40, 60):
-        result = command.run(shell, *convert(shell, command, split(command.example)[1:]))
+        values, keywords = convert(shell, command, split(command.example)[1:])
+        result = command.run(shell, *values, **keywords) or Result(view=lambda _: [""])
         assert max(map(cell_len, render(result, "table", Screen(width)))) <= width
 
 

@@ -11,7 +11,7 @@ from cbfs.repl.registry import COMMANDS
 MANUAL = (Path(__file__).parents[2] / "docs" / "shell.md").read_text()
 VARYING = re.compile("(time|via landmark) .*")
 PROMISED = """dist estimate bounds path paths count neighbors within nearest matrix explain random find info
-histogram accuracy help quit .mode .timer .output .read .open"""
+histogram accuracy help quit draw closest degree component edges .mode .timer .output .read .open"""
 
 
 def test_the_commands_are_the_promised_ones():
@@ -25,6 +25,7 @@ def test_a_command_has_help_docs_and_an_example_that_runs(script, command):
     assert f"{command.usage}\n{summary} {details}\n" in script.text(f"help {command.name}")
     assert "| `{}` |".format(command.usage.replace("|", "\\|")) in MANUAL
     assert all(f"`{alias}`" in MANUAL for alias in command.aliases)
+    assert all(f"`{flag.usage}`".replace("|", "\\|") in MANUAL for flag in command.flags)
     Path("queries.txt").write_text("info")
     Path("links.tsv").write_text("a\tb\n")
     assert command.example.split()[0] == command.name
