@@ -1,6 +1,6 @@
 """What a command returns."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -23,3 +23,13 @@ class Result:
     note: str = ""  # stands under a table; beside CSV and JSON it goes to stderr
     tally: str = ""  # stands under a table, on a terminal only
     document: dict[str, Any] | None = None  # what JSON prints in place of the rows
+
+
+def flattened(facts: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+    """A row for each value of a document, named by its path."""
+    for name, value in facts.items():
+        if isinstance(value, dict | list):
+            inner = value if isinstance(value, dict) else {str(i): item for i, item in enumerate(value)}
+            yield from flattened(inner, f"{prefix}{name}.")
+        else:
+            yield prefix + name, value

@@ -15,11 +15,10 @@ from cbfs.export.summary import Facts, describe
 from cbfs.runtime.units import duration, human_size
 
 from . import options
-from .extras import require
+from .extras import connected
 from .help import command
 from .messages import say
 
-_CONNECT_SECONDS = 10
 
 
 @command(
@@ -62,7 +61,7 @@ def ingest(paths: tuple[str, ...], force: bool, **settings: Any) -> None:
 )
 @options.database_argument
 @options.index_options
-@click.option("--scheduler", metavar="ADDRESS", help="Build the landmarks on this Dask cluster.")
+@options.scheduler_option
 def index(database: Path, scheduler: str | None, **settings: Any) -> None:
     """Add, change or drop a database's indexes.
 
@@ -70,7 +69,7 @@ def index(database: Path, scheduler: str | None, **settings: Any) -> None:
     """
     started = time.perf_counter()
     with (
-        _connect(scheduler) as client,
+        connected(scheduler) as client,
         cbfs.reindex(database, client=client, **_build_options(settings)) as db,
     ):
         info = db.info()
@@ -84,22 +83,6 @@ def _build_options(settings: dict[str, Any]) -> dict[str, Any]:
     if "pll_clusters" in chosen and not chosen.setdefault("pll", True):
         raise click.UsageError("--pll-clusters shapes the labels that --no-pll drops; give only one")
     return chosen | {"progress": sys.stderr.isatty()}
-
-
-@contextmanager
-def _connect(scheduler: str | None) -> Iterator[Any]:
-    if scheduler is None:
-        yield None
-        return
-    distributed = require("distributed", extra="dask", purpose="--scheduler")
-    try:
-        client = distributed.Client(scheduler, timeout=_CONNECT_SECONDS, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise cbfs.InputError(
-            f"cannot reach the address {scheduler} ({error}); use the one that `dask scheduler` prints"
-        ) from None
-    with client:
-        yield client
 
 
 def _summarise(database: str | Path, info: Facts, started: float, *topics: str) -> None:

@@ -23,6 +23,7 @@ from .inspection import export, info, verify
 from .messages import say
 from .query import nearest, query
 from .shell import shell
+from .stats import stats
 
 DONE, FAILED, INTERRUPTED, TERMINATED = 0, 1, 130, 143
 _ALIASES = {"build": "ingest", "repl": "shell"}
@@ -100,7 +101,7 @@ def help_(ctx: click.Context, name: str | None) -> None:
 @click.group(
     "cbfs",
     cls=_Commands,
-    commands=[ingest, shell, query, nearest, info, index, verify, export, generate, bench, help_],
+    commands=[ingest, shell, query, nearest, stats, info, index, verify, export, generate, bench, help_],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
     epilog=examples(
         "cbfs ingest edges.csv graph.h5",

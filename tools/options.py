@@ -30,7 +30,7 @@ def _quantity(what: str, *, of_bytes: bool = False, least: int = 0) -> Callable[
 
 
 COUNT = _quantity("a count such as 2500 or 10M")
-_THREADS = _quantity("a count of 1 or more", least=1)
+POSITIVE = _quantity("a count of 1 or more", least=1)
 BYTES = _quantity("a size such as 512, 800MB or 2GiB", of_bytes=True)
 
 
@@ -65,8 +65,9 @@ directed_option = click.option(
 )
 force_option = click.option("--force", is_flag=True, help="Replace the target if it exists.")
 raw_option = click.option("--raw", is_flag=True, help="Do not guard CSV names that look like formulas.")
+scheduler_option = click.option("--scheduler", metavar="ADDRESS", help="Spread the searches over this Dask cluster.")
 threads_option = click.option(
-    "--threads", type=_THREADS, metavar="N", help="Threads to use (default: every core)."
+    "--threads", type=POSITIVE, metavar="N", help="Threads to use (default: every core)."
 )
 
 table_options = _together(

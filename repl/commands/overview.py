@@ -8,15 +8,14 @@ from typing import Any
 from cbfs.export import summary
 from cbfs.runtime.units import counted, percent
 
-from .. import layout, samples
+from .. import distribution, layout, samples
 from ..layout import Figure
 from ..registry import command
-from ..results import Result
+from ..results import Result, flattened
 from ..screen import Screen
 from ..shell import Shell
 from .distances import hops
 
-_MOST_BARS = 16
 _SEARCHES = (0, 64, 1024)
 
 
@@ -29,7 +28,7 @@ def info(shell: Shell) -> Result:
     facts = shell.info
     return Result(
         ("name", "value"),
-        _flattened(facts),
+        flattened(facts),
         lambda screen: layout.facts(screen, summary.describe(facts)),
         document=facts,
     )
@@ -45,20 +44,15 @@ def histogram(shell: Shell, pairs: int | None = None) -> Result:
     counts: Counter[Any] = Counter()
     for sources, targets in samples.pairs(shell.db, pairs):
         counts.update(map(hops, shell.db.distances(sources, targets).tolist()))
-    columns, total = ("distance", "pairs", "share"), counts.total()
+    total = counts.total()
     connected = Counter({distance: count for distance, count in counts.items() if distance < math.inf})
-
-    def view(screen: Screen) -> Iterator[str]:
-        bins = _binned(connected) | ({"inf": counts[math.inf]} if counts[math.inf] else {})
-        rows = [map(Figure, (label, f"{count:,}", percent(count / total))) for label, count in bins.items()]
-        return layout.bars(screen, columns, list(map(tuple, rows)), list(bins.values()))
 
     gist = "No path"
     if connected:
         mean = sum(distance * count for distance, count in connected.items()) / connected.total()
         gist = f"Mean {mean:.2f}, effective diameter {samples.effective_diameter(connected):.2f}"
     rows = [(distance, count, count / total) for distance, count in sorted(counts.items())]
-    return Result(columns, rows, view, f"{gist}, in {_sample(shell, total)}.")
+    return Result(distribution.COLUMNS, rows, lambda screen: distribution.bars(screen, counts), f"{gist}, in {_sample(shell, total)}.")
 
 
 @command("accuracy [PAIRS]", "accuracy 1M")
@@ -87,23 +81,6 @@ def accuracy(shell: Shell, pairs: int | None = None) -> Result:
 
     note = f"{outcomes[0].total():,} connected, of {_sample(shell, total)}. {_budget_advice(shell.info)}"
     return Result(("search", "pairs", "epsilon", "exact_share", "worst_excess"), rows, view, note)
-
-
-def _flattened(facts: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
-    for name, value in facts.items():
-        if isinstance(value, dict | list):
-            inner = value if isinstance(value, dict) else {str(i): item for i, item in enumerate(value)}
-            yield from _flattened(inner, f"{prefix}{name}.")
-        else:
-            yield prefix + name, value
-
-
-def _binned(counts: Counter[int]) -> dict[str, int]:
-    """A bar for each distance or, where distances are long, for each run of them."""
-    longest = max(counts, default=0)
-    step = max(1, math.ceil(longest / _MOST_BARS))
-    runs = [range(first, first + step) for first in range(1, longest + 1, step)]
-    return {f"{run[0]}" + f"-{run[-1]}" * (step > 1): sum(counts[each] for each in run) for run in runs}
 
 
 def _errors(seen: Counter[tuple[float, float]]) -> tuple[int, float, float, int | float]:

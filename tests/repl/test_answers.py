@@ -82,6 +82,16 @@ def test_the_vertices_around_one(script, graph):
         assert rows(script.json(f"nearest {u} {' '.join(map(str, graph))}")) == ranked
 
 
+def test_measures(script, graph):
+    lengths = dict(nx.all_pairs_shortest_path_length(graph))
+    assert script.column("diameter", "diameter", "stats") == [max(max(row.values()) for row in lengths.values())] * 2
+    assert script.column("eccentricity", *(f"eccentricity {u}" for u in graph)) == [max(lengths[u].values()) for u in graph]
+    closeness = script.column("closeness", *(f"closeness {u} --direction in" for u in graph))
+    assert closeness == pytest.approx(list(nx.closeness_centrality(graph).values()))
+    best = sorted(nx.harmonic_centrality(graph).values())[:-4:-1]
+    assert script.column("harmonic", "central 3 --harmonic --direction in") == pytest.approx(best)
+
+
 def test_random_pairs_have_their_distances(script, graph):
     drawn = rows(script.json("random 200"))
     assert len(drawn) == 200

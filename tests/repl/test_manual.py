@@ -11,7 +11,8 @@ from cbfs.repl.registry import COMMANDS
 MANUAL = (Path(__file__).parents[2] / "docs" / "shell.md").read_text()
 VARYING = re.compile("(time|via landmark) .*")
 PROMISED = """dist estimate bounds path paths count neighbors within nearest matrix explain random find info
-histogram accuracy help quit draw closest degree component edges .mode .timer .output .read .open"""
+histogram accuracy help quit draw closest degree component edges
+stats diameter central closeness eccentricity .mode .timer .output .read .open"""
 
 
 def test_the_commands_are_the_promised_ones():
