@@ -7,13 +7,13 @@ import numpy as np
 import pytest
 
 import cbfs
-from cbfs.tools.bench import baseline, checking, peers, timing, workload
+from cbfs.tools.bench import baseline, checking, race, timing, workload
 from cbfs.tools.bench.command import EXPERIMENTS
 
 
 @pytest.fixture(autouse=True)
 def little_effort(monkeypatch):
-    little = workload.Effort(1, 0.01, 2000, 10, budgets=(64, 128), label_clusters=(0, 2))
+    little = workload.Effort(1, 0.01, 2000, 10, budgets=(64, 128), label_clusters=(0, 2), memory_bytes=1 << 20)
     monkeypatch.setattr(workload, "QUICK", little)
     monkeypatch.setattr(workload, "FULL", dataclasses.replace(little, rounds=2))
 
@@ -74,7 +74,7 @@ def test_an_index_that_does_not_fit_costs_only_its_row(run, monkeypatch):
 
 
 def test_missing_peers_are_named(run, monkeypatch):
-    monkeypatch.setattr(peers, "find_spec", lambda module: module == "scipy")
+    monkeypatch.setattr(race, "find_spec", lambda module: module == "scipy")
     assert "Not installed: NetworKit, igraph, NetworkX." in run("bench web.txt --quick --only peers").stdout
 
 
@@ -92,6 +92,44 @@ def test_a_wrong_answer_stops_it(run, monkeypatch, method, error):
     monkeypatch.setattr(cbfs.Database, method, lambda *arguments: right(*arguments) + error)
     assert "a plain BFS gives" in run("bench web.txt --quick --only queries --json out.json", code=1).stderr
     assert not Path("out.json").exists()
+
+
+@pytest.mark.parametrize(
+    ("experiment", "method", "spoil"),
+    [
+        ("questions", "batch_paths", lambda paths: [path and path[1:] for path in paths]),
+        ("questions", "nearest_source", lambda found: (found[0] + 1, found[1])),
+        ("extremes", "eccentricity", lambda values: values + 1),
+        ("extremes", "diameter", lambda value: value - 1),
+        ("extremes", "most_central", lambda best: [(vertex, 1.001 * score) for vertex, score in best]),
+        ("closeness", "closeness", lambda values: 1.001 * values),
+        ("closeness", "distance_counts", lambda counts: counts[:-1]),
+        ("changes", "distances", lambda values: values + 1),
+    ],
+)
+def test_a_wrong_answer_stops_any_experiment(run, monkeypatch, experiment, method, spoil):
+    right = getattr(cbfs.Database, method)
+    monkeypatch.setattr(cbfs.Database, method, lambda *given, **named: spoil(right(*given, **named)))
+    assert "cbfs answered" in run(f"bench web.txt --quick --only {experiment}", code=1).stderr
+
+
+@pytest.mark.parametrize("keyword", ["avoid", "skip_direct"])
+def test_an_ignored_keyword_stops_it(run, monkeypatch, keyword):
+    right = cbfs.Database.distances
+
+    def ignoring(*given, **named):
+        return right(*given, **{name: value for name, value in named.items() if name != keyword})
+
+    monkeypatch.setattr(cbfs.Database, "distances", ignoring)
+    assert "cbfs answered" in run("bench web.txt --quick --only questions", code=1).stderr
+
+
+@pytest.mark.parametrize(("seconds", "expected"), [([3, 1, 2], [0.5, 1]), ([30], [15, 15])])
+def test_a_whole_trial_discards_its_first_run_unless_that_was_long(monkeypatch, seconds, expected):
+    clock, checked = iter(seconds), []
+    monkeypatch.setattr(timing, "timed", lambda ask: (next(clock), ask()))
+    trial = timing.Whole(lambda: "answer", checked.append, done=2)
+    assert ([trial(), trial()], checked) == (expected, ["answer"] * len(seconds))
 
 
 @pytest.mark.parametrize("directed", [False, True])

@@ -32,6 +32,12 @@ def check_exact(who: str, answers: Any, truth: NDArray[np.float32]) -> None:
     _refuse(who, answers, truth, answers == truth)
 
 
+def check_close(who: str, answers: Any, truth: NDArray[Any]) -> None:
+    """Sums of fractions depend a little on their order."""
+    answers = np.asarray(answers)
+    _refuse(who, answers, truth, np.isclose(answers, truth, rtol=1e-9, atol=0))
+
+
 def check_estimates(who: str, answers: Any, truth: NDArray[np.float32]) -> None:
     """An estimate is never below the distance, and is infinite only when that is."""
     _refuse(who, answers, truth, (answers >= truth) & (np.isinf(answers) == np.isinf(truth)))

@@ -19,7 +19,10 @@ from ..messages import say
 from .results import Table
 
 # Each is a module of this package with a function `run(workload)` that yields tables.
-EXPERIMENTS = ("clusters", "scaling", "landmarks", "search", "queries", "labels", "peers")
+EXPERIMENTS = (
+    *("clusters", "scaling", "landmarks", "search", "queries", "labels", "peers"),
+    *("choices", "bandwidth", "questions", "extremes", "closeness", "changes"),
+)
 
 
 @command(

@@ -18,18 +18,20 @@ _AXIS_TITLES = {
     "budget": "bytes a vertex",
     "build_seconds": "build time",
     "cluster_seconds": "time for one cluster",
+    "entries_a_vertex": "label entries a vertex",
     "in_bulk_seconds": "time a pair, in bulk",
     "landmarks_seconds": "time for the landmarks",
     "one_call_seconds": "time for one call",
     "query_seconds": "time a pair, in bulk",
+    "size_bytes": "size, with all tables",
     "speedup": "the peer's time over cbfs's (above 1×, cbfs is faster)",
 }
 
 
 def draw(table: Table, graph: str, folder: Path) -> None:
-    if not table.rows:
-        return
     chart = table.chart
+    if all(row[y] is None for row in table.rows for y in chart.ys):
+        return
     of_words = isinstance(table.rows[0][chart.x], str)
     width, height = _PANEL_INCHES
     if of_words:

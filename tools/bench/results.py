@@ -14,6 +14,7 @@ Row = dict[str, Any]
 _UNITS: dict[str, Callable[[float], str]] = {
     "seconds": duration,
     "bytes": human_size,
+    "rate": lambda value: f"{human_size(round(value))}/s",
     "percent": lambda value: f"{value:.3f}%" if 99.9 < value < 100 else f"{significant(value)}%",
     "speedup": lambda value: f"{significant(value)}×",
 }
@@ -59,7 +60,7 @@ def unit(key: str) -> str | None:
 def heading(key: str) -> str:
     """`build_seconds` is headed "build", since its cells carry their unit."""
     words = key.split("_")
-    if len(words) > 1 and unit(key) not in (None, "speedup"):
+    if len(words) > 1 and unit(key) not in (None, "speedup", "rate"):
         words.pop()
     return " ".join(words).replace("seconds", "time").replace("epsilon", "error ε")
 

@@ -1,7 +1,7 @@
 """Other libraries, each asked in the quickest way that it offers."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
@@ -19,7 +19,7 @@ class NetworKit:
         import networkit
 
         networkit.setNumberOfThreads(work.threads)
-        self._algorithms = networkit.distance
+        self._library, self._algorithms = networkit, networkit.distance
         self._graph = networkit.Graph(len(work.db), directed=work.directed)
         self._graph.addEdges(tuple(np.ascontiguousarray(work.edges.T, np.uint64)))
 
@@ -32,6 +32,32 @@ class NetworKit:
     def labels(self) -> Callable[[int, int], int]:
         """Build its labels. The query gives a huge number where there is no path."""
         return self._algorithms.PrunedLandmarkLabeling(self._graph).run().query
+
+    def harmonic(self, sources: list[int]) -> Iterator[float]:
+        """Only its distances are timed: the sums are taken when they are read."""
+        search = self._algorithms.SPSP(self._graph, sources).run()
+
+        def sums() -> Iterator[float]:
+            for row in search.getDistances(asarray=True):
+                yield (1 / row[(row > 0) & (row < 2**32)]).sum()
+
+        return sums()
+
+    def diameter_of(self, vertices: Ids) -> Callable[[], int]:
+        """Cut out a component, and give the function that measures it."""
+        part = self._library.graphtools.subgraphFromNodes(self._graph, vertices.tolist(), compact=True)
+        exact = self._algorithms.DiameterAlgo.EXACT
+        return lambda: self._algorithms.Diameter(part, exact).run().getDiameter()[0]
+
+    def top_scores(self, k: int, harmonic: bool) -> list[float]:
+        """With the bounds that its manual advises for graphs of small diameter."""
+        kinds = self._library.centrality
+        search = (
+            kinds.TopHarmonicCloseness(self._graph, k)
+            if harmonic
+            else kinds.TopCloseness(self._graph, k, True, False)
+        )
+        return search.run().topkScoresList()
 
 
 class Igraph:
@@ -47,6 +73,12 @@ class Igraph:
 
     def matrix(self, sources: Ids, targets: Ids | None) -> Any:
         return self._graph.distances(sources.tolist(), None if targets is None else targets.tolist())
+
+    def harmonic(self, sources: list[int]) -> list[float]:
+        return self._graph.harmonic_centrality(sources, mode="out", normalized=False)
+
+    def eccentricity(self, sources: list[int]) -> list[float]:
+        return self._graph.eccentricity(sources, mode="out")
 
 
 class NetworkX:
@@ -70,6 +102,12 @@ class NetworkX:
     def distance(self, u: int, v: int) -> float:
         return hops(self.path(u, v))
 
+    def detour(self, u: int, v: int) -> float:
+        self._graph.remove_edge(u, v)
+        found = self.distance(u, v)
+        self._graph.add_edge(u, v)
+        return found
+
 
 class SciPy:
     module = "scipy"
@@ -88,6 +126,9 @@ class SciPy:
     def matrix(self, sources: Ids, targets: Ids | None) -> Any:
         rows = self._search(self._graph, indices=sources, unweighted=True)
         return rows if targets is None else rows[:, targets]
+
+    def nearest_source(self, sources: Ids) -> Any:
+        return self._search(self._graph, indices=sources, min_only=True, unweighted=True)
 
 
 def hops(path: list[Any] | None) -> float:

@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 
 Key = TypeVar("Key")
 Result = TypeVar("Result")
+_LONG_SECONDS = 10
 
 #: Does some work once, checks its answers, and returns the seconds that count.
 Trial = Callable[[], float]
@@ -52,3 +53,26 @@ class Paced:
             self.check(part, answers)
             self.done = part.stop
         return spent / self.done
+
+
+@dataclass
+class Whole:
+    """A trial that cannot be cut short, and gives the seconds for each of its `done` items.
+
+    Its first run only compiles, unless it is long; then that one run stands for every round.
+    """
+
+    ask: Callable[[], Any]
+    check: Callable[[Any], None]
+    done: int = 1
+    _first: float | None = None
+
+    def __call__(self) -> float:
+        if self._first is None:
+            self._first = self._run()
+        return (self._first if self._first > _LONG_SECONDS else self._run()) / self.done
+
+    def _run(self) -> float:
+        seconds, answers = timed(self.ask)
+        self.check(answers)
+        return seconds

@@ -20,8 +20,11 @@ DIAMETERS = range(2, 7)
 _CHECKED_EVERY = 10
 _FIRST_BATCH = 4096
 _CALLS = 100_000
+# The paper's index is the rule here, and what `build` would choose is the exception.
+_PAPERS: dict[str, Any] = {"pll": False, "selection": "degree"}
+AUTOMATIC: dict[str, Any] = dict.fromkeys(_PAPERS)
 
-Bulk = Callable[[NDArray[np.int64], NDArray[np.int64]], NDArray[np.float32]]
+Bulk = Callable[[NDArray[np.int64], NDArray[np.int64]], Any]
 
 
 @dataclass(frozen=True)
@@ -32,6 +35,7 @@ class Effort:
     bfs_sources: int
     budgets: tuple[int, ...]
     label_clusters: tuple[int, ...]
+    memory_bytes: int = 1 << 29  # to measure bandwidth with: more than any cache
 
 
 FULL = Effort(3, 1.0, 1_000_000, 200, (64, 128, 256, 512, 1024, 2048, 4096), (0, 4, 16, 64))
@@ -46,7 +50,8 @@ class Workload:
         self.effort = QUICK if quick else FULL
         self.edges = Baseline(db).edges()
         self.edge_count = len(self.edges)
-        self._input = _with_every_vertex(self.edges, len(db))
+        self.input_of = partial(_with_every_vertex, vertices=len(db))
+        self.input = self.input_of(self.edges)
         self.db = self.build(budget=0)
         self.baseline = Baseline(self.db)
 
@@ -61,8 +66,15 @@ class Workload:
             return cls(db, threads=threads, quick=quick)
 
     def build(self, **index: Any) -> cbfs.Database:
-        index.setdefault("threads", self.threads)
-        return cbfs.build(self._input, directed=self.directed, **index)
+        return self.builder(**index)(self.input)
+
+    def builder(self, **index: Any) -> Callable[..., cbfs.Database]:
+        return partial(cbfs.build, directed=self.directed, **{"threads": self.threads, **_PAPERS, **index})
+
+    def with_edges(self, is_kept: Any) -> "Workload":
+        """The same vertices with fewer edges."""
+        with self.builder(budget=0)(self.input_of(self.edges[is_kept])) as db:
+            return Workload(db, threads=self.threads, quick=self.quick)
 
     def time_index(self, **index: Any) -> tuple[float, cbfs.Database]:
         """What an index adds to the time of a warm build, and a database that has it."""
@@ -88,29 +100,37 @@ class Workload:
         if self.directed:
             ends, counts = np.unique(np.sort(edges, axis=1), axis=0, return_counts=True)
             edges = ends[counts == 2]
-            db = cbfs.build(_with_every_vertex(edges, len(db)), budget=0, threads=self.threads)
+            db = cbfs.build(self.input_of(edges), budget=0, threads=self.threads)
         return db, np.bincount(edges.ravel(), minlength=len(db))
 
-    def in_bulk(self, ask: Bulk, *, exact: bool = True, count: int | None = None) -> Paced:
-        pairs, check = self.pairs[:count], check_exact if exact else check_estimates
+    def in_bulk(
+        self, ask: Bulk, *, exact: bool = True, pairs: Pairs | None = None, read: Any = None
+    ) -> Paced:
+        """`read` turns an answer into a distance, off the clock."""
+        asked = self.pairs if pairs is None else pairs
         return Paced(
-            lambda part: ask(pairs.sources[part], pairs.targets[part]),
-            lambda part, answers: check("cbfs", answers, pairs.truth[part]),
-            len(pairs),
+            lambda part: ask(asked.sources[part], asked.targets[part]),
+            _checker("cbfs", asked, exact, read),
+            len(asked),
             self.effort.seconds,
             _FIRST_BATCH,
         )
 
     def call_by_call(
-        self, ask: Callable[[int, int], Any], *, exact: bool = True, who: str = "cbfs", read: Any = float
+        self,
+        ask: Callable[[int, int], Any],
+        *,
+        exact: bool = True,
+        who: str = "cbfs",
+        pairs: Pairs | None = None,
+        read: Any = float,
     ) -> Paced:
-        """`read` turns an answer into a distance, off the clock."""
-        pairs, check = self.pairs[:_CALLS], check_exact if exact else check_estimates
-        sources, targets = pairs.sources.tolist(), pairs.targets.tolist()
+        asked = (self.pairs if pairs is None else pairs)[:_CALLS]
+        sources, targets = asked.sources.tolist(), asked.targets.tolist()
         return Paced(
             lambda part: list(map(ask, sources[part], targets[part])),
-            lambda part, answers: check(who, np.array(list(map(read, answers))), pairs.truth[part]),
-            len(pairs),
+            _checker(who, asked, exact, read),
+            len(asked),
             self.effort.seconds,
         )
 
@@ -129,7 +149,7 @@ class IndexBuild:
 
     def __init__(self, work: Workload, **index: Any) -> None:
         self._whole = partial(work.build, **index)
-        self._bare = partial(self._whole, budget=0, pll=False)
+        self._bare = partial(self._whole, budget=0, **_PAPERS)
         self.db = self._whole()  # compiles
 
     def __call__(self) -> float:
@@ -137,6 +157,13 @@ class IndexBuild:
         bare = timed(self._bare)[0]
         whole, self.db = timed(self._whole)
         return max(0.0, whole - bare)
+
+
+def _checker(who: str, pairs: Pairs, exact: bool, read: Any) -> Callable[[slice, Any], None]:
+    check = check_exact if exact else check_estimates
+    return lambda part, found: check(
+        who, np.array(list(map(read, found))) if read else found, pairs.truth[part]
+    )
 
 
 def _with_every_vertex(edges: NDArray[np.int64], vertices: int) -> NDArray[np.int64]:
