@@ -3,6 +3,8 @@
 NetworkX looks its functions up here by name, so no other name in this file may be one of theirs.
 """
 
+import functools
+import inspect
 import math
 from collections.abc import Callable, Iterator
 from typing import Any, TypeVar
@@ -11,18 +13,27 @@ import networkx as nx
 
 from ..database import Database
 from ..graph.ids import Vertex
+from . import FUNCTIONS, measures
 from .graphs import Converted, Indexed, Node, indexed, is_view
 from .trees import Trees
 
 T = TypeVar("T")
 Path = list[Node]
-_WEIGHT_PLACE = 3  # among the arguments of each function that has so many
-_NO_SOURCE, _NO_TARGET = "Source {} is not in G", "Target {} is not in G"  # NetworkX words these in two ways
+_NO_TARGET = "Target {} is not in G"
+
+
+def __getattr__(name: str) -> Any:
+    """The measures have a file of their own."""
+    if name not in FUNCTIONS:
+        raise AttributeError(f"the backend has no {name!r}")
+    return getattr(measures, name)
 
 
 def can_run(name: str, args: tuple[Any, ...], kwargs: dict[str, Any]) -> bool | str:
-    weight = args[_WEIGHT_PLACE] if len(args) > _WEIGHT_PLACE else kwargs.get("weight")
-    return weight is None or "cbfs counts hops and has no weights"
+    for place, argument in _declined(name):
+        if (args[place] if len(args) > place else kwargs.get(argument)) is not None:
+            return f"cbfs counts hops itself, and takes no `{argument}`"
+    return True
 
 
 def should_run(name: str, args: tuple[Any, ...], kwargs: dict[str, Any]) -> bool | str:
@@ -79,7 +90,7 @@ def shortest_path(
 
 def bidirectional_shortest_path(G: Any, source: Node, target: Node) -> Path:
     graph = indexed(G)
-    path = graph.database.path(_vertex(graph, source), _vertex(graph, target, _NO_TARGET))
+    path = graph.database.path(graph.require(source), graph.require(target, _NO_TARGET))
     if path is None:
         raise _no_path(source, target)
     return graph.nodes(path)
@@ -89,7 +100,7 @@ def all_shortest_paths(
     G: Any, source: Node, target: Node, weight: None = None, method: str = "dijkstra"
 ) -> Iterator[Path]:
     graph = indexed(G)
-    u, v = _vertex(graph, source, "Source {} not in G"), graph.vertex(target)
+    u, v = graph.require(source, "Source {} not in G"), graph.vertex(target)
 
     def paths() -> Iterator[Path]:
         """As in NetworkX, an absent target is only out of reach, and that shows at the first path."""
@@ -102,22 +113,22 @@ def all_shortest_paths(
 
 def single_source_shortest_path_length(G: Any, source: Node, cutoff: float | None = None) -> dict[Node, int]:
     graph = indexed(G)
-    return Trees(graph, cutoff).lengths(_vertex(graph, source))
+    return Trees(graph, cutoff).lengths(graph.require(source))
 
 
 def single_target_shortest_path_length(G: Any, target: Node, cutoff: float | None = None) -> dict[Node, int]:
     graph = indexed(G)
-    return Trees(graph, cutoff, inward=True).lengths(_vertex(graph, target, _NO_TARGET))
+    return Trees(graph, cutoff, inward=True).lengths(graph.require(target, _NO_TARGET))
 
 
 def single_source_shortest_path(G: Any, source: Node, cutoff: float | None = None) -> dict[Node, Path]:
     graph = indexed(G)
-    return Trees(graph, cutoff).paths(_vertex(graph, source, "Source {} not in G"))
+    return Trees(graph, cutoff).paths(graph.require(source, "Source {} not in G"))
 
 
 def single_target_shortest_path(G: Any, target: Node, cutoff: float | None = None) -> dict[Node, Path]:
     graph = indexed(G)
-    return Trees(graph, cutoff, inward=True).paths(_vertex(graph, target, "Target {} not in G"))
+    return Trees(graph, cutoff, inward=True).paths(graph.require(target, "Target {} not in G"))
 
 
 def all_pairs_shortest_path_length(
@@ -133,18 +144,18 @@ def all_pairs_shortest_path(G: Any, cutoff: float | None = None) -> Iterator[tup
 
 
 def _from_each_node(graph: Indexed, answer: Callable[[Vertex], T]) -> Iterator[tuple[Node, T]]:
-    return ((node, answer(_vertex(graph, node))) for node in graph)
+    return ((node, answer(graph.require(node))) for node in graph)
 
 
 def _hops(graph: Indexed, source: Node, target: Node) -> float:
-    return graph.database.distance(_vertex(graph, source), _vertex(graph, target, _NO_TARGET))
+    return graph.database.distance(graph.require(source), graph.require(target, _NO_TARGET))
 
 
-def _vertex(graph: Indexed, node: Node, complaint: str = _NO_SOURCE) -> Vertex:
-    vertex = graph.vertex(node)
-    if vertex is None:
-        raise nx.NodeNotFound(complaint.format(node))
-    return vertex
+@functools.cache
+def _declined(name: str) -> list[tuple[int, str]]:
+    """Binding a signature at each call would take longer than a query."""
+    arguments = list(inspect.signature(globals().get(name) or getattr(measures, name)).parameters)
+    return [(arguments.index(argument), argument) for argument in FUNCTIONS[name]]
 
 
 def _no_path(source: Node, target: Node) -> nx.NetworkXNoPath:

@@ -30,6 +30,23 @@ class Indexed:
         """The node's id in the database, if it has one."""
         return node if node in self.database else None
 
+    def require(self, node: Node, complaint: str = "Source {} is not in G") -> Vertex:
+        vertex = self.vertex(node)
+        if vertex is None:
+            raise nx.NodeNotFound(complaint.format(node))
+        return vertex
+
+    def bunch(self, nodes: Any) -> dict[Node, Vertex]:
+        """NetworkX's `nbunch` with its ids: all nodes, one node, or those of a collection that exist."""
+        if nodes is None:
+            nodes = self
+        elif self.vertex(nodes) is not None:
+            nodes = [nodes]
+        else:
+            nodes = list(nodes) if isinstance(nodes, Iterable) else nodes
+            list(nx.Graph().nbunch_iter(nodes))  # raises NetworkX's own errors
+        return {node: vertex for node in nodes if (vertex := self.vertex(node)) is not None}
+
     def nodes(self, vertices: list[Any]) -> list[Node]:
         return vertices
 
@@ -55,7 +72,8 @@ class Converted(Indexed):
 
         self._nodes = list(graph)
         self._places = {node: place for place, node in enumerate(self._nodes)}
-        super().__init__(build(self._edges(graph), directed=graph.is_directed(), budget=_BUDGET))
+        edges, directed = self._edges(graph), graph.is_directed()
+        super().__init__(build(edges, directed=directed, budget=_BUDGET, pll=False, selection="degree"))
         # `np.array` would take tuples for rows.
         nodes = np.fromiter(self._nodes, object, len(self._nodes))
         self._by_number = nodes[self.database._contents.ids.array(np.arange(len(nodes), dtype=np.uint32))]

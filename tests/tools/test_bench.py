@@ -13,7 +13,9 @@ from cbfs.tools.bench.command import EXPERIMENTS
 
 @pytest.fixture(autouse=True)
 def little_effort(monkeypatch):
-    little = workload.Effort(1, 0.01, 2000, 10, budgets=(64, 128), label_clusters=(0, 2), memory_bytes=1 << 20)
+    little = workload.Effort(
+        1, 0.01, 2000, 10, budgets=(64, 128), label_clusters=(0, 2), memory_bytes=1 << 20
+    )
     monkeypatch.setattr(workload, "QUICK", little)
     monkeypatch.setattr(workload, "FULL", dataclasses.replace(little, rounds=2))
 

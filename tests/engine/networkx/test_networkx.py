@@ -12,7 +12,7 @@ import networkx as nx
 import pytest
 
 import cbfs
-from cbfs.networkx import backend, graphs
+from cbfs.networkx import backend, graphs, measures
 from support import random_graph
 
 pytestmark = pytest.mark.filterwarnings("ignore:Note. conversions to backend graphs")
@@ -100,6 +100,69 @@ def test_results_and_exceptions_are_those_of_networkx(seed):
 def test_graphs_without_edges(graph, recwarn):
     check_every_function(graph, graph)
     assert all("conversions to backend" in str(warning.message) for warning in recwarn)
+
+
+def check_measure(name, graph, stand_in, *args, **kwargs):
+    def summary(result):
+        return result if isinstance(result, tuple | list) else pytest.approx(result, rel=1e-12)
+
+    _, expected = outcome(name, graph, *args, **kwargs, backend="networkx")
+    _, found = outcome(name, stand_in, *args, **kwargs, **({"backend": "cbfs"} if stand_in is graph else {}))
+    assert found == summary(expected), (name, args, kwargs)
+    if name != "harmonic_centrality":  # whose keys come from a set
+        assert type(found) is type(expected)
+        assert not isinstance(found, dict) or list(found) == list(expected)
+
+
+def check_every_measure(graph, stand_in):
+    nodes = list(graph)
+    for name in ("average_shortest_path_length", "wiener_index", "global_efficiency"):
+        check_measure(name, graph, stand_in)
+    for method in ("floyd-warshall", "guessing"):
+        check_measure("average_shortest_path_length", graph, stand_in, method=method)
+    for name, usebounds in product(["diameter", "radius", "center", "periphery"], [False, True]):
+        check_measure(name, graph, stand_in, usebounds=usebounds)
+        check_measure(name, graph, stand_in, {"a": 3, "b": 1, "c": 3}, usebounds)
+    for u, improved in product([None, *nodes[:3], "absent"], [True, False]):
+        check_measure("closeness_centrality", graph, stand_in, u, wf_improved=improved)
+    bunches = [None, [], [*nodes[::-2], "absent", *nodes[:1]], 12345, [["unhashable"]]]
+    for bunch in [*bunches, *nodes]:
+        check_measure("eccentricity", graph, stand_in, bunch)
+    for bunch, sources in product([*bunches, *nodes[:1]], repeat=2):
+        check_measure("harmonic_centrality", graph, stand_in, bunch, sources=sources)
+
+
+@pytest.mark.parametrize("seed", range(16))
+def test_measures_and_their_exceptions_are_those_of_networkx(seed):
+    graph = odd_graph(seed)
+    check_every_measure(graph, graph)
+    nx.add_path(graph, list(graph))  # in a directed graph, some now reach all
+    check_every_measure(graph, graph)
+    nx.add_cycle(graph, list(graph))
+    check_every_measure(graph, graph)
+
+
+@pytest.mark.parametrize(("kind", "size"), list(product(KINDS[:2], [0, 1, 2, 300])))
+def test_measures_of_a_path_and_of_its_database(kind, size):
+    graph = nx.path_graph(size, kind)
+    check_every_measure(graph, graph)
+    check_every_measure(graph, cbfs.build(graph))
+
+
+@pytest.mark.parametrize(
+    "name", [name for name in FUNCTIONS if hasattr(measures, name) and name != "global_efficiency"]
+)
+def test_weighted_measures_are_declined(name, conversions):
+    graph = nx.Graph()
+    graph.add_weighted_edges_from([(0, 1, 1), (1, 2, 1), (0, 2, 9)])
+    parameters = list(inspect.signature(getattr(backend, name)).parameters.values())[1:]
+    for place, parameter in enumerate(parameters):
+        if parameter.name in ("weight", "distance", "sp"):
+            before = [earlier.default for earlier in parameters[:place]]
+            for args, kwargs in [((*before, "weight"), {}), ((), {parameter.name: "weight"})]:
+                with pytest.raises(NotImplementedError):
+                    getattr(nx, name)(graph, *args, **kwargs, backend="cbfs")
+    assert not conversions
 
 
 def test_paths_longer_than_a_byte_can_count():
@@ -204,7 +267,6 @@ def test_exactly_the_declared_functions_are_offered_with_their_own_signatures():
             for function in (getattr(backend, name), getattr(nx, name).orig_func)
         )
         assert ours == theirs
-        assert [parameter for parameter, _ in ours][3:4] in ([], ["weight"])  # `can_run` relies on this
 
 
 @pytest.mark.parametrize("modules", ["networkx", "cbfs.networkx, networkx"])
@@ -226,6 +288,12 @@ def test_networkx_passes_its_own_tests_on_the_backend(tmp_path):
         "logger.addHandler(logging.FileHandler('dispatch.log'))\n"
     )
     tests = [f"networkx.algorithms.shortest_paths.tests.test_{name}" for name in ("generic", "unweighted")]
+    tests += [
+        f"networkx.algorithms.centrality.tests.test_{name}_centrality" for name in ("closeness", "harmonic")
+    ]
+    tests += [
+        f"networkx.algorithms.tests.test_{name}" for name in ("distance_measures", "efficiency", "wiener")
+    ]
     done = subprocess.run(
         [
             sys.executable,
