@@ -95,7 +95,7 @@ class Rows:
 
     def words(self, row: int, limit: int = 4096) -> list[str]:
         first = int(self.firsts[row])
-        return [self.fields.word(first + position) for position in range(min(self.widths[row], limit))]
+        return self.fields[first : first + min(int(self.widths[row]), limit)].words()
 
     def integers(self, row: int) -> list[int] | None:
         """The fields of a short row, if all are integers from 0 up."""

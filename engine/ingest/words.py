@@ -22,7 +22,7 @@ def is_count(word: str) -> bool:
 
 
 def as_integer(word: str) -> int | None:
-    if _INTEGER.fullmatch(word):
+    if is_count(word) or _INTEGER.fullmatch(word):
         return int(word.removesuffix(".0"))
     return int(float(word)) if _FLOAT_SPELLING.fullmatch(word) and float(word).is_integer() else None
 

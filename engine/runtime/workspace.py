@@ -10,6 +10,7 @@ import mmap
 import shutil
 import tempfile
 import weakref
+from functools import cached_property
 from pathlib import Path
 from typing import IO, Any
 
@@ -39,15 +40,22 @@ class Workspace:
 
     def __init__(self, bound: int | None = None, folder: Path | None = None) -> None:
         self.stated = bound
-        self.bound = max(memory.available() if bound is None else bound, _LEAST_BOUND)
         self.folder = folder or Path(tempfile.gettempdir())
         self._for_vertices = 0
         self._held: dict[int, int] = {}  # the size of each live array in memory, by its identity
 
+    @cached_property
+    def bound(self) -> int:
+        """Asking the system takes longer than a small build does, so it is asked only when it matters."""
+        return max(memory.available() if self.stated is None else self.stated, _LEAST_BOUND)
+
+    def _exceeds(self, size: int) -> bool:
+        return size > _LEAST_BOUND and size > self.bound
+
     def set_aside(self, vertices: int, name_bytes: int = 0) -> None:
         """Keep room for what the vertices need, or refuse. `name_bytes` is what their names need."""
         self._for_vertices = needed = vertices * BYTES_PER_VERTEX + name_bytes
-        if needed > self.bound:
+        if self._exceeds(needed):
             megabytes = math.ceil(needed / 1e6)
             remedy = f"raise --max-memory (max_memory=) to {megabytes}MB" if self.stated else "free some"
             raise LimitError(
@@ -58,7 +66,7 @@ class Workspace:
     def check_disk(self, edges: int, stored: int = 0) -> None:
         """Refuse now a build whose spill files would fill the disk. `stored` bytes of them exist already."""
         needed = edges * _PEAK_BYTES_PER_EDGE
-        if needed <= max(self.bound, _LEAST_BOUND):
+        if not self._exceeds(needed):
             return
         with files.explained("spill a build to", self.folder):
             free = shutil.disk_usage(self.folder).free + stored
@@ -75,7 +83,7 @@ class Workspace:
     def empty(self, shape: int | tuple[int, ...], dtype: DTypeLike) -> NDArray[Any]:
         """As `memory.allocate`. Its memory or disk is given back with the last view of it."""
         size = int(np.prod(shape)) * np.dtype(dtype).itemsize
-        if size > max(self.room(), _NEVER_SPILLED):
+        if size > _NEVER_SPILLED and size > self.room():
             return self._mapped(None, size).view(dtype).reshape(shape)
         array = memory.allocate(shape, dtype)
         self._held[id(array.base)] = size
@@ -94,7 +102,7 @@ class Workspace:
 
     def refitted(self, array: NDArray[Any]) -> NDArray[Any]:
         """A flat array from `empty`, moved to a file if `set_aside` has since claimed its memory."""
-        if _mapping_of(array) or self._for_vertices + sum(list(self._held.values())) <= self.bound:
+        if _mapping_of(array) or not self._exceeds(self._for_vertices + sum(list(self._held.values()))):
             return array
         moved = self.empty(len(array), array.dtype)
         moved[:] = array

@@ -28,9 +28,10 @@ class Comparison:
         self.table, self.context, self.profiles = table, context, table.profiles
         filled = [at for at in table.cells if at >= table.margin and not self.profiles[at].is_empty]
         self.first_two = self._pair([*filled, *range(table.margin, table.width)])
-        self.candidates = self._possible_ids(filled)
+        self.allowed = [at for at in filled if not naming.is_property(table.heading(at))]
+        self.candidates = self._possible_ids(self.allowed)
         own = [at for at in self.candidates if at not in table.index]
-        self.usual = self._pair(own + self.candidates) if len(self.candidates) > 1 else self.first_two
+        self.usual = self._pair([*own, *self.candidates, *self.allowed, *self.first_two])
         earlier = None if table.names else context.earlier_ends.get(table.width)
         if earlier and set(earlier) <= set(self.candidates):
             self.usual = earlier
@@ -65,7 +66,6 @@ class Comparison:
 
     def _possible_ids(self, places: list[int]) -> list[int]:
         table, profiles, is_vertex = self.table, self.profiles, self.context.is_vertex
-        places = [at for at in places if not naming.is_property(table.heading(at))]
         possible = [at for at in places if not profiles[at].is_measure]
         if is_vertex is None:
             return possible
@@ -120,9 +120,10 @@ class Comparison:
 
     def _without_likeness(self) -> Pair:
         """The ends may be of two kinds, or the sample may be too short to show what they share."""
-        are_decimals = all(self.profiles[at].is_fraction for at in self.first_two)  # as arXiv's ids are
-        if are_decimals and self._likeness(self.first_two) >= CLEAR:
-            return self.first_two
+        # Ids can look like fractions, as arXiv's do, or integers with a separator of thousands.
+        decimals = [at for at in self.allowed if self.profiles[at].is_fraction]
+        if len(decimals) > 1 and decimals[0] <= min(self.usual) and self._likeness(decimals[:2]) >= CLEAR:
+            return self._taken(self._pair(decimals))
         others = [at for at in self.candidates if at not in self.usual]
         swaps = [(old, new, kept) for old, kept in (self.usual, self.usual[::-1]) for new in others]
         if rivals := [self._pair(swap[1:]) for swap in swaps if self._could_replace(*swap)]:

@@ -18,7 +18,8 @@ _SAMPLE_COLUMNS = 64
 CLEAR = 0.35  # the likeness from which two columns seem to hold the same ids
 _NEARLY_ALL = 0.9
 _FEW_VALUES = 12
-_PROBES = 100
+_PROBES = 50
+_ZEROS_AND_ONES = {"", "0", "0.0", "1", "1.0"}
 _UNIX_SECONDS = 6e8, 2.2e9
 _REMARK = re.compile(r"(?is)true|false|[-=<>→]+|\{.*|\[.*\]|[$€£][0-9.,]+|[0-9.,]+ ?%")
 
@@ -32,7 +33,7 @@ class Profile:
     """One column of the sample."""
 
     def __init__(self, cells: Sequence[str]) -> None:
-        integers = {word: as_integer(word) for word in set(cells) if not is_missing(word)}
+        integers = {word: as_integer(word) for word in set(cells) if word.isdigit() or not is_missing(word)}
         self.words = list(integers)
         count = sum(value is not None for value in integers.values())  # a stray word changes nothing
         self.is_integer = count > 0 and count >= _NEARLY_ALL * len(integers) - (count > 3)
@@ -174,6 +175,8 @@ def _starts_sorted_list(sources: Profile, targets: Profile) -> bool:
 
 def is_matrix(names: Sequence[str], columns: list[list[str]], width: int) -> bool:
     """Whether the cells, but for a column of labels, say which pairs are joined."""
+    if not all(set(cells) & _ZEROS_AND_ONES for cells in columns[1:3]) and set(columns[0]) != set(names[1:]):
+        return False
     body = [cells for cells in columns if all(is_number(word) for word in cells if word)]
     if body and body[0] is columns[0] and "0" not in columns[0][1:] and len(set(columns[0])) > 2:
         body = body[1:] if names or len(columns[0]) != width else body

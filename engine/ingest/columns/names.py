@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 _ENDS = (
@@ -52,6 +53,8 @@ _KIND_OF = {
 }
 _ID_WORDS = {"id", "ids", "idx", "index", "key", "no", "number", "code"}
 _VERTEX_WORDS = {"node", "vertex", "name", "label", "source", "target", "src", "dst", "from", "to"}
+_VERTEX_WORDS |= {"friend", "neighbor", "neighbour", "manager", "seller", "who", "whom"}
+_VERTEX_WORDS |= {word for pair in _TWINS for word in pair if len(word) > 5}
 _NOUN = "(?:node|vertex)?(?:id|name|label)?"
 _NUMBERED = re.compile(r"(node|vertex|id|nodeid|user|userid|person|personid|protein|gene)([12ab])(id|)")
 _NEO4J = re.compile(r".{0,100}:(START|END)_ID(?:\((.*)\))?", re.I)
@@ -78,9 +81,9 @@ def known_columns(names: Sequence[str]) -> tuple[int, int] | None:
     if len(ldbc := [place for place, name in enumerate(names) if _LDBC.fullmatch(name)]) == 2:
         return ldbc[0], ldbc[1]
     plain = [_plain(name) for name in names]
+    text = " ".join(plain)
     for ends in _ENDS:
-        sources, targets = (_places(plain, end) for end in ends)
-        if sources and targets:
+        if ends[0] in text and (sources := _places(plain, ends[0])) and (targets := _places(plain, ends[1])):
             return sources[0], targets[0]
     for place, name in enumerate(plain):
         if (match := _NUMBERED.fullmatch(name)) and match[2] in "1a":
@@ -189,6 +192,7 @@ def lists_vertices(names: Sequence[str]) -> bool:
     return [_plain(name) for name in names[:2]] in (["id", "label"], ["id", "name"])
 
 
+@lru_cache(1024)
 def _plain(name: str) -> str:
     return re.sub(r"[\W_]", "", name[:_LONGEST_NAME].casefold())
 

@@ -41,7 +41,7 @@ def find_preamble(name: str, sample: Sample, context: Context) -> Preamble:
         return Preamble(counts[-1].line, counts=() if context.options.header else counts)
     preamble = _underlined_header(sample, context) or _named_header(name, sample, context)
     preamble = preamble or _marked_header(sample) or _words_above_integers(sample, context)
-    preamble = preamble or _unknown_header(name, sample, context) or nothing
+    preamble = preamble or _header_below_title(sample) or _unknown_header(name, sample, context) or nothing
     first, header = sample.plain_rows[0], preamble.header
     if first.line <= preamble.last_line and first is not header:
         context.note(f"{_described(name, first)} was taken for a title.")
@@ -212,6 +212,20 @@ def _are_missing(words: list[str]) -> bool:
     return bool(words) and all(map(is_missing, words))
 
 
+def _header_below_title(sample: Sample) -> Preamble | None:
+    """Words that label numbers, below a title that fills several cells, but fewer than they do."""
+    rows = sample.plain_rows
+    for at, row in enumerate(rows[1 : MAX_TITLE_ROWS + 1], 1):
+        titles, below = rows[:at], rows[at + 1 :]
+        filled = max(len(list(filter(None, title.words))) for title in titles)
+        if 1 < filled < len(row.words) and not any(map(is_figure, row.words)) and _labels_numbers(row, below):
+            is_data = any(
+                _is_like_an_edge(title, sample) or _recurs(title, below) for title in [*titles, row]
+            )
+            return None if is_data else Preamble(row.line, row)
+    return None
+
+
 def _unknown_header(name: str, sample: Sample, context: Context) -> Preamble | None:
     """Unknown words above names are a header only on other evidence."""
     rows = sample.plain_rows
@@ -265,7 +279,8 @@ def _labels_numbers(first: Row, below: list[Row], least_rows: int = 2, first_pla
         is_word = word[:1].isalpha() and not is_missing(word) and word.lower() != "inf"
         return is_word and len(cells) >= least and all(map(is_number_like, cells))
 
-    return len(first.words) in widths and any(map(labels, range(first_place, len(first.words))))
+    has_gaps = len(first.words) > min(widths) and any(row.has_empty_tail for row in below)
+    return (len(first.words) in widths or has_gaps) and any(map(labels, range(first_place, len(first.words))))
 
 
 def _is_number_or_date(word: str) -> bool:
@@ -296,8 +311,10 @@ def _has_telling_names(first: Row, below: list[Row]) -> bool:
         return False
     columns = [set(_column(below, place)) for place in range(len(names))]
     has_categories = any(0 < _TELLING_ROWS * len(cells) <= len(below) for cells in columns[2:])
-    shapes = [set(map(_shape, cells)) for cells in columns]
-    unlike = sum(_shape(name) not in usual for name, usual in zip(names, shapes, strict=True))
+    unlike = sum(
+        10 * list(map(_shape, cells)).count(_shape(name)) < len(cells)
+        for name, cells in zip(names, columns, strict=True)
+    )
     is_worded = all(map(naming.is_column_name, names[:2])) and not any(map(naming.is_column_name, columns[0]))
     return (
         has_categories

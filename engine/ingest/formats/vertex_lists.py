@@ -47,7 +47,7 @@ class ListedGraph:
         self._attributes: dict[str, dict[int, Any]] = {}
 
     def vertex(self, key: Any, owner: Any) -> int:
-        if key in (None, "") or isinstance(key, dict | list):
+        if key is None or key == "" or isinstance(key, (dict, list)):
             raise InputError(f"{self.name}: {shown(owner)} lacks an id, or one of its ends; correct it")
         return self._positions.setdefault(str(key), len(self._positions))
 

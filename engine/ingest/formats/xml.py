@@ -37,6 +37,8 @@ class _Elements:
         self._titles: dict[str, str] = {}  # of attributes, by their keys
         self._data_depth = 0
         self._attribute, self._text = "", [""]
+        if graph.context.options.name_column is not None:  # the parser skips text unless this method exists
+            self.data = self._hear_text
 
     def start(self, tag: str, values: dict[str, str]) -> None:
         tag, graph = _local(tag), self.graph
@@ -46,7 +48,7 @@ class _Elements:
         if self._data_depth:
             self._data_depth += 1
         elif tag == "data":
-            self._data_depth, self._attribute, self._text = 1, values.get("key", ""), []
+            self._data_depth, self._attribute = 1, values.get("key", "")
         elif tag == "edge":
             direction = values.get("type" if self.kind == "gexf" else "directed")
             is_directed = (direction or "".join(self._defaults[-1:])).lower() in ("true", "1", "directed")
@@ -72,7 +74,7 @@ class _Elements:
         elif tag == "hyperedge":
             raise InputError(f"{graph.name} has hyperedges; replace them with edges between two vertices")
 
-    def data(self, text: str) -> None:
+    def _hear_text(self, text: str) -> None:
         if self._data_depth:
             self._text.append(text)
 
@@ -81,6 +83,7 @@ class _Elements:
             self._data_depth -= 1
             if not self._data_depth:
                 self._describe(self._attribute, "".join(self._text).strip())
+                self._text.clear()
         elif (tag := _local(tag)) in ("graph", "node", "edge"):
             self._owners.pop()
             if tag == "graph":

@@ -80,7 +80,8 @@ def table_batches(table: Table, context: Context) -> Iterator[Batch]:
     for chunk in table.chunks(list(range(width) if is_whole else dict.fromkeys(needed))):
         context.edges.expect_edges(chunk.length * context.for_graph)
         chunk = _transposed(chunk) if columns.in_rows else chunk
-        step = SLICE_ROWS if hasattr(chunk.column(columns.source, slice(0, 0)), "type") else 2 * PYTHON_ROWS
+        cells = chunk.column(columns.source, slice(0, 0))
+        step = PYTHON_ROWS if isinstance(cells, np.ndarray) and cells.dtype.kind not in "iuf" else SLICE_ROWS
         for start in range(0, max(chunk.length, context.keep_columns), step):
             yield reader.batch(chunk, slice(start, min(start + step, chunk.length)))
 
@@ -128,18 +129,21 @@ class _Reader:
         ids, missing = to_ids(chunk.column(place, run), self.name)
         if not isinstance(ids, Strings) or place in self.named_places or self.context.goal is Goal.PAIRS:
             return ids, missing
-        filled = np.flatnonzero(~missing)
-        are_digits = [ids.text[at[filled]] - np.uint8(ord("0")) < 10 for at in (ids.starts, ids.ends - 1)]
-        odd = filled[~(are_digits[0] & are_digits[1])]
+        filled = len(ids) - int(np.count_nonzero(missing))
+        if not filled:
+            return ids, missing
+        first_bytes, last_bytes = (ids.text.take(at, mode="clip") for at in (ids.starts, ids.ends - 1))
+        is_odd = np.maximum(first_bytes - np.uint8(ord("0")), last_bytes - np.uint8(ord("0"))) > 9
+        odd = np.flatnonzero(is_odd & ~missing)
         if (first := first_name(ids, odd)) is not None:
             self.named_places.add(place)
-            if 4 * len(odd) < len(filled) and self.context.for_graph:
+            if 4 * len(odd) < filled and self.context.for_graph:
                 stray = f"{self.name}, row {rows[first]} ({shown(ids.word(first))})"
                 self.context.note(
                     f"All ids are names, and unlike most, that of {stray} is no integer.", "names"
                 )
-        elif 0 < len(odd) < len(filled):
-            others = written_ids(ids[np.setdiff1d(filled, odd)[:SAMPLE_ROWS]].words())
+        elif 0 < len(odd) < filled:
+            others = written_ids(ids[np.flatnonzero(~(is_odd | missing))[:SAMPLE_ROWS]].words())
             missing[odd] = not isinstance(others, Strings)
         return ids, missing
 
