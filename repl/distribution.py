@@ -14,19 +14,25 @@ COLUMNS = ("distance", "pairs", "share")
 _MOST_BARS = 16
 
 
-def bars(screen: Screen, counts: Mapping[float, int]) -> Iterator[str]:
+def bars(screen: Screen, counts: Mapping[Any, int]) -> Iterator[str]:
     """A bar for each distance from 1 or, where distances are long, for each run of them."""
     longest = int(max((distance for distance in counts if distance < math.inf), default=0))
     step, total = max(1, math.ceil(longest / _MOST_BARS)), sum(counts.values())
     runs = [range(first, first + step) for first in range(1, longest + 1, step)]
-    bins = {f"{run[0]}" + f"-{run[-1]}" * (step > 1): sum(counts.get(each, 0) for each in run) for run in runs}
+    bins = {
+        f"{run[0]}" + f"-{run[-1]}" * (step > 1): sum(counts.get(each, 0) for each in run) for run in runs
+    }
     bins |= {"inf": counts[math.inf]} if counts.get(math.inf) else {}
-    rows = [tuple(map(Figure, (label, f"{count:,}", percent(count / total)))) for label, count in bins.items()]
+    rows = [
+        tuple(map(Figure, (label, f"{count:,}", percent(count / total)))) for label, count in bins.items()
+    ]
     return layout.bars(screen, COLUMNS, rows, list(bins.values()))
 
 
 def ranking(screen: Screen, ranked: list[Any], measure: str = "closeness") -> Iterator[str]:
-    return layout.table(screen, ("vertex", measure), [(vertex, score_text(score)) for vertex, score in ranked])
+    return layout.table(
+        screen, ("vertex", measure), [(vertex, score_text(score)) for vertex, score in ranked]
+    )
 
 
 def score_text(score: float) -> Figure:

@@ -3,8 +3,6 @@
 import sys
 import time
 import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -18,7 +16,6 @@ from . import options
 from .extras import connected
 from .help import command
 from .messages import say
-
 
 
 @command(

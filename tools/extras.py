@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
 from importlib import import_module
 from types import ModuleType
+from typing import Any
 
 import cbfs
 

@@ -65,7 +65,9 @@ directed_option = click.option(
 )
 force_option = click.option("--force", is_flag=True, help="Replace the target if it exists.")
 raw_option = click.option("--raw", is_flag=True, help="Do not guard CSV names that look like formulas.")
-scheduler_option = click.option("--scheduler", metavar="ADDRESS", help="Spread the searches over this Dask cluster.")
+scheduler_option = click.option(
+    "--scheduler", metavar="ADDRESS", help="Spread the searches over this Dask cluster."
+)
 threads_option = click.option(
     "--threads", type=POSITIVE, metavar="N", help="Threads to use (default: every core)."
 )

@@ -33,7 +33,9 @@ _MOST_SEPARATE_BARS = 60
 @options.database_argument
 @click.option("--samples", type=options.POSITIVE, metavar="N", help="Estimate the distances from N sources.")
 @click.option("--exact", is_flag=True, help="Search from every vertex, however long that takes.")
-@click.option("--top", type=options.COUNT, default=10, metavar="K", help="Central vertices to list (default: 10).")
+@click.option(
+    "--top", type=options.COUNT, default=10, metavar="K", help="Central vertices to list (default: 10)."
+)
 @click.option("--json", "as_json", is_flag=True, help="Print the figures as JSON.")
 @click.option("--per-vertex", type=options.FILE, metavar="FILE", help="Write every vertex's exact measures.")
 @click.option("--plot", type=options.FILE, metavar="FILE", help="Draw the distances, as .png, .svg or .pdf.")
@@ -57,9 +59,13 @@ def stats(database: Path, as_json: bool, per_vertex: Path | None, plot: Path | N
     with ExitStack() as stack:
         db = stack.enter_context(cbfs.open(database, threads=settings["threads"]))
         table, picture = (
-            stack.enter_context(open_output(str(file), [database])) if file else None for file in (per_vertex, plot)
+            stack.enter_context(open_output(str(file), [database])) if file else None
+            for file in (per_vertex, plot)
         )
-        how = {"progress": sys.stderr.isatty(), "client": stack.enter_context(connected(settings["scheduler"]))}
+        how = {
+            "progress": sys.stderr.isatty(),
+            "client": stack.enter_context(connected(settings["scheduler"])),
+        }
         found = db.stats(**asked, **how)
         if table:
             _write_per_vertex(db, how, table, format, settings["raw"])
@@ -73,7 +79,9 @@ def _in_words(found: dict[str, Any]) -> str:
     from cbfs.repl.distribution import report
     from cbfs.repl.screen import Screen
 
-    return "\n".join(report(Screen(shutil.get_terminal_size().columns) if sys.stdout.isatty() else Screen(), found))
+    return "\n".join(
+        report(Screen(shutil.get_terminal_size().columns) if sys.stdout.isatty() else Screen(), found)
+    )
 
 
 def _write_per_vertex(db: "Database", how: dict[str, Any], stream: IO[bytes], format: str, raw: bool) -> None:

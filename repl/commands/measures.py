@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from .. import distribution, flags, layout
+from .. import distribution, flags
 from ..registry import command
 from ..results import Result, flattened
 from ..shell import Shell
@@ -16,7 +16,9 @@ def stats(shell: Shell, exact: bool = False) -> Result:
     Figures are exact where that is cheap, and otherwise sampled. JSON gives the object of `cbfs stats`.
     """
     found = shell.db.stats(exact=exact, progress=shell.console.interactive)
-    return Result(("name", "value"), flattened(found), lambda screen: distribution.report(screen, found), document=found)
+    return Result(
+        ("name", "value"), flattened(found), lambda screen: distribution.report(screen, found), document=found
+    )
 
 
 @command("diameter", "diameter")

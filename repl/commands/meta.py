@@ -8,7 +8,13 @@ from ..results import Result
 from ..screen import Screen
 from ..shell import Quit, Shell
 
-_SHARED_LINES = {"structure": "Structure", "overview": "Overview", "measures": "Measures", "settings": "Shell", "meta": "Shell"}
+_SHARED_LINES = {
+    "structure": "Structure",
+    "overview": "Overview",
+    "measures": "Measures",
+    "settings": "Shell",
+    "meta": "Shell",
+}
 _TIPS = '`help dist` explains one, with its flags. Put a name with spaces in "quotes".'
 
 

@@ -52,7 +52,12 @@ def histogram(shell: Shell, pairs: int | None = None) -> Result:
         mean = sum(distance * count for distance, count in connected.items()) / connected.total()
         gist = f"Mean {mean:.2f}, effective diameter {samples.effective_diameter(connected):.2f}"
     rows = [(distance, count, count / total) for distance, count in sorted(counts.items())]
-    return Result(distribution.COLUMNS, rows, lambda screen: distribution.bars(screen, counts), f"{gist}, in {_sample(shell, total)}.")
+    return Result(
+        distribution.COLUMNS,
+        rows,
+        lambda screen: distribution.bars(screen, counts),
+        f"{gist}, in {_sample(shell, total)}.",
+    )
 
 
 @command("accuracy [PAIRS]", "accuracy 1M")

@@ -84,8 +84,13 @@ def test_the_vertices_around_one(script, graph):
 
 def test_measures(script, graph):
     lengths = dict(nx.all_pairs_shortest_path_length(graph))
-    assert script.column("diameter", "diameter", "stats") == [max(max(row.values()) for row in lengths.values())] * 2
-    assert script.column("eccentricity", *(f"eccentricity {u}" for u in graph)) == [max(lengths[u].values()) for u in graph]
+    assert (
+        script.column("diameter", "diameter", "stats")
+        == [max(max(row.values()) for row in lengths.values())] * 2
+    )
+    assert script.column("eccentricity", *(f"eccentricity {u}" for u in graph)) == [
+        max(lengths[u].values()) for u in graph
+    ]
     closeness = script.column("closeness", *(f"closeness {u} --direction in" for u in graph))
     assert closeness == pytest.approx(list(nx.closeness_centrality(graph).values()))
     best = sorted(nx.harmonic_centrality(graph).values())[:-4:-1]

@@ -23,7 +23,9 @@ def test_the_figures_agree_with_networkx(run, graph):
     found = json.loads(run("stats graph.h5 --json --top 1").stdout)
     assert (found["diameter"], found["samples"]) == (max(counts), None)
     assert dict(enumerate(found["distance_counts"])) == counts
-    assert found["most_central"] == [[best := max(closeness, key=closeness.get), pytest.approx(closeness[best])]]
+    assert found["most_central"] == [
+        [best := max(closeness, key=closeness.get), pytest.approx(closeness[best])]
+    ]
     text = run("stats graph.h5 --exact").stdout
     assert all(part in text for part in ("exactly", f"{mean:.4f}", f"{closeness[best]:.4f}"))
     assert "±" not in text
@@ -39,7 +41,9 @@ def test_every_vertex_gets_its_measures(run, graph, name, read):
     run(f"stats graph.h5 --per-vertex {name}")
     table = read(name).set_index("vertex")
     assert table.degree.to_dict() == dict(graph.out_degree)
-    assert table.eccentricity.to_dict() == {v: max(row.values()) for v, row in nx.all_pairs_shortest_path_length(graph)}
+    assert table.eccentricity.to_dict() == {
+        v: max(row.values()) for v, row in nx.all_pairs_shortest_path_length(graph)
+    }
     assert table.closeness.to_dict() == pytest.approx(nx.closeness_centrality(graph.reverse()))
     assert table.harmonic.to_dict() == pytest.approx(nx.harmonic_centrality(graph.reverse()))
 
@@ -48,7 +52,7 @@ def test_the_plot_follows_its_name(run, refused, graph):
     run("stats graph.h5 --plot d.png")
     assert Path("d.png").read_bytes().startswith(b"\x89PNG")
     assert ".svg" in refused("stats graph.h5 --plot d.doc")
-    assert "names a database" in refused("stats graph.h5 --plot e.png --per-vertex graph.h5")
+    assert "is an input" in refused("stats graph.h5 --plot e.png --per-vertex graph.h5")
 
 
 def test_a_graph_without_edges(run):
