@@ -1,6 +1,7 @@
 """Distances for a Dask data frame of pairs: lazily, a partition at a time, wherever its workers are."""
 
 from collections.abc import Hashable
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -20,11 +21,17 @@ _NAME = "distance"
 
 
 def distances(
-    db: Database, frame: "DataFrame", source: Hashable = "source", target: Hashable = "target"
+    db: Database,
+    frame: "DataFrame",
+    source: Hashable = "source",
+    target: Hashable = "target",
+    *,
+    unknown: str = "error",
 ) -> "Series":
     """The exact distance for each row, as a lazy float32 series with the frame's index and partitions.
 
     `source` and `target` name the columns. Each worker must find the database's file at the same path.
+    With `unknown="nan"`, a row with an unknown or missing id gets NaN instead of an error.
 
     >>> import cbfs.dask, dask.dataframe as dd
     >>> db = cbfs.build([(1, 2), (2, 3), (8, 9)], "exact.h5")
@@ -32,7 +39,7 @@ def distances(
     >>> cbfs.dask.distances(db, pairs).compute().tolist()
     [2.0, inf]
     """
-    return _by_partition(db, frame, (source, target), None)
+    return _by_partition(db, frame, (source, target), None, unknown)
 
 
 def estimates(
@@ -41,6 +48,8 @@ def estimates(
     source: Hashable = "source",
     target: Hashable = "target",
     search: int = 0,
+    *,
+    unknown: str = "error",
 ) -> "Series":
     """As `distances`, with the answers of `Database.estimates`.
 
@@ -50,10 +59,12 @@ def estimates(
     >>> cbfs.dask.estimates(db, pairs, source="u", target="v", search=64).compute().tolist()
     [2.0, 1.0]
     """
-    return _by_partition(db, frame, (source, target), check_count("search", search))
+    return _by_partition(db, frame, (source, target), check_count("search", search), unknown)
 
 
-def _by_partition(db: Database, frame: Any, columns: tuple[Hashable, Hashable], search: int | None) -> Any:
+def _by_partition(
+    db: Database, frame: Any, columns: tuple[Hashable, Hashable], search: int | None, unknown: str
+) -> Any:
     if not isinstance(db, Database):
         raise InputError(f"db must be an open database, from cbfs.open(path), not {type(db).__name__}")
     if not is_instance(frame, "dask.dataframe", "DataFrame"):
@@ -67,19 +78,21 @@ def _by_partition(db: Database, frame: Any, columns: tuple[Hashable, Hashable], 
             raise InputError(
                 f"the frame needs one column {column!r}, but has {names}; choose with source= and target="
             )
+    db.distances([], [], unknown=unknown)  # refuses a wrong value now, not on a worker
     build = SharedBuild.of(db._contents.stored)
     pairs = frame[list(dict.fromkeys(columns))]  # so that Dask reads no other column
-    return pairs.map_partitions(_answer, build, search, meta=(_NAME, np.float32))
+    return pairs.map_partitions(_answer, build, search, unknown, meta=(_NAME, np.float32))
 
 
-def _answer(pairs: Any, build: SharedBuild, search: int | None) -> Any:
+def _answer(pairs: Any, build: SharedBuild, search: int | None, unknown: str) -> Any:
     """On one thread, since Dask runs a partition on each of its own."""
     import pandas as pd
 
     us, vs = pairs.iloc[:, 0], pairs.iloc[:, -1]
     with Database(build.read(), threads=1) as db:
+        ask = db.distances if search is None else partial(db.estimates, search=search)
         try:
-            hops = db.distances(us, vs) if search is None else db.estimates(us, vs, search)
+            hops = ask(us, vs, unknown=unknown)
         except UnknownVertexError as error:
             raise UnknownVertexError(error.vertex) from None  # a position within a partition would mislead
     return pd.Series(hops, pairs.index, name=_NAME)

@@ -121,6 +121,19 @@ def test_a_bad_row_is_named_when_it_is_computed(client, db):
         cbfs.dask.distances(db, gaps).compute(scheduler=client)
 
 
+@pytest.mark.parametrize("ask", [cbfs.dask.distances, cbfs.dask.estimates])
+@pytest.mark.parametrize("dtype", ["Int64", "float64", "string"])
+def test_unknown_and_missing_ids_can_give_nan(ask, dtype, tmp_path):
+    db = cbfs.build([(1, 2), (8, 9)], tmp_path / "g.h5")
+    rows = pd.DataFrame({"source": [1, None, 1, 1, None], "target": [2, 2, 7, 9, None]}, dtype="Int64")
+    frame = lazy(rows.astype(dtype), 3)
+    np.testing.assert_array_equal(
+        ask(db, frame, unknown="nan").compute(), [1, np.nan, np.nan, np.inf, np.nan]
+    )
+    with pytest.raises(cbfs.InputError, match="unknown"):
+        ask(db, frame, unknown="skip")
+
+
 def test_a_worker_says_when_the_file_is_replaced_or_absent(client, db, pairs):
     stale = cbfs.dask.distances(db, lazy(pairs))
     stale.compute(scheduler=client)
