@@ -18,7 +18,7 @@ from ..runtime.escapes import escape_controls
 
 DATABASE_SUFFIXES = {".h5", ".hdf5", ".lmdb"}
 NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
-_COMPANION_SUFFIXES = {".changes", ".building"}  # they follow a database's whole name
+_COMPANION_SUFFIXES = {".building", ".changes", ".writing"}  # they follow a database's whole name
 _OTHER_COMPRESSIONS = {".bz2", ".xz", ".zst", ".zip"}
 
 Inputs = Iterable[str | Path]

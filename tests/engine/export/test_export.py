@@ -81,6 +81,13 @@ def test_a_database_is_never_replaced(tmp_path):
         db.export(db.file, format="csv", overwrite=True)
 
 
+@pytest.mark.parametrize("name", ["g.lmdb", "g.h5.building", "g.h5.changes", "g.h5.writing"])
+def test_the_names_of_a_databases_other_files_are_refused(tmp_path, name):
+    with cbfs.build([(1, 2)], tmp_path / "g.h5", budget=0) as db, pytest.raises(InputError, match="database"):
+        db.export(tmp_path / name, format="csv", overwrite=True)
+    assert not (tmp_path / name).exists()
+
+
 def test_an_old_file_is_replaced_only_on_request_and_only_whole(tmp_path, monkeypatch):
     def fail(descriptor):
         raise OSError(errno.ENOSPC, "No space left on device")
