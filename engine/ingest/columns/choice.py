@@ -15,7 +15,7 @@ from ..options import Options
 from ..strings import Strings
 from . import names as naming
 from .comparison import Comparison, Pair, flags_for
-from .evidence import Excerpt, Profile, is_matrix, lies_in_rows
+from .evidence import Excerpt, Profile, are_numbered_apart, fault_as_end, is_matrix, lies_in_rows
 
 
 @dataclass(frozen=True)
@@ -109,7 +109,7 @@ def _vertex_column(table: Excerpt, context: Context) -> int:
     profiles, is_vertex = table.profiles, context.is_vertex or (lambda word: False)
     known = {place: sum(map(is_vertex, profiles[place].words)) for place in places}
     # An age or a group may be a small integer, and so an id too, but unlike the ids it repeats.
-    unique = [at for at in places if known[at] and profiles[at].distinct == len(profiles[at].cells)]
+    unique = [at for at in places if known[at] and profiles[at].is_unique]
     most = max(known[place] for place in unique or places)
     likely = [place for place in unique or places if known[place] >= 0.8 * most]
     return max(likely, key=lambda place: naming.is_id(table.heading(place)))
@@ -138,6 +138,15 @@ def _ends(table: Excerpt, context: Context) -> Pair:
         pair = Comparison(table, context).usual
     sources, targets = naming.lone_ends(names)
     for end, other in pair, pair[::-1]:
+        if (
+            is_open
+            and context.for_graph
+            and (fault := fault_as_end(table.profiles[end], table.profiles[other]))
+        ):
+            raise InputError(
+                f"{table.name}: column {table.label(end)} holds {fault}; write one edge on each row, "
+                f"or pass {flags_for(pair)} if these are ids"
+            )
         is_weight = end in sources | targets or table.heading(other).lower() == "weight"
         if is_open and is_weight and naming.is_property(table.heading(other)):
             raise InputError(
@@ -161,9 +170,12 @@ def _spellings(table: Excerpt, pair: Pair, context: Context) -> tuple[Spelling, 
         if not any(spaces) and (are_kinds or may_be_kinds) and not naming.known_columns(headings):
             a, b = map(Profile, table.read_cells(list(pair)))
             are_numbers = a.is_integer and b.is_integer
-            if are_numbers and are_kinds:
+            is_doubtful = are_numbers and not any(naming.twin_columns(headings))
+            if (are_numbers and are_kinds) or (
+                is_doubtful and are_numbered_apart(a, b) and not any(map(naming.is_role, headings))
+            ):
                 spaces = headings
-            elif are_numbers and not list(naming.twin_columns(headings)) and context.goal is Goal.EDGES:
+            elif is_doubtful and context.for_graph:
                 context.note(
                     f"{shown(first)} and {shown(second)} were read as ids of one kind of vertex; "
                     "pass --bipartite if equal numbers in them are different things."

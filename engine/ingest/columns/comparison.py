@@ -5,7 +5,7 @@ only if it is clearly more alike and they look like something else. Where two re
 """
 
 from collections.abc import Sequence
-from itertools import combinations
+from itertools import chain, combinations
 
 from cbfs.storage.errors import InputError
 
@@ -17,6 +17,7 @@ from .evidence import CLEAR, Excerpt, likeness, share_ids
 Pair = tuple[int, int]
 _LEAD_OVER_USUAL = 1.75  # how many times more alike two columns must be than the usual ones
 _LEAD_OVER_OTHERS = 1.4
+_TELLING_ROWS = 8
 
 
 def flags_for(pair: Pair) -> str:
@@ -41,16 +42,17 @@ class Comparison:
         usual = self.usual
         scores = {self._pair(pair): self._likeness(pair) for pair in combinations(self.candidates, 2)}
         best, own = max(scores.values(), default=0), scores.get(self._pair(usual), 0)
+        close = (pair for pair in scores if best >= CLEAR and scores[pair] * _LEAD_OVER_OTHERS >= best)
+        rivals = sorted(close, key=lambda pair: -scores[pair])
         twins = [pair for pair in naming.twin_columns(self.table.names) if self._pair(pair.places) in scores]
         if named := self._named_pair(twins):
             if own >= CLEAR and not set(named) & set(usual) and not self.is_usual_odd:
                 raise self._undecided([named])
             return self._taken(named)
-        if best < CLEAR:
+        if named := self._hierarchy() or self._pair_named_as_ids(rivals):
+            return self._taken(named)
+        if not rivals:
             return self._without_likeness()
-        rivals = sorted(
-            (p for p in scores if scores[p] * _LEAD_OVER_OTHERS >= best), key=lambda p: -scores[p]
-        )
         if own * _LEAD_OVER_USUAL >= best and (own >= CLEAR or not self.is_usual_odd):
             return self._taken(usual, rivals[0] if own < best else None)
         for pair in (pair.places for pair in twins if self._pair(pair.places) in rivals):
@@ -87,6 +89,11 @@ class Comparison:
 
     def _likeness(self, pair: Sequence[int]) -> float:
         a, b = (self.profiles[at] for at in pair)
+        source, target = (self.profiles[at] for at in self.usual)
+        # The start of a sorted list has a few low sources, and they resemble a weight more than the targets.
+        is_sorted_start = a is source and a.is_sorted and a.is_few and target.distinct > b.distinct
+        if is_sorted_start and not (share_ids(a, b) or (a.distinct > 1 and self._is_odd(self.usual[1]))):
+            return 0
         # Two ratings or two categories are alike too, but have far fewer values than two columns of ids.
         least = min(self.profiles[at].distinct for at in self.usual)
         are_categories = a.is_few and b.is_few and 2 * max(a.distinct, b.distinct) < least
@@ -104,6 +111,31 @@ class Comparison:
             return None
         return self.usual if set(best.places) == set(self.usual) and not best.are_ends else best.places
 
+    def _hierarchy(self) -> Pair | None:
+        """A table such as `id, name, parent_id`, which lists each vertex beside the one above it."""
+        heading, (first, second) = self.table.heading, self.usual
+        above = [at for at in self.candidates if at != first and naming.is_superior(heading(at))]
+        is_listing = naming.is_id(heading(first)) and self.profiles[first].is_unique
+        is_open = second in above or not naming.holds_ids(heading(second))
+        return (first, above[0]) if len(above) == 1 and is_listing and is_open else None
+
+    def _pair_named_as_ids(self, rivals: list[Pair]) -> Pair | None:
+        """Ends of two kinds share no values, so that only names such as `user_id` and `film` show them."""
+        profiles, usual = self.profiles, self.usual
+        keys = {at for at in self.candidates if self._is_named_row_number(at) and profiles[at].is_unique}
+        ids = [at for at in self.candidates if naming.holds_ids(self.table.heading(at)) and at not in keys]
+        if len(ids) < 2 or self.table.index or len(profiles[usual[0]].cells) < _TELLING_ROWS:
+            return None
+        if not (strays := set(usual) - set(ids)):
+            is_contested = any({a, b} <= set(ids) or share_ids(profiles[a], profiles[b]) for a, b in rivals)
+            return None if is_contested else usual
+        is_label = strays == {usual[0]} and usual != self.first_two and self._is_odd(usual[0])
+        if not (strays <= keys or is_label) or not set(ids).issuperset(chain(*rivals)):
+            return None
+        if len(ids) > 2 and not rivals:
+            raise self._undecided(list(combinations(ids, 2)))
+        return (ids[0], ids[1]) if len(ids) == 2 else None
+
     def _displaces(self, pair: Pair) -> bool:
         """Whether the usual columns that a pair leaves out are unlike ids, compared with it."""
         a, b = (self.profiles[at] for at in pair)
@@ -112,8 +144,9 @@ class Comparison:
 
         def is_unlike(place: int) -> bool:
             column = self.profiles[place]
-            is_unique = column.distinct == len(column.cells) > 1.2 * more
-            return self._is_odd(place) or is_unique or 2 * column.distinct <= fewer
+            is_unique = column.is_unique and column.distinct > 1.2 * more
+            is_clock = column.is_sorted and column.tick > 4 * max(a.tick, b.tick)
+            return self._is_odd(place) or is_unique or is_clock or 2 * column.distinct <= fewer
 
         is_certain = share_ids(a, b) and len(left_out) == 1
         return is_certain or not set(pair).isdisjoint(self.table.index) or any(map(is_unlike, left_out))
@@ -131,7 +164,9 @@ class Comparison:
         doubts = (
             self._pair((new, kept)) for old, new, kept in swaps if self._is_odd(old) > self._is_odd(new)
         )
-        return self._taken(self.usual, next(doubts, None))
+        if (doubt := next(doubts, None)) and set(self.usual) != set(self.first_two):
+            raise self._undecided([doubt])
+        return self._taken(self.usual, doubt)
 
     def _could_replace(self, old: int, new: int, kept: int) -> bool:
         """Whether another column is as plausible an end as one of the usual two."""
@@ -149,6 +184,7 @@ class Comparison:
             return True
         is_other_kind = (former.is_time and not partner.is_time) or self._is_named_row_number(old)
         are_names = not (other.is_integer or partner.is_integer or self.table.names)
+        are_names &= old == self.usual[1] or not other.is_unique
         return not self._is_odd(new) and (is_other_kind or are_names)
 
     def _labels(self, pair: Pair) -> str:

@@ -21,6 +21,7 @@ _FEW_VALUES = 12
 _PROBES = 50
 _ZEROS_AND_ONES = {"", "0", "0.0", "1", "1.0"}
 _UNIX_SECONDS = 6e8, 2.2e9
+_ARXIV_ID = re.compile(r"[0-9]{3,4}\.[0-9]{4,5}")
 _REMARK = re.compile(r"(?is)true|false|[-=<>→]+|\{.*|\[.*\]|[$€£][0-9.,]+|[0-9.,]+ ?%")
 
 
@@ -68,8 +69,17 @@ class Profile:
         return all(a <= b for a, b in pairwise(self.filled))
 
     @property
+    def is_unique(self) -> bool:
+        return self.distinct == len(self.cells)
+
+    @property
     def is_counter(self) -> bool:
-        return self.is_integer and self.is_sorted and self.distinct == len(self.cells) > 2
+        return self.is_integer and self.is_sorted and self.is_unique and self.distinct > 2
+
+    @property
+    def tick(self) -> int:
+        """The step between its integers: a clock that is read every 20 seconds has 20."""
+        return math.gcd(*(value - self.filled[0] for value in self.counts)) if self.is_integer else 1
 
     @cached_property
     def is_time(self) -> bool:
@@ -171,6 +181,29 @@ def _starts_sorted_list(sources: Profile, targets: Profile) -> bool:
         and not sources.is_counter
         and max(sources.counts) <= max(targets.counts) <= 1000 * (max(sources.counts) + 1)
     )
+
+
+def fault_as_end(end: Profile, other: Profile) -> str | None:
+    """What a column holds instead of ids, if anything."""
+    if len(end.words) < _FEW_VALUES or end.is_integer:
+        return None
+    known = set(other.words)
+    if end.is_fraction and 2 * end.distinct > len(end.cells) and not end.share_of(_ARXIV_ID.fullmatch):
+        return None if other.is_fraction or not known.isdisjoint(end.words) else "measurements"
+
+    def is_list(word: str) -> bool:
+        items = [item.strip(" '\"") for item in re.split("[,;|]", word.strip("[]{}"))]
+        return len(items) > 1 and (word[0] + word[-1] in ("[]", "{}") or known.issuperset(items))
+
+    return "lists" if end.share_of(is_list) > 0.5 and not other.share_of(is_list) else None
+
+
+def are_numbered_apart(a: Profile, b: Profile) -> bool:
+    """Whether two columns of integers have ranges of their own, and are as often equal as chance has it."""
+    loops = sum(x == y for x, y in zip(a.cells, b.cells, strict=True))
+    chance = sum(count * b.counts[value] for value, count in a.counts.items()) / len(a.cells)
+    fewer, more = sorted([a.distinct, b.distinct])
+    return 2 <= loops <= 3 * chance <= 9 * loops and more > 1.5 * fewer
 
 
 def is_matrix(names: Sequence[str], columns: list[list[str]], width: int) -> bool:

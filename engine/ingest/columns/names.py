@@ -9,13 +9,15 @@ _ENDS = (
     *(("source", "target"), ("source", "destination"), ("source", "dest"), ("source", "sink")),
     *(("src", "dst"), ("src", "dest"), ("src", "tgt"), ("src", "trg"), ("src", "target")),
     *(("from", "to"), ("origin", "destination"), ("origin", "dest")),
-    *(("startnode", "endnode"), ("startid", "endid")),
+    *(("orig", "dest"), ("startnode", "endnode"), ("startid", "endid")),
+    *(("quelle", "ziel"), ("von", "nach"), ("source", "cible"), ("origen", "destino"), ("origem", "destino")),
 )
 # Words that tell two columns of one kind apart, but are too common to make a row a header.
 _TWINS = (
     *(("u", "v"), ("x", "y"), ("a", "b"), ("1", "2"), ("i", "j"), ("left", "right"), ("start", "end")),
     *(("head", "tail"), ("subject", "object"), ("parent", "child"), ("citing", "cited")),
     *(("sender", "receiver"), ("sender", "recipient"), ("follower", "followee"), ("follower", "followed")),
+    *(("winner", "loser"), ("home", "away"), ("caller", "callee"), ("exporter", "importer"), ("pre", "post")),
 )
 _SERIES = {"1": "03", "a": "c", "x": "z"}  # with one of these beside them, two columns are no twins
 # The words on one line may name the same kind of thing.
@@ -47,6 +49,10 @@ _KINDS = """
     disease phenotype
     drug compound chemical
     pathway
+    plant
+    pollinator
+    species
+    site
 """
 _KIND_OF = {
     word: max(number, 1) for number, line in enumerate(_KINDS.strip().splitlines()) for word in line.split()
@@ -61,12 +67,16 @@ _NEO4J = re.compile(r".{0,100}:(START|END)_ID(?:\((.*)\))?", re.I)
 _LDBC = re.compile(r"([A-Z]\w*)\.id")
 _WORD = re.compile(r"[A-Z]?[^\W\d_A-Z]+|[A-Z]+(?![a-z])|[0-9]+")
 _FRAME_INDEX = re.compile(r"|Unnamed: \d+(\.\d+)?|__index_level_\d+__|__null_dask_index__")
-_ROW_NUMBER = {"", "id", "index", "row", "rowid", "no", "edge", "edgeid", "key"}
+_ROW_NUMBER = {"", "id", "index", "row", "rowid", "no", "edge", "edgeid", "key", "suid", "uid", "uuid"}
+_EVENTS = "action review rating transaction tx trip ride flight call message match link record interaction"
+_ROW_NUMBER |= {f"{event}id" for event in _EVENTS.split()}
+_SUPERIOR = re.compile(r"(parent|manager|mgr|supervisor|boss|reportsto)(id|)")
 _PROPERTIES = {
     *("weight", "cost", "distance", "length", "count", "score", "rating", "amount"),
     *("date", "time", "timestamp", "datetime", "year"),
     *("type", "relation", "relationship", "rel", "predicate", "interaction"),
     *("probability", "confidence", "duration", "frequency", "ts"),
+    *("quantity", "qty", "price", "salary", "stars", "ordering", "rank", "step", "month", "week", "day"),
 }
 _LONGEST_NAME = 100
 
@@ -160,17 +170,39 @@ def are_different_kinds(first: str, second: str) -> bool:
     return len(kinds) == 2 and None not in kinds
 
 
-def is_known_kind(name: str) -> bool:
-    return noun(name) in _KIND_OF
-
-
 def is_id(name: str) -> bool:
-    return not _ID_WORDS.isdisjoint(_words(name)[-1:])
+    is_glued = (plain := _plain(name)).endswith("id") and (
+        plain[:-2] in _KIND_OF or plain[:-2] in _VERTEX_WORDS
+    )
+    return is_glued or not _ID_WORDS.isdisjoint(_words(name)[-1:])
+
+
+def is_superior(name: str) -> bool:
+    """Whether a column points at another row of its own table, as `parent_id` does."""
+    return _SUPERIOR.fullmatch(_plain(name)) is not None
+
+
+def are_numbered(names: Sequence[str]) -> bool:
+    """True for `V1, V2`, `_c0, _c1` and `hero1, hero2, count`."""
+    return (
+        len(names) > 1
+        and names[0][:-1] == names[1][:-1] != ""
+        and names[0][-1] + names[1][-1] in ("01", "12")
+    )
+
+
+def holds_ids(name: str) -> bool:
+    return is_id(name) or noun(name) in _KIND_OF
+
+
+def is_role(name: str) -> bool:
+    """Whether a column is named for the part that its vertices play, which says nothing of their kind."""
+    return is_superior(name) or noun(name) in _VERTEX_WORDS
 
 
 def is_column_name(name: str) -> bool:
     """Whether a word is more usual above a column of ids than in it."""
-    return is_id(name) or is_known_kind(name) or noun(name) in _VERTEX_WORDS
+    return holds_ids(name) or noun(name) in _VERTEX_WORDS
 
 
 def is_frame_index(name: str) -> bool:
@@ -189,7 +221,8 @@ def is_property(name: str) -> bool:
 
 def lists_vertices(names: Sequence[str]) -> bool:
     """Whether this is the header of the table of nodes that Gephi and others keep beside the edges."""
-    return [_plain(name) for name in names[:2]] in (["id", "label"], ["id", "name"])
+    is_listing = [_plain(name) for name in names[:2]] in (["id", "label"], ["id", "name"])
+    return is_listing and not any(map(is_superior, names))
 
 
 @lru_cache(1024)

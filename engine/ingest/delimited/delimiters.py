@@ -18,14 +18,17 @@ _DELIMITERS = ("\t", ";", "|", ",", BLANKS)  # the earlier, the less likely with
 _ATTRIBUTES = re.compile(r"""\s\{['"]""")
 # The commas of `Doe, Jane` and `0,5` are no rivals to another delimiter.
 _SEPARATING_COMMA = re.compile(rb"(?m)^[^#%\r\n]*?([^0-9],[^ ]|,[^ 0-9])")
-_EXCEL_HINT = re.compile(rb'"?sep=([\t -/:-@|~^])"?[ \t,;]*(\r|\n|$)', re.I)
+_EXCEL_HINT = re.compile(rb'"?sep=([\t -/:-@|~^])"?[ \t,;]*(?:\r|\n|$)', re.I)
+# Hive's, and the `::` of MovieLens, which is a colon on either side of an empty column.
+_RARE_DELIMITER = re.compile(rb"[^\r\n\t,]*?(\x01)|[0-9]+:(:)[0-9]+::[0-9.:]+[\r\n]")
 
 
 def take_sample(text: Text, context: Context, delimiter: str | None) -> Sample:
     """Sample the text, split by the delimiter that it or the options name, or else that fits best."""
     options = context.options
     hint = _EXCEL_HINT.match(text.peek(64)[0])
-    chosen = delimiter or options.delimiter or (hint and hint[1].decode())
+    named = hint or _RARE_DELIMITER.match(text.peek(256)[0])
+    chosen = delimiter or options.delimiter or (named and named[named.lastindex or 0].decode())
     if chosen := chosen or {"tsv": "\t"}.get(options.input_format or ""):
         return split_sample(text, chosen, options, has_hint=bool(hint))
     samples = {mark: split_sample(text, mark, options, has_hint=False) for mark in _DELIMITERS}

@@ -148,12 +148,19 @@ def _is_shaped_like(row: Row, others: list[Row]) -> bool:
 
 
 def _marked_header(sample: Sample) -> Preamble | None:
-    """A row such as `#id,who,whom` that stands right above the data, and labels numbers."""
+    """A row such as `#id,who,whom` that stands right above the data, and labels numbers or is unlike it."""
     first = sample.plain_rows[0]
     for row in [row for row in sample.rows if row.line < first.line][-1:]:
         is_prose = sample.dialect.delimiter == BLANKS and not any(naming.twin_columns(row.words))
-        if len(row.words) > 2 and not is_prose and not any(map(is_figure, row.words)):
-            return Preamble(row.line, row) if _labels_numbers(row, sample.plain_rows) else None
+        if is_prose or any(map(is_figure, row.words)):
+            break
+        # Among hashtags, some other id would have the mark too.
+        is_lone = sum(word[:1] == row.words[0][0] for other in sample.rows for word in other.words[:2]) == 1
+        is_apart = is_lone and len(sample.rows) > _TELLING_ROWS and not _recurs(row, sample.plain_rows)
+        if (is_apart and len(row.words) == usual_width(sample.plain_rows)) or (
+            len(row.words) > 2 and _labels_numbers(row, sample.plain_rows)
+        ):
+            return Preamble(row.line, row._replace(words=[row.words[0].lstrip("#%/"), *row.words[1:]]))
     return None
 
 
@@ -288,10 +295,14 @@ def _is_number_or_date(word: str) -> bool:
 
 
 def _numbers_the_columns(first: Row, below: list[Row]) -> bool:
-    """Whether this is the `0,1` that pandas writes for columns without names, above a column of names."""
+    """Whether this is the `0,1` that pandas writes for columns without names, above names or long ids."""
     if first.words != [str(place) for place in range(usual_width(below))]:
         return False
     columns = [_column(below, place) for place in range(len(first.words))]
+    if len(below) >= _TELLING_ROWS and all(
+        is_count(word) and int(word) > 999 for word in columns[0] + columns[1]
+    ):
+        return True
     return sum(bool(cells) and not any(map(is_integer, cells)) for cells in columns) >= 1 + (
         len(columns) == 2 and len(below) < _TELLING_ROWS
     )
@@ -316,11 +327,8 @@ def _has_telling_names(first: Row, below: list[Row]) -> bool:
         for name, cells in zip(names, columns, strict=True)
     )
     is_worded = all(map(naming.is_column_name, names[:2])) and not any(map(naming.is_column_name, columns[0]))
-    return (
-        has_categories
-        or is_worded
-        or (unlike > (len(names) == 2) and all(_shape(name)[-1:] in "aA" for name in names))
-    )
+    are_labels = bool(twins) or naming.are_numbered(names) or all(_shape(name)[-1:] in "aA" for name in names)
+    return has_categories or is_worded or (unlike > (len(names) == 2) and are_labels)
 
 
 def _labels_an_index(first: Row, below: list[Row]) -> bool:

@@ -51,7 +51,7 @@ def _is_bracketed(rows: Words) -> bool:
 
 
 def _has_stray_endings(rows: Words) -> bool:
-    return all(len(words) == 2 and words[1].endswith((",", ";")) for words in rows)
+    return all(words[1:-1] in ([], ["--"], ["->"]) and words[-1].endswith((",", ";")) for words in rows)
 
 
 def _has_split_names(rows: Words) -> bool:

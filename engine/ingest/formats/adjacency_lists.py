@@ -7,6 +7,7 @@ import numpy as np
 
 from ...kernels import text as tokens
 from ..collector.edges import Batch
+from ..columns.names import known_columns
 from ..context import Context
 from ..limits import MAX_ADJACENCY_LINE_BYTES
 from ..objects.values import written_ids
@@ -28,6 +29,9 @@ def adjacency_batches(kind: str, text: Text, context: Context) -> Iterator[Batch
     ):
         context.report["comment_lines"] += block.comment_count
         rows = block.with_data()
+        if len(rows) and rows.lines[0] == 1 and options.header is not False:
+            is_header = options.header or (lead == 2 and known_columns(rows.words(0)) == (0, 2))
+            rows = rows[int(is_header) :]
         vertices = rows.strings(0)
         bad = (
             (rows.sorts == tokens.BROKEN)

@@ -14,6 +14,7 @@ from ..faults import shown
 from ..libraries import damage_explained
 from ..objects.tables import PYTHON_ROWS, Chunk, chunk_batches, row_chunk
 from ..text import Text
+from ..words import is_count
 from .vertex_lists import ListedGraph
 
 _FIRST_LINE_BYTES = 2**18
@@ -38,9 +39,22 @@ def _records(text: Text, context: Context) -> Iterator[Any]:
         *lines, rest = (rest + block).split(b"\n")
         for number, line in enumerate(lines, number + 1):  # noqa: B020
             try:
-                yield from [json.loads(line)] if line.strip() else ()
+                yield from [_flattened(json.loads(line))] if line.strip() else ()
             except (ValueError, RecursionError):
                 context.reject_one(f"{text.name}, line {number}: {shown(line.decode())} is not valid JSON")
+
+
+def _flattened(record: Any) -> Any:
+    """A line of Neo4j's JSON export, as a row of its CSV export."""
+    match record:
+        case {"type": "node", "id": str(key)} if is_count(key):
+            properties = record["properties"] if isinstance(record.get("properties"), dict) else {}
+            return {"_id": int(key), "_start": None, "_end": None, **properties}
+        case {"type": "relationship", "start": {"id": str(u)}, "end": {"id": str(v)}} if is_count(
+            u
+        ) and is_count(v):
+            return {"_id": None, "_start": int(u), "_end": int(v)}
+    return record
 
 
 def _chunks(name: str, records: Iterable[Any]) -> Iterator[Chunk]:

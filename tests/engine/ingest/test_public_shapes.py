@@ -1,0 +1,106 @@
+"""Made-up tables in the shapes that public data sets and well-known programs have."""
+
+import json
+import random
+
+import networkx as nx
+import pytest
+
+DICE = random.Random(0)
+WORDS = ["".join(DICE.choices("aeiklmnorst", k=8)).title() for _ in range(120)]
+NUMBERS = DICE.sample([DICE.sample(edge, 2) for edge in nx.barabasi_albert_graph(120, 3, 1).edges], 351)
+MEMBERSHIPS = sorted({(DICE.randint(1, 40), DICE.randint(1, 110)) for _ in range(500)})
+EDGES = {
+    "numbers": [(u, v) for u, v in NUMBERS],
+    "long numbers": [(10**7 + 977 * u, 10**7 + 977 * v) for u, v in NUMBERS],
+    "names": [(WORDS[u], WORDS[v]) for u, v in NUMBERS],
+    "two kinds": MEMBERSHIPS,
+    "two kinds of name": [(f"u{u}", f"b{v}") for u, v in MEMBERSHIPS],
+    "sorted start": [(row // 400, v) for row, v in enumerate(DICE.sample(range(10**7), 1500))],
+    "tree": [(v, DICE.randint(1, v // 4 + 1)) for v in range(2, 200)],
+}
+
+
+def table(header, row, edges):
+    dice = random.Random(1)
+    rows = (
+        row.format(
+            u=u,
+            v=v,
+            row=number,
+            tick=20 * (1 + number // 3),
+            few=dice.randint(1, 5),
+            many=dice.randint(1, 50),
+            word=dice.choice(WORDS).lower(),
+            real=dice.random(),
+        )
+        for number, (u, v) in enumerate(edges)
+    )
+    return "\n".join([header, *rows]).lstrip("\n") + "\n"
+
+
+@pytest.mark.parametrize(
+    ("kind", "header", "row"),
+    [
+        ("names", "hero1,hero2", "{u},{v}"),
+        ("names", '"V1" "V2"', '"{u}" "{v}"'),
+        ("names", "_c0,_c1", "{u},{v}"),
+        ("names", "Quelle;Ziel", "{u};{v}"),
+        ("names", "a.name,type(r),b.name", "{u},KNOWS,{v}"),
+        ("names", "#Drug\tGene", "{u}\t{v}"),
+        ("names", "", "{u}\x01{v}\x01{few}"),
+        ("names", "date,home_team,away_team,goals", "2020-01-0{few},{u},{v},{few}"),
+        ("long numbers", "0,1", "{u},{v}"),
+        ("long numbers", "round,winner_id,winner,loser_id,loser", "{few},{u},P{u},{v},P{v}"),
+        ("numbers", "", "{tick} {u} {v}"),
+        ("numbers", "", "{u}::{v}::{few}::978300760"),
+        ("two kinds", "id,student_id,course_id", "{row},{u},{v}"),
+        ("two kinds", "orderID,productID,units", "{u},{v},{many}"),
+        ("two kinds", "ACTIONID\tUSERID\tITEMID", "{row}\t{u}\t{v}"),
+        ("two kinds", "pilot_id,plane_id", "{u},{v}"),
+        ("two kinds of name", "step,type,nameOrig,balance,nameDest", "1,PAY,{u},{many},{v}"),
+        ("two kinds of name", "review_id,user_id,business_id,useful", "r{row},{u},{v},{few}"),
+        ("two kinds of name", "overall,verified,reviewerID,asin,text", "{few},true,{u},{v},{word}"),
+        ("two kinds of name", "tconst,ordering,nconst", "{u},{few},{v}"),
+        ("two kinds of name", "drug,effect,type_id,country", "{u},{v},{few},US"),
+        ("sorted start", "", "{u} {v} {many}"),
+        ("sorted start", "page,link,type_id", "{u},{v},{few}"),
+        ("tree", "id,name,parent_id", "{u},{word},{v}"),
+        ("tree", "employee_id,surname,manager_id,department_id", "{u},{word},{v},{few}"),
+    ],
+)
+def test_a_table_gives_its_graph(read, kind, header, row):
+    expected = [(f"L{u}", f"R{v}") for u, v in EDGES[kind]] if kind == "two kinds" else EDGES[kind]
+    assert read(table(header, row, EDGES[kind])).edges == sorted(expected)
+
+
+@pytest.mark.parametrize(
+    ("header", "row", "message"),
+    [
+        ("", "{row} {real} 4{real}", "column 2 holds measurements"),
+        ("id,references", '{u},"[{v}, {many}]"', "'references' holds lists"),
+        ("person,friends", "p{row},p{u};p{v}", "'friends' holds lists"),
+        ("", "{u} -- {v};", "punctuation"),
+        ("id,user_id,film_id,shop_id", "{row},u{u},f{v},s{many}", "--source 2 --target 3"),
+    ],
+)
+def test_a_table_without_clear_edges_is_refused(read, refusal, header, row, message):
+    with refusal(message):
+        read(table(header, row, EDGES["numbers"]))
+
+
+def test_roles_are_one_kind_of_vertex_even_with_loops(read):
+    assert read(table("user_id,friend_id", "{u},{v}", MEMBERSHIPS)).edges == MEMBERSHIPS
+
+
+def test_a_header_above_sif(read):
+    text = table("source\tmetaedge\ttarget", "{u}\tbinds\t{v}", EDGES["names"])
+    assert read(text, "g.sif").edges == sorted(EDGES["names"])
+
+
+def test_the_json_export_of_neo4j(read):
+    nodes = [{"type": "node", "id": str(key), "properties": {"name": WORDS[key]}} for key in range(3)]
+    link = {"type": "relationship", "id": "0", "start": {"id": "0"}, "end": {"id": "2"}}
+    text = "\n".join(map(json.dumps, [*nodes, link]))
+    assert (read(text).vertices, read(text).edges) == ([0, 1, 2], [(0, 2)])
+    assert read(text, name_column="name").edges == [(WORDS[0], WORDS[2])]
