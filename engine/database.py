@@ -631,7 +631,7 @@ class Database:
         >>> cbfs.build([(1, 2), (2, 1), (3, 4)]).info()["edges"]
         2
         """
-        return info.info(self._contents)
+        return info.info(self._contents.stored)
 
     def verify(self) -> list[str]:
         """Check checksums, the graph and sampled answers: list the checks, or raise `DatabaseError`.

@@ -33,9 +33,11 @@ class Hdf5Writer:
         files.prefer_huge_pages(mapped)
         return np.frombuffer(mapped, dtype, math.prod(shape), extent.offset).reshape(shape)
 
-    def discard(self, name: str) -> None:
-        """Take back the array that was reserved last. HDF5 would leave a gap, so lay the others out again."""
-        kept = {other: extent for other, extent in self._layout.extents.items() if other != name}
+    def discard(self, prefix: str) -> None:
+        """Take back the last arrays. HDF5 would leave a gap, so lay the others out again."""
+        kept = {name: extent for name, extent in self._layout.extents.items() if not name.startswith(prefix)}
+        if len(kept) == len(self._layout.extents):
+            return
         self._layout.close()
         self._layout = Hdf5Layout()
         for other, extent in kept.items():

@@ -1,6 +1,7 @@
 """Opening a database: checking its files and mapping their arrays."""
 
 import json
+import logging
 import os
 import warnings
 from dataclasses import dataclass, field
@@ -25,7 +26,7 @@ class Damaged(DatabaseError):
 
 @dataclass
 class Stored:
-    """All that a database holds, in memory or mapped. The last three are None in memory."""
+    """All that a database holds, in memory or mapped. `path`, `header` and `file_bytes` need a file."""
 
     build_id: str
     description: dict[str, Any]
@@ -34,6 +35,7 @@ class Stored:
     path: Path | None = None
     header: Header | None = field(default=None, repr=False)
     file_bytes: Any = field(default=None, repr=False)
+    changes: list[bytes] = field(default_factory=list, repr=False)
 
 
 def read(given: Path, verify: bool | None, *, with_labels: bool = True) -> Stored:
@@ -50,15 +52,19 @@ def read(given: Path, verify: bool | None, *, with_labels: bool = True) -> Store
         check_everything(stored)
     if wanted and labels is None:
         message = f"{absent_labels(path)}, so exact answers come from search; {LABEL_REMEDY}"
-        warnings.warn(message, stacklevel=3)
+        if has_automatic_labels(stored):
+            logging.getLogger("cbfs").info(message)
+        else:
+            warnings.warn(message, stacklevel=3)
     return stored
 
 
 def read_staged(target: Path, build_id: str) -> Stored:
     """Map a build that is about to take the target's place. The mappings survive the renaming."""
-    data = files.map_file(names.staged(target, build_id))
+    path = names.staged(target, build_id)
+    data = files.map_file(path)
     header = Header.decode(data, target)
-    return _unpack(target, header, data, _find_labels(header.labels, target) if header.labels else None)
+    return _unpack(path, header, data, _find_labels(header.labels, target) if header.labels else None)
 
 
 def check_everything(stored: Stored) -> None:
@@ -82,6 +88,18 @@ def check_arrays(path: Path, header: Header, arrays: dict[str, NDArray[Any]]) ->
             is_index = name.startswith(("landmarks/", "labels/"))
             remedy = "rebuild that index with `cbfs index`" if is_index else REMEDY
             raise Damaged(f"{path} is damaged: {name} does not match its checksum; {remedy}")
+
+
+def checked_arrays(stored: Stored, *prefixes: str) -> dict[str, NDArray[Any]]:
+    arrays = {name: array for name, array in stored.arrays.items() if name.startswith(prefixes)}
+    if stored.path and stored.header:
+        check_arrays(stored.path, stored.header, arrays)
+    return arrays
+
+
+def has_automatic_labels(stored: Stored) -> bool:
+    """Nobody asked for these, so a copy that leaves them behind is no fault."""
+    return "pll" in stored.description.get("automatic", ())
 
 
 def check_label_file(stored: Stored) -> None:

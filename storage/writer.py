@@ -1,5 +1,6 @@
 """Where a build puts what it makes: a pair of staged files."""
 
+import dataclasses
 import json
 from collections.abc import Iterable
 from contextlib import AbstractContextManager
@@ -32,9 +33,14 @@ class FileSink:
         with self._writing():
             return self._writer.reserve(name, shape, dtype)
 
-    def discard(self, name: str) -> None:
+    def discard(self, prefix: str) -> None:
         with self._writing():
-            self._writer.discard(name)
+            self._writer.discard(prefix)
+
+    def discard_labels(self) -> None:
+        self._labels = None
+        with self._writing():
+            names.staged_labels(self._target, self._build_id).unlink(missing_ok=True)
 
     def put_labels(self, blocks: Iterable[NDArray[Any]], size: int) -> list[int]:
         """Store blocks of `size` bytes in all; return the offset of each."""
@@ -47,14 +53,19 @@ class FileSink:
         """Let the new build use the label file of the one that it replaces."""
         self._labels = previous.header.labels if previous.header else None
 
-    def finish(self, description: dict[str, Any]) -> Stored:
+    def stage(self, description: dict[str, Any]) -> Stored:
+        """Complete the files under their staged names."""
         self.put(DESCRIPTION, np.array([json.dumps(description).encode()]))
         with self._writing():
             self._writer.finish(self._build_id, self._labels)
-            # Mapped first, so that a build too large to open leaves the old database in place.
-            stored = reader.read_staged(self._target, self._build_id)
+            return reader.read_staged(self._target, self._build_id)
+
+    def finish(self, description: dict[str, Any]) -> Stored:
+        # Mapped first, so that a build too large to open leaves the old database in place.
+        stored = self.stage(description)
+        with self._writing():
             commit.commit(self._target, self._build_id, with_labels=self._labels is not None)
-        return stored
+        return dataclasses.replace(stored, path=self._target)
 
     def close(self) -> None:
         self._writer.close()

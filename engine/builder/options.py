@@ -1,16 +1,19 @@
-"""The options that decide a database's indexes."""
+"""The options that decide a database's indexes. None leaves a choice to the build."""
 
-import warnings
+import dataclasses
 from dataclasses import dataclass
+from typing import Any
 
 from cbfs.storage.errors import InputError
 
-from ..runtime.limits import MAX_BUDGET, MAX_LABEL_CLUSTERS, check_flag, check_integer
+from ..runtime.limits import MAX_BUDGET, MAX_LABEL_CLUSTERS, check_choice, check_flag, check_integer
+from ..traversal.clusters import SELECTIONS
 from ..traversal.tables import Request
 
 WIDTHS = (1, 8, 16, 32, 64)
 DEFAULT_BUDGET = 1024
 DEFAULT_TABLE_BYTES = 4 << 30
+_MAY_BE_AUTOMATIC = ("budget", "pll", "selection")
 
 
 @dataclass
@@ -18,23 +21,43 @@ class IndexOptions:
     budget: int | None
     width: int
     diameter: int
-    pll: bool
+    pll: bool | None
     pll_clusters: int
+    selection: str | None
 
     def __post_init__(self) -> None:
+        for name in _MAY_BE_AUTOMATIC:
+            if isinstance(value := getattr(self, name), str) and value == "auto":
+                setattr(self, name, None)
         if isinstance(self.width, bool | float) or self.width not in WIDTHS:
             raise InputError(f"width must be 1, 8, 16, 32 or 64, not {self.width!r}")
-        self.width, self.pll = int(self.width), check_flag("pll", self.pll)
+        self.width = int(self.width)
+        self.pll = None if self.pll is None else check_flag("pll", self.pll)
         self.budget = None if self.budget is None else check_integer("budget", self.budget, 0, MAX_BUDGET)
         self.diameter = check_integer("diameter", self.diameter, 2, 6)
         self.pll_clusters = check_integer("pll_clusters", self.pll_clusters, 0, MAX_LABEL_CLUSTERS)
+        if self.selection is not None:
+            check_choice("selection", self.selection, SELECTIONS)
+
+    @staticmethod
+    def of(description: dict[str, Any]) -> "IndexOptions":
+        options = {"selection": description.get("selection", "degree"), **description["options"]}
+        options.update(dict.fromkeys(description.get("automatic", ())))
+        return IndexOptions(**options)
+
+    def describe(self, has_labels: bool) -> dict[str, Any]:
+        """Format 1 fixes the keys and types under "options", so later ones stand beside it."""
+        options = dataclasses.asdict(self) | {"pll": has_labels if self.pll is None else self.pll}
+        del options["selection"]
+        automatic = [name for name in _MAY_BE_AUTOMATIC[1:] if getattr(self, name) is None]
+        return {"options": options, "automatic": automatic}
+
+    @property
+    def weighs_labels(self) -> bool:
+        """Whoever states a budget has said how large the index may be."""
+        return self.pll is None and self.budget is None
 
     def landmarks(self, vertex_count: int) -> Request:
         default = min(DEFAULT_BUDGET, DEFAULT_TABLE_BYTES // max(vertex_count, 1))
         budget = default if self.budget is None else self.budget
-        return Request(self.width, self.diameter, budget, most=budget)
-
-
-def warn_of_unused_budget(request: Request) -> None:
-    message = f"a budget of {request.budget} bytes holds no cluster of width {request.width} on this graph"
-    warnings.warn(f"{message}, so there are no landmarks and estimates are exact", stacklevel=5)
+        return Request(self.width, self.diameter, budget, budget, self.selection or "degree")

@@ -25,8 +25,16 @@ class MemorySink:
         self.put(name, memory.allocate(shape, dtype))
         return self._stored.arrays[name]
 
-    def discard(self, name: str) -> None:
-        del self._stored.arrays[name]
+    def discard(self, prefix: str) -> None:
+        self._stored.arrays = {
+            k: array for k, array in self._stored.arrays.items() if not k.startswith(prefix)
+        }
+
+    def discard_labels(self) -> None:
+        self._stored.label_bytes = None
+
+    def keep_labels(self, previous: Stored) -> None:
+        self._stored.label_bytes = previous.label_bytes
 
     def put_labels(self, blocks: Iterable[NDArray[np.uint8]], size: int) -> list[int]:
         self._stored.label_bytes = data = memory.allocate(size, np.uint8)

@@ -10,7 +10,9 @@ from numpy.typing import NDArray
 
 from ..kernels import csr
 from ..kernels.graph import Adjacency, Graph
+from ..runtime.progress import Report
 from ..runtime.threads import Reusable, Team, slices
+from ..runtime.workspace import Workspace, spilled_bytes
 from .components import with_components
 from .edges import EdgeList, Names
 from .lists import Numbers, degrees_of, inverse, offsets_of, packed, vertex_slices
@@ -19,6 +21,7 @@ T = TypeVar("T")
 Pairs = Iterable[tuple[Numbers, Numbers]]  # slices of keys, and of their values
 _PAIRS_PER_SLICE = 1 << 19
 _RADIX_SORTED = 0xFFFF  # NumPy sorts 16-bit values in linear time
+_MOST_MARKERS = 4  # threads that each take an array as long as the vertices
 _MOST_SLICES_AT_ONCE = 16  # more would only take memory and bandwidth
 
 
@@ -30,27 +33,65 @@ class Numbered:
     repeated_edges: int
 
 
-def build_graph(edges: EdgeList, team: Team) -> Numbered:
-    count = len(edges.ids)
-    sources, targets = (np.ascontiguousarray(ends, np.uint32) for ends in (edges.sources, edges.targets))
-    ends = [(sources, targets)] if edges.directed else [(sources, targets), (targets, sources)]
-    pairs = [
-        (keys[a:b], values[a:b]) for keys, values in ends for a, b in slices(len(keys), _PAIRS_PER_SLICE)
-    ]
-    lists = _grouped(pairs, _bucket_sizes(pairs, count, team).sum(axis=0), count, team)
-    out_degrees = _drop_repeats(lists, team)
+def build_graph(
+    edges: EdgeList, team: Team, workspace: Workspace | None = None, report: Report = lambda done, total: None
+) -> Numbered:
+    """This takes the edges out of `edges`, so that their room is free for the later steps."""
+    count, given, sides = len(edges.ids), len(edges.sources), 1 if edges.directed else 2
+    workspace, done = workspace or Workspace(), 0
+
+    def counted(pairs: Pairs) -> Pairs:
+        nonlocal done
+        for keys, values in pairs:
+            yield keys, values
+            done += len(keys)
+            report(done, 4 * given)  # an edge is two arcs that pass twice, or one that passes four times
+
+    def reversed_arcs(arcs: Adjacency, degrees: Numbers, order: Numbers, in_degrees: Numbers) -> Adjacency:
+        pairs = counted(_reversed_arcs(arcs, degrees, order, team))
+        return _grouped(pairs, _in_buckets(in_degrees[order]), count, team, workspace)
+
+    pieces = _taken_pairs(edges)
+    lists = _grouped(counted(pieces), _bucket_sizes(pieces, count, team), count, team, workspace)
+    del pieces
+    without_loops = len(lists.neighbours) // sides
+    in_degrees = out_degrees = _drop_repeats(lists, team)
+    unchanged = np.arange(count, dtype=np.uint32)
     if edges.directed:
-        unchanged = np.arange(count, dtype=np.uint32)
-        in_degrees = _key_counts(_reversed_arcs(lists, out_degrees, unchanged, team), count)
-    else:
-        in_degrees = out_degrees
+        in_degrees = _key_counts(counted(_reversed_arcs(lists, out_degrees, unchanged, team)), count)
     positions = by_falling(out_degrees + in_degrees)
-    backward = transposed(lists, out_degrees, positions, in_degrees, team)
-    given = len(lists.neighbours) // len(ends)
+    if spilled_bytes(lists.neighbours):
+        lists = _laid_out(lists, out_degrees, positions, team, workspace)
+    forward = backward = reversed_arcs(lists, out_degrees, positions, in_degrees)
     del lists
-    forward = reversed_lists(backward, out_degrees[positions], team) if edges.directed else backward
-    kept = len(forward.neighbours) // len(ends)
-    return Numbered(with_components(forward, backward), positions, len(sources) - given, given - kept)
+    if edges.directed:
+        forward = reversed_arcs(backward, degrees_of(backward), unchanged, out_degrees[positions])
+    kept = len(forward.neighbours) // sides
+    return Numbered(
+        with_components(forward, backward), positions, given - without_loops, without_loops - kept
+    )
+
+
+def _taken_pairs(edges: EdgeList) -> list[tuple[Numbers, Numbers]]:
+    sources, targets = (np.ascontiguousarray(ends, np.uint32) for ends in (edges.sources, edges.targets))
+    edges.sources = edges.targets = np.empty(0, np.uint32)
+    ends = [(sources, targets)] if edges.directed else [(sources, targets), (targets, sources)]
+    return [(keys[a:b], values[a:b]) for keys, values in ends for a, b in slices(len(keys), _PAIRS_PER_SLICE)]
+
+
+def _laid_out(
+    lists: Adjacency, degrees: Numbers, order: Numbers, team: Team, workspace: Workspace
+) -> Adjacency:
+    """The lists, moved into the order in which they will be read.
+
+    Reading a file by falling degree would pass over it once for each degree. This passes once, and
+    writes a stream for each degree.
+    """
+    offsets, starts = offsets_of(degrees[order]), np.empty(len(order), np.int64)
+    starts[order] = offsets[:-1]
+    moved = Adjacency(starts, starts + degrees, workspace.empty(int(offsets[-1]), np.uint32))
+    team.map(lambda piece: csr.copy_lists(lists, moved, *piece), vertex_slices(lists.starts))
+    return moved
 
 
 def as_edges(graph: Graph, ids: NDArray[np.int64] | Names, ascending: Numbers) -> EdgeList:
@@ -69,7 +110,7 @@ def undirected(graph: Graph, team: Team) -> Graph:
     everyone = np.arange(count, dtype=np.uint32)
     sides = [(arcs, degrees_of(arcs)) for arcs in (graph.forward, graph.backward)]
     pairs = itertools.chain.from_iterable(_reversed_arcs(*side, everyone, team) for side in sides)
-    lists = _grouped(pairs, _in_buckets(sides[0][1] + sides[1][1]), count, team)
+    lists = _grouped(pairs, _in_buckets(sides[0][1] + sides[1][1]), count, team, Workspace())
     degrees = _drop_repeats(lists, team)
     edges = transposed(lists, degrees, everyone, degrees, team)
     return Graph(edges, edges, graph.component, graph.component, False)
@@ -89,7 +130,7 @@ def transposed(
 ) -> Adjacency:
     """The reversed arcs among the vertices of `order`, numbered by it. Each list comes out sorted."""
     bucket_sizes = _in_buckets(in_degrees[order])
-    return _grouped(_reversed_arcs(lists, degrees, order, team), bucket_sizes, len(order), team)
+    return _grouped(_reversed_arcs(lists, degrees, order, team), bucket_sizes, len(order), team, Workspace())
 
 
 def _in_buckets(degrees: Numbers) -> NDArray[np.int64]:
@@ -122,14 +163,19 @@ def _key_counts(pairs: Pairs, count: int, shift: int = 0) -> NDArray[Any]:
 
 
 def _bucket_sizes(pieces: list[tuple[Numbers, Numbers]], count: int, team: Team) -> NDArray[np.int64]:
-    """A row for each piece."""
-    rows = team.map(lambda piece: _key_counts([piece], count, csr.BUCKET_BITS), pieces)
-    return np.array(rows, np.int64).reshape(len(pieces), -(-count // csr.BUCKET_KEYS))
+    rows = (_each_in_buckets(some, count, team).sum(axis=0) for some in _rounds(pieces, team))
+    return sum(rows, np.zeros(-(-count // csr.BUCKET_KEYS), np.int64))
 
 
-def _grouped(pairs: Pairs, bucket_sizes: NDArray[Any], count: int, team: Team) -> Adjacency:
+def _each_in_buckets(pieces: list[tuple[Numbers, Numbers]], count: int, team: Team) -> NDArray[np.int64]:
+    return np.array(team.map(lambda piece: _key_counts([piece], count, csr.BUCKET_BITS), pieces))
+
+
+def _grouped(
+    pairs: Pairs, bucket_sizes: NDArray[Any], count: int, team: Team, workspace: Workspace
+) -> Adjacency:
     starts, offsets = offsets_of(bucket_sizes), np.zeros(count + 1, np.int64)
-    low_keys, neighbours = np.empty(starts[-1], np.uint16), np.empty(starts[-1], np.uint32)
+    neighbours, low_keys = (workspace.empty(int(starts[-1]), dtype) for dtype in (np.uint32, np.uint16))
 
     def fill(task: tuple[tuple[Numbers, Numbers], NDArray[np.int64]]) -> None:
         piece, cursors = task
@@ -138,11 +184,13 @@ def _grouped(pairs: Pairs, bucket_sizes: NDArray[Any], count: int, team: Team) -
     def sort(bucket: int) -> None:
         start, stop = starts[bucket : bucket + 2].tolist()
         ends = offsets[1 + bucket * csr.BUCKET_KEYS :][: csr.BUCKET_KEYS]
-        csr.sort_bucket(low_keys[start:stop], neighbours[start:stop].copy(), start, ends, neighbours)
+        values = workspace.empty(stop - start, np.uint32)
+        values[:] = neighbours[start:stop]
+        csr.sort_bucket(low_keys[start:stop], values, start, ends, neighbours)
 
     filled = starts[:-1]
     for pieces in _rounds(pairs, team):
-        sizes = _bucket_sizes(pieces, count, team)
+        sizes = _each_in_buckets(pieces, count, team)
         *cursors, filled = np.cumsum([filled, *sizes], axis=0)
         team.map(fill, list(zip(pieces, cursors, strict=True)))
     team.map(sort, range(len(bucket_sizes)))
@@ -164,5 +212,5 @@ def _drop_repeats(lists: Adjacency, team: Team) -> Numbers:
         with scratch.borrowed() as last_seen_by:
             csr.drop_repeats(lists, last_seen_by, degrees, *piece)
 
-    team.map(drop, vertex_slices(lists.starts))
+    Team(min(team.threads, _MOST_MARKERS)).map(drop, vertex_slices(lists.starts))
     return degrees

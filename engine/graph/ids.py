@@ -14,6 +14,7 @@ from cbfs.storage.errors import InputError, UnknownVertexError
 from ..kernels import ids as lookup
 from ..kernels.ids import EMPTY, UNKNOWN, IntegerKeys, IntegerTable, NameKeys, NameTable
 from ..runtime.threads import Team, slices
+from ..runtime.workspace import Workspace
 from . import batches
 from .edges import Names
 from .lists import Numbers, inverse, offsets_of
@@ -27,14 +28,14 @@ NO_INTEGERS = IntegerTable(IntegerKeys(np.empty(0, np.int64)), np.empty(0, np.ui
 
 
 def index_ids(
-    ids: NDArray[np.int64] | Names, positions: Numbers
+    ids: NDArray[np.int64] | Names, positions: Numbers, workspace: Workspace | None = None
 ) -> tuple[dict[str, Any], dict[str, NDArray[Any]]]:
     """The description and arrays of an id table. Vertex v has the id `ids[positions[v]]`."""
     count = len(ids)
     arrays: dict[str, NDArray[Any]] = {"ids/ascending": inverse(positions, count)}
     keys: IntegerKeys | NameKeys
     if isinstance(ids, Names):
-        keys = _gather(NameKeys(ids.offsets, ids.text), positions)
+        keys = _gather(NameKeys(ids.offsets, ids.text), positions, workspace)
         arrays |= {"ids/offsets": keys.offsets, "ids/text": keys.text}
         description: dict[str, Any] = {"type": "string", "hashed": True}
     else:
@@ -211,9 +212,9 @@ class NameIds(Ids):
         return [i for i in np.flatnonzero(found == EMPTY).tolist() if not keys.name(i).tobytes().isascii()]
 
 
-def _gather(names: NameKeys, chosen: Numbers) -> NameKeys:
+def _gather(names: NameKeys, chosen: Numbers, workspace: Workspace | None = None) -> NameKeys:
     offsets = offsets_of(np.diff(names.offsets)[chosen])
-    text = np.empty(offsets[-1], np.uint8)
+    text = (workspace or np).empty(int(offsets[-1]), np.uint8)
     for first, stop in slices(len(chosen), _IDS_PER_SLICE):
         lookup.gather_names(names, chosen[first:stop], text[offsets[first] :])
     return NameKeys(offsets, text)

@@ -6,7 +6,7 @@ stretch of every bucket, so threads need no atomics, and every list comes out in
 """
 
 from .graph import Adjacency
-from .machine import Record, Span, kernel, prefetch, step
+from .machine import Record, Span, copy_bytes, kernel, prefetch, step
 
 DROPPED = 0xFFFFFFFF  # as a vertex's new number
 BUCKET_BITS = 14
@@ -77,6 +77,12 @@ def drop_repeats(lists: Adjacency, last_seen_by: Span, degrees: Span, first: int
             kept += last_seen_by[v] != u + 1
             last_seen_by[v] = u + 1
         degrees[u] = kept
+
+
+@kernel
+def copy_lists(lists: Adjacency, copies: Adjacency, first: int, stop: int) -> None:
+    for v in range(first, stop):
+        copy_bytes(copies.of(v), lists.of(v)[: copies.degree(v)])
 
 
 @kernel

@@ -6,11 +6,14 @@ times its depth; the depth keeps the neighbours of the sampled roots from lookin
 After Delling, Goldberg, Pajor and Werneck, "Robust Distance Queries on Massive Networks", ESA 2014.
 """
 
+from math import sqrt
+
 from .graph import Adjacency
 from .machine import Record, Span, kernel, step
 
 NONE = 0  # node 0 is never used
 _COVERED = 0xFFFFFFFF
+_COVERAGE_UNIT = 16
 
 
 class Forest(Record):
@@ -115,3 +118,19 @@ def pick(forest: Forest, candidates: Span, threshold: int, scores: Span) -> None
                 if forest.size[node]:
                     _cut(forest, node)
                 node = forest.next_of_vertex[node]
+
+
+@kernel
+def add_coverage(forest: Forest, nodes: int, weights: Span, coverage: Span) -> None:
+    """Credit each vertex of a lone tree with the root of its descendants, and clear the tree.
+
+    A descendant weighs 1 / depth, since an error of one hop matters most on a short path.
+    """
+    for node in range(nodes - 1, NONE, -1):
+        weights[node] += 1 / forest.depth[node]
+        weights[forest.parent[node]] += weights[node]
+    for v in range(len(coverage)):
+        node = forest.first_of_vertex[v]
+        if node != NONE:
+            coverage[v] += int(_COVERAGE_UNIT * sqrt(weights[node]))
+            weights[node], forest.first_of_vertex[v] = 0, NONE

@@ -14,7 +14,8 @@ from .machine.vectors import any_set, least
 FAR_AWAY = 0x7FFFFFFF
 _LOOKAHEAD, _CLUSTER_LOOKAHEAD = 8, 24
 _OWNER_SHIFT = 6  # threads own runs of 64 vertices, so that they share no cache line
-_VISITS_PER_CALL = 1 << 20
+_WORK_PER_VISIT = 16  # work is counted in entries read
+_WORK_PER_CALL = 1 << 25
 
 
 class Arena(Record):
@@ -65,20 +66,22 @@ def _drop_known_by_clusters(clusters: PlainClusters, root: int, level: Span, hop
 
 
 @step
-def _drop_known_by_hubs(direction: Direction, from_root: Span, level: Span, hops: int) -> Span:
+def _drop_known_by_hubs(direction: Direction, from_root: Span, level: Span, hops: int) -> tuple[Span, int]:
+    """Also returns the length of the labels that were tried."""
     labels, bits = direction.labels, direction.distance_bits
-    kept = 0
+    kept = entries = 0
     for i in range(len(level)):
         coming = level[min(i + _LOOKAHEAD, len(level) - 1)]
         for offset in (0, 16, 32):
             prefetch(labels.entries, labels.starts[coming] + offset)
         level[kept] = v = level[i]
+        entries += labels.lengths[v]
         for entry in labels.label(v):
             if from_root[entry >> bits] + (entry & ((1 << bits) - 1)) <= hops:
                 break
         else:
             kept += 1
-    return level[:kept]
+    return level[:kept], entries
 
 
 @step
@@ -97,26 +100,27 @@ def _visit_neighbours(arcs: Adjacency, visitor: Span, root: int, level: Span, qu
 
 
 @kernel
-def search_from(direction: Direction, scratch: Scratch, first: int, stop: int) -> tuple[int, int, int]:
+def search_from(direction: Direction, scratch: Scratch, first: int, stop: int) -> tuple[int, int, int, int]:
     """Search from some roots while the scratch has room.
 
-    Returns the next root, the entries found and the longest distance among them.
+    Returns the next root, the entries found, the longest distance among them, and the work.
     """
     bits, from_root = direction.distance_bits, scratch.from_root
-    count = longest = visits = 0
+    count = longest = work = 0
     for root in range(first, stop):
-        if count + len(scratch.visitor) >= len(scratch.found) or visits > _VISITS_PER_CALL:
-            return root, count, longest
+        if count + len(scratch.visitor) >= len(scratch.found) or work > _WORK_PER_CALL:
+            return root, count, longest, work
         for entry in direction.root_labels.label(root):
             from_root[entry >> bits] = entry & ((1 << bits) - 1)
         scratch.found[count] = root
         level = scratch.found[count : count + 1]
         hops = 0
         while len(level):
-            visits += len(level)
+            work += _WORK_PER_VISIT * len(level)
             level = _drop_known_by_clusters(direction.clusters, root, level, hops)
             if hops > 1:  # no hub lies between neighbours
-                level = _drop_known_by_hubs(direction, from_root, level, hops)
+                level, entries = _drop_known_by_hubs(direction, from_root, level, hops)
+                work += entries
             for _ in range(len(level)):
                 scratch.entries[count] = root << bits | hops
                 count += 1
@@ -125,7 +129,7 @@ def search_from(direction: Direction, scratch: Scratch, first: int, stop: int) -
             hops += 1
         for entry in direction.root_labels.label(root):
             from_root[entry >> bits] = FAR_AWAY
-    return stop, count, longest
+    return stop, count, longest, work
 
 
 @kernel

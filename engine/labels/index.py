@@ -17,29 +17,39 @@ from ..runtime import memory
 from ..runtime.job import Job
 from ..runtime.limits import MAX_BUDGET
 from ..runtime.threads import Team
+from ..traversal.layout import Layout
 from ..traversal.tables import ClusterTables, Request, build_tables
 from ..traversal.traverser import with_narrowest
 from . import hub_order
 from .blocks import Encoding, store_blocks
-from .pruned_bfs import REMEDY, search_all
+from .pruned_bfs import REMEDY, UNLIMITED, Allowance, Budget, search_all
 from .reduction import reduce
 
-CLUSTERS = "labels/clusters"
+LABELS = "labels"
+CLUSTERS = f"{LABELS}/clusters"
 _ENTRY_SIZES = (4, 8)
+_STAR = Layout(width=64, diameter=2, clusters=1)
 
 
-def build_labels(graph: Graph, cluster_count: int, job: Job) -> dict[str, Any]:
+def build_labels(
+    graph: Graph, cluster_count: int, job: Job, allowance: Allowance = UNLIMITED
+) -> dict[str, Any]:
     """Write the labels to the job's sink, and return their description."""
     team, clock = Team(job.threads), [time.perf_counter()]
     with memory.exhaustion_explained("building the labels", REMEDY):
         reduction = reduce(graph, team)
         clock.append(time.perf_counter())
+        core_size = int(np.count_nonzero(reduction.in_core))
+        cluster_bytes = (1 + graph.directed) * core_size * min(cluster_count, core_size) * _STAR.cluster_bytes
+        Budget(job.workspace, allowance, cluster_bytes, core_size)  # refuses before the long work
         core, vertices, order = _ordered_core(graph, reduction.in_core, job)
         clock.append(time.perf_counter())
-        request = Request(width=64, diameter=2, budget=MAX_BUDGET, most=cluster_count)
+        request = Request(_STAR.width, _STAR.diameter, MAX_BUDGET, cluster_count)
         clusters = build_tables(CLUSTERS, core, -np.arange(len(vertices)), request, job)
         clock.append(time.perf_counter())
-        sides = with_narrowest(_ENTRY_SIZES, lambda entry_bytes: search_all(core, clusters, entry_bytes, job))
+        sides = with_narrowest(
+            _ENTRY_SIZES, lambda entry_bytes: search_all(core, clusters, entry_bytes, job, allowance)
+        )
         clock.append(time.perf_counter())
         anchors = inverse(vertices, len(graph.component))[reduction.anchors]
         arrays: dict[str, np.ndarray] = {

@@ -1,7 +1,10 @@
 """The pruned searches, in batches that grow with the work already done."""
 
 import dataclasses
+import math
+import threading
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,6 +16,7 @@ from ..runtime import memory
 from ..runtime.job import Job
 from ..runtime.threads import Reusable, Team, checkpoint, slices
 from ..runtime.units import human_size
+from ..runtime.workspace import Workspace
 from ..traversal.tables import ClusterTables
 from ..traversal.traverser import TooFar
 from .arena import Found, GrowingLabels
@@ -23,7 +27,23 @@ _TASKS_PER_THREAD = 6
 _PEAK_OVER_SIZE = 3  # while labels move to a larger arena
 
 
-def search_all(core: Graph, clusters: ClusterTables, entry_bytes: int, job: Job) -> list[GrowingLabels]:
+class Allowance(NamedTuple):
+    """What labels may take before they are given up: bytes, and work in entries read."""
+
+    size: float
+    work: float
+
+
+UNLIMITED = Allowance(math.inf, math.inf)
+
+
+class TooCostly(Exception):
+    """The labels have passed their allowance."""
+
+
+def search_all(
+    core: Graph, clusters: ClusterTables, entry_bytes: int, job: Job, allowance: Allowance
+) -> list[GrowingLabels]:
     """The out-labels and then, in a directed graph, the in-labels."""
     count, team = len(core.component), Team(job.threads)
     sides = [GrowingLabels(count, entry_bytes) for _ in range(1 + core.directed)]
@@ -31,7 +51,7 @@ def search_all(core: Graph, clusters: ClusterTables, entry_bytes: int, job: Job)
     along = clusters.for_labels()
     against = dataclasses.replace(clusters, to=clusters.back, back=clusters.to).for_labels()
     scratches = [Reusable(lambda: _scratch(count, dtype)) for _ in sides]
-    budget = _Budget(job.workspace.stated, clusters.table_bytes(), count)
+    budget = Budget(job.workspace, allowance, clusters.table_bytes(), count)
 
     def search(task: tuple[int, int, int]) -> list[Found]:
         side, first, stop = task
@@ -41,10 +61,10 @@ def search_all(core: Graph, clusters: ClusterTables, entry_bytes: int, job: Job)
         with scratches[side].borrowed() as scratch:
             while first < stop:
                 checkpoint()
-                first, entries, longest = pruned_bfs.search_from(direction, scratch, first, stop)
+                first, entries, longest, work = pruned_bfs.search_from(direction, scratch, first, stop)
                 if 2 * longest >> bits:
                     raise TooFar
-                budget.spend(entries * entry_bytes, first)
+                budget.spend(entries * entry_bytes, work, first)
                 found.append(Found(scratch.found[:entries].copy(), scratch.entries[:entries].copy(), longest))
         return found
 
@@ -80,14 +100,22 @@ def _scratch(count: int, dtype: np.dtype) -> pruned_bfs.Scratch:
     )
 
 
-class _Budget:
-    def __init__(self, cap: int | None, table_bytes: int, roots: int) -> None:
-        self._cap = memory.available() + table_bytes if cap is None else cap
-        self._table_bytes, self._roots, self._label_bytes = table_bytes, roots, 0
-        self.spend(0, 0)
+class Budget:
+    """Both totals are the same with any number of threads, so giving up is repeatable."""
 
-    def spend(self, size: int, roots_done: int) -> None:
-        self._label_bytes += size
+    def __init__(self, workspace: Workspace, allowance: Allowance, table_bytes: int, roots: int) -> None:
+        self._cap = workspace.bound if workspace.stated else memory.available() + table_bytes
+        self._allowance, self._table_bytes, self._roots = allowance, table_bytes, roots
+        self._label_bytes = self._work = 0
+        self._lock = threading.Lock()
+        self.spend(0, 0, 0)
+
+    def spend(self, size: int, work: int, roots_done: int) -> None:
+        with self._lock:
+            self._label_bytes += size
+            self._work += work
+        if self._table_bytes + self._label_bytes > self._allowance.size or self._work > self._allowance.work:
+            raise TooCostly("they outgrew the time and space that they are worth")
         if self._table_bytes + _PEAK_OVER_SIZE * self._label_bytes > self._cap:
             raise LimitError(
                 f"the labels will not fit in {human_size(self._cap)} of memory: after {roots_done:,} of "

@@ -18,12 +18,12 @@ from ..labels.index import load_labels
 from ..runtime.threads import Reusable, Team
 from ..traversal.tables import ClusterTables
 from .cluster_bfs import ClusterSearches
+from .info import LANDMARKS
 from .pairs import PairQueries
 from .paths import PathGrapher
 from .searchers import SearchSpace, first_leaf, plain_rules
 
 T = TypeVar("T")
-LANDMARKS = "landmarks"
 
 
 class Contents:

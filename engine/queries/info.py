@@ -1,15 +1,27 @@
-"""What a database says about itself: its `info()`."""
+"""What a database says about itself: its `info()`. This needs no kernel, so `cbfs info` starts at once."""
 
 import copy
+import math
+import os
+from pathlib import Path
 from typing import Any
 
+import numpy as np
+
+from cbfs.storage import reader
 from cbfs.storage.header import FORMAT_VERSION
+from cbfs.storage.reader import Stored
 
-from .contents import LANDMARKS, Contents
+LANDMARKS = "landmarks"
 
 
-def info(contents: Contents) -> dict[str, Any]:
-    stored = contents.stored
+def info_of_file(path: str | os.PathLike[str], verify: bool | None = None) -> dict[str, Any] | None:
+    """None if changes are pending: only an open database knows what they lead to."""
+    stored = reader.read(Path(path), verify)
+    return None if stored.changes else info(stored)
+
+
+def info(stored: Stored) -> dict[str, Any]:
     description = stored.description
     label_bytes = 0 if stored.label_bytes is None else len(stored.label_bytes)
     return {
@@ -17,41 +29,45 @@ def info(contents: Contents) -> dict[str, Any]:
         "format_version": FORMAT_VERSION,
         "build_id": stored.build_id,
         **description["graph"],
+        "changes": description.get("changes", 0),
         "id_type": description["ids"]["type"],
-        "bytes": (stored.header.size if stored.header else _bytes_under(contents, "")) + label_bytes,
+        "bytes": (stored.header.size if stored.header else _bytes_under(stored, "")) + label_bytes,
         "source": copy.deepcopy(description["source"]),
-        "landmarks": _landmarks(contents) if contents.tables.layout.clusters else None,
-        "labels": _labels(contents, label_bytes) if contents.labels else None,
+        "landmarks": description["landmarks"] and _landmarks(stored),
+        "labels": None if stored.label_bytes is None else _labels(stored, label_bytes),
+        "choices": list(description.get("choices", {}).values()),
     }
 
 
-def _landmarks(contents: Contents) -> dict[str, Any]:
-    layout, tables = contents.tables.layout, 2 if contents.graph.directed else 1
+def _landmarks(stored: Stored) -> dict[str, Any]:
+    layout, members = stored.description["landmarks"], stored.arrays[f"{LANDMARKS}/members"]
+    tables = [
+        array for name, array in stored.arrays.items() if name.startswith(LANDMARKS) and array is not members
+    ]
     return {
-        "count": len(contents.tables.numbers()),
-        "clusters": layout.clusters,
-        "width": layout.width,
-        "diameter": layout.diameter,
-        "budget": contents.stored.description["budget"],
-        "bytes_per_vertex": tables * layout.row_bytes,
-        "delta_type": f"uint{8 * layout.delta_bytes}",
-        "bytes": _bytes_under(contents, LANDMARKS),
+        "count": int(np.count_nonzero(members != np.iinfo(members.dtype).max)),
+        **{name: layout[name] for name in ("clusters", "width", "diameter")},
+        "selection": stored.description.get("selection", "degree"),
+        "budget": stored.description["budget"],
+        "bytes_per_vertex": sum(math.prod(table.shape[1:]) * table.itemsize for table in tables),
+        "delta_type": f"uint{8 * layout['delta_bytes']}",
+        "bytes": _bytes_under(stored, LANDMARKS),
     }
 
 
-def _labels(contents: Contents, label_bytes: int) -> dict[str, Any]:
-    labels = contents.stored.description["labels"]
+def _labels(stored: Stored, label_bytes: int) -> dict[str, Any]:
+    labels = stored.description["labels"]
     return {
-        "mean_entries": labels["entries"] / len(contents.graph.component),
+        "mean_entries": labels["entries"] / stored.description["graph"]["vertices"],
         "max_entries": labels["max_entries"],
         "entries": labels["entries"],
-        "core_vertices": len(contents.stored.arrays["labels/core"]),
+        "core_vertices": len(stored.arrays["labels/core"]),
         "clusters": labels["clusters"]["clusters"] if labels["clusters"] else 0,
         "order": labels["order"],
-        "bytes": label_bytes + _bytes_under(contents, "labels/"),
+        "bytes": label_bytes + _bytes_under(stored, "labels/"),
         "seconds": dict(labels["seconds"]),
     }
 
 
-def _bytes_under(contents: Contents, prefix: str) -> int:
-    return sum(array.nbytes for name, array in contents.stored.arrays.items() if name.startswith(prefix))
+def _bytes_under(stored: Stored, prefix: str) -> int:
+    return sum(array.nbytes for name, array in stored.arrays.items() if name.startswith(prefix))

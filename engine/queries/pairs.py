@@ -77,8 +77,8 @@ class PairQueries(Reusable[Any]):
         return out
 
     def work(self, us: Numbers, vs: Numbers) -> int:
-        """What it takes to answer some pairs, in arcs followed. Unlike time, it is the same in every run."""
-        return self._fill(us, vs, UNCAPPED, UNREACHABLE, np.empty(len(us), np.float32))
+        """The arcs that searches between some pairs follow. A cap, however large, keeps them from pruning."""
+        return self._fill(us, vs, UNCAPPED - 1, UNREACHABLE, np.empty(len(us), np.float32))
 
     def path(self, u: int, v: int, too_far: int = UNREACHABLE) -> Numbers:
         """The vertices of a shortest path; none if there is no path."""

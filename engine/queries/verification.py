@@ -39,10 +39,10 @@ def _check_files(stored: reader.Stored) -> Iterator[str]:
     if stored.path and stored.header:
         reader.check_everything(stored)
         yield f"{len(stored.arrays)} arrays match their checksums"
-        if stored.header.labels:
-            if stored.label_bytes is None:
-                raise DatabaseError(f"{reader.absent_labels(stored.path)}; {reader.LABEL_REMEDY}")
+        if stored.label_bytes is not None:
             yield "the labels match their checksum"
+        elif stored.header.labels and not reader.has_automatic_labels(stored):
+            raise DatabaseError(f"{reader.absent_labels(stored.path)}; {reader.LABEL_REMEDY}")
 
 
 def _graph_faults(graph: Graph) -> Iterator[str]:

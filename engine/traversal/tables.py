@@ -31,6 +31,8 @@ class Request:
     diameter: int
     budget: int
     most: int
+    selection: str = "degree"
+    delta_bytes: int = 1  # the narrowest Δ that is worth trying
 
 
 @dataclass(frozen=True)
@@ -101,16 +103,13 @@ def build_tables(
 ) -> ClusterTables:
     """Choose clusters and write their tables to the job's sink, with the narrowest Δ that fits."""
     team = Team(job.threads)
-    reserved: list[str] = []
 
     def reserve(side: str, part: str, shape: tuple[int, ...], dtype: np.dtype) -> NDArray[Any]:
-        reserved.append(f"{name}/{side}/{part}")
-        return job.sink.reserve(reserved[-1], shape, dtype)
+        return job.sink.reserve(f"{name}/{side}/{part}", shape, dtype)
 
     def attempt(delta_bytes: int) -> ClusterTables:
-        while reserved:  # by an attempt whose Δ was too narrow
-            job.sink.discard(reserved.pop())
-        layout, members = _plan(graph, importance, request, delta_bytes, team)
+        job.sink.discard(f"{name}/")  # of an attempt whose Δ was too narrow
+        layout, members = _plan(graph, importance, request, delta_bytes, job)
         if not layout.clusters:
             return NO_TABLES
         sides = ["to", "from"] if graph.directed else ["to"]
@@ -128,18 +127,20 @@ def build_tables(
         job.sink.put(f"{name}/members", members)
         return ClusterTables(layout, members, tables[0], tables[-1], farthest)
 
-    return with_narrowest(DELTA_SIZES, attempt)
+    return with_narrowest(DELTA_SIZES[DELTA_SIZES.index(request.delta_bytes) :], attempt)
 
 
 def _plan(
-    graph: Graph, importance: NDArray[Any], request: Request, delta_bytes: int, team: Team
+    graph: Graph, importance: NDArray[Any], request: Request, delta_bytes: int, job: Job
 ) -> tuple[Layout, Numbers]:
     budget = request.budget // (2 if graph.directed else 1)
     layout = Layout(request.width, request.diameter if request.width > 1 else 0, 0, delta_bytes)
     layout = dataclasses.replace(layout, clusters=min(request.most, budget // layout.cluster_bytes))
-    members = choose_clusters(graph, layout, importance, team)
+    members = choose_clusters(graph, layout, importance, request.selection, job)
     nearly_empty = np.count_nonzero(members != NO_SOURCE) < _NEARLY_EMPTY * len(members)
     if graph.directed and layout.width > 1 and nearly_empty and len(members) == layout.clusters:
         plain_budget = min(request.budget, 2 * layout.clusters * layout.cluster_bytes)
-        return _plan(graph, importance, Request(1, 0, plain_budget, plain_budget), delta_bytes, team)
+        return _plan(
+            graph, importance, Request(1, 0, plain_budget, plain_budget, request.selection), delta_bytes, job
+        )
     return dataclasses.replace(layout, clusters=len(members)), members
