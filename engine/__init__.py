@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from .creation import build, reindex
     from .database import Database, open
     from .queries.cluster_bfs import ClusterDistances
+    from .warmup import warm_up
 
 __version__ = "1.0.0"
 __all__ = [
@@ -33,6 +34,7 @@ __all__ = [
     "build",
     "open",
     "reindex",
+    "warm_up",
 ]
 
 # Loaded on first use, so that `cbfs --help` and `import networkx` do not wait for numba.
@@ -42,6 +44,7 @@ _HOMES = {
     "build": "creation",
     "open": "database",
     "reindex": "creation",
+    "warm_up": "warmup",
 }
 
 

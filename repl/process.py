@@ -9,19 +9,24 @@ from contextlib import contextmanager
 
 from cbfs.storage.errors import with_flags
 
-COMPILE_NOTICE = "Compiling kernels for this machine; this happens once."
+COMPILE_NOTICE = "Compiling for this machine, and keeping the result. `cbfs warm-up` compiles all in advance."
 
 
 class CompileNotice(logging.Handler):
-    """Explains the wait at the first kernel that is compiled."""
+    """Explains the wait for the compiler, once. While `is_muted`, nobody is waiting."""
 
     def __init__(self, say: Callable[[str], None]) -> None:
         super().__init__()
-        self._say, self.is_due = say, True
+        self._say, self.is_muted = say, False
+        self._has_compiled = self._is_said = False
 
     def emit(self, record: logging.LogRecord) -> None:
-        if self.is_due:
-            self.is_due = False
+        self._has_compiled = True
+        self.show_if_due()
+
+    def show_if_due(self) -> None:
+        if self._has_compiled and not self.is_muted and not self._is_said:
+            self._is_said = True
             self._say(COMPILE_NOTICE)
 
 

@@ -1,28 +1,38 @@
 """The prompt loop. Only `quit` and Ctrl-D end it."""
 
+import os
+
 import cbfs
 from cbfs.export import summary
 
+from .background import Background
 from .editor import editor
 from .executor import EXPECTED, cause_of, execute
 from .process import CompileNotice
 from .results import Result
-from .shell import Shell
+from .shell import Quit, Shell
 
 
 def run_prompt(shell: Shell, notice: CompileNotice) -> None:
     _ = 0 in shell.db  # if the look-up must be compiled, then not while the user types
     _greet(shell)
-    session = editor(shell)
+    session, background = editor(shell), Background()
     while True:
         try:
-            text = session.prompt()
-            notice.is_due = True  # each command that waits says why
+            notice.is_muted = True
+            with background.compiling_for(shell.db):
+                text = session.prompt()
+            notice.is_muted = False
+            if background.is_busy:  # the command may have to wait for it
+                notice.show_if_due()
             _answer(shell, text)
         except KeyboardInterrupt:
             continue
-        except EOFError:
-            return
+        except (EOFError, Quit):
+            break
+    if background.is_busy:
+        shell.close()
+        os._exit(0)  # or Python would wait for the compiler
 
 
 def _greet(shell: Shell) -> None:

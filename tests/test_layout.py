@@ -89,4 +89,4 @@ def test_every_folder_has_a_floor_and_only_the_door_is_outside_one():
     engine = ROOT / "engine"
     assert {path.parent.name for path in engine.glob("*/__init__.py")} <= set(HEIGHTS)
     door = {path.stem for path in engine.glob("*.py")}
-    assert door == {"__init__", "creation", "dask", "database", "escaping"}
+    assert door == {"__init__", "creation", "dask", "database", "escaping", "warmup"}

@@ -16,6 +16,7 @@ from . import options
 from .extras import connected
 from .help import command
 from .messages import say
+from .warmup import queries_compiled_meanwhile
 
 
 @command(
@@ -43,6 +44,7 @@ def ingest(paths: tuple[str, ...], force: bool, **settings: Any) -> None:
     started = time.perf_counter()
     with (
         warnings.catch_warnings(action="ignore", category=cbfs.InputWarning),  # the notes follow the summary
+        queries_compiled_meanwhile(settings["threads"]),
         cbfs.build(source, database, overwrite=force, **_build_options(settings)) as db,
     ):
         info = db.info()

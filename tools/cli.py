@@ -24,10 +24,19 @@ from .messages import say
 from .query import nearest, query
 from .shell import shell
 from .stats import stats
+from .warmup import warm_up
 
 DONE, FAILED, INTERRUPTED, TERMINATED = 0, 1, 130, 143
 _ALIASES = {"build": "ingest", "repl": "shell"}
 _OBJECTS_PER_COLLECTION = 20_000  # at Python's own pace, collecting is a tenth of the start-up
+
+
+class _WithoutPandas:
+    """Arrow would spend a fifth of a second importing pandas, to check that a value is not from there."""
+
+    def find_spec(self, name: str, *_: Any, **__: Any) -> None:
+        if name == "pandas":
+            raise ModuleNotFoundError(name=name)
 
 
 class _Commands(Command, click.Group):
@@ -35,6 +44,8 @@ class _Commands(Command, click.Group):
         """Run as the whole of a process."""
         replace_closed_streams()
         gc.set_threshold(_OBJECTS_PER_COLLECTION)
+        if sys.argv[1:2] in (["query"], ["nearest"]):
+            sys.meta_path.insert(0, _WithoutPandas())
         try:
             return self.main(*arguments, **settings)
         except SystemExit as ending:
@@ -101,7 +112,21 @@ def help_(ctx: click.Context, name: str | None) -> None:
 @click.group(
     "cbfs",
     cls=_Commands,
-    commands=[ingest, shell, query, nearest, stats, info, index, verify, export, generate, bench, help_],
+    commands=[
+        ingest,
+        shell,
+        query,
+        nearest,
+        stats,
+        info,
+        index,
+        verify,
+        export,
+        warm_up,
+        generate,
+        bench,
+        help_,
+    ],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
     epilog=examples(
         "cbfs ingest edges.csv graph.h5",

@@ -12,6 +12,7 @@ import pytest
 from click.testing import CliRunner
 
 import cbfs
+from cbfs.kernels.machine import cache
 from cbfs.tools.cli import main
 
 CBFS = [sys.executable, "-c", "from cbfs.tools.cli import main; main(prog_name='cbfs')"]
@@ -31,7 +32,7 @@ def test_version(run):
 
 @pytest.mark.parametrize("name", OWN_COMMANDS)
 def test_command_has_help_examples_and_a_manual(run, name):
-    assert re.search(rf"Examples:\n.*cbfs {name} ", run(f"{name} --help").stdout)
+    assert re.search(rf"Examples:\n.*cbfs {name}\b", run(f"{name} --help").stdout)
     assert f"## cbfs {name}\n" in MANUAL
     for option in main.commands[name].params:
         if isinstance(option, click.Option):
@@ -42,8 +43,8 @@ def test_command_has_help_examples_and_a_manual(run, name):
 @pytest.mark.parametrize("name", OWN_COMMANDS)
 def test_help_examples_parse(name):
     command = main.commands[name]
-    examples = re.findall(rf"cbfs {name} ([^|\n]*)", command.epilog)
-    assert examples
+    examples = re.findall(rf"cbfs {name} ([^|&\n]+)", command.epilog)
+    assert examples or not command.params
     for example in examples:
         assert any(command.make_context(name, example.split()).params.values())
 
@@ -193,3 +194,14 @@ def test_query_never_replaces_its_redirected_input(chain):
         )
     assert ran.returncode == 1
     assert Path("pairs.txt").read_text() == "1 4\n"
+
+
+def test_warm_up_names_the_cache_or_refuses_one_that_it_cannot_write(run, refused, monkeypatch):
+    calls = []
+    monkeypatch.setattr(cbfs, "warm_up", lambda progress: calls.append(progress))
+    monkeypatch.setattr(cache, "_folder", lambda: Path("kernels", "key"))
+    Path("kernels").touch()
+    assert "set CBFS_CACHE_DIR" in refused("warm-up")
+    Path("kernels").unlink()
+    assert "The kernels are in kernels;" in run("warm-up").stderr
+    assert calls == [False]

@@ -72,9 +72,7 @@ def save(path: Path, compiled: Any) -> None:
     staged = path.with_name(f"{path.name}.{uuid.uuid4().hex}")
     try:
         payload = internals.to_bytes(compiled)
-        for folder in (path.parent.parent, path.parent):
-            folder.mkdir(0o700, parents=True, exist_ok=True)
-        _prune(path.parent.parent)
+        _prune(made_folder().parent)
         staged.touch(0o600, exist_ok=False)
         staged.write_bytes(_digest(path, payload) + payload)
         staged.replace(path)
@@ -82,6 +80,13 @@ def save(path: Path, compiled: Any) -> None:
         _log.debug("%s was not saved: %s", path, error)
         with contextlib.suppress(OSError):
             staged.unlink()
+
+
+def made_folder() -> Path:
+    """Where this machine's kernels are kept. It and its parent are private if they are new."""
+    for folder in (_folder().parent, _folder()):
+        folder.mkdir(0o700, parents=True, exist_ok=True)
+    return _folder()
 
 
 def _digest(path: Path, payload: bytes) -> bytes:
