@@ -34,19 +34,31 @@ def failures_of(text, name, names=None):
     return "".join(report)
 
 
-@each_page
-def test_the_examples_of_a_page_run(page):
-    """Blocks marked `shell` need an installation, a cluster or the reader's own files."""
+def output_of(script):
     path = os.pathsep.join([sysconfig.get_path("scripts"), os.environ["PATH"]])
-    script = "".join(blocks(page, "sh"))
     done = subprocess.run(
         ["bash", "-euo", "pipefail", "-c", script],
         env={**os.environ, "PATH": path},
         stdin=subprocess.DEVNULL,
-        capture_output=True,
-        text=True,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        encoding="utf-8",
     )
-    assert done.returncode == 0, done.stderr
+    assert done.returncode == 0, done.stdout
+    return re.sub(r"(?m)^Compiling.*\n", "", done.stdout)
+
+
+@each_page
+def test_the_examples_of_a_page_run(page, tmp_path, monkeypatch):
+    """Blocks marked `shell` need an installation, a cluster or the reader's own files."""
+    monkeypatch.syspath_prepend(tmp_path)
+    for source in blocks(page, "python"):
+        if named := re.match(r"# (\w+\.py)\n", source):
+            Path(named[1]).write_text(source)
+    output_of("".join(blocks(page, "sh")))
+    for line, shown in re.findall(r"(?m)^\$ (.*)\n((?:(?!\$ ).*\n)*)", "".join(blocks(page, "console"))):
+        found = output_of(line)
+        assert doctest.OutputChecker().check_output(shown, found, doctest.ELLIPSIS), found
     assert failures_of("\n".join(blocks(page, "pycon")), page.name) == ""
 
 
@@ -71,7 +83,7 @@ def test_a_public_name_is_documented_with_an_example_that_runs(name):
     if callable(member) or isinstance(member, property):
         assert ">>>" in inspect.getdoc(member)
         module = inspect.getmodule(member) or cbfs
-        assert failures_of(inspect.getdoc(member), name, dict(vars(module))) == ""
+        assert failures_of(inspect.getdoc(member), name, vars(module) | {"open": open}) == ""
 
 
 def test_a_wrong_example_is_noticed():
