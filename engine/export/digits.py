@@ -1,70 +1,26 @@
-"""Rows of whole numbers as text, several times faster than a general CSV writer.
-
-Every row is first laid out as the same number of four-byte words: groups of digits from a table, and the
-text between the numbers. Unused bytes are NUL, and one pass over the result deletes them.
-"""
+"""Rows of whole numbers as text, several times faster than a general CSV writer."""
 
 from collections.abc import Iterator
-from functools import cache
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-_WORD = 4
-_ROWS_IN_CACHE = 1 << 13
+from ..kernels.text_digits import SLACK, RowFormat, spell_rows
 
-Words = NDArray[np.uint32]
-
-
-def numeric_rows(columns: list[NDArray[Any]], around: list[str], infinite: str) -> Iterator[bytes]:
-    """`around` is the ASCII text before, between and after the cells of a row."""
-    for first in range(0, len(columns[0]), _ROWS_IN_CACHE):
-        cells = [column[first : first + _ROWS_IN_CACHE] for column in columns]
-        words: list[Any] = list(_words(around[0]))
-        for values, after in zip(cells, around[1:], strict=True):
-            words += [*_spell(values, after[0], infinite), *_words(after[1:])]
-        layout = np.empty((len(cells[0]), len(words)), np.uint32)
-        for place, word in enumerate(words):
-            layout[:, place] = word
-        yield layout.tobytes().translate(None, b"\0")
+_ROWS_PER_PIECE = 1 << 14
+_LONGEST_NUMBER = len(str(-(2**63)))
 
 
-def _spell(values: NDArray[Any], mark: str, infinite: str) -> list[Words]:
-    """The words of each value and of the `mark` that follows it."""
-    if values.dtype.kind != "f":
-        return _spell_integers(values, mark)
-    endless, name = np.isinf(values), _words(infinite + mark)
-    words = _spell_integers(np.where(endless, 0, values).astype(np.int64), mark)
-    if endless.any():
-        words = [np.zeros(len(values), np.uint32) for _ in name[1:]] + words
-        for word, part in zip(words[-len(name) :], name, strict=True):
-            word[endless] = part
-    return words
-
-
-def _spell_integers(values: NDArray[np.int64], mark: str) -> list[Words]:
-    signed = values.min() < 0
-    rest = (np.abs(values) if signed else values).view(np.uint64)  # the least int64 has no positive twin
-    words, groups = [], _digit_groups(mark)
-    while rest.max() >= (base := len(groups) // 2):
-        higher = rest // base
-        words.append(groups.take(np.minimum(rest, rest - higher * base + base).view(np.int64)))
-        rest, groups = higher, _digit_groups("")
-    words.append(groups.take(rest.view(np.int64)))
-    if signed:
-        words.append(_words("-") * (values < 0))
-    return words[::-1]
-
-
-@cache
-def _digit_groups(mark: str) -> Words:
-    """Each group as it starts a number, and then with leading zeros. The last group carries the mark."""
-    digits = _WORD - len(mark)
-    groups = [f"{group}{mark}" for group in range(10**digits)]
-    starting = [groups[0] if mark else "", *groups[1:]]
-    return _words("".join([g.rjust(_WORD, "\0") for g in starting] + [g.zfill(_WORD) for g in groups]))
-
-
-def _words(text: str) -> Words:
-    return np.frombuffer(text.encode() + b"\0" * (-len(text) % _WORD), np.uint32)
+def numeric_rows(columns: list[NDArray[Any]], around: list[str], infinite: str) -> Iterator[Any]:
+    """Buffers of text. `around` stands before, between and after the cells of a row; floats are distances."""
+    pieces = [piece.encode() for piece in (*around, infinite)]
+    text = np.frombuffer(b"".join(pieces) + bytes(SLACK), np.uint8)
+    are_distances = np.array([column.dtype.kind == "f" for column in columns], np.uint8)
+    form = RowFormat(text, np.cumsum([0, *map(len, pieces)]), are_distances)
+    for first in range(0, len(columns[0]), _ROWS_PER_PIECE):
+        parts = [column[first : first + _ROWS_PER_PIECE] for column in columns]
+        parts = [np.where(np.isinf(part), -1, part) if part.dtype.kind == "f" else part for part in parts]
+        values, rows = np.concatenate(parts, dtype=np.int64, casting="unsafe"), len(parts[0])
+        out = np.empty(rows * len(text) + len(values) * _LONGEST_NUMBER, np.uint8)
+        yield out[: spell_rows(values, rows, form, out)].data

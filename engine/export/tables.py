@@ -16,7 +16,6 @@ import numpy as np
 import pyarrow as pa
 
 from ..runtime.escapes import FORMULA
-from .digits import numeric_rows
 from .formats import NEEDS_QUOTES, Csv, json_text
 
 _ROWS_PER_BATCH = 1 << 17
@@ -102,6 +101,8 @@ def _nullable(column: Any) -> pa.Array:
 
 def _rows(batch: Batch, format: TextFormat) -> Iterable[bytes]:
     if all(isinstance(column, np.ndarray) and not np.isnan(column.max(initial=0)) for column in batch):
+        from .digits import numeric_rows  # it loads numba
+
         return numeric_rows(batch, format.around, format.infinite)
     import pyarrow.compute as pc
 

@@ -15,3 +15,10 @@ def test_integers_are_spelled_as_python_spells_them():
 def test_infinity_has_its_own_word():
     distances = np.array([0, np.inf, 70_000, 10_000], np.float32)
     assert b"".join(numeric_rows([distances], ["", ","], "null")) == b"0,null,70000,10000,"
+
+
+def test_groups_of_digits_are_exact_where_they_roll_over():
+    values = (np.arange(0, 10**8 + 1, 10**4)[:, None] + [-1, 0]).ravel()
+    values = np.concatenate([values, np.arange(10**4), values * 10**8, -values])
+    text = b"".join(numeric_rows([values, values[::-1]], ["", "é", "\n"], "inf")).decode()
+    assert text == "".join(f"{a}é{b}\n" for a, b in zip(values, values[::-1], strict=True))
