@@ -31,7 +31,7 @@ def read_graph(
 ) -> "EdgeList":
     """Read a file, a folder of parts, "-", a list of those, or an object in memory as one graph.
 
-    `progress` hears of the bytes read so far, and of their total if it is known.
+    `progress` hears how far the reading and numbering have come, and of the total if it is known.
     The edges lie in arrays of `workspace`. Each note of a reader is also an `InputWarning`.
     """
     checked = Options.checked(options)

@@ -19,6 +19,7 @@ from .options import Options
 from .sources import Progress, source_batches
 from .strings import Ids, Strings
 
+_SHARE_OF_READING = 0.8  # in the progress; numbering the ids is the rest
 _REMEMBERED_IDS = 2**18  # of the edges, by which the id column of a table of vertices is found
 
 
@@ -29,8 +30,20 @@ def graph_of(
         options, workspace, directed=is_directed_graph(source) if directed is None else bool(directed)
     )
     seen: set[str] = set()
+    whole = 0
+
+    def reading(done: int, total: int | None) -> None:
+        nonlocal whole
+        whole = total or done
+        if progress:
+            progress(int(done * _SHARE_OF_READING) if total else done, total)
+
+    def numbering(share: float) -> None:
+        if progress:
+            progress(round(whole * (1 - (1 - share) * (1 - _SHARE_OF_READING))), whole)
+
     with exhaustion_explained("reading the graph", "free some, or use a larger machine"):
-        for batch in source_batches(source, context, progress):
+        for batch in source_batches(source, context, reading):
             _check_name_column(context)
             context.edges.add(batch)
             if options.nodes is not None and len(seen) < _REMEMBERED_IDS:
@@ -38,7 +51,7 @@ def graph_of(
         _check_name_column(context)
         if options.nodes is not None:
             _add_nodes(context, seen.__contains__ if seen else None)
-        edges = context.edges.finish()
+        edges = context.edges.finish(numbering)
     edges.report = context.report
     context.warn()
     return edges

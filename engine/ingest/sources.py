@@ -16,7 +16,12 @@ Progress = Callable[[int, int | None], None]
 
 def source_batches(source: Any, context: Context, progress: Progress | None = None) -> Iterator[Batch]:
     if not (files := files_of(source)):
-        yield from object_batches(source, context)
+        done, total = 0, _edge_count(source)
+        for batch in object_batches(source, context):
+            yield batch
+            done += len(batch.sources)
+            if progress:
+                progress(min(done, total or done), total)
         return
     from .formats.detection import file_batches  # objects need none of the readers of files
 
@@ -42,6 +47,13 @@ def source_batches(source: Any, context: Context, progress: Progress | None = No
             advance(max(before + file.stat().st_size - done, 0))
     if context.for_graph and context.edges.is_empty and context.options.nodes is None:
         raise InputError(f"{', '.join(names[:5])} holds no edges; it should hold two ids on each line")
+
+
+def _edge_count(source: Any) -> int | None:
+    """Of an array, a frame or a sparse matrix. A lazy frame would have to be computed to tell."""
+    shape = getattr(source, "shape", None)
+    is_known = isinstance(shape, tuple) and all(isinstance(length, int) for length in shape)
+    return int(source.nnz if "scipy" in type(source).__module__ else max(shape or [0])) if is_known else None
 
 
 def _total_size(files: list[Path | None]) -> int | None:

@@ -92,7 +92,8 @@ class Collector:
         if names is not None and len(names):
             self._names.append((slice(first, self._filled[_LONE]), names.to_arrow()))
 
-    def finish(self) -> EdgeList:
+    def finish(self, progress: Callable[[float], None]) -> EdgeList:
+        """Number the ids. `progress` hears of the share that is done."""
         workspace = self._workspace
         self._keys = [workspace.resized(*side) for side in zip(self._keys, self._filled, strict=True)]
         groups = [
@@ -102,7 +103,9 @@ class Collector:
         workspace.set_aside(sum(len(ids) for ids, _ in groups), memory_for_names(groups, new_names))
         for side in _SOURCES, _TARGETS:
             self._keys[side] = workspace.refitted(self._keys[side])
+        progress(0.2)
         ids, positions = order_ids(groups, self._note)
+        progress(0.8)
         check_vertex_limit(len(ids))
         if _spaces_overlap(groups, positions, len(ids)):
             ids, positions = order_ids(self._with_spaces_apart(groups), self._note)
@@ -114,6 +117,7 @@ class Collector:
             ids, moves = renamed(ids, named, new_names, self._note)
             for pool in self._pools.values():
                 self._translate(pool, moves)
+        progress(1)
         edges = EdgeList(ids, self._keys[_SOURCES], self._keys[_TARGETS], self.directed)
         self._keys, self._names = [], []  # the caller alone decides how long the edges live
         return edges

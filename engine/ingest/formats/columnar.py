@@ -25,7 +25,16 @@ _BUFFER_BYTES = 2**20  # without a buffer, a column of a whole row group is read
 def npy_batches(stream: Stream, context: Context) -> Iterator[Batch]:
     with damage_explained(stream.name, "NumPy"):
         array = np.lib.format.open_memmap(stream.as_file(), mode="r")  # checks the size; never unpickles
-        yield from chunk_batches(stream.name, [array_chunk(array, stream.name, context)], context)
+        chunk = array_chunk(array, stream.name, context)
+        yield from _reported(chunk_batches(stream.name, [chunk], context), chunk.length, stream)
+
+
+def _reported(batches: Iterator[Batch], rows: int, stream: Stream) -> Iterator[Batch]:
+    """A library reads these files itself, so their rows stand for the bytes that the progress counts."""
+    size = stream.as_file().stat().st_size
+    for batch in batches:
+        yield batch
+        stream.on_read(size * len(batch.lines) // max(rows, 1))
 
 
 def parquet_batches(stream: Stream, context: Context) -> Iterator[Batch]:
@@ -62,7 +71,7 @@ def parquet_batches(stream: Stream, context: Context) -> Iterator[Batch]:
             return sample_of(list(islice(chunks(places, SLICE_ROWS // 4), 1)), places)
 
         excerpt = Excerpt(stream.name, arrow_chunk(names, {}, 0, index).names, len(names), sample, index)
-        yield from table_batches(Table(excerpt, chunks), context)
+        yield from _reported(table_batches(Table(excerpt, chunks), context), file.metadata.num_rows, stream)
 
 
 def arrow_batches(stream: Stream, context: Context) -> Iterator[Batch]:
@@ -72,6 +81,7 @@ def arrow_batches(stream: Stream, context: Context) -> Iterator[Batch]:
         for batch in batches:
             batch.validate(full=True)  # kernels trust the offsets
             yield batch
+            stream.on_read(batch.nbytes)
 
     with damage_explained(stream.name, "Arrow"), pa.memory_map(str(stream.as_file())) as file:
         if stream.head.startswith(b"ARROW1"):

@@ -4,6 +4,7 @@ import re
 import shutil
 import tracemalloc
 
+import dask.dataframe as dd
 import numpy as np
 import pandas as pd
 import pytest
@@ -62,6 +63,34 @@ def test_too_small_a_bound_is_refused_with_one_that_does(tmp_path, source):
 def test_declared_vertices_are_refused_before_their_edges_are_read(write, tmp_path):
     with pytest.raises(LimitError, match="1,000,000 vertices"):
         read_graph(write("p sp 1000000 1\na x y\n"), workspace=Workspace(2**20, tmp_path))
+
+
+@pytest.mark.parametrize("kind", ["array", "names", "parquet", "npy", "feather"])
+def test_progress_moves_while_typed_edges_are_read_and_numbered(tmp_path, kind):
+    frame, calls = pd.DataFrame(np.tile(PAIRS, (2, 1)), columns=["u", "v"]), []
+    if kind in SOURCES:
+        source = SOURCES[kind]()
+    elif (source := tmp_path / f"edges.{kind}").suffix == ".npy":
+        np.save(source, frame)
+    else:
+        getattr(frame, f"to_{kind}")(source)
+    read_graph(source, progress=lambda done, total: calls.append(done / total))
+    assert calls == sorted(calls) and calls[-1] == 1
+    assert any(0.2 < share < 0.7 for share in calls) and any(0.8 < share < 1 for share in calls)
+
+
+def test_a_dask_frame_is_read_a_partition_at_a_time():
+    computed, seen = [], []
+
+    def partition(number):
+        computed.append(number)
+        return pd.DataFrame(PAIRS[number::4], columns=["source", "target"])
+
+    frame = dd.from_map(partition, range(4), meta={"source": "int64", "target": "int64"})
+    edges = read_graph(frame, progress=lambda done, total: seen.append((done, len(computed))))
+    assert seen[:4] == [(100_000 * count, count) for count in (1, 2, 3, 4)] and len(edges.sources) == len(
+        PAIRS
+    )
 
 
 def test_too_little_disk_is_reported_with_the_need(tmp_path, monkeypatch):
