@@ -18,6 +18,8 @@ from .help import command
 from .messages import say
 from .warmup import queries_compiled_meanwhile
 
+_INDEX_TOPICS = "landmarks", "labels", "choices"
+
 
 @command(
     "cbfs ingest edges.txt.gz graph.h5",
@@ -29,9 +31,10 @@ from .warmup import queries_compiled_meanwhile
 @options.directed_option
 @options.index_options
 @options.force_option
+@options.scheduler_option
 @options.reader_options
 @options.vertex_options
-def ingest(paths: tuple[str, ...], force: bool, **settings: Any) -> None:
+def ingest(paths: tuple[str, ...], force: bool, scheduler: str | None, **settings: Any) -> None:
     """Turn graph files into a database.
 
     Format, compression, encoding and columns are detected. Several inputs make one graph, and - is
@@ -41,14 +44,15 @@ def ingest(paths: tuple[str, ...], force: bool, **settings: Any) -> None:
         raise click.UsageError("name the input and then the database, as in: cbfs ingest edges.csv graph.h5")
     *inputs, database = paths
     source = inputs if len(inputs) > 1 else inputs[0]
-    started = time.perf_counter()
+    chosen, started = _build_options(settings), time.perf_counter()
     with (
         warnings.catch_warnings(action="ignore", category=cbfs.InputWarning),  # the notes follow the summary
         queries_compiled_meanwhile(settings["threads"]),
-        cbfs.build(source, database, overwrite=force, **_build_options(settings)) as db,
+        connected(scheduler) as client,
+        cbfs.build(source, database, overwrite=force, client=client, **chosen) as db,
     ):
         info = db.info()
-    _summarise(database, info, started, "source", "graph", "dropped", "landmarks", "labels")
+    _summarise(database, info, started, "source", "graph", "dropped", *_INDEX_TOPICS)
     for note in info["source"]["notes"]:
         say(f"Note: {note}")
 
@@ -56,6 +60,7 @@ def ingest(paths: tuple[str, ...], force: bool, **settings: Any) -> None:
 @command(
     "cbfs index graph.h5 --pll",
     "cbfs index graph.h5 --budget 256 --no-pll",
+    "cbfs index graph.h5 --budget auto --selection auto --auto-pll",
     "cbfs index graph.h5 --budget 4096 --scheduler tcp://scheduler:8786",
 )
 @options.database_argument
@@ -64,7 +69,8 @@ def ingest(paths: tuple[str, ...], force: bool, **settings: Any) -> None:
 def index(database: Path, scheduler: str | None, **settings: Any) -> None:
     """Add, change or drop a database's indexes.
 
-    They are built from the stored graph. Options that you leave out stay as they are.
+    They are built from the stored graph, with any pending changes folded in. Options that
+    you leave out stay as they are.
     """
     started = time.perf_counter()
     with (
@@ -72,13 +78,15 @@ def index(database: Path, scheduler: str | None, **settings: Any) -> None:
         cbfs.reindex(database, client=client, **_build_options(settings)) as db,
     ):
         info = db.info()
-    _summarise(database, info, started, "landmarks", "labels")
+    _summarise(database, info, started, *_INDEX_TOPICS)
     if not info["landmarks"] and settings["budget"] is None and (settings["width"] or settings["diameter"]):
         say("Note: the stored budget holds no landmarks to shape; add --budget 1024 to build some.")
 
 
 def _build_options(settings: dict[str, Any]) -> dict[str, Any]:
     chosen = options.given(settings)
+    if chosen.pop("auto_pll") and chosen.setdefault("pll", "auto") != "auto":
+        raise click.UsageError("--pll, --no-pll and --auto-pll exclude each other; give only one")
     if "pll_clusters" in chosen and not chosen.setdefault("pll", True):
         raise click.UsageError("--pll-clusters shapes the labels that --no-pll drops; give only one")
     return chosen | {"progress": sys.stderr.isatty()}

@@ -20,8 +20,11 @@ from .messages import say
 @click.option("--json", "as_json", is_flag=True, help="Print every detail as JSON.")
 def info(database: Path, as_json: bool) -> None:
     """Describe a database and its indexes."""
-    with cbfs.open(database) as db:
-        facts = db.info()
+    from cbfs.queries.info import info_of_file
+
+    if (facts := info_of_file(database)) is None:
+        with cbfs.open(database) as db:
+            facts = db.info()
     lines = (escape_controls(f"{topic:<10} {text}") for topic, text in describe(facts))
     click.echo(json.dumps(facts, indent=2) if as_json else "\n".join(lines))
 

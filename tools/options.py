@@ -107,18 +107,34 @@ _reader_option = partial(click.option, cls=Option, section="Reader options, to o
 
 index_options = _together(
     _index_option(
-        "--budget", type=BYTES, metavar="BYTES", help="Landmark bytes a vertex; 0 for none (usually 1024)."
+        "--budget",
+        type=lambda text: text if text == "auto" else BYTES(text),
+        metavar="BYTES",
+        help="Landmark bytes a vertex; 0 for none, or auto (usually 1024).",
     ),
     _index_option(
         "--width", type=int, metavar="W", help="Landmarks a cluster: 1, 8, 16, 32 or 64 (usually 8)."
     ),
     _index_option("--diameter", type=int, metavar="D", help="Diameter of a cluster, 2 to 6 (usually 2)."),
+    _index_option(
+        "--selection",
+        type=click.Choice(["degree", "coverage", "auto"]),
+        help="How landmarks are chosen; auto takes coverage where search proves costly.",
+    ),
     _index_option("--pll/--no-pll", default=None, help="Keep exact labels, which answer without a search."),
+    _index_option(
+        "--auto-pll",
+        is_flag=True,
+        help="Keep them where search proves costly and the budget is auto, as a new database does.",
+    ),
     _index_option(
         "--pll-clusters", type=int, metavar="R", help="Clusters under the labels (usually 16); implies --pll."
     ),
     _index_option(
-        "--max-memory", type=BYTES, metavar="SIZE", help="Stop if the labels outgrow this, such as 8GB."
+        "--max-memory",
+        type=BYTES,
+        metavar="SIZE",
+        help="Build within this, such as 8GB; the rest spills to disk.",
     ),
     threads_option,
 )

@@ -8,8 +8,8 @@ Facts = dict[str, Any]
 
 
 def describe(info: Facts, *topics: str) -> list[tuple[str, str]]:
-    """A line on each of the topics, or on all."""
-    return [(topic, _TOPICS[topic](info)) for topic in topics or _TOPICS]
+    """A line on each of the topics, or on all, where there is something to say."""
+    return [(topic, text) for topic in topics or _TOPICS if (text := _TOPICS[topic](info))]
 
 
 def size_of(info: Facts) -> str:
@@ -83,6 +83,11 @@ def _labels(info: Facts) -> str:
     return f"{entries}; {counted(index['clusters'], 'cluster')}, {human_size(index['bytes'])}"
 
 
+def _changes(info: Facts) -> str:
+    advice = ", which `cbfs index` folds into the file" if info["file"] else ""
+    return f"{info['changes']:,} since the build{advice}" if info["changes"] else ""
+
+
 _TOPICS = {
     "file": _file,
     "source": _source,
@@ -90,4 +95,6 @@ _TOPICS = {
     "dropped": _dropped,
     "landmarks": _landmarks,
     "labels": _labels,
+    "choices": lambda info: " ".join(info["choices"]),
+    "changes": _changes,
 }

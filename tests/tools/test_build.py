@@ -3,9 +3,11 @@ import shutil
 from pathlib import Path
 
 import h5py
+import numpy as np
 import pytest
 
 import cbfs
+from support import grid
 
 
 @pytest.fixture(autouse=True)
@@ -32,6 +34,20 @@ def test_ingest_passes_the_index_options(run, info):
     run("ingest edges.txt graph.h5 --directed --budget 0 --pll-clusters 0 --max-memory 2GiB --threads 1")
     assert (info()["edges"], info()["directed"], info()["landmarks"]) == (5, True, None)
     assert info()["labels"]["clusters"] == 0
+
+
+def test_choices_are_reported_overridden_and_left_to_the_build_again(run, info):
+    def indexes():
+        return info()["landmarks"]["selection"], bool(info()["labels"])
+
+    np.savetxt("grid.txt", grid(100), "%d")
+    report = run("ingest grid.txt graph.h5").stderr
+    assert indexes() == ("coverage", True) and len(choices := info()["choices"]) == 2
+    assert all(choice in text for choice in choices for text in (report, run("info graph.h5").stdout))
+    assert "choices" not in run("index graph.h5 --budget 64 --selection degree --no-pll").stderr
+    assert indexes() == ("degree", False)
+    run("index graph.h5 --budget auto --selection auto --auto-pll")
+    assert indexes() == ("coverage", True) and info()["landmarks"]["budget"] == 1024
 
 
 def test_ingest_passes_the_reader_options(run):
@@ -98,7 +114,9 @@ def test_index_on_a_dask_cluster(chain, run, info):
         n_workers=1, processes=False, protocol="tcp", dashboard_address=None, host="127.0.0.1"
     ) as cluster:
         run(f"index graph.h5 --width 64 --scheduler {cluster.scheduler_address}")
-        assert cluster.scheduler.n_tasks > 0
+        assert (tasks := cluster.scheduler.n_tasks) > 0
+        run(f"ingest edges.txt new.h5 --scheduler {cluster.scheduler_address}")
+        assert cluster.scheduler.n_tasks > tasks
     assert info()["landmarks"]["width"] == 64
 
 

@@ -13,6 +13,7 @@ from click.testing import CliRunner
 
 import cbfs
 from cbfs.kernels.machine import cache
+from cbfs.runtime.threads import thread_count
 from cbfs.tools.cli import main
 
 CBFS = [sys.executable, "-c", "from cbfs.tools.cli import main; main(prog_name='cbfs')"]
@@ -66,11 +67,34 @@ def test_help_lists_options_by_section(run):
     assert "--force" in general and "--budget" in index and "--delimiter" in reader
 
 
-def test_help_loads_nothing_heavy():
-    ran = subprocess.run([CBFS[0], "-X", "importtime", *CBFS[1:], "--help"], capture_output=True, text=True)
-    loaded = set(re.findall(r"\| +(\w+)$", ran.stderr, re.MULTILINE))
-    assert "Examples:" in ran.stdout and "click" in loaded
-    assert not loaded & {"numba", "numpy", "h5py", "pyarrow", "rich"}
+@pytest.mark.parametrize(
+    ("line", "spared"),
+    [
+        ("--help", "numba numpy h5py pyarrow rich"),
+        ("info graph.h5", "numba pyarrow rich"),
+        ("query names.h5 pairs.txt", "pandas.core h5py rich"),
+    ],
+)
+def test_a_command_loads_nothing_heavy_that_it_can_spare(chain, line, spared):
+    cbfs.build([("a", "b")], "names.h5").close()
+    Path("pairs.txt").write_text("a b\n")
+    ran = subprocess.run(
+        [CBFS[0], "-X", "importtime", *CBFS[1:], *line.split()], capture_output=True, text=True
+    )
+    loaded = set(re.findall(r"\| +([\w.]+)$", ran.stderr, re.MULTILINE))
+    assert ran.returncode == 0 and "click" in loaded
+    assert not loaded & set(spared.split())
+
+
+def test_a_first_ingest_compiles_the_first_query_too():
+    if thread_count(None) == 1:
+        pytest.skip("there is no spare core")
+    Path("edges.txt").write_text("a b\nb c\n")
+    run = partial(
+        subprocess.run, env=os.environ | {"CBFS_CACHE_DIR": "kernels"}, capture_output=True, check=True
+    )
+    assert run([*CBFS, "ingest", "edges.txt", "graph.h5"]).stderr.count(b"Compiling") == 1
+    assert run([*CBFS, "query", "graph.h5", "edges.txt"]).stderr == b""
 
 
 @pytest.mark.parametrize(
@@ -95,6 +119,9 @@ def test_shell_completion(typed, offer):
         "ingest edges.txt -",
         "ingest edges.txt graph.h5 --max-memory lots",
         "index graph.h5 --no-pll --pll-clusters 4",
+        "index graph.h5 --pll --auto-pll",
+        "index graph.h5 --budget plenty",
+        "index graph.h5 --selection luck",
         "query graph.h5 --format xml",
         "query graph.h5 --threads 0",
         "query graph.h5 --max-hops -1",

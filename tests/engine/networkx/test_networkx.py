@@ -36,8 +36,8 @@ def outcome(name, *args, **kwargs):
             stage = "iteration"
             result = list(result)
     except (nx.NetworkXException, ValueError) as error:
-        # NetworkX calls a lone target the source.
-        return stage, (type(error), str(error).replace("Target", "Source"))
+        # NetworkX calls a lone target the source, and leaves it to `min` or `max` to refuse a null graph.
+        return stage, (type(error), str(error).replace("Target", "Source").replace("min()", "max()"))
     return stage, result
 
 
