@@ -8,6 +8,7 @@ FLOAT_SPELLING = r"-?(?:[0-9](?:\.[0-9]{1,4}|\.[0-9]{6,})?[eE]\+[0-9]{2}|(?:0|[1
 _FLOAT_SPELLING = re.compile(FLOAT_SPELLING)
 _INTEGER = re.compile(r"-?[0-9]{1,99}(\.0)?")
 _RULE = re.compile(r"[:+]?[-=]{2}[-=+:|]*")
+_FOOTER = re.compile(r"\([0-9]+ rows?( affected)?\)|[0-9]+ rows? in set .*|\+-[-+]+\+|```")
 _NUMBER = re.compile(r"[+-]?([0-9]+[.,]?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?")
 _MISSING = re.compile(r"(?i)|n[./]?a\.?|-?nan|<na>|null|none|nil|\\N|[-–?.]|#(N/A|[A-Z/0]+[!?])")
 _DATE = re.compile(
@@ -47,6 +48,11 @@ def is_figure(word: str) -> bool:
 def is_missing(word: str) -> bool:
     """Whether a word is how some program writes a missing value. Among names it may be a name."""
     return _MISSING.fullmatch(word) is not None
+
+
+def is_footer(line: str) -> bool:
+    """Whether a line is what SQL shells and Markdown put below a table."""
+    return _FOOTER.fullmatch(line) is not None
 
 
 def is_rule(word: str) -> bool:

@@ -184,7 +184,7 @@ class Comparison:
             return True
         is_other_kind = (former.is_time and not partner.is_time) or self._is_named_row_number(old)
         are_names = not (other.is_integer or partner.is_integer or self.table.names)
-        are_names &= old == self.usual[1] or not other.is_unique
+        are_names &= old == self.usual[1] or former.is_counter or not other.is_unique
         return not self._is_odd(new) and (is_other_kind or are_names)
 
     def _labels(self, pair: Pair) -> str:

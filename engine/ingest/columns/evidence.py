@@ -21,6 +21,7 @@ _FEW_VALUES = 12
 _PROBES = 50
 _ZEROS_AND_ONES = {"", "0", "0.0", "1", "1.0"}
 _UNIX_SECONDS = 6e8, 2.2e9
+_THOUSANDS = re.compile(r"[1-9][0-9]{0,2}([.,'\s][0-9]{3}){1,5}")
 _ARXIV_ID = re.compile(r"[0-9]{3,4}\.[0-9]{4,5}")
 _REMARK = re.compile(r"(?is)true|false|[-=<>→]+|\{.*|\[.*\]|[$€£][0-9.,]+|[0-9.,]+ ?%")
 
@@ -36,6 +37,9 @@ class Profile:
     def __init__(self, cells: Sequence[str]) -> None:
         integers = {word: as_integer(word) for word in set(cells) if word.isdigit() or not is_missing(word)}
         self.words = list(integers)
+        others = [word for word, value in integers.items() if value is None]
+        if len(others) < len(integers) and all(map(_THOUSANDS.fullmatch, others)):
+            integers |= {word: int(re.sub(r"\D", "", word)) for word in others}
         count = sum(value is not None for value in integers.values())  # a stray word changes nothing
         self.is_integer = count > 0 and count >= _NEARLY_ALL * len(integers) - (count > 3)
         self.cells = [

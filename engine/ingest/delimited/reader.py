@@ -21,7 +21,7 @@ from ..objects.values import to_ids, written_ids
 from ..rows import BLANKS, Rows, read_rows
 from ..strings import Ids, Strings
 from ..text import Text
-from ..words import as_integer, is_integer, is_missing, is_number
+from ..words import as_integer, is_footer, is_integer, is_missing, is_number
 from .declarations import check_for_counts, check_lone_counts, read_declarations
 from .delimiters import take_sample
 from .headers import verdict
@@ -111,7 +111,7 @@ class DelimitedReader:
         return Batch(ends[0], ends[1], False, self.spellings, np.ones(len(ends[0]), np.int64))
 
     def _data_rows(self, rows: Rows) -> Rows:
-        """Take out comments, the header and what stands above it."""
+        """Take out comments, the header and what stands above it, and a footer."""
         comments = rows.comment_count
         rows = rows.with_data()
         if len(rows) and rows.lines[0] <= self.layout.preamble.last_line:
@@ -119,6 +119,8 @@ class DelimitedReader:
             above = rows[rows.lines <= self.layout.preamble.last_line]
             comments += int(((above.sorts == tokens.MARKED) & (above.lines != header_line)).sum())
             rows = rows[len(above) :]
+        while self.header and len(rows) and is_footer(" ".join(rows.words(len(rows) - 1, 8))):
+            rows, comments = rows[:-1], comments + 1
         if (marked := rows.sorts == tokens.MARKED).any():
             for row in np.flatnonzero(marked).tolist() if not self.has_names else ():
                 if is_missing(rows.fields.word(rows.firsts[row])):  # a failed formula, such as #N/A

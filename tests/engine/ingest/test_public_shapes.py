@@ -104,3 +104,22 @@ def test_the_json_export_of_neo4j(read):
     text = "\n".join(map(json.dumps, [*nodes, link]))
     assert (read(text).vertices, read(text).edges) == ([0, 1, 2], [(0, 2)])
     assert read(text, name_column="name").edges == [(WORDS[0], WORDS[2])]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        " src | dst\n-----+-----\n   1 |   2\n   2 |   3\n(2 rows)\n\n",
+        "+---+---+\n| src | dst |\n+---+---+\n| 1 | 2 |\n| 2 | 3 |\n+---+---+\n2 rows in set (0.00 sec)\n",
+        "src dst\n--- ---\n1 2\n2 3\n\n(2 rows affected)\n",
+        "```csv\nsrc,dst\n1,2\n2,3\n```\n",
+    ],
+)
+def test_a_table_copied_with_its_footer(read, text):
+    assert read(text).edges == [(1, 2), (2, 3)]
+
+
+@pytest.mark.parametrize("thousand", ["1,400", "1.400", "1 400"])
+def test_a_separator_of_thousands_does_not_move_the_ends(read, thousand):
+    graph = read(f"who;whom;calls\n10;20;3\n20;30;1\n30;{thousand};2\n{thousand};10;7\n50;20;1\n")
+    assert ("30", thousand) in graph.edges and graph.notes("line 4")
