@@ -10,7 +10,15 @@ import sys
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from cbfs.storage.errors import DatabaseError, Error, InputError, InputWarning, LimitError, UnknownVertexError
+from cbfs.storage.errors import (
+    DatabaseError,
+    Error,
+    InputError,
+    InputWarning,
+    LabelsWarning,
+    LimitError,
+    UnknownVertexError,
+)
 
 if sys.platform == "win32":
     raise ImportError("cluster-bfs runs on Linux and macOS. On Windows, use it in WSL or in a container.")
@@ -29,6 +37,7 @@ __all__ = [
     "Error",
     "InputError",
     "InputWarning",
+    "LabelsWarning",
     "LimitError",
     "UnknownVertexError",
     "build",

@@ -5,6 +5,7 @@ from typing import Any, Unpack
 
 from .builder import pipeline
 from .builder.options import IndexOptions
+from .changes.history import changed_edges
 from .database import Database, PathLike
 from .ingest import ReaderOptions
 from .runtime.limits import check_flag, check_integer
@@ -90,7 +91,7 @@ def reindex(
         "selection": selection,
     }
     means = _means(threads, max_memory, progress, client)
-    return Database(pipeline.reindex(Path(path), named, means, NotImplemented), means.threads)
+    return Database(pipeline.reindex(Path(path), named, means, changed_edges), means.threads)
 
 
 def _means(threads: int | None, max_memory: int | None, progress: bool, client: Any) -> pipeline.Means:

@@ -2,20 +2,27 @@
 
 import functools
 import os
+import weakref
 from collections.abc import Iterable, Iterator
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NoReturn, Self
+from typing import TYPE_CHECKING, Any, NoReturn, Self, Unpack
 
 import numpy as np
 from numpy.typing import NDArray
 
 from cbfs.storage import reader
+from cbfs.storage.change_log import START, Position
 from cbfs.storage.errors import DatabaseError, InputError
 
+from .changes.change import Changed
+from .changes.follower import Follower
+from .changes.history import changed_edges, contents_of
+from .changes.requests import read_edges
 from .export import summary
 from .graph import batches
 from .graph.csr import as_edges
 from .graph.ids import Vertex
+from .ingest import ReaderOptions
 from .kernels.graph import Graph
 from .kernels.ids import EMPTY, UNKNOWN
 from .kernels.search import UNCAPPED
@@ -56,11 +63,11 @@ def open(path: PathLike, *, threads: int | None = None, verify: bool | None = No
     return Database(reader.read(Path(path), verify), threads, verify)
 
 
-def _reopen(path: Path, build_id: str, verify: bool | None) -> "Database":
-    database = open(path, verify=verify)
-    if database._contents.stored.build_id != build_id:
+def _reopen(path: Path, build_id: str, verify: bool | None, position: tuple[int, int] = START) -> "Database":
+    stored = reader.read_state(path, build_id, Position(*position), verify)
+    if stored is None:
         raise DatabaseError(f"{path} now holds another build than the one that was pickled; open it again")
-    return database
+    return Database(stored, thread_count(None), verify)
 
 
 class _Closed:
@@ -87,9 +94,10 @@ class Database:
     __networkx_backend__ = "cbfs"  # so NetworkX's functions take a database for a graph
 
     def __init__(self, stored: reader.Stored, threads: int, verify: bool | None = None) -> None:
-        self._contents = Contents(stored)
         self._file, self._threads, self._verify = stored.path, threads, verify
-        self._vertices: NDArray[Any] | None = None
+        self._contents: Contents
+        show = functools.partial(_show, weakref.ref(self))
+        self._follower = Follower(stored, threads, verify, show, functools.partial(_fold, threads))
 
     def distance(
         self,
@@ -511,6 +519,53 @@ class Database:
         cap = None if diameter is None else check_count("diameter", diameter)
         return contents.clusters.run(contents.ids.numbers(sources, team), cap, team)
 
+    def add_edges(self, edges: Any, **reader_options: Unpack[ReaderOptions]) -> Changed:
+        """Add edges, given in any form that `build` takes. New ids become vertices. See `update`.
+
+        >>> import cbfs
+        >>> db = cbfs.build([(1, 2)])
+        >>> db.add_edges([(2, 1), (2, 3)]), db.distance(1, 3)
+        (Changed(added=1, removed=0), 2)
+        """
+        return self.update(_required(edges), None, **reader_options)
+
+    def remove_edges(self, edges: Any, **reader_options: Unpack[ReaderOptions]) -> Changed:
+        """Remove edges. Their vertices stay. See `update`.
+
+        >>> import cbfs
+        >>> db = cbfs.build([(1, 2), (2, 3)])
+        >>> db.remove_edges([(2, 3), (7, 8)]), db.distance(1, 3)
+        (Changed(added=0, removed=1), inf)
+        """
+        return self.update(None, _required(edges), **reader_options)
+
+    def update(self, add: Any = None, remove: Any = None, **reader_options: Unpack[ReaderOptions]) -> Changed:
+        """Remove some edges and then add others, all or nothing, and count those that really changed.
+
+        The database is refreshed first. Once this returns, the change survives a crash.
+
+        >>> import cbfs
+        >>> cbfs.build([(1, 2), (2, 3)], "updated.h5").update(add=[(1, 3)], remove=[(1, 2)])
+        Changed(added=1, removed=1)
+        >>> cbfs.open("updated.h5").path(1, 2)
+        [1, 3, 2]
+        """
+        directed = self.directed
+        return self._follower.update(
+            read_edges(add, directed, reader_options), read_edges(remove, directed, reader_options)
+        )
+
+    def refresh(self) -> bool:
+        """Move to the file's newest state, a rebuild included, and say whether that is another.
+
+        >>> import cbfs
+        >>> db = cbfs.build([(1, 2)], "refreshed.h5")
+        >>> changed = cbfs.open("refreshed.h5").add_edges([(2, 3)])
+        >>> 3 in db, db.refresh(), 3 in db
+        (False, True, True)
+        """
+        return self._follower.refresh()
+
     def explain(self, u: Vertex, v: Vertex) -> dict[str, Any]:
         """The distance, with the method that found it, the bounds, the landmark or hub passed, and the cost.
 
@@ -569,10 +624,9 @@ class Database:
         >>> cbfs.build([(7, 2)]).vertices.tolist()
         [2, 7]
         """
-        ids, vertices = self._contents.ids, self._vertices
-        if vertices is None:
-            vertices = self._vertices = ids.array(ids.ascending)
-            vertices.flags.writeable = False
+        contents = self._contents
+        vertices = contents.derived("vertices", lambda: contents.ids.array(contents.ids.ascending))
+        vertices.flags.writeable = False
         return vertices
 
     @property
@@ -631,7 +685,7 @@ class Database:
         >>> cbfs.build([(1, 2), (2, 1), (3, 4)]).info()["edges"]
         2
         """
-        return info.info(self._contents.stored)
+        return info.info(self._contents.as_stored())
 
     def verify(self) -> list[str]:
         """Check checksums, the graph and sampled answers: list the checks, or raise `DatabaseError`.
@@ -675,7 +729,7 @@ class Database:
         >>> db
         <cbfs.Database, closed>
         """
-        self._contents, self._vertices = _Closed(), None  # type: ignore[assignment]
+        self._follower = self._contents = _Closed()  # type: ignore[assignment]
 
     def __enter__(self) -> Self:
         return self
@@ -690,12 +744,12 @@ class Database:
         return self._contents.ids.lookup(vertex) != UNKNOWN
 
     def __reduce__(self) -> tuple[Any, ...]:
-        build_id = self._contents.stored.build_id
+        stored = self._contents.stored
         if self._file is None:
             raise DatabaseError(
                 "a database in memory cannot be pickled: it needs a path, as in build(source, path)"
             )
-        return _reopen, (self._file, build_id, self._verify)
+        return _reopen, (self._file, stored.build_id, self._verify, tuple(stored.position))
 
     def __repr__(self) -> str:
         return (
@@ -719,6 +773,24 @@ class Database:
         return Question(self._contents, self._threads, *keywords)
 
 
+def _show(owner: "weakref.ref[Database]", contents: Contents) -> None:
+    """The reference is weak, so that a database lets go of its files as soon as it is dropped."""
+    if (database := owner()) is not None and not isinstance(getattr(database, "_contents", None), _Closed):
+        database._contents = contents
+
+
+def _fold(threads: int, stored: reader.Stored) -> reader.Stored:
+    from .builder import pipeline
+
+    return pipeline.rebuild(stored, {}, pipeline.Means(threads), changed_edges)
+
+
+def _required(edges: Any) -> Any:
+    if edges is None:
+        raise InputError("edges must be pairs, a table or a file, not None")
+    return edges
+
+
 def _checked_seed(seed: int | None) -> int | None:
     return None if seed is None else check_integer("seed", seed, 0, 2**64 - 1)
 
@@ -739,4 +811,6 @@ def _census(question: Question, progress: bool, client: Any) -> Census:
 
 
 def _graph_on_worker(build: SharedBuild, direction: str) -> Graph:
-    return Contents(build.read(with_labels=False)).oriented(direction, Team(1))
+    return contents_of(build.read(with_labels=False), Team(1), with_landmarks=False).oriented(
+        direction, Team(1)
+    )

@@ -11,7 +11,7 @@ import shutil
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-from . import files, label_file, locks, names
+from . import change_log, files, label_file, locks, names
 from .errors import InputError
 from .header import Header, LabelFile, resembles_database
 
@@ -24,21 +24,27 @@ def sole_builder(target: Path) -> Iterator[None]:
     with files.explained("write", target):
         if target.exists() and not target.is_file():
             raise InputError(f"{target} is not a regular file, {_NEVER_REPLACED}")
-    with locks.locked(target):
-        try:
-            with files.explained("write", target):
-                _tidy(target)
-            yield
-        finally:
-            with contextlib.suppress(OSError):
-                _tidy(target)
+    with locks.building(target), locks.writing(target), tidy(target):
+        yield
+
+
+@contextlib.contextmanager
+def tidy(target: Path) -> Iterator[None]:
+    """Clear staged files before and after some work. The caller holds the writers' lock."""
+    try:
+        with files.explained("write", target):
+            _tidy(target)
+        yield
+    finally:
+        with contextlib.suppress(OSError):
+            _tidy(target)
 
 
 def check_replaceable(target: Path, inputs: Sequence[Path], *, overwrite: bool, with_labels: bool) -> None:
     """Refuse a build that would destroy an input, a file of another kind, or a database unasked."""
     labels = names.labels(target)
     with files.explained("write", target):
-        for place in filter(Path.exists, (target, labels)):
+        for place in filter(Path.exists, (target, labels, names.changes(target))):
             if any(os.path.exists(path) and place.samefile(path) for path in inputs):
                 raise InputError(f"{place} is an input of this build; name another file for the database")
         if target.exists() and not resembles_database(files.read_head(target)):
@@ -67,7 +73,7 @@ def commit(target: Path, build_id: str, *, with_labels: bool) -> None:
 
 
 def _tidy(target: Path) -> None:
-    """Give the committed labels their usual name, and remove every other staged file."""
+    """Give the committed labels their usual name, and remove other staged files and a stale log."""
     header = Header.of_file(target)
     committed = names.staged_labels(target, header.labels.build_id) if header and header.labels else None
     # A database that we cannot read, a newer one perhaps, may need any of the staged labels.
@@ -78,6 +84,9 @@ def _tidy(target: Path) -> None:
             os.replace(path, names.labels(target))
         elif not (is_unreadable and path.suffix == ".lmdb"):
             path.unlink()
+    if header and not header.has_log and names.changes(target).exists():
+        files.sync(target.parent)  # likewise
+        change_log.remove(target)
 
 
 def _why_labels_stay(target: Path) -> str | None:

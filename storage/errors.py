@@ -1,4 +1,4 @@
-"""The errors that the package raises on purpose, and its warning."""
+"""The errors that the package raises on purpose, and its warnings."""
 
 import re
 import sys
@@ -74,12 +74,27 @@ class InputWarning(_Message, UserWarning):
     """
 
 
+class LabelsWarning(UserWarning):
+    """The graph has changed, so its labels are set aside and search answers until the changes are folded.
+
+    >>> import cbfs, warnings
+    >>> with warnings.catch_warnings(record=True, action="always") as caught:
+    ...     changed = cbfs.build([(1, 2)], pll=True).add_edges([(2, 3)])
+    >>> caught[0].category is cbfs.LabelsWarning
+    True
+    """
+
+
 def warn_of_input(note: str) -> None:
-    """Issue an InputWarning that points at the line that called the package."""
+    warn(InputWarning(note))
+
+
+def warn(warning: Warning) -> None:
+    """Issue a warning that points at the line that called the package."""
     frame, level = sys._getframe(), 1
     while frame.f_back and frame.f_globals.get("__name__", "").partition(".")[0] in ("cbfs", "contextlib"):
         frame, level = frame.f_back, level + 1
-    warnings.warn(InputWarning(note), stacklevel=level)
+    warnings.warn(warning, stacklevel=level)
 
 
 class UnknownVertexError(Error, KeyError):

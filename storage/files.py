@@ -32,13 +32,13 @@ _REMEDIES = {
 
 def map_file(path: Path) -> Any:
     """The bytes of a file, mapped read-only. The mapping ends with the last array that uses it."""
-    with _regular_file(path) as (descriptor, size):
+    with regular_file(path) as (descriptor, size):
         return mmap.mmap(descriptor, 0, access=mmap.ACCESS_READ) if size else b""
 
 
 def read_head(path: Path) -> bytes:
     """Enough of a file to tell what it is. A mapping would need address space for all of it."""
-    with _regular_file(path) as (descriptor, size):
+    with regular_file(path) as (descriptor, size):
         return os.pread(descriptor, min(size, HEAD_BYTES), 0)
 
 
@@ -53,7 +53,7 @@ def if_present(read: Callable[[Path], Any], path: Path) -> Any:
 
 
 @contextlib.contextmanager
-def _regular_file(path: Path) -> Iterator[tuple[int, int]]:
+def regular_file(path: Path) -> Iterator[tuple[int, int]]:
     descriptor = os.open(path, os.O_RDONLY | os.O_NONBLOCK)  # a named pipe must not block us
     try:
         status = os.fstat(descriptor)
@@ -97,6 +97,13 @@ def sync(path: Path) -> None:
 def _sync(path: Path) -> None:
     descriptor = os.open(path, os.O_RDONLY)
     try:
+        sync_open(descriptor)
+    finally:
+        os.close(descriptor)
+
+
+def sync_open(descriptor: int) -> None:
+    try:
         os.fsync(descriptor)
         if hasattr(fcntl, "F_FULLFSYNC"):  # on macOS, fsync stops at the drive's cache
             with contextlib.suppress(OSError):
@@ -104,8 +111,6 @@ def _sync(path: Path) -> None:
     except OSError as error:
         if error.errno not in (errno.EINVAL, errno.EOPNOTSUPP):  # shared folders often cannot be synced
             raise
-    finally:
-        os.close(descriptor)
 
 
 @contextlib.contextmanager

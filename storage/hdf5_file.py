@@ -16,10 +16,10 @@ from .sizes import SPARE_BYTES
 
 
 class Hdf5Writer:
-    def __init__(self, path: Path) -> None:
-        self._path = path
+    def __init__(self, path: Path, version: int) -> None:
+        self._path, self._version = path, version
         self._file = open(path, "xb+", buffering=0)  # noqa: SIM115
-        self._layout = Hdf5Layout()
+        self._layout = Hdf5Layout(self._version)
 
     def put(self, name: str, array: NDArray[Any]) -> None:
         extent = self._layout.place(name, array.shape, array.dtype)
@@ -39,7 +39,7 @@ class Hdf5Writer:
         if len(kept) == len(self._layout.extents):
             return
         self._layout.close()
-        self._layout = Hdf5Layout()
+        self._layout = Hdf5Layout(self._version)
         for other, extent in kept.items():
             self._layout.place(other, tuple(extent.shape), np.dtype(extent.dtype))
         assert self._layout.extents == kept, "an array has moved"
@@ -53,7 +53,8 @@ class Hdf5Writer:
             name: dataclasses.replace(extent, checksum=checksum([data[extent.offset : extent.end]]))
             for name, extent in self._layout.extents.items()
         }
-        header = Header(build_id, len(data), extents, checksum(metadata_of(data, extents.values())), labels)
+        metadata_checksum = checksum(metadata_of(data, extents.values()))
+        header = Header(build_id, len(data), extents, metadata_checksum, labels, self._version)
         files.write_at(self._file.fileno(), 0, header.encode())
 
     def close(self) -> None:

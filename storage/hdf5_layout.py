@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from .header import FORMAT_VERSION, HEADER_BYTES, Extent
+from .header import HEADER_BYTES, Extent
 from .interrupts import signals_deferred
 
 _ALIGNMENT = 64
@@ -53,7 +53,7 @@ class SparseFile(io.RawIOBase):
 class Hdf5Layout:
     """Opening and closing call into the sparse_file. HDF5 cannot unwind from a signal's handler there."""
 
-    def __init__(self) -> None:
+    def __init__(self, version: int) -> None:
         import h5py
 
         self.extents: dict[str, Extent] = {}
@@ -63,7 +63,7 @@ class Hdf5Layout:
             self._file = h5py.File(
                 self.sparse_file, "w", libver="earliest", userblock_size=HEADER_BYTES, **aligned
             )
-        self._file.attrs.update(format=np.bytes_("cluster-bfs"), format_version=FORMAT_VERSION)
+        self._file.attrs.update(format=np.bytes_("cluster-bfs"), format_version=version)
 
     def place(self, name: str, shape: tuple[int, ...], dtype: np.dtype) -> Extent:
         from h5py import h5d, h5p

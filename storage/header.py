@@ -17,7 +17,8 @@ import xxhash
 from . import files
 from .errors import DatabaseError
 
-FORMAT_VERSION = 1
+PLAIN_FORMAT = 1
+LOGGED_FORMAT = FORMAT_VERSION = 2  # the same file, but not the whole truth: changes lie in a log beside it
 HEADER_BYTES = 8192
 MAGIC = b"\x89cluster-bfs\r\n\x1a\n"
 HDF5_SIGNATURE = b"\x89HDF\r\n\x1a\n"
@@ -58,13 +59,20 @@ class Header:
     arrays: dict[str, Extent]
     metadata_checksum: str
     labels: LabelFile | None
+    version: int = PLAIN_FORMAT
+
+    @property
+    def has_log(self) -> bool:
+        return self.version >= LOGGED_FORMAT
 
     def total_size(self) -> int:
         return self.size + (self.labels.size if self.labels else 0)
 
     def encode(self) -> bytes:
-        body = json.dumps(dataclasses.asdict(self), separators=(",", ":")).encode()
-        summed = _PREAMBLE.pack(MAGIC, 0, FORMAT_VERSION, len(body))[_SUMMED_FROM:] + body
+        fields = dataclasses.asdict(self)
+        version = fields.pop("version")
+        body = json.dumps(fields, separators=(",", ":")).encode()
+        summed = _PREAMBLE.pack(MAGIC, 0, version, len(body))[_SUMMED_FROM:] + body
         assert _SUMMED_FROM + len(summed) <= HEADER_BYTES
         return (MAGIC + struct.pack("<Q", xxhash.xxh3_64_intdigest(summed)) + summed).ljust(
             HEADER_BYTES, b"\0"
@@ -87,7 +95,9 @@ class Header:
         fields = json.loads(data[_PREAMBLE.size : end])
         arrays = {name: Extent(**extent) for name, extent in fields["arrays"].items()}
         labels = fields["labels"] and LabelFile(**fields["labels"])
-        return Header(fields["build_id"], fields["size"], arrays, fields["metadata_checksum"], labels)
+        return Header(
+            fields["build_id"], fields["size"], arrays, fields["metadata_checksum"], labels, version
+        )
 
     @staticmethod
     def of_file(path: Path) -> "Header | None":

@@ -19,6 +19,14 @@ def lock(database: Path) -> Path:
     return database.with_name(f"{database.name}.building")
 
 
+def writers_lock(database: Path) -> Path:
+    return database.with_name(f"{database.name}.writing")
+
+
+def changes(database: Path) -> Path:
+    return database.with_name(f"{database.name}.changes")
+
+
 def staged(database: Path, build_id: str) -> Path:
     return database.with_name(f"{database.name}.{build_id}.tmp")
 

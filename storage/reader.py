@@ -11,7 +11,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from . import files, label_file, names, repacked
+from . import change_log, files, label_file, names, repacked
+from .change_log import START, Position
 from .errors import DatabaseError
 from .header import REMEDY, Extent, Header, LabelFile, checksum, metadata_of
 
@@ -35,19 +36,35 @@ class Stored:
     path: Path | None = None
     header: Header | None = field(default=None, repr=False)
     file_bytes: Any = field(default=None, repr=False)
-    changes: list[bytes] = field(default_factory=list, repr=False)
+    changes: list[bytes] = field(default_factory=list, repr=False)  # the records of the log...
+    position: Position = START  # ...up to here
+    pending: int = 0  # the changes that a view has applied
 
 
-def read(given: Path, verify: bool | None, *, with_labels: bool = True) -> Stored:
-    """Map a database. Unless `verify` says otherwise, small ones have all their checksums checked."""
+def read(
+    given: Path, verify: bool | None, *, with_labels: bool = True, until: Position | None = None
+) -> Stored:
+    """Map a database. Unless `verify` says otherwise, small ones have all their checksums checked.
+
+    It has the changes up to `until`, or by default all.
+    """
     while True:
+        # If the log or the labels are gone, a rebuild may have replaced them since we mapped the first file.
         path, data, header = _map_database(given)
-        wanted = header.labels if with_labels else None
+        try:
+            changes, position = (
+                change_log.read(path, header.build_id, START, until) if header.has_log else ([], START)
+            )
+        except change_log.Unusable:
+            if _map_database(given)[-1] == header:
+                raise
+            continue
+        wanted = header.labels if with_labels and not changes else None
         labels = _find_labels(wanted, path, given) if wanted else None
-        # If the labels are gone, a rebuild may have replaced them since we mapped the first file.
         if not wanted or labels is not None or _map_database(given)[-1] == header:
             break
     stored = _unpack(path, header, data, labels)
+    stored.changes, stored.position = changes, position
     if verify or (verify is None and header.total_size() < VERIFIED_BELOW):
         check_everything(stored)
     if wanted and labels is None:
@@ -57,6 +74,21 @@ def read(given: Path, verify: bool | None, *, with_labels: bool = True) -> Store
         else:
             warnings.warn(message, stacklevel=3)
     return stored
+
+
+def read_state(
+    path: Path, build_id: str, position: Position, verify: bool | None, *, with_labels: bool = True
+) -> Stored | None:
+    """The database as another process saw it, or None if the file holds another build now."""
+    if current_header(path).build_id != build_id:
+        return None
+    stored = read(path, verify, with_labels=with_labels, until=position)
+    return stored if (stored.build_id, stored.position) == (build_id, position) else None
+
+
+def current_header(path: Path) -> Header:
+    """Of the file that has this name now."""
+    return _map_database(path)[-1]
 
 
 def read_staged(target: Path, build_id: str) -> Stored:

@@ -1,5 +1,6 @@
 """Where a build puts what it makes: a pair of staged files."""
 
+import contextlib
 import dataclasses
 import json
 from collections.abc import Iterable
@@ -10,20 +11,20 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from . import commit, files, label_file, names, reader
+from . import change_log, commit, files, label_file, names, reader
 from .hdf5_file import Hdf5Writer
-from .header import LabelFile
+from .header import LOGGED_FORMAT, PLAIN_FORMAT, LabelFile
 from .reader import DESCRIPTION, Stored
 
 
 class FileSink:
     """Use it inside `commit.sole_builder`, which clears the staged files of a build that fails."""
 
-    def __init__(self, target: Path, build_id: str) -> None:
+    def __init__(self, target: Path, build_id: str, version: int = PLAIN_FORMAT) -> None:
         self._target, self._build_id = target, build_id
         self._labels: LabelFile | None = None
         with self._writing():
-            self._writer = Hdf5Writer(names.staged(target, build_id))
+            self._writer = Hdf5Writer(names.staged(target, build_id), version)
 
     def put(self, name: str, array: NDArray[Any]) -> None:
         with self._writing():
@@ -72,3 +73,20 @@ class FileSink:
 
     def _writing(self) -> AbstractContextManager[None]:
         return files.explained("write", self._target)
+
+
+def start_log(stored: Stored, record: bytes) -> Stored:
+    """Write a database's first change. Its file is rewritten in the format that older releases refuse.
+
+    That renaming commits the change too. The caller holds the writers' lock.
+    """
+    target, build_id = stored.path, stored.build_id
+    assert target
+    with commit.tidy(target), contextlib.closing(FileSink(target, build_id, LOGGED_FORMAT)) as sink:
+        for name, array in reader.checked_arrays(stored, "").items():
+            if name != DESCRIPTION:
+                sink.put(name, array)
+        sink.keep_labels(stored)
+        change_log.start(target, build_id)
+        position = change_log.append(target, build_id, change_log.START, record)
+        return dataclasses.replace(sink.finish(stored.description), changes=[record], position=position)

@@ -1,12 +1,11 @@
 """Giving a graph its indexes: those asked for, those that suit it, or those that it already had."""
 
 import dataclasses
-import warnings
 from dataclasses import dataclass
 from typing import Any
 
 from cbfs.storage import reader
-from cbfs.storage.errors import LimitError
+from cbfs.storage.errors import LimitError, warn
 
 from ..graph.lists import degrees_of
 from ..kernels.graph import Graph
@@ -20,7 +19,7 @@ from . import probe
 from .options import IndexOptions
 
 # What automatic labels may take, for each byte of landmarks. So much work takes about 15 times as long.
-_LABEL_BYTES, _LABEL_WORK = 4, 40
+_LABEL_BYTES, _LABEL_WORK = 4, 32
 
 
 @dataclass
@@ -71,11 +70,10 @@ class Indexer:
             return NO_TABLES, request.selection
         self._tables = self._built(request)
         if not self._tables.layout.clusters:
-            warnings.warn(
-                f"a budget of {request.budget} bytes holds no cluster of width {request.width} on this "
-                "graph, so there are no landmarks and estimates are exact",
-                stacklevel=6,
+            problem = (
+                f"a budget of {request.budget} bytes holds no cluster of width {request.width} on this graph"
             )
+            warn(UserWarning(f"{problem}, so there are no landmarks and estimates are exact"))
         elif self.options.selection is None:
             if self._is_search_costly():
                 self.job.sink.discard(f"{LANDMARKS}/")

@@ -16,7 +16,7 @@ from cbfs.storage.writer import FileSink
 from ..graph.csr import build_graph
 from ..graph.edges import EdgeList
 from ..graph.ids import index_ids
-from ..graph.stored import graph_arrays, load_graph
+from ..graph.stored import facts_of, graph_arrays, load_graph
 from ..ingest import input_paths, read_graph
 from ..kernels.graph import Graph
 from ..runtime import memory, workers
@@ -143,14 +143,7 @@ def _numbered(edges: EdgeList, job: Job) -> tuple[Graph, dict[str, Any], dict[st
     with job.progress.phase("Sorting") as report:
         numbered = build_graph(edges, Team(job.threads), job.workspace, report)
         graph, (ids, arrays) = numbered.graph, index_ids(edges.ids, numbered.positions, job.workspace)
-    facts = {
-        "vertices": len(graph.component),
-        "edges": len(graph.forward.neighbours) // (1 if graph.directed else 2),
-        "directed": bool(graph.directed),
-        "components": int(graph.component.max()) + 1 if len(graph.component) else 0,
-        "self_loops": numbered.self_loops,
-        "repeated_edges": numbered.repeated_edges,
-    }
+    facts = facts_of(graph) | {"self_loops": numbered.self_loops, "repeated_edges": numbered.repeated_edges}
     return graph, arrays | graph_arrays(graph), {"graph": facts, "ids": ids, "source": edges.report}
 
 

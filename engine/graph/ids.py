@@ -35,7 +35,7 @@ def index_ids(
     arrays: dict[str, NDArray[Any]] = {"ids/ascending": inverse(positions, count)}
     keys: IntegerKeys | NameKeys
     if isinstance(ids, Names):
-        keys = _gather(NameKeys(ids.offsets, ids.text), positions, workspace)
+        keys = gather(NameKeys(ids.offsets, ids.text), positions, workspace)
         arrays |= {"ids/offsets": keys.offsets, "ids/text": keys.text}
         description: dict[str, Any] = {"type": "string", "hashed": True}
     else:
@@ -66,9 +66,14 @@ def load_ids(description: dict[str, Any], arrays: dict[str, NDArray[Any]]) -> "I
 
 class Ids(ABC):
     def __init__(self, table: Any, ascending: Numbers) -> None:
-        self.table, self.ascending = table, ascending
+        self.table, self._ascending = table, ascending
         self.integers = table if isinstance(table, IntegerTable) else NO_INTEGERS
         self._find: Any = None
+
+    @property
+    def ascending(self) -> Numbers:
+        """The vertex numbers in the order of their ids."""
+        return self._ascending
 
     def number(self, vertex: Any, position: int | None = None) -> int:
         number = self.lookup(vertex)
@@ -118,6 +123,16 @@ class Ids(ABC):
 
     def one(self, number: int) -> Vertex:
         return self.array(np.array([number], np.uint32)).tolist()[0]
+
+    @property
+    def whole(self) -> "Ids":
+        """These ids as one table."""
+        return self
+
+    def spelled(self, vertex: Any) -> Vertex | None:
+        """An id as this table would give it back, or None if it cannot hold it."""
+        key = self._key(vertex)
+        return key.decode() if isinstance(key, bytes) else key
 
     @abstractmethod
     def array(self, numbers: Numbers) -> NDArray[Any]: ...
@@ -183,7 +198,7 @@ class NameIds(Ids):
         return names
 
     def in_order(self) -> Names:
-        keys = _gather(self.table.keys, self.ascending)
+        keys = gather(self.table.keys, self.ascending)
         return Names(keys.offsets, keys.text)
 
     def starting_with(self, prefix: str, limit: int) -> Numbers:
@@ -212,7 +227,7 @@ class NameIds(Ids):
         return [i for i in np.flatnonzero(found == EMPTY).tolist() if not keys.name(i).tobytes().isascii()]
 
 
-def _gather(names: NameKeys, chosen: Numbers, workspace: Workspace | None = None) -> NameKeys:
+def gather(names: NameKeys, chosen: Numbers, workspace: Workspace | None = None) -> NameKeys:
     offsets = offsets_of(np.diff(names.offsets)[chosen])
     text = (workspace or np).empty(int(offsets[-1]), np.uint8)
     for first, stop in slices(len(chosen), _IDS_PER_SLICE):

@@ -23,6 +23,10 @@ def arcs_before(arcs: Adjacency) -> NDArray[np.int64]:
     return arcs.starts if len(arcs.starts) > len(arcs.stops) else offsets_of(degrees_of(arcs))
 
 
+def arc_count(arcs: Adjacency) -> int:
+    return int(arcs_before(arcs)[-1])
+
+
 def inverse(order: Numbers, count: int) -> Numbers:
     numbers = np.full(count, csr.DROPPED, np.uint32)
     numbers[order] = np.arange(len(order), dtype=np.uint32)

@@ -19,6 +19,7 @@ def containing(ids: Ids, part: str, limit: int, team: Team) -> NDArray[np.uint32
 
     Each group ascends. A space matches an underscore, and the reverse. Integers match only by their start.
     """
+    ids = ids.whole
     exact = ids.starting_with(part, limit)
     if len(exact) == limit or not isinstance(ids, NameIds) or re.search("[\ud800-\udfff]", part):
         return exact

@@ -5,7 +5,7 @@ from typing import Any
 from numpy.typing import NDArray
 
 from ..kernels.graph import Graph
-from .lists import packed
+from .lists import arc_count, packed
 
 
 def graph_arrays(graph: Graph) -> dict[str, NDArray[Any]]:
@@ -32,3 +32,12 @@ def load_graph(arrays: dict[str, NDArray[Any]]) -> Graph:
         return Graph(forward, forward, component, component, False)
     backward = packed(arrays["graph/in_offsets"], arrays["graph/in_neighbours"])
     return Graph(forward, backward, component, arrays["graph/stage"], True)
+
+
+def facts_of(graph: Graph) -> dict[str, Any]:
+    return {
+        "vertices": len(graph.component),
+        "edges": arc_count(graph.forward) // (1 if graph.directed else 2),
+        "directed": bool(graph.directed),
+        "components": int(graph.component.max()) + 1 if len(graph.component) else 0,
+    }

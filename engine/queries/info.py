@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from cbfs.storage import reader
-from cbfs.storage.header import FORMAT_VERSION
+from cbfs.storage.header import PLAIN_FORMAT
 from cbfs.storage.reader import Stored
 
 LANDMARKS = "landmarks"
@@ -26,10 +26,10 @@ def info(stored: Stored) -> dict[str, Any]:
     label_bytes = 0 if stored.label_bytes is None else len(stored.label_bytes)
     return {
         "file": stored.path and str(stored.path),
-        "format_version": FORMAT_VERSION,
+        "format_version": stored.header.version if stored.header else PLAIN_FORMAT,
         "build_id": stored.build_id,
         **description["graph"],
-        "changes": description.get("changes", 0),
+        "changes": stored.pending,
         "id_type": description["ids"]["type"],
         "bytes": (stored.header.size if stored.header else _bytes_under(stored, "")) + label_bytes,
         "source": copy.deepcopy(description["source"]),

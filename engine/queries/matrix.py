@@ -7,7 +7,7 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import NDArray
 
-from ..graph.lists import Numbers
+from ..graph.lists import Numbers, arc_count
 from ..kernels import results
 from ..kernels.graph import Graph
 from ..runtime import memory
@@ -62,7 +62,7 @@ def _traversals_win(
     roots = min(len(sources), len(targets))
     lines = min(math.ceil(roots / WORD_BITS), math.ceil(roots / LINE_BITS) * _LINE_OVER_WORD)
     rounds = min(roots, hops[np.isfinite(hops)].max(initial=4))  # in which a vertex hears from some new root
-    one_round = _SECONDS_PER_ARC * len(graph.forward.neighbours) + _SECONDS_PER_VERTEX * len(graph.component)
+    one_round = _SECONDS_PER_ARC * arc_count(graph.forward) + _SECONDS_PER_VERTEX * len(graph.component)
     return bool(lines * rounds * one_round < per_pair * len(sources) * len(targets))
 
 

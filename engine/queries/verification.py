@@ -1,31 +1,40 @@
 """`verify`: checksums, then the invariants of the graph, then answers against a plain search."""
 
+import functools
 from collections.abc import Iterator
 
 import numpy as np
 
-from cbfs.storage import reader
+from cbfs.storage import change_log, reader
 from cbfs.storage.errors import DatabaseError
 from cbfs.storage.header import REMEDY
 
-from ..graph.bfs import Explorer
 from ..graph.ids import Ids
-from ..graph.lists import vertex_slices
-from ..kernels.graph import Adjacency, Graph
+from ..graph.lists import Numbers, arcs_before, vertex_slices
+from ..kernels import checks
+from ..kernels.graph import Graph
 from ..runtime.threads import Team
+from ..runtime.workspace import Workspace
+from ..traversal.layout import Layout
+from ..traversal.recorders import TableRecording
+from ..traversal.traverser import NO_SOURCE, WIDE_DELTAS, WORD_BITS, Traverser, with_narrowest
 from .contents import Contents
 
 _SOURCES, _TARGETS = 8, 250
 # `cbfs index` alone would keep an index that matches its checksums.
 _INDEX_REMEDY = "drop the indexes with `cbfs index --budget 0 --no-pll`, then add them again"
-_MIXER = np.uint64(0x9E3779B97F4A7C15)
+_LIST_FAULTS = {
+    checks.OUT_OF_RANGE: "an adjacency list names a vertex that does not exist",
+    checks.OUT_OF_ORDER: "an adjacency list is out of order, or has a repeat or a self-loop",
+    checks.ACROSS_COMPONENTS: "an arc contradicts the stored components",
+}
 
 
 def verify(contents: Contents, team: Team) -> list[str]:
     """Each check makes the next one safe to run."""
     passed = list(_check_files(contents.stored))
     name = contents.stored.path or "the database"
-    if fault := next(_graph_faults(contents.graph), None) or next(_id_faults(contents.ids, team), None):
+    if fault := next(_graph_faults(contents.graph, team), None) or next(_id_faults(contents.ids, team), None):
         raise DatabaseError(f"{name} is damaged: {fault}; {REMEDY}")
     passed.append("the adjacency lists are sorted, in range and agree with each other")
     if len(contents.graph.component):
@@ -39,45 +48,32 @@ def _check_files(stored: reader.Stored) -> Iterator[str]:
     if stored.path and stored.header:
         reader.check_everything(stored)
         yield f"{len(stored.arrays)} arrays match their checksums"
-        if stored.label_bytes is not None:
+        if stored.pending:
+            if reader.current_header(stored.path) == stored.header:  # or a rebuild has removed the log
+                change_log.read(stored.path, stored.build_id, until=stored.position)
+                yield "the log of changes matches its checksums"
+        elif stored.label_bytes is not None:
             yield "the labels match their checksum"
         elif stored.header.labels and not reader.has_automatic_labels(stored):
             raise DatabaseError(f"{reader.absent_labels(stored.path)}; {reader.LABEL_REMEDY}")
 
 
-def _graph_faults(graph: Graph) -> Iterator[str]:
+def _graph_faults(graph: Graph, team: Team) -> Iterator[str]:
     digests = []
-    for arcs in (graph.forward, graph.backward) if graph.directed else (graph.forward,):
-        if arcs.starts[0] != 0 or arcs.starts[-1] != len(arcs.neighbours) or np.any(np.diff(arcs.starts) < 0):
+    for sign, arcs in ((1, graph.forward), (-1, graph.backward))[: 1 + graph.directed]:
+        starts, is_packed = arcs.starts[: arcs.vertex_count()], len(arcs.starts) > arcs.vertex_count()
+        has_gaps = is_packed and (arcs.starts[0], arcs.starts[-1]) != (0, len(arcs.neighbours))
+        if has_gaps or np.any((starts < 0) | (arcs.stops < starts) | (arcs.stops > len(arcs.neighbours))):
             yield "the offsets of the adjacency lists do not ascend from 0 to the number of arcs"
-        along = against = 0
-        for tails, heads in _arcs(arcs):
-            if np.any(heads >= arcs.vertex_count()):
-                yield "an adjacency list names a vertex that does not exist"
-            keys = tails << np.uint64(32) | heads
-            if np.any(keys[1:] <= keys[:-1]) or np.any(tails == heads):
-                yield "an adjacency list is out of order, or has a repeat or a self-loop"
-            if arcs is graph.forward and not np.all(
-                (graph.component[tails] == graph.component[heads])
-                & (graph.stage[tails] <= graph.stage[heads])
-            ):
-                yield "an arc contradicts the stored components"
-            along, against = along ^ _digest(keys), against ^ _digest(heads << np.uint64(32) | tails)
-        digests.append((along, against))
+        pieces = vertex_slices(arcs_before(arcs))
+        rows = np.zeros((len(pieces), 2), np.int64)
+        tasks = [(graph, arcs, sign, *piece, row) for piece, row in zip(pieces, rows, strict=True)]
+        yield from (
+            _LIST_FAULTS[fault] for fault in team.map(lambda task: checks.check_lists(*task), tasks) if fault
+        )
+        digests.append(np.bitwise_xor.reduce(rows))
     if digests[0][0] != digests[-1][1]:
         yield "an arc is listed at only one of its ends"
-
-
-def _arcs(arcs: Adjacency) -> Iterator[tuple[np.ndarray, np.ndarray]]:
-    for first, stop in vertex_slices(arcs.starts):
-        tails = np.repeat(np.arange(first, stop, dtype=np.uint64), np.diff(arcs.starts[first : stop + 1]))
-        yield tails, arcs.neighbours[arcs.starts[first] : arcs.starts[stop]].astype(np.uint64)
-
-
-def _digest(keys: np.ndarray) -> int:
-    """The same for the same keys in any order."""
-    mixed = keys * _MIXER
-    return int(np.bitwise_xor.reduce((mixed ^ mixed >> np.uint64(32)) * _MIXER))
 
 
 def _id_faults(ids: Ids, team: Team) -> Iterator[str]:
@@ -89,13 +85,28 @@ def _id_faults(ids: Ids, team: Team) -> Iterator[str]:
 
 def _wrong_answers(contents: Contents, team: Team) -> Iterator[str]:
     count, random = len(contents.graph.component), np.random.default_rng(0)
-    explorer = Explorer(contents.rules.forward)
-    for source in random.integers(0, count, _SOURCES).tolist():
-        truth = np.full(count, np.inf, np.float32)
-        reached, hops = explorer.around(source)
-        truth[reached] = hops
-        us, vs = np.full(_TARGETS, source, np.uint32), random.integers(0, count, _TARGETS, np.uint32)
-        if not np.array_equal(contents.searches.many(us, vs, team), truth[vs]):
+    sources = random.integers(0, count, _SOURCES, np.uint32)
+    targets = random.integers(0, count, (_SOURCES, _TARGETS), np.uint32)
+    truths = with_narrowest(
+        WIDE_DELTAS, lambda size: _true_distances(contents.graph, sources, targets, size, team)
+    )
+    for source, vs, truth in zip(sources, targets, truths, strict=True):
+        us = np.full(_TARGETS, source, np.uint32)
+        if not np.array_equal(contents.searches.many(us, vs, team), truth):
             yield "the landmarks give a wrong distance"
-        if contents.labels and not np.array_equal(contents.exact.many(us, vs, team), truth[vs]):
+        if contents.labels and not np.array_equal(contents.exact.many(us, vs, team), truth):
             yield "the labels give a wrong distance"
+
+
+def _true_distances(
+    graph: Graph, sources: Numbers, targets: Numbers, delta_bytes: int, team: Team
+) -> np.ndarray:
+    """From each source to its row of targets, by one breadth-first search from all, with no index."""
+    layout, workspace = Layout(WORD_BITS // _SOURCES, 0, _SOURCES, delta_bytes), Workspace()
+    line = np.full(WORD_BITS, NO_SOURCE, np.uint32)
+    line[:: layout.width] = sources  # each is a cluster of its own, so a vertex takes few bytes
+    record = functools.partial(TableRecording, len(graph.component), layout, workspace, 0, False)
+    traverser = Traverser(graph, WORD_BITS, record, workspace)
+    traverser.run(line, team, watched=targets.ravel(), patience=-1)
+    hops = traverser.recording.table.deltas[targets, np.arange(len(sources))[:, None]]
+    return np.where(hops == layout.never, np.inf, hops).astype(np.float32)

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from cbfs.storage import reader
+from cbfs.storage.change_log import Position
 from cbfs.storage.errors import DatabaseError
 
 
@@ -13,6 +14,7 @@ class SharedBuild:
 
     path: Path
     build_id: str
+    position: Position
 
     @staticmethod
     def of(stored: reader.Stored) -> "SharedBuild":
@@ -20,7 +22,7 @@ class SharedBuild:
             raise DatabaseError(
                 "a database in memory cannot go to workers: it needs a path, as in build(source, path)"
             )
-        return SharedBuild(stored.path, stored.build_id)
+        return SharedBuild(stored.path, stored.build_id, stored.position)
 
     def read(self, *, with_labels: bool = True) -> reader.Stored:
         """The sender has checked this build as far as it was asked to, so the arrays are not read again."""
@@ -28,8 +30,8 @@ class SharedBuild:
             raise DatabaseError(
                 f"a worker cannot find {self.path}; keep it on a file system that all workers see there"
             )
-        stored = reader.read(self.path, verify=False, with_labels=with_labels)
-        if stored.build_id != self.build_id:
+        stored = reader.read_state(self.path, self.build_id, self.position, False, with_labels=with_labels)
+        if stored is None:
             raise DatabaseError(
                 f"{self.path} now holds another build than the one sent to this worker; open it again"
             )

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
-from ..graph.lists import Numbers
+from ..graph.lists import Numbers, arc_count
 from ..graph.skeleton import Skeleton, skeleton_of
 from ..graph.small_world import is_small_world
 from ..kernels.graph import Graph
@@ -101,7 +101,7 @@ Tabulator = Callable[[Tabulation, Table, Team, Callable[[float], None]], int]
 def tabulate(work: Tabulation, table: Table, team: Team, on_share: Callable[[float], None]) -> int:
     graph, members, diameter = work.graph, work.members.copy(), work.layout.diameter
     present = members != NO_SOURCE
-    is_large = len(graph.forward.neighbours) >= _SKELETON_FROM and members.size > WORD_BITS
+    is_large = members.size > WORD_BITS and arc_count(graph.forward) >= _SKELETON_FROM
     skeleton = (
         skeleton_of(graph, members[present], team, work.workspace) if is_large else Skeleton.whole(graph)
     )
