@@ -550,10 +550,8 @@ class Database:
         >>> cbfs.open("updated.h5").path(1, 2)
         [1, 3, 2]
         """
-        directed = self.directed
-        return self._follower.update(
-            read_edges(add, directed, reader_options), read_edges(remove, directed, reader_options)
-        )
+        additions = read_edges(add, self._contents, reader_options)
+        return self._follower.update(additions, read_edges(remove, self._contents, reader_options))
 
     def refresh(self) -> bool:
         """Move to the file's newest state, a rebuild included, and say whether that is another.

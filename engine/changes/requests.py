@@ -33,12 +33,14 @@ class Edges(NamedTuple):
 NO_EDGES = Edges([], [], [])
 
 
-def read_edges(source: Any, directed: bool, reader_options: ReaderOptions) -> Edges:
+def read_edges(source: Any, contents: Contents, reader_options: ReaderOptions) -> Edges:
     if source is None:
         return NO_EDGES
     if not reader_options and (ids := _plain_ids(source)) is not None:
         return Edges(ids, range(0, len(ids), 2), range(1, len(ids), 2))
-    edges = read_graph(source, directed=directed, **reader_options)
+    edges = read_graph(
+        source, directed=bool(contents.graph.directed), id_type=contents.ids.type, **reader_options
+    )
     return Edges(_as_array(edges.ids), edges.sources, edges.targets)
 
 

@@ -68,6 +68,7 @@ class Ids(ABC):
     def __init__(self, table: Any, ascending: Numbers) -> None:
         self.table, self._ascending = table, ascending
         self.integers = table if isinstance(table, IntegerTable) else NO_INTEGERS
+        self.type = "integer" if isinstance(table, IntegerTable) else "string"
         self._find: Any = None
 
     @property

@@ -27,18 +27,20 @@ def read_graph(
     directed: bool | None = None,
     progress: Callable[[int, int | None], None] | None = None,
     workspace: "Workspace | None" = None,
+    id_type: str | None = None,
     **options: Unpack[ReaderOptions],
 ) -> "EdgeList":
     """Read a file, a folder of parts, "-", a list of those, or an object in memory as one graph.
 
     `progress` hears how far the reading and numbering have come, and of the total if it is known.
     The edges lie in arrays of `workspace`. Each note of a reader is also an `InputWarning`.
+    Edges that change a graph state its `id_type`: among names, "1.0" stays as it is written.
     """
     checked = Options.checked(options)
     from ..runtime.workspace import Workspace
     from .graphs import graph_of
 
-    return graph_of(source, directed, progress, checked, workspace or Workspace())
+    return graph_of(source, directed, progress, checked, workspace or Workspace(), id_type)
 
 
 def read_pairs(

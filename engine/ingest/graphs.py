@@ -24,11 +24,17 @@ _REMEMBERED_IDS = 2**18  # of the edges, by which the id column of a table of ve
 
 
 def graph_of(
-    source: Any, directed: bool | None, progress: Progress | None, options: Options, workspace: Workspace
+    source: Any,
+    directed: bool | None,
+    progress: Progress | None,
+    options: Options,
+    workspace: Workspace,
+    id_type: str | None,
 ) -> EdgeList:
     context = Context(
         options, workspace, directed=is_directed_graph(source) if directed is None else bool(directed)
     )
+    context.edges.id_type = id_type
     seen: set[str] = set()
     whole = 0
 

@@ -45,7 +45,12 @@ def source_batches(source: Any, context: Context, progress: Progress | None = No
             yield from file_batches(stream, context)
         if total and file:
             advance(max(before + file.stat().st_size - done, 0))
-    if context.for_graph and context.edges.is_empty and context.options.nodes is None:
+    if (
+        context.for_graph
+        and context.edges.is_empty
+        and context.options.nodes is None
+        and not context.edges.id_type
+    ):
         raise InputError(f"{', '.join(names[:5])} holds no edges; it should hold two ids on each line")
 
 

@@ -81,7 +81,7 @@ class Contents:
             return stored
         description = stored.description | {
             "graph": stored.description["graph"] | facts_of(self.exact_graph),
-            "ids": {"type": "integer" if self.ids.integers is self.ids.table else "string"},
+            "ids": {"type": self.ids.type},
             "landmarks": tables.describe(),
         }
         arrays = {f"{LANDMARKS}/members": tables.members}

@@ -3,6 +3,7 @@
 Each folder here holds the databases of one format. Run this file to write those of a new one.
 """
 
+import pickle
 import shutil
 from pathlib import Path
 
@@ -10,7 +11,8 @@ import numpy as np
 import pytest
 
 import cbfs
-from cbfs.storage.header import FORMAT_VERSION
+import cbfs.database
+from cbfs.storage.header import FORMAT_VERSION, Header
 from support import all_pairs, matrix_of, path, true_distances
 
 HERE = Path(__file__).parent
@@ -40,10 +42,13 @@ def check(db, kind):
     for landmark in db.landmarks:
         np.testing.assert_array_equal(db.estimates(landmark, ids), truth[ids == landmark][0])
     facts = db.info()
-    assert (bool(facts["landmarks"]), bool(facts["labels"])) == (options["budget"] > 0, "pll" in options)
+    assert (bool(facts["landmarks"]), bool(facts["labels"])) == (
+        options["budget"] > 0,
+        "pll" in options and not facts["changes"],
+    )
 
 
-@pytest.mark.filterwarnings("error")
+@pytest.mark.filterwarnings("error", "ignore::cbfs.LabelsWarning")
 @pytest.mark.parametrize("kind", KINDS)
 @pytest.mark.parametrize("version", range(1, FORMAT_VERSION + 1))
 def test_it_answers_and_can_be_indexed_again(version, kind, tmp_path):
@@ -54,7 +59,33 @@ def test_it_answers_and_can_be_indexed_again(version, kind, tmp_path):
         check(db, kind)
 
 
+@pytest.mark.filterwarnings("ignore::cbfs.LabelsWarning")
+@pytest.mark.parametrize("kind", KINDS)
+def test_one_of_the_first_format_takes_changes(kind, tmp_path):
+    folder = shutil.copytree(HERE / "format-1", tmp_path / "copy")
+    edges, id_of, _ = KINDS[kind]
+    some = [(id_of(u), id_of(v)) for u, v in edges[::5]]
+    cbfs.open(folder / f"{kind}.h5").remove_edges(some)
+    cbfs.open(folder / f"{kind}.h5").add_edges(some)
+    check(db := cbfs.open(folder / f"{kind}.h5"), kind)
+    assert (db.info()["format_version"], cbfs.reindex(db.file).info()["format_version"]) == (2, 1)
+
+
+def test_a_pickle_of_the_first_release_opens():
+    header = Header.of_file(file := HERE / "format-1" / "integers.h5")
+
+    class Released:
+        def __reduce__(self):
+            return cbfs.database._reopen, (file, header.build_id, None)
+
+    check(pickle.loads(pickle.dumps(Released())), "integers")
+
+
 if __name__ == "__main__":
     (new_folder := HERE / f"format-{FORMAT_VERSION}").mkdir()
     for name, (pairs, name_of, settings) in KINDS.items():
-        cbfs.build([(name_of(u), name_of(v)) for u, v in pairs], new_folder / f"{name}.h5", **settings)
+        named = [(name_of(u), name_of(v)) for u, v in pairs]
+        extra = [(named[0][0], named[-5][1])]
+        with cbfs.build(named[:-3] + extra, new_folder / f"{name}.h5", **settings) as made:
+            made.add_edges(named[-3:-1])
+            made.update(named[-1:], extra)

@@ -37,6 +37,7 @@ class Batch:
 class Collector:
     def __init__(self, directed: bool, workspace: Workspace, note: Callable[[str], None]) -> None:
         self.directed = directed
+        self.id_type: str | None = None  # of the graph that these edges change, if they do
         self._workspace = workspace
         self._note = note
         self._pools: dict[tuple[type[Pool], Spelling], Pool] = {}
@@ -104,7 +105,7 @@ class Collector:
         for side in _SOURCES, _TARGETS:
             self._keys[side] = workspace.refitted(self._keys[side])
         progress(0.2)
-        ids, positions = order_ids(groups, self._note)
+        ids, positions = order_ids(groups, self._note, self.id_type == "string")
         progress(0.8)
         check_vertex_limit(len(ids))
         if _spaces_overlap(groups, positions, len(ids)):

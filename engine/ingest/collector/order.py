@@ -45,13 +45,13 @@ def _are_integers(groups: list[tuple[Distinct, Spelling]]) -> bool:
 
 
 def order_ids(
-    groups: list[tuple[Distinct, Spelling]], note: Callable[[str], None]
+    groups: list[tuple[Distinct, Spelling]], note: Callable[[str], None], as_names: bool = False
 ) -> tuple[Distinct, list[Keys]]:
     """All the ids, distinct and ascending, and the positions of each group's ids among them."""
     if not groups:
         return np.empty(0, np.int64), []
     ordered: Distinct
-    if _are_integers(groups):
+    if _are_integers(groups) and not as_names:
         ordered, positions = interruptibly(_order_integers, [ids for ids, _ in groups])
     else:
         ordered, positions = interruptibly(_order_names, [_spelled(*group, note) for group in groups], note)

@@ -194,7 +194,9 @@ class DelimitedReader:
                 missing[odd] = True
             else:
                 self.named_places.add(place)
-        for fields, values in floats if not self.named_places else ():
+        for fields, values in (
+            floats if not self.named_places and self.context.edges.id_type != "string" else ()
+        ):
             if not self._is_any_a_vertex(rows.fields[fields]):
                 rows.values[fields], rows.kinds[fields] = values, tokens.INTEGER
         # Among pairs a mark is an unknown vertex, whose row the caller may want to keep.

@@ -186,6 +186,8 @@ def test_ids_are_read_as_the_database_has_them(tmp_path):
     (tmp_path / "gone.txt").write_text("1.0 2.0\n")
     assert named.remove_edges(tmp_path / "gone.txt").removed == 1
     assert named.neighbors("1") == ["2", "x"]
+    (tmp_path / "none.txt").write_text("")
+    assert named.update(tmp_path / "none.txt", []) == (0, 0)
 
 
 @pytest.mark.parametrize(
