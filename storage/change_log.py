@@ -70,17 +70,23 @@ def read(
     return records, position
 
 
-def start(database: Path, build_id: str) -> None:
-    """Make an empty log. Until the database is marked as having one, it means nothing."""
+def start(database: Path, build_id: str, record: bytes) -> Position:
+    """Make a log of one record. Until the database is marked as having a log, it means nothing."""
     path = names.changes(database)
     with files.explained("write", path):
         if not remove(database):
             raise DatabaseError(f"{path} is no log of cluster-bfs, so it is never replaced; move it away")
-        with open(os.open(path, os.O_WRONLY | os.O_CREAT | os.O_EXCL, 0o600), "wb") as file:
-            with contextlib.suppress(OSError):  # the file system has no modes
-                shutil.copymode(database, path)
-            file.write(_header(build_id, _HEADER_BYTES))
-        files.sync(path)
+        try:
+            with open(os.open(path, os.O_WRONLY | os.O_CREAT | os.O_EXCL, 0o600), "wb") as file:
+                with contextlib.suppress(OSError):  # the file system has no modes
+                    shutil.copymode(database, path)
+                file.write(_header(build_id, _HEADER_BYTES))
+            position = append(database, build_id, START, record)
+            files.sync(path)
+        except BaseException:
+            path.unlink(missing_ok=True)
+            raise
+    return position
 
 
 def append(database: Path, build_id: str, after: Position, record: bytes) -> Position:

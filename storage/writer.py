@@ -87,6 +87,5 @@ def start_log(stored: Stored, record: bytes) -> Stored:
             if name != DESCRIPTION:
                 sink.put(name, array)
         sink.keep_labels(stored)
-        change_log.start(target, build_id)
-        position = change_log.append(target, build_id, change_log.START, record)
+        position = change_log.start(target, build_id, record)
         return dataclasses.replace(sink.finish(stored.description), changes=[record], position=position)

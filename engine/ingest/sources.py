@@ -39,7 +39,9 @@ def source_batches(source: Any, context: Context, progress: Progress | None = No
         before = done
         with open_stream(file, advance) as stream:
             names.append(stream.name)
-            if len(files) > 1 and not stream.head:  # as some parts of a Spark job's output are
+            if (
+                len(files) > 1 or context.edges.id_type
+            ) and not stream.head:  # as some parts of a Spark job's output are
                 context.note(f"{stream.name} is empty.", "empty")
                 continue
             yield from file_batches(stream, context)

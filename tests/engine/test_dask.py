@@ -177,6 +177,28 @@ def test_a_spread_build_equals_a_local_one(options, client, tmp_path):
     check_spread_build(source, tmp_path, on(client), **options)
 
 
+def test_a_first_build_takes_a_dask_frame_and_a_client(client, tmp_path):
+    edges = pd.DataFrame(scale_free(1500, 5000), columns=["source", "target"])
+    spread = cbfs.build(lazy(edges), tmp_path / "g.h5", client=client)._contents.stored.arrays
+    for name, array in cbfs.build(edges)._contents.stored.arrays.items():
+        np.testing.assert_array_equal(spread[name], array, name)
+    assert os.listdir(tmp_path) == ["g.h5"]
+    with pytest.raises(cbfs.InputError, match="needs a path"):
+        cbfs.build(edges, client=client)
+
+
+def test_workers_see_the_changed_graph_and_measure_it_alike(client, tmp_path):
+    db = cbfs.build(scale_free(3000, 6000), tmp_path / "g.h5", budget=30)
+    db.update(add=path(5) + 2998, remove=db.edges()[::9])
+    pairs = pd.DataFrame({"source": db.vertices, "target": 3003})
+    hops = cbfs.dask.distances(db, lazy(pairs))
+    cbfs.open(db.file).remove_edges([(3002, 3003)])  # later, so not for these workers
+    np.testing.assert_array_equal(client.compute(hops).result(), db.distances(db.vertices, 3003))
+    np.testing.assert_array_equal(db.closeness(client=client), db.closeness())
+    np.testing.assert_array_equal(db.distance_counts(client=client), db.distance_counts())
+    np.testing.assert_array_equal(db.eccentricity(client=client), db.eccentricity())
+
+
 def test_distances_that_outgrow_a_byte_widen_the_table(client, tmp_path):
     facts = check_spread_build(path(4000), tmp_path, on(client), budget=1024)
     assert facts["delta_type"] == "uint16"

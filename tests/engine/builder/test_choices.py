@@ -74,7 +74,7 @@ def test_coverage_finds_the_bridge_that_degree_misses():
 @pytest.mark.parametrize("limit", ["_LABEL_BYTES", "_LABEL_WORK", "max_memory"])
 def test_labels_that_take_too_much_are_given_up(limit, tmp_path, monkeypatch):
     if limit != "max_memory":
-        monkeypatch.setattr(indexes, limit, 85)
+        monkeypatch.setattr(indexes, limit, 25)
     db = cbfs.build(ROADS, tmp_path / "g.h5", max_memory=1_100_000 if limit == "max_memory" else None)
     assert not chosen(db)[1] and "left out" in db.info()["choices"][-1]
     assert [file.name for file in tmp_path.iterdir()] == ["g.h5"]
