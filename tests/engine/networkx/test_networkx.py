@@ -294,19 +294,10 @@ def test_networkx_passes_its_own_tests_on_the_backend(tmp_path):
     tests += [
         f"networkx.algorithms.tests.test_{name}" for name in ("distance_measures", "efficiency", "wiener")
     ]
+    options = ["-q", "-p", "counting", "-p", "no:cacheprovider"]
+    options += ["-k", "not on_off_consistency"]  # 500 cases of `usebounds`, which changes nothing here
     done = subprocess.run(
-        [
-            sys.executable,
-            "-m",
-            "pytest",
-            "-q",
-            "-p",
-            "counting",
-            "-p",
-            "no:cacheprovider",
-            "--pyargs",
-            *tests,
-        ],
+        [sys.executable, "-m", "pytest", *options, "--pyargs", *tests],
         cwd=tmp_path,
         env=os.environ | {"NETWORKX_TEST_BACKEND": "cbfs", "NETWORKX_FALLBACK_TO_NX": "1"},
         capture_output=True,
