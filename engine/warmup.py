@@ -105,6 +105,8 @@ def _rehearse_graph(span: int, directed: bool) -> None:
     with build(edges, directed=directed, pll=False, selection="coverage") as db:
         _run(local_questions(db), narrowed_questions(db), measures(db))
         db.distance_matrix(db.vertices[:600])
+        db.update(add=[(0, -1)], remove=edges[:1])
+        _run(local_questions(db))
     for labelled in edges, _padded(edges):
         with build(labelled, directed=directed, pll=True, budget=64) as db:
             _run(local_questions(db), narrowed_questions(db))

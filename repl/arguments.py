@@ -45,6 +45,16 @@ class Vertex(Prefix):
         return _vertex(shell, word.text)
 
 
+class AnyVertex(Prefix):
+    """One that the graph need not have yet. The database refuses a name among integers."""
+
+    def convert(self, shell: Shell, word: Word) -> Any:
+        if word.text in shell.db:
+            return _vertex(shell, word.text)
+        is_integer = shell.integer_ids and re.fullmatch("0|-?[1-9][0-9]{0,18}", word.text)
+        return int(word.text) if is_integer else word.text
+
+
 class VertexList(Vertex):
     def convert(self, shell: Shell, word: Word) -> Any:
         if word.text in shell.db and not all(item.text in shell.db for item in word.items):
@@ -160,6 +170,8 @@ def slots(shell: Shell, command: registry.Command, words: list[Word]) -> list[Sl
     position, awaited = 0, None
     for word in words:
         kind = _kind_of(command.placeholder(position))
+        if command.takes_new_vertices and isinstance(kind, Vertex):
+            kind = AnyVertex()
         if awaited:
             found.append(Slot(_kind_of(awaited.placeholder), awaited))
             awaited = None

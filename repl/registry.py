@@ -24,6 +24,7 @@ class Command:
     aliases: tuple[str, ...]
     run: Callable[..., Any]
     flags: Sequence[Flag]
+    takes_new_vertices: bool
 
     @property
     def name(self) -> str:
@@ -59,12 +60,12 @@ _BY_ANY_NAME: dict[str, Command] = {}
 
 
 def command(
-    usage: str, example: str, *aliases: str, flags: Sequence[Flag] = ()
+    usage: str, example: str, *aliases: str, flags: Sequence[Flag] = (), takes_new_vertices: bool = False
 ) -> Callable[[Action], Action]:
     """Register a function of the shell and the converted arguments. Its docstring is its help."""
 
     def register(action: Action) -> Action:
-        entry = Command(usage, example, aliases, action, flags)
+        entry = Command(usage, example, aliases, action, flags, takes_new_vertices)
         COMMANDS[entry.name] = entry
         _BY_ANY_NAME.update(dict.fromkeys([entry.name, *aliases], entry))
         return action

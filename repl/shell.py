@@ -29,6 +29,9 @@ class Shell:
         self.db, self.info, self.path = db, info, path
         self.inputs.add(path.absolute())
 
+    def renew_info(self) -> None:
+        self.info = self.db.info()
+
     @property
     def integer_ids(self) -> bool:
         return self.info["id_type"] == "integer"

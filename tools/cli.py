@@ -24,6 +24,7 @@ from .messages import say
 from .query import nearest, query
 from .shell import shell
 from .stats import stats
+from .update import update
 from .warmup import warm_up
 
 DONE, FAILED, INTERRUPTED, TERMINATED = 0, 1, 130, 143
@@ -118,6 +119,7 @@ def help_(ctx: click.Context, name: str | None) -> None:
         query,
         nearest,
         stats,
+        update,
         info,
         index,
         verify,

@@ -10,6 +10,7 @@ from ..shell import Quit, Shell
 
 _SHARED_LINES = {
     "structure": "Structure",
+    "changes": "Structure",
     "overview": "Overview",
     "measures": "Measures",
     "settings": "Shell",

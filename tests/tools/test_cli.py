@@ -127,6 +127,8 @@ def test_shell_completion(typed, offer):
         "query graph.h5 --max-hops -1",
         "query graph.h5 --approx --paths",
         "nearest graph.h5 - -",
+        "update graph.h5",
+        "update graph.h5 --add - --remove -",
         "stats graph.h5 --exact --samples 5",
         "stats graph.h5 --samples 0",
         "export graph.h5 - --format csv",

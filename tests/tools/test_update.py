@@ -1,0 +1,40 @@
+import json
+from pathlib import Path
+
+import cbfs
+
+
+def test_removals_come_first_and_only_real_changes_count(chain, run):
+    Path("new.csv").write_text("source,target\n4,8\n1,2\n3,4\n")
+    Path("more.txt").write_text("9 10\n")
+    said = run("update graph.h5 --add new.csv --add more.txt --remove -", "2 3\n3 4\n1 77\n").stderr
+    assert "Added 3 edges and removed 2; graph.h5 has 7 vertices, 5 edges." in said
+    assert run("query graph.h5", "3 10\n1 3\n").stdout == "source,target,distance\n3,10,4\n1,3,inf\n"
+
+
+def test_info_counts_the_changes_until_index_folds_them(chain, run):
+    run("update graph.h5 --add -", "4 8\n")
+    assert "1 since the build" in run("info graph.h5").stdout
+    run("index graph.h5")
+    facts = json.loads(run("info graph.h5 --json").stdout)
+    assert (facts["changes"], facts["edges"]) == (0, 5)
+
+
+def test_reader_options_and_direction_apply(run):
+    cbfs.build([("a", "b")], "graph.h5", directed=True).close()
+    said = run("update graph.h5 --add - --delimiter : --header --source y --target x", "x:y\nc:b\n").stderr
+    assert "Added 1 arc" in said
+    assert cbfs.open("graph.h5").distances(["a", "c"], ["c", "a"]).tolist() == [2, float("inf")]
+
+
+def test_labels_that_are_set_aside_cause_one_warning(run):
+    cbfs.build([(1, 2), (2, 3)], "graph.h5", pll=True).close()
+    for line in "update graph.h5 --add -", "query graph.h5":
+        (warning,) = [text for text in run(line, "1 3\n").stderr.splitlines() if text.startswith("Warning")]
+        assert "cbfs index" in warning
+
+
+def test_a_bad_file_changes_nothing(chain, refused):
+    Path("gone.txt").write_text("1 2\n")
+    assert "line 3" in refused("update graph.h5 --remove gone.txt --add -", "1 3\n1 4\n5\n2 4\n")
+    assert "absent.txt" in refused("update graph.h5 --remove gone.txt --add absent.txt")
