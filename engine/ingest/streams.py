@@ -144,6 +144,13 @@ def files_of(source: object) -> list[Path | None]:
 
 def _parts_in(folder: Path) -> list[Path]:
     """The files of a table that Spark, Dask or DuckDB wrote in parts, whose names differ only in numbers."""
+    if any(
+        "checkpoint" in log.name or b'"remove"' in log.read_bytes() for log in folder.glob("_delta_log/0*.*")
+    ):
+        raise InputError(
+            f"{escape_controls(str(folder))} is a Delta table whose files may hold deleted rows; "
+            "read it with a Delta library, and pass the frame to cbfs.build"
+        )
     inner = (path.relative_to(folder) for path in folder.rglob("*") if path.is_file())
     parts = sorted(
         path

@@ -138,11 +138,7 @@ def _ends(table: Excerpt, context: Context) -> Pair:
         pair = Comparison(table, context).usual
     sources, targets = naming.lone_ends(names)
     for end, other in pair, pair[::-1]:
-        if (
-            is_open
-            and context.for_graph
-            and (fault := fault_as_end(table.profiles[end], table.profiles[other]))
-        ):
+        if is_open and context.for_graph and (fault := fault_as_end(table, end, other)):
             raise InputError(
                 f"{table.name}: column {table.label(end)} holds {fault}; write one edge on each row, "
                 f"or pass {flags_for(pair)} if these are ids"

@@ -53,7 +53,8 @@ class Comparison:
             return self._taken(named)
         if not rivals:
             return self._without_likeness()
-        if own * _LEAD_OVER_USUAL >= best and (own >= CLEAR or not self.is_usual_odd):
+        has_clock = any(self.profiles[at].is_time and self.profiles[at].is_counter for at in usual)
+        if own * (1 if has_clock else _LEAD_OVER_USUAL) >= best and (own >= CLEAR or not self.is_usual_odd):
             return self._taken(usual, rivals[0] if own < best else None)
         for pair in (pair.places for pair in twins if self._pair(pair.places) in rivals):
             return self._taken(pair)
@@ -87,6 +88,10 @@ class Comparison:
     def _is_named_row_number(self, place: int) -> bool:
         return bool(self.table.heading(place)) and naming.is_row_number(self.table.heading(place))
 
+    def _is_named_as_an_end(self, place: int) -> bool:
+        is_twin = any(place in pair.places for pair in naming.twin_columns(self.table.names))
+        return is_twin or naming.is_column_name(self.table.heading(place))
+
     def _likeness(self, pair: Sequence[int]) -> float:
         a, b = (self.profiles[at] for at in pair)
         source, target = (self.profiles[at] for at in self.usual)
@@ -106,7 +111,8 @@ class Comparison:
             are_few = all(self.profiles[at].is_few for at in pair.places)
             return not are_few, pair.are_ends and min(pair.places) <= max(self.usual), pair.are_ids
 
-        telling = [pair for pair in twins if pair.are_ends or pair.are_ids]
+        index = set(self.table.index)
+        telling = [pair for pair in twins if pair.are_ends or pair.are_ids or index & set(pair.places)]
         if (best := max(telling, key=merit, default=None)) is None:
             return None
         return self.usual if set(best.places) == set(self.usual) and not best.are_ends else best.places
@@ -172,7 +178,8 @@ class Comparison:
         """Whether another column is as plausible an end as one of the usual two."""
         former, other, partner = (self.profiles[at] for at in (old, new, kept))
         if new in self.table.index:  # a folder's name is the same in every row, so it shows little
-            is_weight_like = former.is_few or former.is_integer != partner.is_integer
+            is_short = len(former.cells) < 2 * _TELLING_ROWS and not self._is_named_as_an_end(old)
+            is_weight_like = former.is_few or former.is_integer != partner.is_integer or is_short
             is_named = not (
                 naming.is_frame_index(name := self.table.heading(new)) or naming.is_row_number(name)
             )

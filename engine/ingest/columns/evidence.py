@@ -187,8 +187,12 @@ def _starts_sorted_list(sources: Profile, targets: Profile) -> bool:
     )
 
 
-def fault_as_end(end: Profile, other: Profile) -> str | None:
+def fault_as_end(table: Excerpt, place: int, other_place: int) -> str | None:
     """What a column holds instead of ids, if anything."""
+    probes = table.cells[place][:_PROBES]
+    if 4 * sum(not set(word).isdisjoint(".,;|") for word in probes) < len(probes):  # spares the profiles
+        return None
+    end, other = table.profiles[place], table.profiles[other_place]
     if len(end.words) < _FEW_VALUES or end.is_integer:
         return None
     known = set(other.words)

@@ -44,9 +44,7 @@ def find_layout(text: Text, sample: Sample, context: Context) -> Layout:
     cells = partial(sampled_cells, text, sample, preamble.last_line)
     seen_width = full_width if options.names_columns or context.goal is Goal.VERTICES else width
     columns = choose_columns(Excerpt(name, names, seen_width, cells), context)
-    if not (known_columns(names) or options.names_columns) and known_columns(
-        [*names, *text.stream.partition]
-    ):
+    if not options.names_columns and _names_ends([*names, *text.stream.partition]) > _names_ends(names):
         raise InputError(
             f"{name} has one end of its edges in the name of its folder; write the table without partitions"
         )
@@ -56,6 +54,10 @@ def find_layout(text: Text, sample: Sample, context: Context) -> Layout:
     if not options.names_columns and not is_open_ended:
         max_width = len(names) or min((len(row.words) for row in data if len(row.words) > 1), default=2)
     return Layout(preamble, columns, width, full_width, max_width)
+
+
+def _names_ends(names: list[str]) -> bool:
+    return bool(known_columns(names)) or any(twin_columns(names))
 
 
 def _names_in(name: str, header: Row, data: list[Row], context: Context) -> list[str]:

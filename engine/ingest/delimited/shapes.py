@@ -35,7 +35,7 @@ def _is_adjacency_list(rows: Words) -> bool:
     further = [word for words in rows for word in words[2:]]
     if len(widths) < 3 or len({words[0] for words in rows}) < len(rows):
         return False
-    are_integers = len(widths) > 3 and all(map(is_integer, [*ids, *further]))
+    are_integers = len(widths) > 3 and all(is_integer(word) for words in rows for word in words[1:])
     return are_integers or 2 * sum(word in ids for word in further) > len(further)
 
 

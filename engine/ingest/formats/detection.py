@@ -74,6 +74,8 @@ _RDF_SIGNATURES = {
     "turtle": rb"\s*+(#[^\r\n]*+\s*+)*+(?i:@?prefix\s+[\w.-]*:|@?base)\s*<",
 }
 _SUFFIXES = {".sif": "sif", ".adjlist": "adjlist"}
+_TGF = "Trivial Graph Format; save it as GraphML or CSV"
+_OTHER_SUFFIXES = {".tgf": _TGF, ".hgr": "a hypergraph; write each member beside its hyperedge"}
 _QUERY = "run a query, and pass its rows to cbfs.build, or pipe them as CSV into `cbfs ingest - graph.h5`"
 _XML = rb"\s*<(\?xml\s|!DOCTYPE\s|!--|(\w+:)?(graphml|gexf)[\s>])"
 # Files that would otherwise be taken for odd edge lists, or get a puzzling error.
@@ -87,6 +89,11 @@ _OTHER_FILES = {
     rb"version https://git-lfs": "a Git LFS pointer; fetch the file with `git lfs pull`",
     rb"\s*(strict\s+)?(di)?graph(\s+\S+)?\s*\{": "Graphviz DOT; write its edges as CSV",
     rb"(?i)\s*nodedef>": "GDF; save it as GraphML or CSV",
+    rb"(?is)\s*dl\s.{0,200}nodelist": "a UCINET node list; save it as an edge list",
+    rb"(OFF|ply)\r?\n": "a mesh; write its edges as CSV",
+    rb"(#.*\n)*+(\S+ [0-9]+\r?\n)++\S+ \{": "a multiline adjacency list; write it with nx.write_edgelist",
+    rb"([0-9]+ [A-Za-z].*\n)++#\r?\n[0-9]+ [0-9]": _TGF,
+    rb"(?i)# ?(nodes|vertices):?\r?\n\w[^#]*+# ?edges:?\r?\n": "two tables; give the first as --nodes",
 }
 _SIGNATURE_BYTES = 2**18
 
@@ -140,8 +147,8 @@ def _text_format(text: Text, context: Context) -> str:
         return "edgelist"
     if looks_like_metis(text):
         return "metis"
-    if text.stream.suffix == ".tgf":
-        raise _unreadable(text.name, "Trivial Graph Format; save it as GraphML or CSV")
+    if what := _OTHER_SUFFIXES.get(text.stream.suffix):
+        raise _unreadable(text.name, what)
     return "mtx" if is_bare_matrix(text) else "edgelist"
 
 

@@ -22,11 +22,14 @@ _EDGE_KEYS = ("links", "edges")
 
 
 def is_json_lines(text: Text) -> bool:
+    lines = text.peek(_FIRST_LINE_BYTES)[0].strip().splitlines()
     try:
-        first = json.loads(text.peek(_FIRST_LINE_BYTES)[0].lstrip().splitlines()[0])
+        first = json.loads(lines[0])
     except (ValueError, RecursionError):
         return False
-    return isinstance(first, dict) and _graph_in(first) is None
+    if not isinstance(first, dict) or _graph_in(first) is not None:
+        return False
+    return len(lines) > 1 or sum(isinstance(value, list | dict) for value in first.values()) < 2
 
 
 def json_lines_batches(text: Text, context: Context) -> Iterator[Batch]:

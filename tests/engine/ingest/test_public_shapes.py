@@ -4,6 +4,7 @@ import json
 import random
 
 import networkx as nx
+import pandas as pd
 import pytest
 
 DICE = random.Random(0)
@@ -123,3 +124,44 @@ def test_a_table_copied_with_its_footer(read, text):
 def test_a_separator_of_thousands_does_not_move_the_ends(read, thousand):
     graph = read(f"who;whom;calls\n10;20;3\n20;30;1\n30;{thousand};2\n{thousand};10;7\n50;20;1\n")
     assert ("30", thousand) in graph.edges and graph.notes("line 4")
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "message"),
+    [
+        ("g.adjlist", "\n".join(nx.generate_multiline_adjlist(nx.path_graph(4))), "multiline"),
+        ("g.txt", "1 Ann\n2 Bob\n#\n1 2 knows\n", "Trivial Graph Format"),
+        ("g.txt", "# Nodes\n1 Ann\n2 Bob\n\n# Edges\n1 2\n", "two tables"),
+        ("g.dl", "dl n=4 format=nodelist1\ndata:\n1 2 3\n2 3 4\n", "UCINET"),
+        ("g.off", "OFF\n3 1 0\n0 0 0\n1 0 0\n0 1 0\n3 0 1 2\n", "mesh"),
+        ("g.hgr", "2 4\n1 2\n2 3 4\n", "hypergraph"),
+        ("g.circles", "c0 7 2 5 6\nc1 1\nc2 5 9 3 4 6 7\nc3 5 8 2\n", "lists of neighbours"),
+        ("g.json", json.dumps(nx.to_dict_of_lists(nx.path_graph(3))), "without a list of 'links'"),
+    ],
+)
+def test_text_that_is_no_edge_list_is_named(read, refusal, name, text, message):
+    with refusal(message):
+        read(text, name)
+
+
+def test_an_end_in_the_names_of_folders_with_few_rows_each(tmp_path, graph_of, refusal):
+    frame = pd.DataFrame(EDGES["numbers"]).assign(n=[1, 2, 3] * 117)
+    frame.set_axis(["a", "b", "n"], axis=1).to_parquet(tmp_path / "twins", partition_cols=["a"])
+    assert graph_of(tmp_path / "twins").edges == sorted(EDGES["numbers"])
+    frame.set_axis(["pilot", "mate", "n"], axis=1).to_parquet(tmp_path / "other", partition_cols=["pilot"])
+    with refusal("--source 3 --target 1"):
+        graph_of(tmp_path / "other")
+    (part := tmp_path / "text" / "a=1" / "part-0.csv").parent.mkdir(parents=True)
+    part.write_text("b,n\n5,1\n6,2\n")
+    with refusal("name of its folder"):
+        graph_of(tmp_path / "text")
+
+
+def test_a_delta_table_is_read_only_while_nothing_was_deleted(tmp_path, graph_of, refusal):
+    pd.DataFrame({"src": [1], "dst": [2]}).to_parquet(tmp_path / "part-0.parquet")
+    (log := tmp_path / "_delta_log").mkdir()
+    (log / "00.json").write_text('{"add": {"path": "part-0.parquet"}}')
+    assert graph_of(tmp_path).edges == [(1, 2)]
+    (log / "01.json").write_text('{"remove": {"path": "part-0.parquet"}}')
+    with refusal("deleted rows"):
+        graph_of(tmp_path)
