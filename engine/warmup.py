@@ -53,13 +53,15 @@ def first_answers() -> None:
 
 
 def local_questions(db: Database) -> Iterator[Rehearsal]:
-    """One of each kind, the commonest first. They concern a single edge, so they are cheap on any graph."""
+    """One of each kind, the commonest first. They concern a single edge or landmark, so they are cheap on any graph."""
     if not len(db):
         return
     u = db.find("", 1)[0]
     v = [*db.neighbors(u), u][0]
     for question in db.distance, db.path, db.count_paths, db.explain, db.estimate, db.bounds:
         yield partial(question, u, v)
+    if len(landmarks := db.landmarks[:2]) == 2:  # so that one of them is named
+        yield partial(db.explain, *landmarks)
     for batch in db.distances, db.estimates, db.batch_paths:
         yield partial(batch, [u], [v])
     yield partial(db.within, u, 1)
@@ -81,9 +83,15 @@ def measures(db: Database) -> Iterator[Rehearsal]:
     yield from (partial(db.closeness, few), partial(db.distance_matrix, few))
 
 
+def changes(db: Database) -> Iterator[Rehearsal]:
+    """These alter the graph, so they are only for a sample."""
+    yield partial(db.add_edges, [(0, -1), (1, -1)])
+    yield partial(db.remove_edges, [(0, -1), (1, -1)])
+
+
 def sample_database() -> Database:
     """A small world, on which `measures` take no time."""
-    return build(_sample_edges(_SHORT), budget=0, pll=False)
+    return build(_sample_edges(_SHORT), budget=24, selection="degree")
 
 
 def _rehearse_files(prefix: str, step: int) -> None:
@@ -105,8 +113,7 @@ def _rehearse_graph(span: int, directed: bool) -> None:
     with build(edges, directed=directed, pll=False, selection="coverage") as db:
         _run(local_questions(db), narrowed_questions(db), measures(db))
         db.distance_matrix(db.vertices[:600])
-        db.update(add=[(0, -1)], remove=edges[:1])
-        _run(local_questions(db))
+        _run(changes(db), local_questions(db))
     for labelled in edges, _padded(edges):
         with build(labelled, directed=directed, pll=True, budget=64) as db:
             _run(local_questions(db), narrowed_questions(db))

@@ -51,6 +51,8 @@ class AnyVertex(Prefix):
     def convert(self, shell: Shell, word: Word) -> Any:
         if word.text in shell.db:
             return _vertex(shell, word.text)
+        if not word.text.strip():
+            raise InputError("a new vertex needs a name that is not blank")
         is_integer = shell.integer_ids and re.fullmatch("0|-?[1-9][0-9]{0,18}", word.text)
         return int(word.text) if is_integer else word.text
 

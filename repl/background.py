@@ -49,4 +49,6 @@ class Background:
 def _rehearsals(db: Database) -> Iterator[warmup.Rehearsal]:
     yield from warmup.local_questions(db)
     yield from warmup.narrowed_questions(db)
-    yield from warmup.measures(warmup.sample_database())
+    sample = warmup.sample_database()
+    yield from warmup.measures(sample)
+    yield from warmup.changes(sample)

@@ -1,5 +1,6 @@
 """A database's `info()` in words: for commands, the shell, `repr` and notebooks."""
 
+from collections.abc import Callable
 from typing import Any
 
 from ..runtime.units import counted, human_size, significant
@@ -8,8 +9,11 @@ Facts = dict[str, Any]
 
 
 def describe(info: Facts, *topics: str) -> list[tuple[str, str]]:
-    """A line on each of the topics, or on all, where there is something to say."""
-    return [(topic, text) for topic in topics or _TOPICS if (text := _TOPICS[topic](info))]
+    """A line on each of the topics, or on all. Each choice has its own, and changes may have none."""
+    texts = {topic: _TOPICS[topic](info) for topic in topics or _TOPICS}
+    return [
+        (topic, line) for topic, text in texts.items() for line in ([text] if isinstance(text, str) else text)
+    ]
 
 
 def size_of(info: Facts) -> str:
@@ -83,18 +87,18 @@ def _labels(info: Facts) -> str:
     return f"{entries}; {counted(index['clusters'], 'cluster')}, {human_size(index['bytes'])}"
 
 
-def _changes(info: Facts) -> str:
+def _changes(info: Facts) -> list[str]:
     advice = ", which `cbfs index` folds into the file" if info["file"] else ""
-    return f"{info['changes']:,} since the build{advice}" if info["changes"] else ""
+    return [f"{info['changes']:,} since the build{advice}"] if info["changes"] else []
 
 
-_TOPICS = {
+_TOPICS: dict[str, Callable[[Facts], str | list[str]]] = {
     "file": _file,
     "source": _source,
     "graph": _graph,
     "dropped": _dropped,
     "landmarks": _landmarks,
     "labels": _labels,
-    "choices": lambda info: " ".join(info["choices"]),
+    "choices": lambda info: info["choices"],
     "changes": _changes,
 }

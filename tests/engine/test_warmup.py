@@ -9,7 +9,7 @@ import numpy as np
 
 import cbfs
 from cbfs.kernels.machine import kernel
-from support import grid, scale_free
+from support import grid, path, scale_free
 
 
 def ask_everything(db):
@@ -37,7 +37,7 @@ def print_kernels_left_out():
         print(self.__name__, kinds)
         return provide(self, kinds)
 
-    for edges in scale_free(3000, 20_000), grid(70), grid(140), np.array([[1, 2], [2, 3]]):
+    for edges in scale_free(3000, 20_000), grid(70), path(900), np.array([[1, 2], [2, 3]]):
         for directed, pll, prefix in (
             (False, False, ""),
             (True, False, "v"),
@@ -50,6 +50,9 @@ def print_kernels_left_out():
             )
             kernel._load_or_compile = report
             ask_everything(db)
+            if not pll:
+                db.update(add=[(db.vertices[0], f"{prefix}-1")], remove=db.edges()[::50].tolist())
+                ask_everything(db)
 
 
 def test_no_query_compiles_afterwards():

@@ -11,7 +11,8 @@ from cbfs.repl.process import COMPILE_NOTICE, library_messages
 def test_it_works_at_the_prompt_passes_over_faults_and_follows_the_database(monkeypatch):
     asked = queue.SimpleQueue()
     monkeypatch.setattr(warmup, "local_questions", lambda db: [lambda: 1 / 0, lambda: asked.put(db)])
-    monkeypatch.setattr(warmup, "narrowed_questions", lambda db: [])
+    for name in "narrowed_questions", "changes":
+        monkeypatch.setattr(warmup, name, lambda db: [])
     monkeypatch.setattr(warmup, "sample_database", lambda: "sample")
     monkeypatch.setattr(warmup, "measures", lambda db: [lambda: asked.put(db)])
     background = Background()

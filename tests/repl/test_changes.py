@@ -15,6 +15,7 @@ def test_changes_are_counted_and_outlive_the_shell(script):
 def test_only_add_takes_an_unknown_id_and_it_says_so(script, shell):
     assert 'New in the graph: "La Paz".' in script.text('add Lima "La Paz"')
     assert "did you mean London" in script.error("remove Lodnon Paris")
+    assert "blank" in script.error('add "" Lima')
     assert "usage: add A B" in script.error("add Lima")
     assert "wrong" not in dict(classify(shell, "add Quito Lima "))
     script.use([(1, 2)])
