@@ -49,7 +49,7 @@ class Comparison:
             if own >= CLEAR and not set(named) & set(usual) and not self.is_usual_odd:
                 raise self._undecided([named])
             return self._taken(named)
-        if named := self._hierarchy() or self._pair_named_as_ids(rivals):
+        if named := self._hierarchy() or self._after_key() or self._pair_named_as_ids(rivals):
             return self._taken(named)
         if not rivals:
             return self._without_likeness()
@@ -124,6 +124,25 @@ class Comparison:
         is_listing = naming.is_id(heading(first)) and self.profiles[first].is_unique
         is_open = second in above or not naming.holds_ids(heading(second))
         return (first, above[0]) if len(above) == 1 and is_listing and is_open else None
+
+    def _after_key(self) -> Pair | None:
+        """`pair_id, user, friend` or `label, a, b`, where the names must do if the rows are few."""
+        if len(self.candidates) < 3 or self.table.index or not self.table.names:
+            return None
+        lead, *ends = self.candidates[:3]
+        name, *names = map(self.table.heading, self.candidates[:3])
+        is_flag = self.profiles[lead].counts.keys() == {0, 1} and (
+            name == "label" or not naming.is_column_name(name)
+        )
+        is_key = self._is_named_row_number(lead) and self.profiles[lead].is_counter
+        are_roles = (
+            naming.is_column_name(names[0])
+            and naming.is_role(names[1])
+            and {"name", "label"}.isdisjoint(map(str.lower, names))
+        )
+        are_alike = self.profiles[ends[0]].is_integer == self.profiles[ends[1]].is_integer
+        are_ends = are_alike and (are_roles or any(naming.twin_columns(names)))
+        return self._pair(ends) if (is_flag or is_key) and are_ends else None
 
     def _pair_named_as_ids(self, rivals: list[Pair]) -> Pair | None:
         """Ends of two kinds share no values, so that only names such as `user_id` and `film` show them."""

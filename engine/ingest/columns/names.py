@@ -59,7 +59,17 @@ _KIND_OF = {
 }
 _ID_WORDS = {"id", "ids", "idx", "index", "key", "no", "number", "code"}
 _VERTEX_WORDS = {"node", "vertex", "name", "label", "source", "target", "src", "dst", "from", "to"}
-_VERTEX_WORDS |= {"friend", "neighbor", "neighbour", "manager", "seller", "who", "whom"}
+_VERTEX_WORDS |= {
+    "friend",
+    "neighbor",
+    "neighbour",
+    "manager",
+    "seller",
+    "who",
+    "whom",
+    "counterparty",
+    "payee",
+}
 _VERTEX_WORDS |= {word for pair in _TWINS for word in pair if len(word) > 5}
 _NOUN = "(?:node|vertex)?(?:id|name|label)?"
 _NUMBERED = re.compile(r"(node|vertex|id|nodeid|user|userid|person|personid|protein|gene)([12ab])(id|)")
@@ -68,7 +78,7 @@ _LDBC = re.compile(r"([A-Z]\w*)\.id")
 _WORD = re.compile(r"[A-Z]?[^\W\d_A-Z]+|[A-Z]+(?![a-z])|[0-9]+")
 _FRAME_INDEX = re.compile(r"|Unnamed: \d+(\.\d+)?|__index_level_\d+__|__null_dask_index__")
 _ROW_NUMBER = {"", "id", "index", "row", "rowid", "no", "edge", "edgeid", "key", "suid", "uid", "uuid"}
-_EVENTS = "action review rating transaction tx trip ride flight call message match link record interaction"
+_EVENTS = "action review rating transaction tx trip ride flight call message match link record pair"
 _ROW_NUMBER |= {f"{event}id" for event in _EVENTS.split()}
 _SUPERIOR = re.compile(r"(parent|manager|mgr|supervisor|boss|reportsto)(id|)")
 _PROPERTIES = {

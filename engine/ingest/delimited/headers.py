@@ -40,7 +40,7 @@ def find_preamble(name: str, sample: Sample, context: Context) -> Preamble:
     if are_counts and all(map(is_count, sample.plain_rows[len(counts)].words[:2])):
         return Preamble(counts[-1].line, counts=() if context.options.header else counts)
     preamble = _underlined_header(sample, context) or _named_header(name, sample, context)
-    preamble = preamble or _marked_header(sample) or _words_above_integers(sample, context)
+    preamble = preamble or _marked_header(name, sample, context) or _words_above_integers(sample, context)
     preamble = preamble or _header_below_title(sample) or _unknown_header(name, sample, context) or nothing
     first, header = sample.plain_rows[0], preamble.header
     if first.line <= preamble.last_line and first is not header:
@@ -147,20 +147,22 @@ def _is_shaped_like(row: Row, others: list[Row]) -> bool:
     return any(list(map(_shape, row.words)) == list(map(_shape, other.words)) for other in others)
 
 
-def _marked_header(sample: Sample) -> Preamble | None:
+def _marked_header(name: str, sample: Sample, context: Context) -> Preamble | None:
     """A row such as `#id,who,whom` that stands right above the data, and labels numbers or is unlike it."""
     first = sample.plain_rows[0]
     for row in [row for row in sample.rows if row.line < first.line][-1:]:
         is_prose = sample.dialect.delimiter == BLANKS and not any(naming.twin_columns(row.words))
         if is_prose or any(map(is_figure, row.words)):
             break
+        header = row._replace(words=[row.words[0].lstrip("#%/"), *row.words[1:]])
+        if len(row.words) > 2 and _labels_numbers(row, sample.plain_rows):
+            return Preamble(row.line, header)
         # Among hashtags, some other id would have the mark too.
         is_lone = sum(word[:1] == row.words[0][0] for other in sample.rows for word in other.words[:2]) == 1
-        is_apart = is_lone and len(sample.rows) > _TELLING_ROWS and not _recurs(row, sample.plain_rows)
-        if (is_apart and len(row.words) == usual_width(sample.plain_rows)) or (
-            len(row.words) > 2 and _labels_numbers(row, sample.plain_rows)
-        ):
-            return Preamble(row.line, row._replace(words=[row.words[0].lstrip("#%/"), *row.words[1:]]))
+        is_apart = is_lone and not (_recurs(row, sample.plain_rows) or _is_a_pair(row, context))
+        if is_apart and len(sample.rows) > _TELLING_ROWS and len(row.words) == usual_width(sample.plain_rows):
+            context.note(verdict(name, row, is_header=True))
+            return Preamble(row.line, header)
     return None
 
 
