@@ -274,8 +274,8 @@ def test_numpy_files(graph_of, tmp_path):
             graph_of(tmp_path / name)
 
 
-INPUTS = DATA / "inputs"
-EXPECTED = json.loads((INPUTS / "expected.json").read_text()) if INPUTS.exists() else {}
+INPUTS = Path(__file__).with_name("tables")
+EXPECTED = json.loads((INPUTS / "expected.json").read_text())
 FRAMES = {
     **{name: {} for name in ["ratings.csv", "incidence.csv", "unnamed-columns.csv"]},
     **{name: {"header": None} for name in ["numbered.csv", "routes.dat"]},
