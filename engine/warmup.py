@@ -53,7 +53,7 @@ def first_answers() -> None:
 
 
 def local_questions(db: Database) -> Iterator[Rehearsal]:
-    """One of each kind, the commonest first. They concern a single edge or landmark, so they are cheap on any graph."""
+    """One of each kind, the commonest first. They stay local, so they are cheap on any graph."""
     if not len(db):
         return
     u = db.find("", 1)[0]

@@ -39,6 +39,7 @@ def library_messages(say: Callable[[str], None]) -> Iterator[CompileNotice]:
     logger.handlers = [notice]  # under `cbfs shell`, the shell's takes the place of the command's
     try:
         with warnings.catch_warnings(action="always", category=UserWarning):
+            warnings.simplefilter("ignore", DeprecationWarning)  # pyparsing's are UserWarnings too
             warnings.showwarning = lambda message, *_, **__: say(f"Warning: {with_flags(message)}")
             yield notice
     finally:

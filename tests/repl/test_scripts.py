@@ -5,6 +5,7 @@ import shlex
 import shutil
 import subprocess
 import sys
+import warnings
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -14,6 +15,7 @@ from click.testing import CliRunner
 import cbfs
 from cbfs.repl import stopwatch
 from cbfs.repl.cli import main
+from cbfs.repl.process import library_messages
 from cbfs.tools.cli import main as cbfs_main
 from support import grid, shared
 
@@ -190,3 +192,14 @@ def test_wikispeedia(script):
     assert len(steps) == 4
     assert set(itertools.pairwise(steps)) <= links
     assert "did you mean Albert_Einstein" in script.error("dist Zebra einstein")
+
+
+def test_warnings_are_shown_unless_they_are_for_programmers():
+    class Deprecated(UserWarning, DeprecationWarning):
+        pass
+
+    said = []
+    with library_messages(said.append):
+        warnings.warn("renamed", Deprecated, stacklevel=1)
+        warnings.warn("guessed", cbfs.InputWarning, stacklevel=1)
+    assert said == ["Warning: guessed"]
