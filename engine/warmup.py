@@ -46,8 +46,11 @@ def warm_up(*, progress: bool = False) -> None:
 
 def first_answers() -> None:
     """Compile only what most first queries need."""
-    numbers, names = (build([edge], budget=0, pll=False) for edge in [(1, 2), ("a", "b")])
+    numbers = build([(1, 2)], budget=0)
     numbers.distances([1], [2])
+    with tempfile.TemporaryDirectory() as folder:
+        numbers.export(Path(folder, "edges.csv"))  # as `cbfs query` writes its answers
+    names = build([("a", "b")], budget=0)
     names.distances(["a"], ["b"])
     names.path("a", "b")
 

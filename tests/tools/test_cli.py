@@ -89,7 +89,7 @@ def test_a_command_loads_nothing_heavy_that_it_can_spare(chain, line, spared):
 def test_a_first_ingest_compiles_the_first_query_too():
     if thread_count(None) == 1:
         pytest.skip("there is no spare core")
-    Path("edges.txt").write_text("a b\nb c\n")
+    Path("edges.txt").write_text("1 2\n2 3\n")
     run = partial(
         subprocess.run, env=os.environ | {"CBFS_CACHE_DIR": "kernels"}, capture_output=True, check=True
     )
