@@ -25,6 +25,10 @@ class Change(NamedTuple):
     edits: NDArray[np.int64]
     new_ids: list[Vertex]
 
+    @property
+    def size(self) -> int:
+        return len(self.edits) + len(self.new_ids)
+
     def encode(self) -> bytes:
         ids = json.dumps(self.new_ids, separators=(",", ":")).encode() if self.new_ids else b""
         return _COUNT.pack(len(self.edits)) + self.edits.tobytes() + ids
@@ -39,6 +43,9 @@ class Change(NamedTuple):
             if end < len(record):
                 new_ids += json.loads(record[end:])
         return Change(np.frombuffer(b"".join(edits), np.int64), new_ids)
+
+
+NO_CHANGE = Change(np.empty(0, np.int64), [])
 
 
 def count_in(records: list[bytes]) -> int:

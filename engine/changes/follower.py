@@ -14,10 +14,11 @@ from cbfs.storage.errors import DatabaseError, Error, LabelsWarning, warn
 from cbfs.storage.reader import Stored
 
 from ..queries.contents import Contents
-from ..runtime.threads import Team
-from .change import Changed
-from .history import History
+from ..runtime.threads import Team, is_alone
+from .change import Change, Changed
+from .history import History, StandIn
 from .requests import Edges, change_for
+from .view import View
 
 FOLD_FROM = 20_000  # changes; replaying more takes longer than building the landmarks anew
 _EDGES_PER_CHANGE = 1000  # a larger graph bears more, since its fold takes long
@@ -61,14 +62,15 @@ class Follower:
             if path and not os.access(path, os.W_OK):
                 raise DatabaseError(f"cannot write {path}: it is read-only; check its permissions")
             change, changed = change_for(self._contents, add, remove, self._team)
-            if len(change.edits) or change.new_ids:
-                self._write(change.encode())
+            if change.size:
+                self._write(change)
             return changed
 
-    def _write(self, record: bytes) -> None:
+    def _write(self, change: Change) -> None:
         """All that can fail for lack of memory comes before the log is written."""
         history, stored = self._history, self._history.stored
-        view, position, is_first = history.prepare([record]), history.position, not history.records
+        record, position, is_first = change.encode(), history.position, not history.records
+        view = self._prepare(change)
         if stored.path and stored.header and stored.header.has_log:
             position = change_log.append(stored.path, stored.build_id, position, record)
         elif stored.path:
@@ -80,6 +82,11 @@ class Follower:
             self._try_to_fold()
         if is_first and self._history is history:
             _warn_of_labels(stored)
+
+    def _prepare(self, change: Change) -> View:
+        if self._history.records and is_alone():
+            self._publish(StandIn(self._history))  # type: ignore[arg-type]
+        return self._history.prepare(change)
 
     def _try_to_fold(self) -> None:
         """The change is safe already, so a fold that fails is only put off."""
@@ -107,7 +114,7 @@ class Follower:
             except change_log.Unusable:  # a fold may just have removed it; if not, opening says what is wrong
                 return self._reopen(before)
             if more or before.position != position:
-                self._publish(history.accept(history.prepare(more), more, position))
+                self._publish(history.accept(self._prepare(Change.decode(more)), more, position))
         return before is not self._contents.stored
 
     def _reopen(self, before: Stored) -> bool:
@@ -117,11 +124,7 @@ class Follower:
 
     def _start_from(self, stored: Stored) -> None:
         history = History(stored, self._team)
-        contents = (
-            history.accept(history.prepare([]), [], stored.position)
-            if stored.changes
-            else Contents.of(stored)
-        )
+        contents = history.current()
         self._history, self._identity = history, None
         self._fold_at = max(FOLD_FROM, stored.description["graph"]["edges"] // _EDGES_PER_CHANGE)
         self._publish(contents)

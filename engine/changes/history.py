@@ -1,20 +1,22 @@
 """The states of one build as changes arrive, each shown to queries whole or not at all.
 
 Queries take no lock. A change is applied to a view that no query holds, which then takes the place of the
-current one; so there are usually two views, and they take turns.
+current one. Among threads, two or more views take turns; a lone thread needs only one.
 """
 
 import dataclasses
+import functools
+from typing import Any
 
 from cbfs.storage.change_log import Position
+from cbfs.storage.errors import LimitError
 from cbfs.storage.reader import Stored
 
 from ..graph.csr import as_edges
 from ..graph.edges import EdgeList
 from ..queries.contents import Contents
-from ..runtime import memory
 from ..runtime.threads import Team
-from .change import Change, count_in
+from .change import NO_CHANGE, Change, count_in
 from .view import View
 
 _LEAST_ROOM = 1 << 16
@@ -28,25 +30,34 @@ class History:
         self.pending = count_in(self.records)
         self._views: list[View] = []
 
-    def prepare(self, more: list[bytes]) -> View:
-        """A view with all the records and some more, which count only once they are accepted."""
-        idle = [view for view in self._views if not view.is_in_use()]
-        view = max(idle, key=lambda view: view.records, default=None)
-        if view:
-            self._views.remove(view)
-            change = Change.decode(self.records[view.records :] + more)
-        with memory.exhaustion_explained("applying the changes", "fold them with `cbfs index`"):
-            if view is None or view.room < len(change.edits) + len(change.new_ids):
-                change = Change.decode(self.records + more)
-                view = View(self.stored, _LEAST_ROOM + 2 * (len(change.edits) + len(change.new_ids)))
+    def prepare(self, more: Change) -> View:
+        """A view with all the records and one more change, which counts only once it is accepted."""
+        view, change = None, more
+        for candidate in self._views:  # the most recent first
+            if not candidate.is_in_use():
+                self._views.remove(view := candidate)
+                break
+        try:
+            if view and view.records < len(self.records):
+                change = Change.decode([*self.records[view.records :], more.encode()])
+            if view is None or view.room < change.size:
+                change = Change.decode([*self.records, more.encode()])
+                view = View(self.stored, _LEAST_ROOM + 2 * change.size)
             view.apply(change, self._team)
-        view.records = len(self.records) + len(more)
+        except MemoryError as error:
+            raise LimitError("applying the changes ran out of memory; fold them with `cbfs index`") from error
         return view
 
-    def accept(self, view: View, more: list[bytes], position: Position) -> Contents:
-        self.records += more
-        self.position, self.pending = position, self.pending + count_in(more)
-        self._views = [view, *self._views[: _MOST_VIEWS - 1]]
+    def accept(self, view: View, records: list[bytes], position: Position) -> Contents:
+        """`records` hold the change that the view was prepared with."""
+        self.records += records
+        self.position, self.pending, view.records = (
+            position,
+            self.pending + count_in(records),
+            len(self.records),
+        )
+        self._views.insert(0, view)
+        del self._views[_MOST_VIEWS:]
         stored = self.stored
         return view.lend(
             Stored(
@@ -61,13 +72,33 @@ class History:
             )
         )
 
+    def current(self) -> Contents:
+        if not self.records:
+            return Contents.of(self.stored)
+        return self.accept(self.prepare(NO_CHANGE), [], self.position)
+
+
+class StandIn:
+    """The present state of a history, but without a view, so that its view can be changed in place.
+
+    It makes a view of its own if anything asks after all, or if that change fails.
+    """
+
+    def __init__(self, history: History) -> None:
+        self._state = history.stored, history.records, len(history.records), history.position
+
+    @functools.cached_property
+    def _contents(self) -> Contents:
+        stored, records, count, position = self._state
+        return contents_of(dataclasses.replace(stored, changes=records[:count], position=position), Team(1))
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._contents, name)
+
 
 def contents_of(stored: Stored, team: Team, *, with_landmarks: bool = True) -> Contents:
     """A database with the changes that were read with it."""
-    if not stored.changes:
-        return Contents.of(stored)
-    history = History(stored if with_landmarks else _without_landmarks(stored), team)
-    return history.accept(history.prepare([]), [], stored.position)
+    return History(stored if with_landmarks else _without_landmarks(stored), team).current()
 
 
 def changed_edges(stored: Stored) -> EdgeList:

@@ -15,11 +15,10 @@ from ..kernels import edits as kernels
 from ..kernels.ids import EMPTY
 from ..queries.contents import Contents
 from ..runtime.threads import Team
-from .change import Change, Changed
+from .change import NO_CHANGE, Change, Changed
 
 _FEW = 32  # pairs; plain Python is quicker for these than the readers and NumPy are
 _INT64 = range(-(2**63), 2**63)
-_NO_EDITS = np.empty(0, np.int64)
 
 
 class Edges(NamedTuple):
@@ -47,13 +46,13 @@ def read_edges(source: Any, contents: Contents, reader_options: ReaderOptions) -
 def change_for(contents: Contents, add: Edges, remove: Edges, team: Team) -> tuple[Change, Changed]:
     graph = contents.graph
     new_ids: dict[Vertex, int] = {}
-    removals = additions = _NO_EDITS
+    removals = additions = NO_CHANGE.edits
     if len(remove.ids):
         removals = ~_arcs(remove, _numbers(contents, remove.ids, team, None), graph.directed)
         removals = removals[: kernels.keep_real(graph, removals)]
     if len(add.ids):
         additions = _arcs(add, _numbers(contents, add.ids, team, new_ids), graph.directed)
-        again = np.intersect1d(additions, ~removals, assume_unique=True) if len(removals) else _NO_EDITS
+        again = np.intersect1d(additions, ~removals, assume_unique=True) if len(removals) else NO_CHANGE.edits
         additions = additions[: kernels.keep_real(graph, additions)]
         if len(again):
             additions = np.concatenate([additions, again])

@@ -70,6 +70,8 @@ class PrivateTables:
     def settle(self, graph: Graph, team: Team) -> bool:
         """Make every cluster sound again; return whether that took more than looking."""
         doubtful = self.states.nonzero()[0]
+        if not len(doubtful):
+            return False
         for cluster in doubtful.tolist():
             if self._drop_strays(graph, cluster) or self.states[cluster] != SUSPECT:
                 self.states[cluster] = STALE

@@ -48,7 +48,7 @@ class View:
 
     def apply(self, change: Change, team: Team) -> None:
         edits, tables = change.edits, self._tables
-        self.room -= max(len(edits), len(change.new_ids))
+        self.room -= change.size
         if change.new_ids:
             self._add_vertices(change.new_ids)
         editor, flooding = self._editor, self._editor.forward.status

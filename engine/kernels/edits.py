@@ -81,10 +81,10 @@ def apply_edits(editor: Editor, edits: Span) -> int:
 
 @step
 def _suspect_clusters(editor: Editor, u: int, v: int) -> None:
-    """Mark those in which a way between two members may pass this arc."""
+    """Mark those in which the way between the centre and a member may pass this arc."""
     to, back = editor.to, editor.back
     for cluster in range(to.clusters):
-        if back.delta(u, cluster) + to.delta(v, cluster) < to.diameter:
+        if back.delta(u, cluster) + to.delta(v, cluster) < (to.diameter + 1) >> 1:
             to.states[cluster] = max(to.states[cluster], SUSPECT)
 
 

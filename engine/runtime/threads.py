@@ -9,6 +9,7 @@ import itertools
 import math
 import os
 import re
+import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextvars import ContextVar
@@ -46,6 +47,12 @@ def usable_cores() -> int:
     """The cores that the system and any container leave to this process."""
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     return math.ceil(min(cores or 1, MAX_THREADS, *cgroups.cores()))
+
+
+def is_alone() -> bool:
+    """Whether the process has no other thread than our own helpers."""
+    me = threading.current_thread()
+    return all(thread is me or thread.name.startswith("cbfs") for thread in threading.enumerate())
 
 
 def slices(count: int, size: int) -> list[tuple[int, int]]:

@@ -35,6 +35,7 @@ class kernel(Generic[P, R]):
         cache.note_source(function)
         self._function = function
         self._compiled: dict[tuple[Any, ...], Any] = {}
+        self._entries: dict[tuple[int, ...], Callable[..., R]] = {}
 
     def __call__(self, *args: P.args, **named: P.kwargs) -> R:
         assert not named, "a kernel's arguments are positional"
@@ -46,10 +47,12 @@ class kernel(Generic[P, R]):
         It checks nothing, and takes each record as its `address`; the caller keeps the record alive.
         """
         kinds = tuple(map(kind_of, args))
-        if kinds not in self._compiled:
+        # Kinds live for ever, and their identities hash much faster than they do.
+        if (entry := self._entries.get(key := tuple(map(id, kinds)))) is None:
             # Inside LLVM's callbacks, Ctrl-C would be printed and then lost.
             interruptibly(self._provide, kinds, daemon=False)
-        return self._compiled[kinds].entry_point
+            entry = self._entries[key] = self._compiled[kinds].entry_point
+        return entry
 
     def _provide(self, kinds: tuple[Any, ...]) -> None:
         with internals.lock:

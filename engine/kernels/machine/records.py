@@ -75,7 +75,7 @@ def kind_of(value: Any) -> Any:
         return _span_type(value.dtype)
     if isinstance(value, bytes):
         return _span_type(np.dtype(np.uint8))
-    if isinstance(value, int | np.integer):
+    if isinstance(value, (int, np.integer)):
         return types.int64
     raise TypeError(f"a kernel cannot take {type(value).__name__}")
 
