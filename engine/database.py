@@ -1,6 +1,7 @@
 """`Database`: the public face of an open database. It checks arguments and translates ids."""
 
 import functools
+import math
 import os
 import weakref
 from collections.abc import Iterable, Iterator
@@ -23,7 +24,7 @@ from .graph import batches
 from .graph.csr import as_edges
 from .graph.ids import Vertex
 from .ingest import ReaderOptions
-from .kernels.graph import Graph
+from .kernels.graph import UNREACHABLE, Graph
 from .kernels.ids import EMPTY, UNKNOWN
 from .kernels.search import UNCAPPED
 from .measures import centrality, distribution, eccentricity
@@ -32,6 +33,7 @@ from .queries import explanation, info, neighbourhoods, routes, verification
 from .queries.cluster_bfs import ClusterDistances
 from .queries.contents import Contents
 from .queries.narrowing import NOTHING, Question
+from .queries.pairs import PLAIN_INTEGERS
 from .runtime import memory
 from .runtime.limits import MAX_COUNT, check_count, check_flag, check_integer
 from .runtime.progress import Progress
@@ -123,6 +125,15 @@ class Database:
             and skip_direct is False
         ):
             contents = self._contents
+            look_up = contents.exact.look_up  # every call of Python's here would add a tenth
+            if look_up and type(u) in PLAIN_INTEGERS and type(v) in PLAIN_INTEGERS:
+                try:
+                    if 0 <= (hops := look_up(u, v)) < UNREACHABLE:
+                        return hops
+                    if hops == UNREACHABLE:
+                        return math.inf
+                except OverflowError:
+                    pass
             return contents.exact.one(u, v, UNCAPPED)
         return routes.distance(self._ask(direction, max_hops, avoid, avoid_edges, skip_direct), u, v)
 

@@ -24,13 +24,13 @@ def sole_builder(target: Path) -> Iterator[None]:
     with files.explained("write", target):
         if target.exists() and not target.is_file():
             raise InputError(f"{target} is not a regular file, {_NEVER_REPLACED}")
-    with locks.building(target), locks.writing(target), tidy(target):
+    with locks.building(target), tidy(target):
         yield
 
 
 @contextlib.contextmanager
 def tidy(target: Path) -> Iterator[None]:
-    """Clear staged files before and after some work. The caller holds the writers' lock."""
+    """Clear staged files before and after some work. The caller keeps other writers out."""
     try:
         with files.explained("write", target):
             _tidy(target)

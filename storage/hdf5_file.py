@@ -11,12 +11,12 @@ from numpy.typing import NDArray
 
 from . import files, superblock
 from .hdf5_layout import Hdf5Layout
-from .header import Header, LabelFile, checksum, gaps_between, metadata_of
+from .header import PLAIN_FORMAT, Header, LabelFile, checksum, gaps_between, metadata_of
 from .sizes import SPARE_BYTES
 
 
 class Hdf5Writer:
-    def __init__(self, path: Path, version: int) -> None:
+    def __init__(self, path: Path, version: int = PLAIN_FORMAT) -> None:
         self._path, self._version = path, version
         self._file = open(path, "xb+", buffering=0)  # noqa: SIM115
         self._layout = Hdf5Layout(self._version)

@@ -1,4 +1,8 @@
-"""One writer at a time. The system drops the lock of a process that dies, so none is ever stale."""
+"""One build or change at a time. The system drops the lock of a process that dies, so none is ever stale.
+
+A build holds `graph.h5.building` exclusively. A change holds it shared, so that a build can tell what it
+should wait for from another build, which it refuses to join. Changes queue at `graph.h5.writing`.
+"""
 
 import contextlib
 import errno
@@ -25,35 +29,47 @@ def _disown_locks() -> None:
 os.register_at_fork(after_in_child=_disown_locks)
 
 
-def building(target: Path) -> contextlib.AbstractContextManager[None]:
-    """Refuse if another build is under way."""
-    return _locked(names.lock(target), target, fcntl.LOCK_NB)
-
-
-def writing(target: Path) -> contextlib.AbstractContextManager[None]:
-    """Wait for the turn to change any of a database's files."""
-    return _locked(names.writers_lock(target), target, 0)
+@contextlib.contextmanager
+def building(target: Path) -> Iterator[None]:
+    """Wait for any change to end, but refuse if another build is under way."""
+    with _locked(names.lock(target), target, fcntl.LOCK_SH | fcntl.LOCK_NB, fcntl.LOCK_EX):
+        if (queue := names.writers_lock(target)).exists():  # clear it, if its writer was killed
+            with contextlib.suppress(DatabaseError), _locked(queue, target, fcntl.LOCK_EX | fcntl.LOCK_NB):
+                pass
+        yield
 
 
 @contextlib.contextmanager
-def _locked(lock: Path, target: Path, flags: int) -> Iterator[None]:
+def writing(target: Path) -> Iterator[None]:
+    """Wait for the turn to change a database."""
+    with (
+        _locked(names.writers_lock(target), target, fcntl.LOCK_EX),
+        _locked(names.lock(target), target, fcntl.LOCK_SH),
+    ):
+        yield
+
+
+@contextlib.contextmanager
+def _locked(lock: Path, target: Path, *modes: int) -> Iterator[None]:
     with files.explained("write", target):
-        descriptor = _acquire(lock, target, flags)
+        descriptor = _acquire(lock, target, modes)
     try:
         yield
     finally:
-        with contextlib.suppress(OSError):
-            # A file with contents only happens to have our name.
-            if descriptor in _open_locks and lock.stat().st_size == 0:
-                lock.unlink()
-        _close(descriptor)
+        try:
+            with contextlib.suppress(OSError):
+                # A file with contents only happens to have our name.
+                if descriptor in _open_locks and lock.stat().st_size == 0:
+                    lock.unlink()
+        finally:
+            _close(descriptor)
 
 
-def _acquire(lock: Path, target: Path, flags: int) -> int:
+def _acquire(lock: Path, target: Path, modes: tuple[int, ...]) -> int:
     while True:
         _open_locks.add(descriptor := _open(lock))
         try:
-            _lock(descriptor, target, flags)
+            _lock(descriptor, target, modes)
             # The last holder may have removed this file between our opening and locking it.
             with contextlib.suppress(FileNotFoundError):
                 if os.path.samestat(os.fstat(descriptor), lock.stat()):
@@ -77,15 +93,15 @@ def _close(descriptor: int) -> None:
     os.close(descriptor)
 
 
-def _lock(descriptor: int, target: Path, flags: int) -> None:
+def _lock(descriptor: int, target: Path, modes: tuple[int, ...]) -> None:
     try:
-        fcntl.flock(descriptor, fcntl.LOCK_EX | flags)
+        for mode in modes:
+            fcntl.flock(descriptor, mode)
     except BlockingIOError:
         raise DatabaseError(f"another build is writing {target}; wait for it to end") from None
     except OSError as error:
         if error.errno not in _NO_LOCKS_HERE:
             raise
-        if not flags:  # every writer comes by here, and a builder need not hear it twice
-            warnings.warn(
-                f"{target} cannot be locked here, so run one build or change of it at a time", stacklevel=1
-            )
+        warnings.warn(
+            f"{target} cannot be locked here, so run one build or change of it at a time", stacklevel=1
+        )

@@ -19,7 +19,9 @@ from support import all_pairs, matrix_of, scale_free, true_distances
 
 PATIENCE = 240  # seconds before a child counts as hung; it may have to compile
 COUNT = 120
-GRAPHS = {name: matrix_of(scale_free(COUNT, 300, seed), COUNT) for seed, name in enumerate(["old", "new"])}
+GRAPHS = {
+    name: matrix_of(scale_free(COUNT, 300, seed), COUNT) > 0 for seed, name in enumerate(["old", "new"])
+}
 TRUTH = {name: true_distances(matrix) for name, matrix in GRAPHS.items()}
 PAIR = ["graph.h5", "graph.lmdb"]
 

@@ -15,8 +15,8 @@ from ..queries.info import LANDMARKS
 from ..runtime.job import Job
 from ..traversal.tables import NO_TABLES, ClusterTables, Request, build_tables
 from ..traversal.tabulation import Tabulator, tabulate
-from . import probe
 from .options import IndexOptions
+from .probe import Finding, probe
 
 # What automatic labels may take, for each byte of landmarks. So much work takes about 15 times as long.
 _LABEL_BYTES, _LABEL_WORK = 4, 32
@@ -36,7 +36,7 @@ class Indexer:
     def run(self) -> dict[str, Any]:
         """Write the indexes to the job's sink, and return their part of the description."""
         self._choices: dict[str, str] = {}
-        self._cost: int | None = None
+        self._found: Finding | None = None
         request = self.options.landmarks(len(self.graph.component))
         self._tables, selection = self._kept_landmarks(request) or self._new_landmarks(request)
         labels = self._labels()
@@ -45,7 +45,7 @@ class Indexer:
             "budget": request.budget,
             "selection": selection,
             "labels": labels,
-            "search_cost": self._cost,
+            "probe": self._found,
             "choices": self._choices,
             **self.options.describe(labels is not None),
         }
@@ -60,7 +60,7 @@ class Indexer:
         )
         if not is_same or not self._copied(LANDMARKS):
             return None
-        self._cost = description.get("search_cost")
+        self._found = Finding(*description["probe"]) if description.get("probe") else None
         self._keep_choice(LANDMARKS)
         tables = ClusterTables.load(LANDMARKS, description["landmarks"], self.old.arrays)
         return tables, description.get("selection", "degree")
@@ -75,7 +75,7 @@ class Indexer:
             )
             warn(UserWarning(f"{problem}, so there are no landmarks and estimates are exact"))
         elif self.options.selection is None:
-            if self._is_search_costly():
+            if self._finding().has_bottlenecks:
                 self.job.sink.discard(f"{LANDMARKS}/")
                 request = dataclasses.replace(
                     request, selection="coverage", delta_bytes=self._tables.layout.delta_bytes
@@ -100,8 +100,8 @@ class Indexer:
         if options.pll:
             return build_labels(self.graph, options.pll_clusters, self.job)
         labels, reason = None, self.obstacle
-        if not self._is_search_costly():
-            reason = self._finding()
+        if not self._finding().has_bottlenecks:
+            reason = str(self._finding())
         elif reason is None:
             labels, reason = self._tried_labels()
         self._choices[LABELS] = f"Labels were {'built' if labels else 'left out'}, since {reason}."
@@ -111,7 +111,9 @@ class Indexer:
         room = len(self.graph.component) * self.options.landmarks(len(self.graph.component)).budget
         allowance = Allowance(_LABEL_BYTES * room, _LABEL_WORK * room)
         try:
-            return build_labels(self.graph, self.options.pll_clusters, self.job, allowance), self._finding()
+            return build_labels(self.graph, self.options.pll_clusters, self.job, allowance), str(
+                self._finding()
+            )
         except (TooCostly, LimitError) as problem:
             self.job.sink.discard(f"{LABELS}/")
             self.job.sink.discard_labels()
@@ -151,11 +153,7 @@ class Indexer:
         if self.old and (choice := self.old.description.get("choices", {}).get(index)):
             self._choices[index] = choice
 
-    def _is_search_costly(self) -> bool:
-        if self._cost is None:
-            self._cost = probe.search_cost(self.graph, self._tables)
-        return self._cost > probe.costly_from(self.graph)
-
-    def _finding(self) -> str:
-        verdict = "costly" if self._is_search_costly() else "cheap"
-        return f"search is {verdict}" + f" (about {self._cost:,} arcs a pair)" * bool(self._cost)
+    def _finding(self) -> Finding:
+        if self._found is None:
+            self._found = probe(self.graph, self._tables)
+        return self._found

@@ -1,42 +1,64 @@
 """Trying a few searches on a new graph, to learn whether landmarks alone will serve it."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
+from ..graph.small_world import is_small_world
 from ..kernels.graph import Graph
 from ..queries.pairs import PairQueries
 from ..queries.searchers import SearchSpace, plain_rules
+from ..runtime.threads import Team
 from ..traversal.tables import ClusterTables
 
 _PAIRS, _PAIRS_AT_ONCE = 512, 16
 _CHEAP_ARCS = 1000  # about two microseconds
 _OVER_RANDOM = 2
 _FEWEST_ARCS = 1 << 12  # in a smaller graph, no search takes long
+_LEAST_COVERED = 0.5
 
 
-def costly_from(graph: Graph) -> float:
-    """The arcs from which a search counts as costly.
+class Finding(NamedTuple):
+    """`cost` is the arcs that a search follows. Unlike its time, that is the same in every run."""
 
-    On a random graph it follows about √arcs, and no index does much better there. Far more means
-    that paths crowd through a few places, which is just what labels and coverage make use of.
-    """
-    return max(_CHEAP_ARCS, _OVER_RANDOM * math.sqrt(len(graph.forward.neighbours)))
+    cost: int
+    is_costly: bool = False
+    has_bottlenecks: bool = False  # it is costly, and paths crowd through few vertices
+
+    def __str__(self) -> str:
+        size = f" (about {self.cost:,} arcs a pair)" * bool(self.cost)
+        if self.is_costly and not self.has_bottlenecks:
+            return f"paths spread too evenly for more to help, though search is costly{size}"
+        return f"search is {'costly' if self.is_costly else 'cheap'}{size}"
 
 
-def search_cost(graph: Graph, tables: ClusterTables) -> int:
-    """The arcs that a search between random vertices follows. Unlike its time, this is repeatable."""
-    if len(graph.forward.neighbours) < _FEWEST_ARCS:
-        return 0
-    count, rules, landmarks = len(graph.component), plain_rules(graph), tables.record()
+def probe(graph: Graph, tables: ClusterTables) -> Finding:
+    """On a random graph a search follows about √arcs, and no index does much better; costly is well above."""
+    arcs, count = len(graph.forward.neighbours), len(graph.component)
+    if arcs < _FEWEST_ARCS:
+        return Finding(0)
+    limit, rules, landmarks = (
+        max(_CHEAP_ARCS, _OVER_RANDOM * math.sqrt(arcs)),
+        plain_rules(graph),
+        tables.record(),
+    )
     searches = PairQueries(
         lambda: SearchSpace(count).searcher(graph, landmarks, landmarks, rules, tables.numbers(), count),
         rules,
     )
     # People ask about vertices that have edges, and those come first.
     linked = np.count_nonzero(np.diff(graph.forward.starts) | np.diff(graph.backward.starts))
-    random, work, done = np.random.default_rng(0), 0, 0
-    while done < _PAIRS and work <= _PAIRS * costly_from(graph):
-        work += searches.work(*random.integers(0, linked, (2, _PAIRS_AT_ONCE), np.uint32))
+    us, vs = np.random.default_rng(0).integers(0, linked, (2, _PAIRS), np.uint32)
+    work = done = 0
+    while done < _PAIRS and work <= _PAIRS * limit:
+        work += searches.work(us[done : done + _PAIRS_AT_ONCE], vs[done : done + _PAIRS_AT_ONCE])
         done += _PAIRS_AT_ONCE
-    return work // done
+    if work <= done * limit:
+        return Finding(work // done)
+    if not is_small_world(graph.forward):  # here degree says little, and neither do its landmarks
+        return Finding(work // done, True, True)
+    hops, estimates = searches.many(us, vs, Team(1)), searches.many(us, vs, Team(1), cap=0)
+    is_joined = np.isfinite(hops)
+    covered = np.count_nonzero((hops == estimates) & is_joined)
+    return Finding(work // done, True, bool(covered >= _LEAST_COVERED * np.count_nonzero(is_joined)))

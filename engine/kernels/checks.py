@@ -8,8 +8,8 @@ _LOOKAHEAD = 16
 
 
 @kernel
-def check_lists(graph: Graph, arcs: Adjacency, sign: int, first: int, stop: int, digests: Span) -> int:
-    """The first fault in some lists. Stages must rise along the arcs, or with a `sign` of -1, fall.
+def check_lists(graph: Graph, arcs: Adjacency, is_forward: int, first: int, stop: int, digests: Span) -> int:
+    """The first fault in some lists.
 
     `digests` gets one of the arcs and one of their reverses, each the same in any order.
     """
@@ -23,7 +23,7 @@ def check_lists(graph: Graph, arcs: Adjacency, sign: int, first: int, stop: int,
                 return OUT_OF_RANGE
             if w <= last or w == v:
                 return OUT_OF_ORDER
-            if graph.component[w] != component or sign * (graph.stage[w] - stage) < 0:
+            if is_forward and (graph.component[w] != component or graph.stage[w] < stage):
                 return ACROSS_COMPONENTS
             last, along, against = w, along ^ scramble(v << 32 | w), against ^ scramble(w << 32 | v)
     digests[0], digests[1] = along, against

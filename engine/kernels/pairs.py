@@ -17,7 +17,7 @@ _WORK_PER_HOP = 64  # of reading a path off an index
 
 
 @kernel
-def answer_pair(oracle: Oracle, ids: IntegerTable, u: int, v: int, cap: int, resolved: int) -> int:
+def answer_pair(oracle: Oracle, ids: IntegerTable, cap: int, resolved: int, u: int, v: int) -> int:
     """The distance between two integer ids, or two vertex numbers if `resolved`; or UNKNOWN or GAVE_UP."""
     if not resolved:
         u, v = ids.find(u), ids.find(v)

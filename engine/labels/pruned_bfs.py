@@ -104,7 +104,7 @@ class Budget:
     """Both totals are the same with any number of threads, so giving up is repeatable."""
 
     def __init__(self, workspace: Workspace, allowance: Allowance, table_bytes: int, roots: int) -> None:
-        self._cap = workspace.bound if workspace.stated else memory.available() + table_bytes
+        self._cap = workspace.stated or memory.available() + table_bytes
         self._allowance, self._table_bytes, self._roots = allowance, table_bytes, roots
         self._label_bytes = self._work = 0
         self._lock = threading.Lock()

@@ -1,5 +1,6 @@
 """Distances and paths between pairs, one at a time or in batches, from any oracle."""
 
+import functools
 import math
 from collections.abc import Callable
 from typing import Any
@@ -14,12 +15,13 @@ from ..graph.lists import Numbers
 from ..kernels import pairs, search
 from ..kernels.graph import UNREACHABLE
 from ..kernels.ids import UNKNOWN
+from ..kernels.labels import Labels
 from ..kernels.rules import Rules
 from ..kernels.search import GAVE_UP, UNCAPPED
 from ..runtime.limits import MAX_EXACT_FLOAT32
 from ..runtime.threads import Reusable, Team, checkpoint, slices
 
-_PLAIN_INTEGERS = frozenset({int, np.int64, np.int32})
+PLAIN_INTEGERS = frozenset({int, np.int64, np.int32})
 _PAIRS_PER_TASK = range(64, 1 << 14)
 _TASKS_PER_THREAD = 8
 _PATH_ROOM = 1 << 16
@@ -33,6 +35,8 @@ class PairQueries(Reusable[Any]):
         self._rules, self._ids = rules, ids
         self._integers = ids.integers if ids else NO_INTEGERS
         self._answer: Any = None
+        # Machine code that takes two integer ids. Only labels have it, since they need no scratch space.
+        self.look_up: Callable[[Any, Any], int] | None = None
         room = rules.forward.first.vertex_count() + _PATH_ROOM  # enough for any one path
         self._path_buffers = Reusable(lambda: np.empty(room, np.uint32))
 
@@ -42,15 +46,15 @@ class PairQueries(Reusable[Any]):
         try:
             answer, integers = self._answer or self._compile(oracle), self._integers.address
             hops = UNKNOWN
-            if type(u) in _PLAIN_INTEGERS and type(v) in _PLAIN_INTEGERS:
+            if type(u) in PLAIN_INTEGERS and type(v) in PLAIN_INTEGERS:
                 try:  # noqa: SIM105 (contextlib.suppress costs as much as the query)
-                    hops = answer(oracle.address, integers, u, v, cap, False)
+                    hops = answer(oracle.address, integers, cap, False, u, v)
                 except OverflowError:
                     pass
             if hops < 0:
                 assert self._ids
                 u, v = self._ids.number(u), self._ids.number(v)
-                hops = answer(oracle.address, integers, u, v, cap, True)
+                hops = answer(oracle.address, integers, cap, True, u, v)
         finally:
             self.idle.append(oracle)
         if hops == GAVE_UP:
@@ -130,6 +134,8 @@ class PairQueries(Reusable[Any]):
 
     def _compile(self, oracle: pairs.Oracle) -> Any:
         self._answer = pairs.answer_pair.entry(oracle, self._integers, 0, 0, 0, 0)
+        if isinstance(oracle, Labels) and self._integers is not NO_INTEGERS:
+            self.look_up = functools.partial(self._answer, oracle.address, self._integers.address, 0, False)
         return self._answer
 
 

@@ -60,14 +60,16 @@ def _check_files(stored: reader.Stored) -> Iterator[str]:
 
 def _graph_faults(graph: Graph, team: Team) -> Iterator[str]:
     digests = []
-    for sign, arcs in ((1, graph.forward), (-1, graph.backward))[: 1 + graph.directed]:
+    for arcs in (graph.forward, graph.backward)[: 1 + graph.directed]:
         starts, is_packed = arcs.starts[: arcs.vertex_count()], len(arcs.starts) > arcs.vertex_count()
         has_gaps = is_packed and (arcs.starts[0], arcs.starts[-1]) != (0, len(arcs.neighbours))
         if has_gaps or np.any((starts < 0) | (arcs.stops < starts) | (arcs.stops > len(arcs.neighbours))):
             yield "the offsets of the adjacency lists do not ascend from 0 to the number of arcs"
         pieces = vertex_slices(arcs_before(arcs))
         rows = np.zeros((len(pieces), 2), np.int64)
-        tasks = [(graph, arcs, sign, *piece, row) for piece, row in zip(pieces, rows, strict=True)]
+        tasks = [
+            (graph, arcs, arcs is graph.forward, *piece, row) for piece, row in zip(pieces, rows, strict=True)
+        ]
         yield from (
             _LIST_FAULTS[fault] for fault in team.map(lambda task: checks.check_lists(*task), tasks) if fault
         )

@@ -123,6 +123,14 @@ def test_writers_in_several_processes_take_turns(monkeypatch):
     assert cbfs.open("graph.h5").neighbors(0) == [1, START, *range(100, 130), *range(200, 245)]
 
 
+def test_a_build_waits_for_a_change():
+    with locks.writing(Path("graph.h5").resolve()):
+        builder = Child(lambda: len(cbfs.build([(1, 2)], "graph.h5", overwrite=True)))
+        time.sleep(0.3)
+        assert length_of() == START
+    assert builder.result() == len(cbfs.open("graph.h5")) == 2
+
+
 def test_readers_do_not_wait_for_a_writer():
     db = extend(cbfs.open("graph.h5"))
     with locks.writing(Path("graph.h5").resolve()):

@@ -1,5 +1,6 @@
 """Files that were cut, flipped, swapped or edited give an error or right answers."""
 
+import dataclasses
 import os
 import shutil
 import warnings
@@ -166,17 +167,13 @@ def test_what_is_no_database_is_named():
             cbfs.open(name)
 
 
-def test_a_newer_format_is_named_and_not_reindexed(monkeypatch):
-    def encode_newer(self, encode=header.Header.encode):
-        with monkeypatch.context() as patch:
-            patch.setattr(header, "FORMAT_VERSION", header.FORMAT_VERSION + 1)
-            return encode(self)
-
+def test_a_newer_format_is_named_and_not_reindexed():
+    newer = dataclasses.replace(header.Header.of_file(Path("graph.h5")), version=header.FORMAT_VERSION + 1)
     with open("graph.h5", "r+b") as file:
-        file.write(encode_newer(header.Header.of_file(Path("graph.h5"))))
+        file.write(newer.encode())
     before = snapshot()
     for use in (cbfs.open, cbfs.reindex):
-        with pytest.raises(cbfs.DatabaseError, match=r"newer format 2.*upgrade"):
+        with pytest.raises(cbfs.DatabaseError, match=r"newer format 3.*upgrade"):
             use("graph.h5")
     assert snapshot() == before
 

@@ -52,6 +52,12 @@ def test_costly_search_brings_labels_and_coverage(edges, options, expected):
     check(db, edges)
 
 
+def test_labels_are_not_tried_where_paths_spread_evenly(monkeypatch):
+    monkeypatch.setattr(indexes, "build_labels", None)
+    db = cbfs.build(np.random.default_rng(0).integers(0, 150_000, (210_000, 2)))
+    assert chosen(db) == ("degree", False) and "too evenly" in db.info()["choices"][-1]
+
+
 def test_the_choice_is_explained_and_repeatable():
     one, other = (cbfs.build(ROADS, threads=threads) for threads in (1, 3))
     assert one.info()["choices"] == other.info()["choices"]

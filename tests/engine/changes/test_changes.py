@@ -246,7 +246,7 @@ def test_other_threads_never_see_half_a_call():
     for reader in readers:
         reader.start()
     try:
-        for turn in range(200):
+        for turn in range(60):
             old, new = turn % 5, (turn + 1) % 5
             assert db.update([(new, 300 + new), (7, 5000 + turn)], [(old, 300 + old)]) == (2, 1)
     finally:

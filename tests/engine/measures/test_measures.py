@@ -99,7 +99,7 @@ def test_samples_are_scaled_and_their_error_bar_holds(monkeypatch):
     covered = np.cumsum(exact["distance_counts"][1:]) / sum(exact["distance_counts"][1:])
     assert covered[exact["effective_diameter"] - 2] < 0.9 <= covered[exact["effective_diameter"] - 1]
     monkeypatch.setattr(distribution, "_CHEAP", 1)
-    hasty = cbfs.build(cycle(5000), directed=True, budget=0, pll=False).stats()
+    hasty = cbfs.build(cycle(20_000), budget=0, pll=False).stats()
     assert hasty["samples"] and not hasty["diameter_exact"] and not hasty["most_central_exact"]
 
 
