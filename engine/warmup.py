@@ -16,6 +16,7 @@ from numpy.typing import NDArray
 
 from .creation import build
 from .database import Database
+from .export.digits import numeric_rows
 from .runtime.limits import check_flag
 from .runtime.progress import Progress
 
@@ -44,15 +45,19 @@ def warm_up(*, progress: bool = False) -> None:
             stage()
 
 
-def first_answers() -> None:
-    """Compile only what most first queries need."""
-    numbers = build([(1, 2)], budget=0)
-    numbers.distances([1], [2])
-    with tempfile.TemporaryDirectory() as folder:
-        numbers.export(Path(folder, "edges.csv"))  # as `cbfs query` writes its answers
-    names = build([("a", "b")], budget=0)
-    names.distances(["a"], ["b"])
-    names.path("a", "b")
+def first_searches() -> None:
+    """Compile the searches that most first queries need."""
+    db = build([(1, 2)], budget=0)
+    db.distances([1], [2])
+    db.path(1, 2)
+
+
+def first_ids(db: Database) -> None:
+    """Compile what they need besides: looking up ids of this database's type, and printing integers."""
+    for vertex in db.find("", 1):
+        _ = vertex in db, db.contains([vertex])
+    if db.info()["id_type"] == "integer":
+        list(numeric_rows([np.zeros(1, np.int64)], ["", ""], ""))
 
 
 def local_questions(db: Database) -> Iterator[Rehearsal]:

@@ -16,7 +16,7 @@ from . import options
 from .extras import connected
 from .help import command
 from .messages import say
-from .warmup import queries_compiled_meanwhile
+from .warmup import HeadStart
 
 _INDEX_TOPICS = "landmarks", "labels", "choices"
 
@@ -47,10 +47,11 @@ def ingest(paths: tuple[str, ...], force: bool, scheduler: str | None, **setting
     chosen, started = _build_options(settings), time.perf_counter()
     with (
         warnings.catch_warnings(action="ignore", category=cbfs.InputWarning),  # the notes follow the summary
-        queries_compiled_meanwhile(settings["threads"]),
+        HeadStart(settings["threads"]) as head_start,
         connected(scheduler) as client,
         cbfs.build(source, database, overwrite=force, client=client, **chosen) as db,
     ):
+        head_start.finish(db)
         info = db.info()
     _summarise(database, info, started, "source", "graph", "dropped", *_INDEX_TOPICS)
     for note in info["source"]["notes"]:

@@ -5,8 +5,7 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from pathlib import Path
 
 import cbfs
@@ -16,7 +15,7 @@ from .help import command
 from .messages import say
 
 _log = logging.getLogger("cbfs.compile")
-_FIRST_ANSWERS = "from cbfs.warmup import first_answers; first_answers()"
+_FIRST_SEARCHES = "from cbfs.warmup import first_searches; first_searches()"
 
 
 @command(
@@ -39,31 +38,39 @@ def warm_up() -> None:
     say(f"The kernels are in {folder.parent}; that took {duration(time.perf_counter() - started)}.")
 
 
-@contextmanager
-def queries_compiled_meanwhile(threads: int | None) -> Iterator[None]:
-    """If the block has to compile, the first query would too. A second process does that on a spare core."""
-    from cbfs.runtime.threads import thread_count
+class HeadStart:
+    """If a build has to compile, its first query would too. A second process does that on a spare core."""
 
-    children: list[subprocess.Popen[bytes]] = []
+    def __init__(self, threads: int | None) -> None:
+        self._threads = threads
+        self._child: subprocess.Popen[bytes] | None = None
 
-    def start(record: logging.LogRecord) -> bool:
-        if not children and thread_count(threads) > 1:
+    def __enter__(self) -> "HeadStart":
+        _log.addFilter(self._start)
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        _log.removeFilter(self._start)
+        if self._child:
+            self._child.kill()
+            self._child.wait()
+
+    def finish(self, db: "cbfs.Database") -> None:
+        if self._child:
+            from cbfs.warmup import first_ids
+
+            first_ids(db)
+            self._child.wait()
+
+    def _start(self, record: logging.LogRecord) -> bool:
+        from cbfs.runtime.threads import thread_count
+
+        if not self._child and thread_count(self._threads) > 1:
             with suppress(OSError):
                 _writable_cache()
-                line, nowhere = [sys.executable, "-P", "-c", _FIRST_ANSWERS], subprocess.DEVNULL
-                children.append(subprocess.Popen(line, stdin=nowhere, stdout=nowhere, stderr=nowhere))
+                line, nowhere = [sys.executable, "-P", "-c", _FIRST_SEARCHES], subprocess.DEVNULL
+                self._child = subprocess.Popen(line, stdin=nowhere, stdout=nowhere, stderr=nowhere)
         return True
-
-    _log.addFilter(start)
-    try:
-        yield
-        for child in children:
-            child.wait()
-    finally:
-        _log.removeFilter(start)
-        for child in children:
-            child.kill()
-            child.wait()
 
 
 def _writable_cache() -> Path:
