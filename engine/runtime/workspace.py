@@ -76,14 +76,17 @@ class Workspace:
                 f"but {self.folder} has {human_size(free)}; make room, or build on another disk"
             )
 
-    def room(self) -> int:
-        """The bytes that further arrays may take in memory."""
-        return int((self.bound - self._for_vertices) * _SHARE_FOR_ARRAYS) - sum(list(self._held.values()))
+    def room(self, *, scattered: bool = False) -> int:
+        """The bytes that further arrays may take in memory. Those read at `scattered` places may take all."""
+        share = 1 if scattered else _SHARE_FOR_ARRAYS
+        return int((self.bound - self._for_vertices) * share) - sum(list(self._held.values()))
 
-    def empty(self, shape: int | tuple[int, ...], dtype: DTypeLike) -> NDArray[Any]:
+    def empty(
+        self, shape: int | tuple[int, ...], dtype: DTypeLike, *, scattered: bool = False
+    ) -> NDArray[Any]:
         """As `memory.allocate`. Its memory or disk is given back with the last view of it."""
         size = int(np.prod(shape)) * np.dtype(dtype).itemsize
-        if size > _NEVER_SPILLED and size > self.room():
+        if size > _NEVER_SPILLED and size > self.room(scattered=scattered):
             return self._mapped(None, size).view(dtype).reshape(shape)
         array = memory.allocate(shape, dtype)
         self._held[id(array.base)] = size

@@ -34,15 +34,14 @@ def choose_clusters(
     claims = [(-(float(sizes[c]) ** 2), c) for c in largest.tolist() if sizes[c] > 1]
     grower = _Grower(graph, layout, Team(job.threads))
     coverage = Coverage(graph, job) if selection == "coverage" else None
-    weights, followings = importance, grower.merits
+    weights = importance
     centres: dict[int, Iterator[int]] = {}
     chosen: dict[int, list[Numbers]] = {}
     count = next_round = 0
     with job.progress.phase("Choosing clusters") as report:
         while claims and count < layout.clusters:
             if coverage and count == next_round:
-                factors = coverage.factors(~grower.free)
-                weights, grower.merits = importance * factors, followings * factors
+                weights = importance * coverage.factors(~grower.free)
                 centres, next_round = {}, count + -(-layout.clusters // ROUNDS)
                 report(count, layout.clusters)
             _, component = heapq.heappop(claims)
@@ -82,7 +81,7 @@ def _followings(graph: Graph, team: Team) -> Numbers:
 class _Grower:
     def __init__(self, graph: Graph, layout: Layout, team: Team) -> None:
         self._graph, self._layout = graph, layout
-        self.merits: Any = _followings(graph, team) if layout.diameter else 0  # of would-be members
+        self._followings = _followings(graph, team) if layout.diameter else np.empty(0, np.uint32)
         self.free = np.ones(len(graph.component), bool)
 
     def grow(self, centre: int) -> Numbers:
@@ -104,9 +103,7 @@ class _Grower:
                     [nearby, *(row[self.free[row]] for row in rows)], _CANDIDATES_PER_MEMBER * width
                 )
                 beam = _smallest(rows, _BEAM)
-        nearby = nearby[
-            np.argsort(-self.merits[nearby].astype(np.float64), kind="stable")[: width - len(members)]
-        ]
+        nearby = nearby[np.argsort(~self._followings[nearby], kind="stable")[: width - len(members)]]
         self.free[nearby] = False
         return np.concatenate([members, nearby])
 

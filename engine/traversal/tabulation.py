@@ -19,6 +19,7 @@ T = TypeVar("T")
 R = TypeVar("R")
 _SCRATCH_FOR_SPEED = 1 << 30  # beyond this, threads share one traversal instead of running one each
 _MOST_WORDS_APART = 2  # a line costs about what this many single words do
+_NARROWED_FROM = 1 << 20  # vertices; with fewer, another width takes longer to compile than it saves
 _SKELETON_FROM = 1 << 16  # arcs; a smaller graph is done before the skeleton's kernels have loaded
 
 
@@ -61,8 +62,13 @@ class Tabulation:
         many = self.layout.clusters > _MOST_WORDS_APART * narrow.clusters
         scattered = many and self.layout.delta_bytes > 1 and not is_small_world(self.graph.forward)
         bits = LINE_BITS if many and not scattered else WORD_BITS
+        count, sources = len(self.graph.component), self.layout.clusters * self.layout.width
         # Only the lines are read at random. A recording goes in order, so it may spill.
-        while bits > WORD_BITS and len(self.graph.component) * bits // 4 > self.workspace.room():
+        while (
+            bits > WORD_BITS
+            and count > _NARROWED_FROM
+            and (bits >= 2 * sources or count * bits // 4 > self.workspace.room(scattered=True))
+        ):
             bits //= 2
         return self.layout.line(bits)
 

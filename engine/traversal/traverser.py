@@ -71,7 +71,7 @@ class Traverser(Generic[R]):
             (graph.backward, graph.forward) if against_arcs else (graph.forward, graph.backward)
         )
         self._words = bits // WORD_BITS
-        self._lines = workspace.empty((2, count, self._words), np.uint64)
+        self._lines = workspace.empty((2, count, self._words), np.uint64, scattered=True)
         self.recording = record()  # after the lines, which have more need of the workspace's memory
         self._queues = np.empty(2 * count, np.uint32)
         offsets = arcs_before(self._inward)
