@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 
 from ..graph.bfs import NOBODY, Explorer, either_way
 from ..graph.csr import transposed
-from ..graph.lists import Numbers, arcs_before, degrees_of, inverse, neighbour_sums
+from ..graph.lists import Numbers, arc_count, degrees_of, inverse, neighbour_sums
 from ..graph.small_world import is_small_world
 from ..graph.twins import find_twins
 from ..kernels import bfs
@@ -30,7 +30,9 @@ from .profiles import Profiles
 
 _MERGE_TWINS_FROM = 4 * LINE_BITS  # sources; for fewer, finding the twins takes longer than it saves
 _VERTEX_COST = 12  # of visiting a vertex, in arcs
-_LONG_OVER_SHORT = 3  # the cost of a word of sources on a long graph, against a line in a small world
+_LONG_OVER_SHORT = 24  # the cost of a line on a long graph, against one in a small world
+_LINE_OVER_WORD = 4
+_CELL = 2 * LINE_BITS  # vertices
 _TASKS_PER_WORKER = 8
 _Report = Callable[[int], None]
 
@@ -74,22 +76,21 @@ class Quotient:
         return Profiles.joined(team.map(count_line, slices(len(sources), bits)))
 
     @functools.cached_property
-    def from_hubs(self) -> Numbers:
-        """Each vertex's place in a search from the first vertex of its component; siblings are adjacent."""
-        order = self._search(NOBODY).reached()
-        return inverse(order[np.argsort(self.graph.component[order], kind="stable")], len(order))
+    def places(self) -> Numbers:
+        """Each vertex's place in an order that keeps close vertices together.
 
-    @functools.cached_property
-    def by_cells(self) -> NDArray[np.int64]:
-        """The same for a long graph, whose rings are too thin: it is cut into compact cells."""
-        count = len(self.weights)
-        seeds = np.random.default_rng(0).choice(count, 1 + count // (2 * WORD_BITS), replace=False)
+        That is the order of a search from the first vertex of each component, in which siblings are
+        adjacent. The rings of a long graph are too thin, so it is first cut into compact cells.
+        """
+        count, order = len(self.weights), self._search(NOBODY).reached()
+        places = inverse(order[np.argsort(self.graph.component[order], kind="stable")], count)
+        if is_small_world(self.graph.forward):
+            return places
+        seeds = np.random.default_rng(0).choice(count, 1 + count // _CELL, replace=False)
         explorer = self._search(seeds.astype(np.uint32))
         order, cells = explorer.reached(), np.empty(count, np.int64)
-        bfs.read_origins(
-            explorer.ball, self.from_hubs.astype(np.int64), order, np.empty(count, np.float32), cells
-        )
-        return inverse(order[np.argsort(cells, kind="stable")], count).astype(np.int64)
+        bfs.read_origins(explorer.ball, places.astype(np.int64), order, np.empty(count, np.float32), cells)
+        return inverse(order[np.argsort(cells, kind="stable")], count)
 
     def _search(self, seeds: Numbers) -> Explorer:
         explorer, firsts = (
@@ -117,35 +118,42 @@ class Census:
         self._quotients: dict[bool, Quotient] = {}
 
     @functools.cached_property
-    def line_bits(self) -> int:
-        return LINE_BITS if is_small_world(self.graph.forward) else WORD_BITS
+    def _line_cost(self) -> float:
+        one_pass = arc_count(self.graph.forward) + _VERTEX_COST * len(self.graph.component)
+        return float(one_pass) * (1 if is_small_world(self.graph.forward) else _LONG_OVER_SHORT)
 
     def cost(self, sources: int) -> float:
         """About the arcs that it takes to count from so many sources, if a line costs one pass."""
-        one_pass = arcs_before(self.graph.forward)[-1] + _VERTEX_COST * len(self.graph.component)
-        lines = sources and -(-sources // self.line_bits)
-        return float(one_pass) * lines * (1 if not lines or self.line_bits == LINE_BITS else _LONG_OVER_SHORT)
+        lines = -(-sources // WORD_BITS) * WORD_BITS / LINE_BITS
+        return sources and self._line_cost * max(lines, 1 / _LINE_OVER_WORD)
+
+    def kept_together(self, sources: Numbers) -> Numbers:
+        """The sources in the order in which parts of them are quickest to count."""
+        quotient = self._quotient(len(sources))
+        return sources[np.argsort(quotient.places[quotient.classes[sources]], kind="stable")]
 
     def take(self, sources: Numbers) -> Profiles:
-        merges_twins = len(sources) >= _MERGE_TWINS_FROM or True in self._quotients
-        if merges_twins not in self._quotients:
-            self._quotients[merges_twins] = Quotient(self.graph, merges_twins, self.team)
-        quotient = self._quotients[merges_twins]
+        quotient = self._quotient(len(sources))
         distinct, places, repeats = np.unique(
             quotient.classes[sources], return_inverse=True, return_counts=True
         )
-        bits, order = WORD_BITS, np.arange(len(distinct))
-        if len(distinct) > WORD_BITS:
-            bits = self.line_bits
-        if len(distinct) > bits:
-            order = np.argsort((quotient.from_hubs if bits == LINE_BITS else quotient.by_cells)[distinct])
+        bits = LINE_BITS if len(distinct) > WORD_BITS else WORD_BITS
+        order = np.argsort(quotient.places[distinct]) if len(distinct) > bits else np.arange(len(distinct))
         with self.progress.phase("Measuring") as show:
             report = _counting(lambda done: show(done, len(distinct)))
             if self._client is None:
                 parts = [quotient.count(distinct[order], repeats[order], bits, self.team, report)]
             else:
-                parts = self._on_workers(distinct[order], repeats[order], bits, merges_twins, report)
+                parts = self._on_workers(
+                    distinct[order], repeats[order], bits, True in self._quotients, report
+                )
         return Profiles.joined(parts, np.argsort(order)[places])
+
+    def _quotient(self, sources: int) -> Quotient:
+        merges_twins = sources >= _MERGE_TWINS_FROM or True in self._quotients
+        if merges_twins not in self._quotients:
+            self._quotients[merges_twins] = Quotient(self.graph, merges_twins, self.team)
+        return self._quotients[merges_twins]
 
     def _on_workers(
         self, sources: Numbers, repeats: NDArray[Any], bits: int, merges_twins: bool, report: _Report

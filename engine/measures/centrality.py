@@ -20,6 +20,7 @@ from .pivots import PivotSearch
 _ROUNDING = 1e-9
 _FIRST_SWEEPS, _LATER_SWEEPS = 5, 2
 _VERTICES_PER_SLICE = 1 << 16
+_HUBS_FIRST = 1 << 10  # after so many, batches of neighbours cost much less than batches of hubs
 _BATCH_SHARE = 4  # a batch takes up to a quarter of the candidates
 
 
@@ -54,6 +55,8 @@ def most_central(
         measures.bound_closeness(graph, balls, others, candidates, harmonic, ceilings)
         is_open = ceilings >= np.partition(scores[known], -k)[-k] * (1 - _ROUNDING)
         candidates, sweeps = candidates[is_open], _LATER_SWEEPS
+        if searched > _HUBS_FIRST and len(candidates) > LINE_BITS:
+            candidates = census.kept_together(candidates)
         lines = team.threads * (1 + len(candidates) // (_BATCH_SHARE * team.threads * LINE_BITS))
         batch = candidates[: min(lines * LINE_BITS, 16 * searched)]
     known = np.flatnonzero(scores >= 0).astype(np.uint32)
