@@ -45,7 +45,7 @@ class Indexer:
             "budget": request.budget,
             "selection": selection,
             "labels": labels,
-            "probe": self._found,
+            "probe": self._finding()._asdict() if self._tables.layout.clusters else None,
             "choices": self._choices,
             **self.options.describe(labels is not None),
         }
@@ -60,7 +60,7 @@ class Indexer:
         )
         if not is_same or not self._copied(LANDMARKS):
             return None
-        self._found = Finding(*description["probe"]) if description.get("probe") else None
+        self._found = Finding(**description["probe"]) if description.get("probe") else None
         self._keep_choice(LANDMARKS)
         tables = ClusterTables.load(LANDMARKS, description["landmarks"], self.old.arrays)
         return tables, description.get("selection", "degree")

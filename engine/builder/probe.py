@@ -14,7 +14,7 @@ from ..traversal.tables import ClusterTables
 
 _PAIRS, _PAIRS_AT_ONCE = 512, 16
 _CHEAP_ARCS = 1000  # about two microseconds
-_OVER_RANDOM = 2
+_OVER_ROOT = 1.2
 _FEWEST_ARCS = 1 << 12  # in a smaller graph, no search takes long
 _LEAST_COVERED = 0.5
 
@@ -34,17 +34,19 @@ class Finding(NamedTuple):
 
 
 def probe(graph: Graph, tables: ClusterTables) -> Finding:
-    """On a random graph a search follows about √arcs, and no index does much better; costly is well above."""
+    """On a random graph a search follows about √arcs, so it counts as costly only above that."""
     arcs, count = len(graph.forward.neighbours), len(graph.component)
     if arcs < _FEWEST_ARCS:
         return Finding(0)
     limit, rules, landmarks = (
-        max(_CHEAP_ARCS, _OVER_RANDOM * math.sqrt(arcs)),
+        max(_CHEAP_ARCS, _OVER_ROOT * math.sqrt(arcs)),
         plain_rules(graph),
         tables.record(),
     )
     searches = PairQueries(
-        lambda: SearchSpace(count).searcher(graph, landmarks, landmarks, rules, tables.numbers(), count),
+        lambda: SearchSpace(count, True).searcher(
+            graph, landmarks, landmarks, rules, tables.numbers(), count
+        ),
         rules,
     )
     # People ask about vertices that have edges, and those come first.
@@ -56,9 +58,10 @@ def probe(graph: Graph, tables: ClusterTables) -> Finding:
         done += _PAIRS_AT_ONCE
     if work <= done * limit:
         return Finding(work // done)
-    if not is_small_world(graph.forward):  # here degree says little, and neither do its landmarks
-        return Finding(work // done, True, True)
     hops, estimates = searches.many(us, vs, Team(1)), searches.many(us, vs, Team(1), cap=0)
     is_joined = np.isfinite(hops)
-    covered = np.count_nonzero((hops == estimates) & is_joined)
-    return Finding(work // done, True, bool(covered >= _LEAST_COVERED * np.count_nonzero(is_joined)))
+    is_covered = np.count_nonzero((hops == estimates) & is_joined) >= _LEAST_COVERED * np.count_nonzero(
+        is_joined
+    )
+    # In a long graph degree says little, so neither do the paths that its landmarks cover.
+    return Finding(work // done, True, bool(is_covered or not is_small_world(graph.forward)))

@@ -13,7 +13,7 @@ A search unmarks what it marked, so its cost never depends on the size of the gr
 from typing import Any
 
 from .descent import descend
-from .graph import UNREACHABLE, Graph
+from .graph import UNREACHABLE, Graph, first_at_least
 from .machine import Record, Span, prefetch, step
 from .rules import Arcs, Rules
 from .tables import Landmarks
@@ -26,15 +26,15 @@ GAVE_UP = -2  # in place of a distance: the search would follow more arcs than i
 HEAD, TAIL, FRONTIER_ARCS, MET, DEPTH = range(5)
 SIDE_FIELDS = 5
 NOT_MET = -1
-# The fields of `Searcher.effort`: the arcs that a search may follow, and its work so far, in arcs.
-ALLOWANCE, WORK = range(2)
-EFFORT_FIELDS = 2
+# The fields of `Searcher.effort`, all in arcs: what a search may follow, its work so far, and its credit.
+ALLOWANCE, WORK, CREDIT = range(3)
+EFFORT_FIELDS = 3
 
 _FULL = 1 << 60  # in FRONTIER_ARCS: the side has reached its cap
 _CHEAP_ARCS = 2048  # a narrowed search of this size costs less than asking the index
 _TEST_COST = 32  # of asking for a lower bound, in arcs
-_COSTLY_ARCS, _LONG_HOPS = 768, 10  # a search asks once it has passed the one, or has the other to go
-_HEAVY_DEGREE, _NEAR_HOPS = 256, 5  # with so few hops to go, only a vertex of this degree is worth it
+_LEAST_PRICE, _PRICES_PER_PATIENCE = 8, 16  # of a lower bound that proves nothing
+_LONG_LIST = 512  # worth a binary search for its leaves
 _ROWS_AHEAD = 4
 
 
@@ -54,6 +54,7 @@ class Searcher(Record):
     index: Any  # what a path is read from when the search finds none shorter
     rules: Rules
     first_leaf: int  # no vertex from here on has two arcs, so no path passes it
+    patience: int  # the arcs that a search follows before it asks for lower bounds
     marks: Span
     forward: Side
     backward: Side
@@ -129,14 +130,14 @@ class NarrowedSearcher(Searcher):
 @step
 def _reset(searcher: Searcher) -> None:
     forward, backward = searcher.forward.status, searcher.backward.status
-    forward[TAIL] = backward[TAIL] = searcher.effort[WORK] = 0
+    forward[TAIL] = backward[TAIL] = searcher.effort[WORK] = searcher.effort[CREDIT] = 0
     forward[MET] = backward[MET] = NOT_MET
 
 
 @step
 def _search(searcher: Searcher, u: int, v: int, bound: int, cap: int, allowance: int) -> int:
     """The distance if it is below the bound, and otherwise the bound."""
-    marks, near, far = searcher.marks, searcher.forward, searcher.backward
+    marks, near, far, effort = searcher.marks, searcher.forward, searcher.backward, searcher.effort
     own_marks = marks[u], marks[v]  # a pair's own ends are never avoided
     _begin(near, marks, u)
     _begin(far, marks, v)
@@ -146,9 +147,13 @@ def _search(searcher: Searcher, u: int, v: int, bound: int, cap: int, allowance:
             near, far = far, near
         if not 0 < near.status[FRONTIER_ARCS] < _FULL:
             break
-        if searcher.effort[WORK] + near.status[FRONTIER_ARCS] > allowance:
+        effort[WORK] += near.status[FRONTIER_ARCS]
+        if effort[WORK] > allowance:
             bound = GAVE_UP
-        elif _grow(searcher, near, far, bound, cap, length + 1 == bound and cap == UNCAPPED):
+            break
+        if effort[WORK] > searcher.patience and cap == UNCAPPED:
+            _prune(searcher, near, far.queue[0], bound - near.status[DEPTH], bound - length)
+        if _grow(searcher, near, far, cap, length + 1 == bound and cap == UNCAPPED):
             bound = length
         length += 1
     for side in (near, far):
@@ -167,7 +172,7 @@ def _begin(side: Side, marks: Span, v: int) -> None:
 
 
 @step
-def _grow(searcher: Searcher, side: Side, other: Side, bound: int, cap: int, is_last: bool) -> bool:
+def _grow(searcher: Searcher, side: Side, other: Side, cap: int, is_last: bool) -> bool:
     """Move the frontier one hop; return whether it met the other side.
 
     After a meeting, HEAD is the place of this side's last vertex and MET is the other side's vertex.
@@ -175,27 +180,15 @@ def _grow(searcher: Searcher, side: Side, other: Side, bound: int, cap: int, is_
     """
     status, queue, marks, arcs = side.status, side.queue, searcher.marks, side.arcs
     stop = tail = status[TAIL]
-    hops_left, work = bound - status[DEPTH], searcher.effort[WORK]
-    is_costly = work + status[FRONTIER_ARCS] > _COSTLY_ARCS or hops_left > _LONG_HOPS
-    prunes = is_costly and cap == UNCAPPED and searcher.landmarks.to.clusters > 0
-    least_degree = 1 if hops_left > _NEAR_HOPS else _HEAVY_DEGREE
     # The other end may itself be a leaf, and must be seen until its side has moved on.
     first_leaf = searcher.first_leaf if other.status[DEPTH] and cap == UNCAPPED else len(marks)
     for place in range(status[HEAD], stop):
         v = queue[place]
-        if prunes:
-            coming = queue[min(place + _ROWS_AHEAD, stop - 1)]
-            if arcs.degree(coming) >= least_degree:
-                searcher.landmarks.prefetch_deltas(coming, coming)
-            if arcs.degree(v) >= least_degree:
-                work += _TEST_COST
-                if _is_hopeless(searcher, side, v, other.queue[0], hops_left):
-                    continue
-        work += arcs.degree(v)
         for which in range(arcs.lists()):
-            for w in arcs.of(v, which):
-                if w >= first_leaf:
-                    break
+            row = arcs.of(v, which)
+            if len(row) >= _LONG_LIST:
+                row = row[: first_at_least(row, first_leaf)]
+            for w in row:
                 mark = marks[w]
                 if arcs.narrowed and (
                     (len(arcs.cuts) > 0 and mark != side.mark and arcs.is_cut(v, which, w))
@@ -203,7 +196,7 @@ def _grow(searcher: Searcher, side: Side, other: Side, bound: int, cap: int, is_
                 ):
                     continue
                 if mark == other.mark:
-                    status[HEAD], status[TAIL], status[MET], searcher.effort[WORK] = place, tail, w, work
+                    status[HEAD], status[TAIL], status[MET] = place, tail, w
                     return True
                 if not is_last:
                     if tail > cap:
@@ -218,8 +211,35 @@ def _grow(searcher: Searcher, side: Side, other: Side, bound: int, cap: int, is_
         frontier_arcs += arcs.degree(w)
     status[HEAD], status[TAIL], status[FRONTIER_ARCS] = stop, tail, frontier_arcs
     status[DEPTH] += 1
-    searcher.effort[WORK] = work + tail - stop
     return False
+
+
+@step
+def _prune(searcher: Searcher, side: Side, end: int, hops_left: int, rounds_left: int) -> None:
+    """Move hopeless vertices out of the frontier.
+
+    A search earns credit for the arcs that it follows or is spared, and pays for each test that proves
+    nothing. So testing goes on where it works, and costs little where it does not.
+    """
+    queue, parents, arcs, status = side.queue, side.parents, side.arcs, side.status
+    head, stop, credit = status[HEAD], status[TAIL], searcher.effort[CREDIT]
+    price = _LEAST_PRICE + searcher.patience // _PRICES_PER_PATIENCE
+    for place in range(head, stop):
+        v, coming = queue[place], queue[min(place + _ROWS_AHEAD, stop - 1)]
+        credit += arcs.degree(v)
+        if credit < price or not arcs.degree(v):
+            continue
+        if credit + arcs.degree(coming) >= 2 * price:
+            searcher.landmarks.prefetch_leads(coming)
+        searcher.effort[WORK] += _TEST_COST
+        if _is_hopeless(searcher, side, v, end, hops_left):
+            queue[place], queue[head] = queue[head], v
+            parents[place], parents[head] = parents[head], parents[place]
+            head += 1
+            credit += 2 * arcs.degree(v) * min(rounds_left, _TEST_COST)
+        else:
+            credit -= price
+    status[HEAD], searcher.effort[CREDIT] = head, credit
 
 
 @step

@@ -26,6 +26,7 @@ from .machine.vectors import (
 )
 
 _LEAD_LANES = 32
+_TELLING_LANDMARKS = 128
 
 
 class Table(Record):
@@ -39,6 +40,10 @@ class Table(Record):
 
     def subsets_from(self, v: int, cluster: int) -> Span:
         return self.subsets[(v * self.clusters + cluster) * self.diameter :]
+
+    def telling_clusters(self) -> int:
+        """Those worth reading for a quick lower bound. Plain landmarks are many, and much alike."""
+        return self.clusters if self.diameter else min(self.clusters, _TELLING_LANDMARKS)
 
     def hops(self, v: int, waypoint: int) -> int:
         """The distance between v and one landmark."""
@@ -142,6 +147,10 @@ class Landmarks(Record):
     def bound_via(self, waypoint: int, u: int, v: int) -> int:
         return self.to.hops(u, waypoint) + self.back.hops(v, waypoint)
 
+    def prefetch_leads(self, v: int) -> None:
+        prefetch_all(self.to.deltas_of(v)[: self.to.telling_clusters()])
+        prefetch_all(self.back.deltas_of(v)[: self.to.telling_clusters()])
+
     def rules_out(self, u: int, v: int, hops: int) -> bool:
         """Whether Δ alone proves that v is at least `hops` from u, which must be 1 or more."""
         return _leads_by(self.to, u, v, hops) or _leads_by(self.back, v, u, hops)
@@ -198,7 +207,7 @@ def _greatest_lead(landmarks: Landmarks, table: Table, far: int, near: int) -> i
 def _leads_by(table: Table, far: int, near: int, hops: int) -> bool:
     """Whether some cluster is at least `hops` farther from `far` than from `near`. "Never" is farthest."""
     far_deltas, near_deltas = table.deltas_of(far), table.deltas_of(near)
-    for first in range(0, table.clusters, _LEAD_LANES):
+    for first in range(0, table.telling_clusters(), _LEAD_LANES):
         mine, theirs = load(far_deltas, first, _LEAD_LANES), load(near_deltas, first, _LEAD_LANES)
         leading = bits_of((theirs < mine) & ~(mine < saturating_add(theirs, min(hops, largest(far_deltas)))))
         if leading and first + lowest_bit(leading) < table.clusters:

@@ -36,15 +36,17 @@ class Contents:
         self.labels = labels = load_labels(stored)
         self.rules = rules = plain_rules(graph)
         self.first_leaf = leaves = len(graph.component) if stored.pending else first_leaf(graph)
-        count = len(graph.component)
+        count, crowded = len(graph.component), (stored.description.get("probe") or {}).get("has_bottlenecks")
         self.searches = searches = PairQueries(
-            lambda: SearchSpace(count).searcher(graph, landmarks, landmarks, rules, tables.numbers(), leaves),
+            lambda: SearchSpace(count, crowded).searcher(
+                graph, landmarks, landmarks, rules, tables.numbers(), leaves
+            ),
             rules,
             ids,
         )
         self.exact = exact = searches if labels is None else PairQueries(lambda: labels, rules, ids)
         self.approximate = searches if tables.layout.clusters else exact
-        self.search_spaces = Reusable(lambda: SearchSpace(count))
+        self.search_spaces = Reusable(lambda: SearchSpace(count, crowded))
         self.path_graphers = Reusable(lambda: PathGrapher(rules))
         self.explorers = Reusable(lambda: Explorer(rules.forward))
         self._derived: dict[str, Any] = {}

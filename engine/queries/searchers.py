@@ -1,6 +1,7 @@
 """Making searchers: their scratch space, and what they may take for granted."""
 
 import bisect
+import math
 from typing import Any
 
 import numpy as np
@@ -8,12 +9,13 @@ import numpy as np
 from ..graph.bfs import NOBODY, every_arc
 from ..graph.lists import Numbers
 from ..kernels import search
-from ..kernels.graph import Graph
+from ..kernels.graph import UNREACHABLE, Graph
 from ..kernels.rules import Rules
 from ..kernels.search import NarrowedSearcher, Searcher, Side
 from ..kernels.tables import Landmarks
 
 ARCS_PER_SEARCH = 1 << 24  # a longer one would keep Ctrl-C waiting
+_PATIENCE_PER_ROOT = 8  # of the number of vertices; a search in a random graph takes about half as many
 
 
 def plain_rules(graph: Graph) -> Rules:
@@ -33,7 +35,10 @@ def first_leaf(graph: Graph) -> int:
 class SearchSpace:
     """One thread's arrays. They are as long as the graph, but only the pages that are reached take memory."""
 
-    def __init__(self, count: int) -> None:
+    def __init__(self, count: int, has_bottlenecks: bool | None) -> None:
+        """Lower bounds pay only where paths crowd. If that is not known, only costly searches try them."""
+        unsure = _PATIENCE_PER_ROOT * math.isqrt(count)
+        self._patience = {True: 0, None: unsure, False: 4 * unsure}[has_bottlenecks]
         self._marks, self._skipped = np.zeros(count, np.uint8), NOBODY
         self._queues = np.empty((2, 2, count + 1), np.uint32)
 
@@ -52,4 +57,15 @@ class SearchSpace:
         effort = np.zeros(search.EFFORT_FIELDS, np.int64)
         effort[search.ALLOWANCE] = ARCS_PER_SEARCH
         kind = NarrowedSearcher if rules.narrowed else Searcher
-        return kind(graph, landmarks, index, rules, leaves_from, self._marks, forward, backward, effort)
+        return kind(
+            graph,
+            landmarks,
+            index,
+            rules,
+            leaves_from,
+            self._patience if landmarks.to.clusters else UNREACHABLE,
+            self._marks,
+            forward,
+            backward,
+            effort,
+        )
