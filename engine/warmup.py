@@ -49,7 +49,7 @@ def first_searches() -> None:
     """Compile the searches that most first queries need."""
     db = build([(1, 2)], budget=0)
     db.distances([1], [2])
-    db.path(1, 2)
+    db.distance(1, 2)
 
 
 def first_ids(db: Database) -> None:

@@ -1,8 +1,11 @@
 """The names of the files that belong to a database, all in the folder of its `graph.h5`."""
 
+import functools
 import os
 import re
 from pathlib import Path
+
+_remembered = functools.lru_cache(64)  # every change needs these, and making a path takes microseconds
 
 
 def labels(database: Path) -> Path:
@@ -15,14 +18,17 @@ def namesake(database: Path) -> Path:
     return database.parent / (name.removesuffix(".h5") if name.endswith(".h5") else f"{name}.h5")
 
 
+@_remembered
 def lock(database: Path) -> Path:
     return database.with_name(f"{database.name}.building")
 
 
+@_remembered
 def writers_lock(database: Path) -> Path:
     return database.with_name(f"{database.name}.writing")
 
 
+@_remembered
 def changes(database: Path) -> Path:
     return database.with_name(f"{database.name}.changes")
 

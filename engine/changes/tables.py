@@ -12,11 +12,10 @@ from cbfs.storage.reader import Stored
 from ..graph.bfs import Explorer, every_arc
 from ..kernels import repair
 from ..kernels.graph import Graph
-from ..kernels.repair import FARTHEST, SOUND, STALE, SUSPECT, Repair
+from ..kernels.repair import FARTHEST, SOUND, STALE, SUSPECT, WORK, Repair
 from ..kernels.tables import Table
 from ..queries.info import LANDMARKS
 from ..runtime.threads import Team
-from ..traversal.layout import Layout
 from ..traversal.tables import NO_TABLES, ClusterTables
 from ..traversal.tabulation import Tabulation, tabulate
 from ..traversal.traverser import LINE_BITS, NO_SOURCE, TooFar
@@ -24,6 +23,7 @@ from ..traversal.traverser import LINE_BITS, NO_SOURCE, TooFar
 _PASSES_PER_LINE = 2  # over the graph: the repairs that cost about as much as traversing anew
 _VERTEX_COST = 8  # in arcs
 _LEAST_ALLOWANCE = 1 << 16
+_FEW_EDITS, _ARCS_PER_EDIT = 64, 4096
 
 
 class PrivateTables:
@@ -32,7 +32,9 @@ class PrivateTables:
     def __init__(self, stored: Stored, room: int) -> None:
         loaded = ClusterTables.load(LANDMARKS, stored.description["landmarks"], stored.arrays)
         self.layout, self.members, self._room = loaded.layout, loaded.members.copy(), room
-        self._arcs = len(stored.arrays["graph/neighbours"])
+        self._arcs, self._stored_rows = (
+            len(stored.arrays[f"graph/{name}"]) for name in ("neighbours", "component")
+        )
         self._sides = [
             [private.copy_of(stored, f"{LANDMARKS}/{side}/{part}", room) for part in ("delta", "subsets")]
             for side in ("to", "from")
@@ -47,6 +49,12 @@ class PrivateTables:
     def add_vertices(self, first: int, stop: int) -> None:
         for deltas, subsets in self._sides:
             deltas[first:stop], subsets[first:stop] = self.layout.never, 0
+
+    def expect(self, edits: int) -> None:
+        """Begin a change. For a large one, traversing anew is sure to cost less than repairing."""
+        self.status[WORK] = 0
+        if edits > _FEW_EDITS + (self._arcs + _VERTEX_COST * self._stored_rows) // _ARCS_PER_EDIT:
+            self.states[:] = STALE
 
     def for_queries(self, count: int) -> ClusterTables:
         layout = self.layout
@@ -84,7 +92,7 @@ class PrivateTables:
                 self.states[:] = SOUND
                 return True
             except TooFar:
-                self._widen()
+                self.layout = dataclasses.replace(self.layout, delta_bytes=2 * self.layout.delta_bytes)
                 stale = np.arange(self.layout.clusters)
         return False
 
@@ -109,9 +117,13 @@ class PrivateTables:
     def _tabulate(self, graph: Graph, clusters: NDArray[np.intp], team: Team) -> None:
         count, layout = len(graph.component), dataclasses.replace(self.layout, clusters=len(clusters))
         is_whole = layout == self.layout
+        if is_whole:  # fresh memory costs much less than copying each page of a file before overwriting it
+            self._sides = [self._blank_table() for _ in self._sides]
         for side, (deltas, subsets) in enumerate(self._sides):
             table = (
-                Table(deltas[:count], subsets[:count], *_shape(layout)) if is_whole else layout.table(count)
+                Table(deltas[:count], subsets[:count], layout.clusters, layout.diameter)
+                if is_whole
+                else layout.table(count)
             )
             work = Tabulation(graph, layout, self.members[clusters], against_arcs=side == 0)
             self.status[FARTHEST] = max(
@@ -120,11 +132,6 @@ class PrivateTables:
             if not is_whole:
                 deltas[:count, clusters], subsets[:count, clusters] = table.deltas, table.subsets
 
-    def _widen(self) -> None:
-        self.layout = dataclasses.replace(self.layout, delta_bytes=2 * self.layout.delta_bytes)
-        for side in self._sides:
-            side[0] = private.zeros((self._room, self.layout.clusters), f"<u{self.layout.delta_bytes}")
-
-
-def _shape(layout: Layout) -> tuple[int, int]:
-    return layout.clusters, layout.diameter
+    def _blank_table(self) -> list[NDArray[Any]]:
+        table = self.layout.table(self._room, lambda _, shape, dtype: private.zeros(shape, dtype))
+        return [table.deltas, table.subsets]

@@ -15,7 +15,7 @@ from ..graph.ids import Ids, Vertex, load_ids
 from ..kernels import edits as kernels
 from ..kernels.edits import FLOODED, TOP, Editor, Lists
 from ..kernels.graph import Adjacency, Graph
-from ..kernels.repair import FARTHEST, WORK
+from ..kernels.repair import FARTHEST
 from ..queries.contents import Contents
 from ..runtime.threads import Team, checkpoint
 from .change import Change
@@ -52,7 +52,8 @@ class View:
         if change.new_ids:
             self._add_vertices(change.new_ids)
         editor, flooding = self._editor, self._editor.forward.status
-        tables.status[WORK] = flooding[FLOODED] = 0
+        flooding[FLOODED] = 0
+        tables.expect(len(edits))
         while len(edits := edits[kernels.apply_edits(editor, edits) :]):
             checkpoint()
         if flooding[FLOODED] > editor.allowance:

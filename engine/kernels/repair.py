@@ -86,7 +86,7 @@ class Repair(Record):
 def repair(table: Repair, source: int, v: int, is_new: bool) -> None:
     """Follow the coming or going of the arc that leads from `source` to v, which the lists already show."""
     for cluster in range(table.clusters):
-        if not table.is_near(source, v, cluster) or table.states[cluster] == STALE:
+        if table.states[cluster] == STALE or not table.is_near(source, v, cluster):
             continue
         tail = 0
         if is_new:
