@@ -30,6 +30,7 @@ from .options import IndexOptions
 from .sinks import MemorySink
 
 EdgeReader = Callable[[Job], EdgeList]
+ChangedEdges = Callable[[reader.Stored, Workspace], EdgeList]
 
 
 @dataclass(frozen=True)
@@ -62,7 +63,7 @@ def build(
 
 
 def reindex(
-    path: Path, named: dict[str, Any], means: Means, changed_edges: Callable[[reader.Stored], EdgeList]
+    path: Path, named: dict[str, Any], means: Means, changed_edges: ChangedEdges
 ) -> reader.Stored:
     target = _resolved(path)
     reader.read(Path(path), verify=False, with_labels=False)  # so that a wrong path gets a reader's error
@@ -74,7 +75,7 @@ def rebuild(
     old: reader.Stored,
     named: dict[str, Any],
     means: Means,
-    changed_edges: Callable[[reader.Stored], EdgeList],
+    changed_edges: ChangedEdges,
 ) -> reader.Stored:
     """Fold a database's changes and apply the `named` options. The caller keeps other writers out."""
     given = {name: value for name, value in named.items() if value is not None}
@@ -84,7 +85,7 @@ def rebuild(
     arrays = reader.checked_arrays(old, "graph/", "ids/")
     if old.changes:
         dropped = {name: old.description["graph"][name] for name in ("self_loops", "repeated_edges")}
-        return _from_edges(lambda _: changed_edges(old), old.path, options, means, obstacle, dropped)
+        return _from_edges(lambda job: changed_edges(old, job.workspace), old.path, options, means, obstacle, dropped)
     with _job(old.path, means) as job:
         for name, array in arrays.items():
             job.sink.put(name, array)

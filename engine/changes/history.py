@@ -16,6 +16,7 @@ from ..graph.csr import as_edges
 from ..graph.edges import EdgeList
 from ..queries.contents import Contents
 from ..runtime.threads import Team
+from ..runtime.workspace import Workspace
 from .change import NO_CHANGE, Change, count_in
 from .view import View
 
@@ -101,10 +102,11 @@ def contents_of(stored: Stored, team: Team, *, with_landmarks: bool = True) -> C
     return History(stored if with_landmarks else _without_landmarks(stored), team).current()
 
 
-def changed_edges(stored: Stored) -> EdgeList:
+def changed_edges(stored: Stored, workspace: Workspace) -> EdgeList:
     """What a fold builds from."""
     contents = contents_of(stored, Team(1), with_landmarks=False)
-    edges = as_edges(contents.graph, contents.ids.in_order(), contents.ids.ascending)
+    workspace.set_aside(len(contents.graph.component))
+    edges = as_edges(contents.graph, contents.ids.in_order(), contents.ids.ascending, workspace)
     edges.report = stored.description["source"]
     return edges
 

@@ -15,7 +15,7 @@ from ..runtime.threads import Reusable, Team, slices
 from ..runtime.workspace import Workspace, spilled_bytes
 from .components import with_components
 from .edges import EdgeList, Names
-from .lists import Numbers, degrees_of, inverse, offsets_of, packed, vertex_slices
+from .lists import Numbers, arc_count, degrees_of, inverse, offsets_of, packed, vertex_slices
 
 T = TypeVar("T")
 Pairs = Iterable[tuple[Numbers, Numbers]]  # slices of keys, and of their values
@@ -94,14 +94,18 @@ def _laid_out(
     return moved
 
 
-def as_edges(graph: Graph, ids: NDArray[np.int64] | Names, ascending: Numbers) -> EdgeList:
+def as_edges(
+    graph: Graph, ids: NDArray[np.int64] | Names, ascending: Numbers, workspace: Workspace | None = None
+) -> EdgeList:
     """The edges again, each once. `ascending` has the number of each id."""
-    sources, targets = [], []
+    count, workspace = arc_count(graph.forward) // (1 if graph.directed else 2), workspace or Workspace()
+    sources, targets, done = workspace.empty(count, np.uint32), workspace.empty(count, np.uint32), 0
     for heads, tails in _reversed_arcs(graph.forward, degrees_of(graph.forward), ascending, Team(1)):
-        wanted = slice(None) if graph.directed else tails < heads
-        sources.append(tails[wanted])
-        targets.append(heads[wanted])
-    return EdgeList(ids, np.concatenate(sources), np.concatenate(targets), bool(graph.directed))
+        if not graph.directed:
+            tails, heads = tails[tails < heads], heads[tails < heads]
+        sources[done:][: len(tails)], targets[done:][: len(tails)] = tails, heads
+        done += len(tails)
+    return EdgeList(ids, sources, targets, bool(graph.directed))
 
 
 def undirected(graph: Graph, team: Team) -> Graph:

@@ -30,7 +30,8 @@ from .profiles import Profiles
 
 _MERGE_TWINS_FROM = 4 * LINE_BITS  # sources; for fewer, finding the twins takes longer than it saves
 _VERTEX_COST = 12  # of visiting a vertex, in arcs
-_LONG_OVER_SHORT = 24  # the cost of a line on a long graph, against one in a small world
+_DENSE_SHARE = 32
+_LONG_OVER_SHORT = 64  # the cost of a line on a long graph, against one in a small world
 _LINE_OVER_WORD = 4
 _CELL = 2 * LINE_BITS  # vertices
 _TASKS_PER_WORKER = 8
@@ -118,9 +119,13 @@ class Census:
         self._quotients: dict[bool, Quotient] = {}
 
     @functools.cached_property
+    def _is_small_world(self) -> bool:
+        return is_small_world(self.graph.forward)
+
+    @functools.cached_property
     def _line_cost(self) -> float:
         one_pass = arc_count(self.graph.forward) + _VERTEX_COST * len(self.graph.component)
-        return float(one_pass) * (1 if is_small_world(self.graph.forward) else _LONG_OVER_SHORT)
+        return float(one_pass) * (1 if self._is_small_world else _LONG_OVER_SHORT)
 
     def cost(self, sources: int) -> float:
         """About the arcs that it takes to count from so many sources, if a line costs one pass."""
@@ -137,7 +142,9 @@ class Census:
         distinct, places, repeats = np.unique(
             quotient.classes[sources], return_inverse=True, return_counts=True
         )
-        bits = LINE_BITS if len(distinct) > WORD_BITS else WORD_BITS
+        # In a long graph, sources that lie far apart seldom share a round, so a wide line would be mostly idle.
+        is_dense = len(distinct) * _DENSE_SHARE > len(quotient.weights)
+        bits = LINE_BITS if len(distinct) > WORD_BITS and (is_dense or self._is_small_world) else WORD_BITS
         order = np.argsort(quotient.places[distinct]) if len(distinct) > bits else np.arange(len(distinct))
         with self.progress.phase("Measuring") as show:
             report = _counting(lambda done: show(done, len(distinct)))
