@@ -62,9 +62,7 @@ def build(
         return _from_edges(read, target, options, means, _cleared(target, inputs, overwrite, options))
 
 
-def reindex(
-    path: Path, named: dict[str, Any], means: Means, changed_edges: ChangedEdges
-) -> reader.Stored:
+def reindex(path: Path, named: dict[str, Any], means: Means, changed_edges: ChangedEdges) -> reader.Stored:
     target = _resolved(path)
     reader.read(Path(path), verify=False, with_labels=False)  # so that a wrong path gets a reader's error
     with commit.sole_builder(target):
@@ -85,7 +83,9 @@ def rebuild(
     arrays = reader.checked_arrays(old, "graph/", "ids/")
     if old.changes:
         dropped = {name: old.description["graph"][name] for name in ("self_loops", "repeated_edges")}
-        return _from_edges(lambda job: changed_edges(old, job.workspace), old.path, options, means, obstacle, dropped)
+        return _from_edges(
+            lambda job: changed_edges(old, job.workspace), old.path, options, means, obstacle, dropped
+        )
     with _job(old.path, means) as job:
         for name, array in arrays.items():
             job.sink.put(name, array)

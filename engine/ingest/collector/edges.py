@@ -18,6 +18,7 @@ from .pools import Distinct, Keys, Pool, pool_type
 SLICE_ROWS = 2**18
 _SOURCES, _TARGETS, _LONE = range(3)
 _SPARE_ROOM = 1.25
+_STREAM_GROWTH = 1.4
 _MAX_GROWTH = 20  # an estimate from the first blocks, or a damaged header, may be far too high
 _TELLING_EDGES = 2**22  # after so many, the share of the input that has been read tells their total
 
@@ -137,7 +138,9 @@ class Collector:
         if place.stop > len(self._keys[side]):
             size = int(place.stop * (_SPARE_ROOM if spilled_bytes(self._keys[side]) else 2))
             if side != _LONE and self._expected >= place.stop:
-                size = min(self._expected, _MAX_GROWTH * place.stop)
+                # A stream announces one part at a time, and moving the edges for each would be quadratic.
+                least = int(len(self._keys[side]) * _STREAM_GROWTH)
+                size = max(min(self._expected, _MAX_GROWTH * place.stop), least)
             self._keys[side] = self._workspace.resized(self._keys[side], size)
         if len(keys):
             self._keys[side][place] = keys

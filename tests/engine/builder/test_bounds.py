@@ -83,3 +83,13 @@ def test_counts_of_arcs_are_summed_in_64_bits():
     offsets = offsets_of(np.full(5000, 2**21, np.uint32))
     pieces = vertex_slices(offsets, 2**30)
     assert offsets[-1] == 5000 * 2**21 and (pieces[0][0], pieces[-1][1], len(pieces)) == (0, 5000, 10)
+
+
+def test_a_stream_of_many_parts_is_seldom_moved(monkeypatch):
+    moved, resized = [], workspace.Workspace.resized
+    monkeypatch.setattr(
+        workspace.Workspace, "resized", lambda *given: moved.append(len(given[1])) or resized(*given)
+    )
+    db = cbfs.build(iter(np.array_split(EDGES, 300)), budget=0)
+    assert db.edges().tolist() == cbfs.build(EDGES, budget=0).edges().tolist()
+    assert sum(moved) < 15 * len(EDGES)
