@@ -142,7 +142,7 @@ class Census:
         distinct, places, repeats = np.unique(
             quotient.classes[sources], return_inverse=True, return_counts=True
         )
-        # In a long graph, sources that lie far apart seldom share a round, so a wide line would be mostly idle.
+        # In a long graph, scattered sources seldom share a round, so a wide line would be mostly idle.
         is_dense = len(distinct) * _DENSE_SHARE > len(quotient.weights)
         bits = LINE_BITS if len(distinct) > WORD_BITS and (is_dense or self._is_small_world) else WORD_BITS
         order = np.argsort(quotient.places[distinct]) if len(distinct) > bits else np.arange(len(distinct))
