@@ -24,8 +24,9 @@ from .graph import batches
 from .graph.csr import as_edges
 from .graph.ids import Vertex
 from .ingest import ReaderOptions
-from .kernels.graph import UNREACHABLE, Graph
+from .kernels.graph import Graph
 from .kernels.ids import EMPTY, UNKNOWN
+from .kernels.pairs import NO_PATH
 from .kernels.search import UNCAPPED
 from .measures import centrality, distribution, eccentricity
 from .measures.census import Census
@@ -126,11 +127,11 @@ class Database:
         ):
             contents = self._contents
             look_up = contents.exact.look_up  # every call of Python's here would add a tenth
-            if look_up and type(u) in PLAIN_INTEGERS and type(v) in PLAIN_INTEGERS:
+            if look_up is not None and (type(u) is int is type(v) or {type(u), type(v)} <= PLAIN_INTEGERS):
                 try:
-                    if 0 <= (hops := look_up(u, v)) < UNREACHABLE:
+                    if (hops := look_up(u, v)) >= 0:
                         return hops
-                    if hops == UNREACHABLE:
+                    if hops == NO_PATH:
                         return math.inf
                 except OverflowError:
                     pass

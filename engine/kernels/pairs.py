@@ -5,12 +5,13 @@ from math import inf
 from .graph import UNREACHABLE
 from .ids import UNKNOWN, IntegerTable
 from .labels import Labels
-from .machine import Span, kernel, step
+from .machine import Record, Span, brief_kernel, kernel, step
 from .rules import Rules
 from .search import GAVE_UP, UNCAPPED, Searcher
 
 Oracle = Searcher | Labels
 
+NO_PATH = -3  # Python compares small integers faster than it does UNREACHABLE
 _FAR, _NEAR = 8, 3  # how many pairs ahead each stage of prefetching runs
 _WORK_PER_CALL = 1 << 22
 _WORK_PER_HOP = 64  # of reading a path off an index
@@ -26,6 +27,23 @@ def answer_pair(oracle: Oracle, ids: IntegerTable, cap: int, resolved: int, u: i
     oracle.prefetch_far(u, v)
     oracle.prefetch_near(u, v, cap)
     return oracle.distance(u, v, cap, UNREACHABLE)
+
+
+class LabelledIds(Record):
+    labels: Labels
+    ids: IntegerTable
+
+
+@brief_kernel
+def look_up(index: LabelledIds, u: int, v: int) -> int:
+    """As `answer_pair` for labels and integer ids, where each further argument would show in the time."""
+    u, v = index.ids.find(u), index.ids.find(v)
+    if u == UNKNOWN or v == UNKNOWN:
+        return UNKNOWN
+    index.labels.prefetch_far(u, v)
+    index.labels.prefetch_near(u, v, 0)
+    hops = index.labels.bound(u, v)
+    return NO_PATH if hops == UNREACHABLE else hops
 
 
 @step

@@ -1,7 +1,7 @@
 """Distances and paths between pairs, one at a time or in batches, from any oracle."""
 
-import functools
 import math
+import types
 from collections.abc import Callable
 from typing import Any
 
@@ -135,7 +135,9 @@ class PairQueries(Reusable[Any]):
     def _compile(self, oracle: pairs.Oracle) -> Any:
         self._answer = pairs.answer_pair.entry(oracle, self._integers, 0, 0, 0, 0)
         if isinstance(oracle, Labels) and self._integers is not NO_INTEGERS:
-            self.look_up = functools.partial(self._answer, oracle.address, self._integers.address, 0, False)
+            # Of two threads that get here, both must use the record that stays alive.
+            index = vars(self).setdefault("_index", pairs.LabelledIds(oracle, self._integers))
+            self.look_up = types.MethodType(pairs.look_up.entry(index, 0, 0), index.address)
         return self._answer
 
 

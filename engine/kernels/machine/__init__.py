@@ -7,7 +7,7 @@ together in a `Record`, and every integer is an int64. Kernels never allocate.
 from .guards import collector_paused, mismatch_explained
 
 with mismatch_explained(), collector_paused():
-    from .compiler import kernel
+    from .compiler import brief_kernel, kernel
     from .records import Constant, Record
     from .scalars import atomic_add, atomic_load, atomic_store, compare_and_swap, lowest_bit, scramble
     from .spans import Span, copy_bytes, largest, prefetch, prefetch_all, view
@@ -20,6 +20,7 @@ __all__ = [
     "atomic_add",
     "atomic_load",
     "atomic_store",
+    "brief_kernel",
     "compare_and_swap",
     "copy_bytes",
     "kernel",

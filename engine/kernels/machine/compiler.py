@@ -67,3 +67,9 @@ class kernel(Generic[P, R]):
             compiled = internals.compile_kernel(self._function, kinds)
             cache.save(path, compiled)
         return compiled
+
+
+def brief_kernel(function: Callable[P, R]) -> kernel[P, R]:
+    """A kernel that keeps the GIL, since it ends sooner than releasing that would."""
+    vars(function)["is_brief"] = True
+    return kernel(function)

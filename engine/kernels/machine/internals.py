@@ -47,7 +47,7 @@ class _Pipeline(compiler.Compiler):
 def compile_kernel(function: Callable[..., Any], kinds: tuple[Any, ...]) -> Any:
     """Machine code that Python can call as the result's `entry_point`."""
     with mismatch_explained(), collector_paused(), _jit_enabled(), target_override("cpu"):
-        return _compile(function, kinds, _KernelLibrary, release_gil=True)
+        return _compile(function, kinds, _KernelLibrary, release_gil=not hasattr(function, "is_brief"))
 
 
 def compile_step(function: Callable[..., Any], kinds: tuple[Any, ...]) -> Any:
