@@ -31,10 +31,11 @@ ALLOWANCE, WORK, CREDIT = range(3)
 EFFORT_FIELDS = 3
 
 _FULL = 1 << 60  # in FRONTIER_ARCS: the side has reached its cap
-_CHEAP_ARCS = 2048  # a narrowed search of this size costs less than asking the index
+_CHEAP_ARCS = 1 << 15  # a narrowed search of this size costs less than asking the index
 _TEST_COST = 32  # of asking for a lower bound, in arcs
 _LEAST_PRICE, _PRICES_PER_PATIENCE = 8, 16  # of a lower bound that proves nothing
 _LONG_LIST = 512  # worth a binary search for its leaves
+_SAMPLED_VERTICES = 64
 _ROWS_AHEAD = 4
 
 
@@ -151,7 +152,11 @@ def _search(searcher: Searcher, u: int, v: int, bound: int, cap: int, allowance:
         if effort[WORK] > allowance:
             bound = GAVE_UP
             break
-        if effort[WORK] > searcher.patience and cap == UNCAPPED:
+        if (
+            effort[WORK] > searcher.patience
+            and cap == UNCAPPED
+            and (bound < UNREACHABLE or searcher.graph.directed)
+        ):
             _prune(searcher, near, far.queue[0], bound - near.status[DEPTH], bound - length)
         if _grow(searcher, near, far, cap, length + 1 == bound and cap == UNCAPPED):
             bound = length
@@ -184,13 +189,17 @@ def _grow(searcher: Searcher, side: Side, other: Side, cap: int, is_last: bool) 
     first_leaf = searcher.first_leaf if other.status[DEPTH] and cap == UNCAPPED else len(marks)
     for place in range(status[HEAD], stop):
         v = queue[place]
+        if stop - place > _SAMPLED_VERTICES // 2:
+            prefetch(arcs.first.starts, queue[place + 4 * _ROWS_AHEAD])
+            arcs.first.prefetch(queue[place + 2 * _ROWS_AHEAD])
+        has_rules = arcs.narrowed != 0 and (len(arcs.cuts) > 0 or place == 0)
         for which in range(arcs.lists()):
             row = arcs.of(v, which)
             if len(row) >= _LONG_LIST:
                 row = row[: first_at_least(row, first_leaf)]
             for w in row:
                 mark = marks[w]
-                if arcs.narrowed and (
+                if has_rules and (
                     (len(arcs.cuts) > 0 and mark != side.mark and arcs.is_cut(v, which, w))
                     or (place == 0 and w == other.queue[0] and searcher.rules.forbids_direct())
                 ):
@@ -205,10 +214,12 @@ def _grow(searcher: Searcher, side: Side, other: Side, cap: int, is_last: bool) 
                     queue[tail], side.parents[tail] = w, place  # kept only if new: this spares a branch
                     marks[w] = mark | side.mark * (mark == 0)
                     tail += mark == 0
-    frontier_arcs = 0
-    for w in queue[stop:tail]:
-        arcs.first.prefetch(w)
-        frontier_arcs += arcs.degree(w)
+    # Most of a large frontier is never expanded, so its arcs are only estimated, from a sample.
+    stride = 1 + (tail - stop) // _SAMPLED_VERTICES
+    frontier_arcs = stride - 1
+    for place in range(stop, tail, stride):
+        arcs.first.prefetch(queue[place])
+        frontier_arcs += stride * arcs.degree(queue[place])
     status[HEAD], status[TAIL], status[FRONTIER_ARCS] = stop, tail, frontier_arcs
     status[DEPTH] += 1
     return False
