@@ -52,7 +52,9 @@ def _gather(
     on_share: Callable[[float], None],
 ) -> int:
     farthest = 0
-    with contextlib.closing(workers.results(client, _tabulate_line, build, _lines(work))) as results:
+    with contextlib.closing(
+        workers.results(client, _tabulate_line, build, _lines(work), "the build")
+    ) as results:
         for line, (columns, reach) in results:
             if columns is None:
                 raise TooFar

@@ -169,7 +169,7 @@ class Census:
         tasks = [(a, sources[a:b], repeats[a:b]) for a, b in slices(len(sources), size)]
         parts = {}
         with contextlib.closing(
-            workers.results(self._client, _count_part, (self._load, merges_twins, bits), tasks)
+            workers.results(self._client, _count_part, (self._load, merges_twins, bits), tasks, "the measure")
         ) as results:
             for task, profiles in results:
                 parts[task[0]] = profiles

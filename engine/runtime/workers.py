@@ -26,11 +26,11 @@ def thread_total(client: Any) -> int:
 
 
 def results(
-    client: Any, function: Callable[[Any, T, int], R], common: Any, tasks: Sequence[T]
+    client: Any, function: Callable[[Any, T, int], R], common: Any, tasks: Sequence[T], what: str
 ) -> Generator[tuple[T, R], None, None]:
     """Each task with `function(common, task, threads)`, as they finish.
 
-    Few are out at once, so results cannot pile up.
+    Few are out at once, so results cannot pile up. Errors call the whole of them `what`.
     """
     from distributed import as_completed
 
@@ -41,7 +41,7 @@ def results(
         warnings.warn("the Dask cluster has no workers yet; the work waits for one", stacklevel=2)
     try:
         while waiting or out:
-            with _failures_explained():
+            with _failures_explained(what):
                 workers = list(client.nthreads().values()) or [1]  # asked each time, since they come and go
                 threads = max(1, min(sum(workers) // len(tasks), *workers))
                 while waiting and len(out) < sum(workers) + _SPARE_TASKS:
@@ -60,17 +60,17 @@ def results(
 
 
 @contextlib.contextmanager
-def _failures_explained() -> Iterator[None]:
+def _failures_explained(what: str) -> Iterator[None]:
     from distributed import KilledWorker
 
     try:
         yield
     except KilledWorker as error:
         raise LimitError(
-            "each Dask worker that took one part of the work died, most likely for lack of memory; "
+            f"each Dask worker that took one part of {what} died, most likely for lack of memory; "
             "give the workers more memory, or fewer threads"
         ) from error
     except (CancelledError, OSError) as error:
         raise DatabaseError(
-            f"the Dask cluster dropped the work ({error}); the database is unchanged, so run it again"
+            f"the Dask cluster dropped {what} ({error}); the database is unchanged, so run it again"
         ) from error

@@ -11,6 +11,8 @@ import pytest
 
 import cbfs
 from cbfs.changes import follower, tables
+from cbfs.runtime.threads import Team
+from cbfs.traversal.tabulation import Tabulation, tabulate
 from support import cycle, grid, path, scale_free
 
 pytestmark = pytest.mark.filterwarnings("ignore::cbfs.LabelsWarning")
@@ -159,6 +161,28 @@ def test_a_long_path_may_be_added_in_its_worst_order(directed):
     db, graph = pair_of([(i, i) for i in range(300)], directed)
     change(db, graph, [(v, u) for u, v in path(299).tolist()], [])
     check_pairs(db, graph)
+
+
+@pytest.mark.parametrize("directed", [False, True])
+@pytest.mark.parametrize(
+    "options", [{"budget": 60}, {"width": 1, "budget": 10}, {"diameter": 4, "budget": 40}]
+)
+def test_repaired_tables_equal_those_of_a_new_traversal(directed, options):
+    edges, random = scale_free(1500, 2500), np.random.default_rng(0)
+    edges = np.concatenate([edges, edges[::2, ::-1]])
+    db = cbfs.build(edges, directed=directed, **options)
+    for turn in range(600):
+        db.update(
+            add=random.integers(0, 1600, (turn % 2, 2)), remove=edges[random.integers(len(edges), size=2)]
+        )
+    graph, repaired = db._contents.graph, db._contents.tables
+    for table, against_arcs in ((repaired.to, True), (repaired.back, False)):
+        fresh = repaired.layout.table(len(db))
+        tabulate(
+            Tabulation(graph, repaired.layout, repaired.members, against_arcs), fresh, Team(1), lambda _: None
+        )
+        np.testing.assert_array_equal(table.deltas, fresh.deltas)
+        np.testing.assert_array_equal(table.subsets, fresh.subsets)
 
 
 def test_a_member_that_strays_leaves_its_cluster():
