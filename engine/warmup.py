@@ -50,6 +50,7 @@ def first_searches() -> None:
     db = build([(1, 2)], budget=0)
     db.distances([1], [2])
     db.distance(1, 2)
+    db.path(1, 2)
 
 
 def first_ids(db: Database) -> None:
