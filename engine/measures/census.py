@@ -167,9 +167,9 @@ class Census:
     ) -> list[Profiles]:
         size = bits * (1 + len(sources) // (bits * _TASKS_PER_WORKER * workers.thread_total(self._client)))
         tasks = [(a, sources[a:b], repeats[a:b]) for a, b in slices(len(sources), size)]
-        parts = {}
+        common, parts = (merges_twins, bits, self._load), {}  # Dask calls a function that starts a tuple
         with contextlib.closing(
-            workers.results(self._client, _count_part, (self._load, merges_twins, bits), tasks, "the measure")
+            workers.results(self._client, _count_part, common, tasks, "the measure")
         ) as results:
             for task, profiles in results:
                 parts[task[0]] = profiles
@@ -178,9 +178,9 @@ class Census:
 
 
 def _count_part(
-    common: tuple[Callable[[], Graph], bool, int], task: tuple[int, Numbers, Any], threads: int
+    common: tuple[bool, int, Callable[[], Graph]], task: tuple[int, Numbers, Any], threads: int
 ) -> Profiles:
-    load, merges_twins, bits = common
+    merges_twins, bits, load = common
     team = Team(min(threads, thread_count(None)))
     return Quotient(load(), merges_twins, team).count(task[1], task[2], bits, team, lambda done: None)
 
