@@ -5,6 +5,8 @@ import os
 import re
 from pathlib import Path
 
+_LOCK, _WRITERS_LOCK, _CHANGES = ".building", ".writing", ".changes"
+COMPANION_SUFFIXES = {_LOCK, _WRITERS_LOCK, _CHANGES}  # they follow a database's whole name
 _remembered = functools.lru_cache(64)  # every change needs these, and making a path takes microseconds
 
 
@@ -20,17 +22,17 @@ def namesake(database: Path) -> Path:
 
 @_remembered
 def lock(database: Path) -> Path:
-    return database.with_name(f"{database.name}.building")
+    return database.with_name(database.name + _LOCK)
 
 
 @_remembered
 def writers_lock(database: Path) -> Path:
-    return database.with_name(f"{database.name}.writing")
+    return database.with_name(database.name + _WRITERS_LOCK)
 
 
 @_remembered
 def changes(database: Path) -> Path:
-    return database.with_name(f"{database.name}.changes")
+    return database.with_name(database.name + _CHANGES)
 
 
 def staged(database: Path, build_id: str) -> Path:

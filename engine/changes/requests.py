@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from cbfs.storage.errors import InputError, LimitError
 
 from ..graph.edges import MAX_ID_BYTES, MAX_VERTICES, Names
-from ..graph.ids import Vertex
+from ..graph.ids import INT64, Vertex, decoded
 from ..ingest import ReaderOptions, read_graph
 from ..kernels import edits as kernels
 from ..kernels.ids import EMPTY
@@ -18,7 +18,6 @@ from ..runtime.threads import Team
 from .change import NO_CHANGE, Change, Changed
 
 _FEW = 32  # pairs; plain Python is quicker for these than the readers and NumPy are
-_INT64 = range(-(2**63), 2**63)
 
 
 class Edges(NamedTuple):
@@ -40,7 +39,12 @@ def read_edges(source: Any, contents: Contents, reader_options: ReaderOptions) -
     edges = read_graph(
         source, directed=bool(contents.graph.directed), id_type=contents.ids.type, **reader_options
     )
-    return Edges(_as_array(edges.ids), edges.sources, edges.targets)
+    everyone = np.arange(len(edges.ids), dtype=np.uint32)
+    return Edges(
+        decoded(edges.ids, everyone) if isinstance(edges.ids, Names) else edges.ids,
+        edges.sources,
+        edges.targets,
+    )
 
 
 def change_for(contents: Contents, add: Edges, remove: Edges, team: Team) -> tuple[Change, Changed]:
@@ -78,7 +82,7 @@ def _plain_ids(source: Any) -> list[Vertex] | None:
         if type(pair) not in (tuple, list, np.ndarray) or getattr(pair, "ndim", 1) != 1 or len(pair) != 2:
             return None
         ids += [int(end) if isinstance(end, np.integer) else end for end in pair]
-    if all(type(end) is int and end in _INT64 for end in ids) or all(map(_is_plain_name, ids)):
+    if all(type(end) is int and end in INT64 for end in ids) or all(map(_is_plain_name, ids)):
         return ids
     return None
 
@@ -93,13 +97,6 @@ def _is_plain_name(name: Any) -> bool:
     )
 
 
-def _as_array(ids: NDArray[np.int64] | Names) -> NDArray[Any]:
-    if not isinstance(ids, Names):
-        return ids
-    text, ends = ids.text.data, ids.offsets.tolist()
-    return np.array([str(text[ends[i] : ends[i + 1]], "utf-8") for i in range(len(ids))], object)
-
-
 def _numbers(contents: Contents, given: Any, team: Team, new_ids: dict[Vertex, int] | None) -> Any:
     """Unknown ids join `new_ids`, or without that stay EMPTY."""
     ids, count = contents.ids, len(contents.graph.component)
@@ -109,8 +106,9 @@ def _numbers(contents: Contents, given: Any, team: Team, new_ids: dict[Vertex, i
     else:
         numbers = ids.lookup_all(given, team)
         unknown = np.flatnonzero(numbers == EMPTY).tolist()
-    for place in unknown if new_ids is not None else ():
-        assert new_ids is not None
+    if new_ids is None:
+        return numbers
+    for place in unknown:
         vertex = given[place].item() if isinstance(given[place], np.generic) else given[place]
         # A graph without vertices takes ids of either kind.
         if (own := ids.spelled(vertex) if count else vertex) is None:

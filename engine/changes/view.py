@@ -26,7 +26,7 @@ class View:
     """It has room for `room` edits and as many new vertices. If `apply` fails, it is of no further use."""
 
     def __init__(self, stored: Stored, room: int) -> None:
-        self._stored, self._stored_ids = stored, load_ids(stored.description["ids"], stored.arrays)
+        self._stored_ids = load_ids(stored.description["ids"], stored.arrays)
         facts = stored.description["graph"]
         self._count, self._directed = facts["vertices"], facts["directed"]
         self.room, self.records = room, 0  # of the log, so far

@@ -13,12 +13,12 @@ from pathlib import Path
 from typing import IO, Any
 
 from cbfs.storage.errors import InputError, LimitError
+from cbfs.storage.names import COMPANION_SUFFIXES
 
 from ..runtime.escapes import escape_controls
 
 DATABASE_SUFFIXES = {".h5", ".hdf5", ".lmdb"}
 NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
-_COMPANION_SUFFIXES = {".building", ".changes", ".writing"}  # they follow a database's whole name
 _OTHER_COMPRESSIONS = {".bz2", ".xz", ".zst", ".zip"}
 
 Inputs = Iterable[str | Path]
@@ -118,7 +118,7 @@ def _belongs_to_database(path: Path) -> bool:
     suffix = path.suffix.lower().removesuffix("-lock")
     if suffix in DATABASE_SUFFIXES:
         return True
-    if suffix in _COMPANION_SUFFIXES and _belongs_to_database(path.with_suffix("")):
+    if suffix in COMPANION_SUFFIXES and _belongs_to_database(path.with_suffix("")):
         return True
     if not (path.is_file() and path.stat().st_size and os.access(path, os.R_OK)):
         return False

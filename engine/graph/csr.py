@@ -15,7 +15,7 @@ from ..runtime.threads import Reusable, Team, slices
 from ..runtime.workspace import Workspace, spilled_bytes
 from .components import with_components
 from .edges import EdgeList, Names
-from .lists import Numbers, arc_count, degrees_of, inverse, offsets_of, packed, vertex_slices
+from .lists import Numbers, blank_lists, degrees_of, edge_count, inverse, offsets_of, packed, vertex_slices
 
 T = TypeVar("T")
 Pairs = Iterable[tuple[Numbers, Numbers]]  # slices of keys, and of their values
@@ -87,9 +87,7 @@ def _laid_out(
     Reading a file by falling degree would pass over it once for each degree. This passes once, and
     writes a stream for each degree.
     """
-    offsets, starts = offsets_of(degrees[order]), np.empty(len(order), np.int64)
-    starts[order] = offsets[:-1]
-    moved = Adjacency(starts, starts + degrees, workspace.empty(int(offsets[-1]), np.uint32))
+    moved, _ = blank_lists(degrees, order, workspace)
     team.map(lambda piece: csr.copy_lists(lists, moved, *piece), vertex_slices(lists.starts))
     return moved
 
@@ -98,7 +96,7 @@ def as_edges(
     graph: Graph, ids: NDArray[np.int64] | Names, ascending: Numbers, workspace: Workspace | None = None
 ) -> EdgeList:
     """The edges again, each once. `ascending` has the number of each id."""
-    count, workspace = arc_count(graph.forward) // (1 if graph.directed else 2), workspace or Workspace()
+    count, workspace = edge_count(graph), workspace or Workspace()
     sources, targets, done = workspace.empty(count, np.uint32), workspace.empty(count, np.uint32), 0
     for heads, tails in _reversed_arcs(graph.forward, degrees_of(graph.forward), ascending, Team(1)):
         if not graph.directed:

@@ -21,7 +21,7 @@ from .lists import Numbers, inverse, offsets_of
 
 Vertex = int | str
 _DECIMAL = re.compile(r"(0|-?[1-9][0-9]{0,18})(\.0+)?")
-_INT64 = range(-(2**63), 2**63)
+INT64 = range(-(2**63), 2**63)
 _SLOTS_PER_DENSE_ID = 4  # a direct table up to this size is no larger than a hashed one can be
 _IDS_PER_SLICE = 1 << 16
 NO_INTEGERS = IntegerTable(IntegerKeys(np.empty(0, np.int64)), np.empty(0, np.uint32), 0, 1, 0)
@@ -165,7 +165,7 @@ class IntegerIds(Ids):
 
     def starting_with(self, prefix: str, limit: int) -> Numbers:
         if prefix in ("", "-", "0"):
-            spans = [{"": (_INT64.start, _INT64.stop), "-": (_INT64.start, 0), "0": (0, 1)}[prefix]]
+            spans = [{"": (INT64.start, INT64.stop), "-": (INT64.start, 0), "0": (0, 1)}[prefix]]
         elif re.fullmatch("-?[1-9][0-9]{0,18}", prefix):
             lead, scales = int(prefix), [10**digits for digits in range(19)]
             spans = sorted(
@@ -182,7 +182,7 @@ class IntegerIds(Ids):
             decimal = _DECIMAL.fullmatch(vertex)
             vertex = decimal and int(decimal[1])
         value = batches.as_integer(vertex)
-        return value if value is not None and value in _INT64 else None
+        return value if value is not None and value in INT64 else None
 
     def _keys(self, column: batches.Column) -> IntegerKeys | None:
         values = batches.as_integers(column)
@@ -191,12 +191,7 @@ class IntegerIds(Ids):
 
 class NameIds(Ids):
     def array(self, numbers: Numbers) -> NDArray[Any]:
-        names = np.empty(len(numbers), object)
-        for first, stop in slices(len(numbers), _IDS_PER_SLICE):
-            chosen, offsets, text = numbers[first:stop], self.table.keys.offsets, self.table.keys.text.data
-            bounds = zip(offsets[chosen].tolist(), offsets[chosen + 1].tolist(), strict=True)
-            names[first:stop] = [str(text[start:end], "utf-8") for start, end in bounds]
-        return names
+        return decoded(self.table.keys, numbers)
 
     def in_order(self) -> Names:
         keys = gather(self.table.keys, self.ascending)
@@ -226,6 +221,16 @@ class NameIds(Ids):
     def _doubtful(self, keys: NameKeys, found: Numbers) -> list[int]:
         """A name that is not ASCII may be there in its composed form."""
         return [i for i in np.flatnonzero(found == EMPTY).tolist() if not keys.name(i).tobytes().isascii()]
+
+
+def decoded(names: Names | NameKeys, numbers: Numbers) -> NDArray[Any]:
+    """Some of the names, as strings."""
+    strings = np.empty(len(numbers), object)
+    for first, stop in slices(len(numbers), _IDS_PER_SLICE):
+        chosen, offsets, text = numbers[first:stop], names.offsets, names.text.data
+        bounds = zip(offsets[chosen].tolist(), offsets[chosen + 1].tolist(), strict=True)
+        strings[first:stop] = [str(text[start:end], "utf-8") for start, end in bounds]
+    return strings
 
 
 def gather(names: NameKeys, chosen: Numbers, workspace: Workspace | None = None) -> NameKeys:

@@ -7,8 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..kernels import csr
-from ..kernels.graph import Adjacency
+from ..kernels.graph import Adjacency, Graph
 from ..runtime.threads import Team
+from ..runtime.workspace import Workspace
 
 Numbers = NDArray[np.uint32]  # of vertices
 ARCS_PER_SLICE = 1 << 21
@@ -18,6 +19,15 @@ def packed(offsets: NDArray[np.int64], neighbours: Numbers) -> Adjacency:
     return Adjacency(offsets, offsets[1:], neighbours)
 
 
+def blank_lists(
+    degrees: Numbers, order: Numbers, workspace: Workspace
+) -> tuple[Adjacency, NDArray[np.int64]]:
+    """Room for each vertex's list, one after another in the given order; and their offsets in that order."""
+    offsets, starts = offsets_of(degrees[order]), np.empty(len(order), np.int64)
+    starts[order] = offsets[:-1]
+    return Adjacency(starts, starts + degrees, workspace.empty(int(offsets[-1]), np.uint32)), offsets
+
+
 def arcs_before(arcs: Adjacency) -> NDArray[np.int64]:
     """The offsets that the lists have, or would have if they were packed."""
     return arcs.starts if len(arcs.starts) > len(arcs.stops) else offsets_of(degrees_of(arcs))
@@ -25,6 +35,10 @@ def arcs_before(arcs: Adjacency) -> NDArray[np.int64]:
 
 def arc_count(arcs: Adjacency) -> int:
     return int(arcs_before(arcs)[-1])
+
+
+def edge_count(graph: Graph) -> int:
+    return arc_count(graph.forward) // (1 if graph.directed else 2)
 
 
 def inverse(order: Numbers, count: int) -> Numbers:

@@ -13,7 +13,7 @@ from ..kernels import skeleton as kernels
 from ..kernels.graph import Adjacency, Graph
 from ..runtime.threads import Team
 from ..runtime.workspace import Workspace
-from .lists import Numbers, arcs_before, neighbour_sums, offsets_of, packed, vertex_slices
+from .lists import Numbers, arcs_before, blank_lists, neighbour_sums, packed, vertex_slices
 
 _ARCS_PER_SLICE = 1 << 17
 _WORTHWHILE = 0.9  # a skeleton with a greater share of the vertices saves less than it costs
@@ -50,9 +50,7 @@ def skeleton_of(graph: Graph, kept: Numbers, team: Team, workspace: Workspace) -
     def filtered(arcs: Adjacency) -> tuple[Adjacency, Adjacency]:
         """The skeleton's own lists come first, so that they are packed."""
         degrees, order = neighbour_sums(arcs, needed, team), np.concatenate([inside, outside])
-        offsets, starts = offsets_of(degrees[order]), np.empty(len(needed), np.int64)
-        starts[order] = offsets[:-1]
-        copies = Adjacency(starts, starts + degrees, workspace.empty(int(offsets[-1]), np.uint32))
+        copies, offsets = blank_lists(degrees, order, workspace)
         team.map(lambda piece: kernels.copy_needed(arcs, numbers, copies, *piece), pieces)
         return packed(offsets[: len(inside) + 1].copy(), copies.neighbours), copies
 

@@ -5,7 +5,7 @@ from typing import Any
 from numpy.typing import NDArray
 
 from ..kernels.graph import Graph
-from .lists import arc_count, packed
+from .lists import edge_count, packed
 
 
 def graph_arrays(graph: Graph) -> dict[str, NDArray[Any]]:
@@ -37,7 +37,7 @@ def load_graph(arrays: dict[str, NDArray[Any]]) -> Graph:
 def facts_of(graph: Graph) -> dict[str, Any]:
     return {
         "vertices": len(graph.component),
-        "edges": arc_count(graph.forward) // (1 if graph.directed else 2),
+        "edges": edge_count(graph),
         "directed": bool(graph.directed),
         "components": int(graph.component.max()) + 1 if len(graph.component) else 0,
     }
