@@ -79,7 +79,7 @@ def _by_partition(
                 f"the frame needs one column {column!r}, but has {names}; choose with source= and target="
             )
     db.distances([], [], unknown=unknown)  # refuses a wrong value now, not on a worker
-    build = SharedBuild.of(db._contents.stored)
+    build = SharedBuild.of(db._snapshot.stored)
     pairs = frame[list(dict.fromkeys(columns))]  # so that Dask reads no other column
     return pairs.map_partitions(_answer, build, search, unknown, meta=(_NAME, np.float32))
 

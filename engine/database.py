@@ -17,7 +17,7 @@ from cbfs.storage.errors import DatabaseError, InputError
 
 from .changes.change import Changed
 from .changes.follower import Follower
-from .changes.history import changed_edges, contents_of
+from .changes.history import changed_edges, snapshot_of
 from .changes.requests import read_edges
 from .export import summary
 from .graph import batches
@@ -32,9 +32,9 @@ from .measures import centrality, distribution, eccentricity
 from .measures.census import Census
 from .queries import explanation, info, neighbourhoods, routes, verification
 from .queries.cluster_bfs import ClusterDistances
-from .queries.contents import Contents
 from .queries.narrowing import NOTHING, Question
 from .queries.pairs import PLAIN_INTEGERS
+from .queries.snapshot import Snapshot
 from .runtime import memory
 from .runtime.limits import MAX_COUNT, check_count, check_flag, check_integer
 from .runtime.progress import Progress
@@ -98,7 +98,7 @@ class Database:
 
     def __init__(self, stored: reader.Stored, threads: int, verify: bool | None = None) -> None:
         self._file, self._threads, self._verify = stored.path, threads, verify
-        self._contents: Contents
+        self._snapshot: Snapshot
         show = functools.partial(_show, weakref.ref(self))
         self._follower = Follower(stored, threads, verify, show, functools.partial(_fold, threads))
 
@@ -125,8 +125,8 @@ class Database:
             and avoid is avoid_edges is NOTHING
             and skip_direct is False
         ):
-            contents = self._contents
-            look_up = contents.exact.look_up  # every call of Python's here would add a tenth
+            snapshot = self._snapshot
+            look_up = snapshot.exact.look_up  # every call of Python's here would add a tenth
             if look_up is not None and (type(u) is int is type(v) or {type(u), type(v)} <= PLAIN_INTEGERS):
                 try:
                     if (hops := look_up(u, v)) >= 0:
@@ -135,7 +135,7 @@ class Database:
                         return math.inf
                 except OverflowError:
                     pass
-            return contents.exact.one(u, v, UNCAPPED)
+            return snapshot.exact.one(u, v, UNCAPPED)
         return routes.distance(self._ask(direction, max_hops, avoid, avoid_edges, skip_direct), u, v)
 
     def distances(
@@ -168,8 +168,8 @@ class Database:
         >>> cbfs.build([(1, 2), (2, 3)]).estimate(1, 3)
         2
         """
-        contents = self._contents
-        return contents.approximate.one(u, v, check_count("search", search))
+        snapshot = self._snapshot
+        return snapshot.approximate.one(u, v, check_count("search", search))
 
     def estimates(
         self, us: Batch, vs: Batch, search: int = 0, *, unknown: str = "error"
@@ -189,8 +189,8 @@ class Database:
         >>> cbfs.build([(1, 2), (2, 3)]).bounds(1, 3)
         (2, 2)
         """
-        contents = self._contents
-        return explanation.bounds(contents, contents.ids.number(u), contents.ids.number(v))
+        snapshot = self._snapshot
+        return explanation.bounds(snapshot, snapshot.ids.number(u), snapshot.ids.number(v))
 
     def distance_matrix(
         self,
@@ -316,7 +316,7 @@ class Database:
         """
         question, strong = self._ask(), check_flag("strong", strong)
         numbers = neighbourhoods.chosen(question, vertices)
-        return question.contents.components(strong)[numbers]
+        return question.snapshot.components(strong)[numbers]
 
     def edges(self, vertices: Batch | None = None) -> NDArray[Any]:
         """Every edge once, or those among some vertices, as ascending rows of two ids.
@@ -392,7 +392,7 @@ class Database:
         from .export.picture import Picture
 
         question = self._ask()
-        picture = Picture(*routes.layers_and_arcs(question, u, v), bool(question.contents.graph.directed))
+        picture = Picture(*routes.layers_and_arcs(question, u, v), bool(question.snapshot.graph.directed))
         if path is not None:
             picture.write(path)
         return picture
@@ -461,7 +461,7 @@ class Database:
         [(2, 1.0)]
         """
         question, harmonic = self._ask(direction), check_flag("harmonic", harmonic)
-        k = min(check_count("k", k), len(question.contents.graph.component))
+        k = min(check_count("k", k), len(question.snapshot.graph.component))
         vertices, scores, _ = centrality.most_central(_census(question, progress, client), k, harmonic)
         return distribution.ranked(question.ids, vertices, scores, k)
 
@@ -527,9 +527,9 @@ class Database:
         >>> cbfs.build([(1, 2), (2, 3)]).cluster_bfs([1, 3]).diameter
         2
         """
-        contents, team = self._contents, Team(self._threads)
+        snapshot, team = self._snapshot, Team(self._threads)
         cap = None if diameter is None else check_count("diameter", diameter)
-        return contents.clusters.run(contents.ids.numbers(sources, team), cap, team)
+        return snapshot.clusters.run(snapshot.ids.numbers(sources, team), cap, team)
 
     def add_edges(self, edges: Any, **reader_options: Unpack[ReaderOptions]) -> Changed:
         """Add edges, given in any form that `build` takes. New ids become vertices. See `update`.
@@ -562,8 +562,8 @@ class Database:
         >>> cbfs.open("updated.h5").path(1, 2)
         [1, 3, 2]
         """
-        additions = read_edges(add, self._contents, reader_options)
-        return self._follower.update(additions, read_edges(remove, self._contents, reader_options))
+        additions = read_edges(add, self._snapshot, reader_options)
+        return self._follower.update(additions, read_edges(remove, self._snapshot, reader_options))
 
     def refresh(self) -> bool:
         """Move to the file's newest state, a rebuild included, and say whether that is another.
@@ -584,8 +584,8 @@ class Database:
         >>> facts["distance"], facts["method"], facts["via"]
         (2, 'landmarks', 2)
         """
-        contents = self._contents
-        return explanation.explain(contents, contents.ids.number(u), contents.ids.number(v))
+        snapshot = self._snapshot
+        return explanation.explain(snapshot, snapshot.ids.number(u), snapshot.ids.number(v))
 
     def contains(self, vertices: Batch) -> NDArray[np.bool_]:
         """For each of a batch, whether the graph has it.
@@ -594,7 +594,7 @@ class Database:
         >>> cbfs.build([(1, 2)]).contains([2, 3]).tolist()
         [True, False]
         """
-        return self._contents.ids.lookup_all(batches.as_column(vertices), Team(self._threads)) != EMPTY
+        return self._snapshot.ids.lookup_all(batches.as_column(vertices), Team(self._threads)) != EMPTY
 
     def find(self, prefix: str, limit: int = 20, *, anywhere: bool = False) -> list[Vertex]:
         """The first ids that start with the prefix, ascending. Integers count as they are written.
@@ -605,7 +605,7 @@ class Database:
         >>> cbfs.build([("Paris", "Parma"), ("Parma", "Rome")]).find("Par")
         ['Paris', 'Parma']
         """
-        ids, limit = self._contents.ids, check_count("limit", limit)
+        ids, limit = self._snapshot.ids, check_count("limit", limit)
         if check_flag("anywhere", anywhere):
             from .graph.name_search import containing
 
@@ -619,7 +619,7 @@ class Database:
         >>> set(cbfs.build([(1, 2)]).sample(100, seed=0).tolist())
         {1, 2}
         """
-        ids, count = self._contents.ids, check_count("count", count)
+        ids, count = self._snapshot.ids, check_count("count", count)
         seed = _checked_seed(seed)
         if count and not len(ids.ascending):
             raise InputError("the graph has no vertices to sample")
@@ -634,8 +634,8 @@ class Database:
         >>> cbfs.build([(7, 2)]).vertices.tolist()
         [2, 7]
         """
-        contents = self._contents
-        vertices = contents.derived("vertices", lambda: contents.ids.array(contents.ids.ascending))
+        snapshot = self._snapshot
+        vertices = snapshot.derived("vertices", lambda: snapshot.ids.array(snapshot.ids.ascending))
         vertices.flags.writeable = False
         return vertices
 
@@ -647,8 +647,8 @@ class Database:
         >>> cbfs.build([(1, 2), (2, 3)], budget=1, width=1).landmarks.tolist()
         [2]
         """
-        contents = self._contents
-        return contents.ids.array(contents.tables.numbers())
+        snapshot = self._snapshot
+        return snapshot.ids.array(snapshot.tables.numbers())
 
     @property
     def directed(self) -> bool:
@@ -695,7 +695,7 @@ class Database:
         >>> cbfs.build([(1, 2), (2, 1), (3, 4)]).info()["edges"]
         2
         """
-        return info.info(self._contents.as_stored())
+        return info.info(self._snapshot.as_stored())
 
     def verify(self) -> list[str]:
         """Check checksums, the graph and sampled answers: list the checks, or raise `DatabaseError`.
@@ -704,7 +704,7 @@ class Database:
         >>> cbfs.build([(1, 2)]).verify()[-1]
         '2,000 sampled answers agree with a plain breadth-first search'
         """
-        return verification.verify(self._contents, Team(self._threads))
+        return verification.verify(self._snapshot, Team(self._threads))
 
     def export(
         self, path: PathLike, *, format: str | None = None, raw: bool = False, overwrite: bool = False
@@ -720,8 +720,8 @@ class Database:
         """
         from .export.edge_list import export_graph
 
-        contents = self._contents
-        edges = as_edges(contents.graph, contents.ids.in_order(), contents.ids.ascending)
+        snapshot = self._snapshot
+        edges = as_edges(snapshot.graph, snapshot.ids.in_order(), snapshot.ids.ascending)
         export_graph(
             edges,
             path,
@@ -739,7 +739,7 @@ class Database:
         >>> db
         <cbfs.Database, closed>
         """
-        self._follower = self._contents = _Closed()  # type: ignore[assignment]
+        self._follower = self._snapshot = _Closed()  # type: ignore[assignment]
 
     def __enter__(self) -> Self:
         return self
@@ -751,10 +751,10 @@ class Database:
         return len(self._graph.component)
 
     def __contains__(self, vertex: object) -> bool:
-        return self._contents.ids.lookup(vertex) != UNKNOWN
+        return self._snapshot.ids.lookup(vertex) != UNKNOWN
 
     def __reduce__(self) -> tuple[Any, ...]:
-        stored = self._contents.stored
+        stored = self._snapshot.stored
         if self._file is None:
             raise DatabaseError(
                 "a database in memory cannot be pickled: it needs a path, as in build(source, path)"
@@ -763,15 +763,15 @@ class Database:
 
     def __repr__(self) -> str:
         return (
-            "<cbfs.Database, closed>" if isinstance(self._contents, _Closed) else summary.as_repr(self.info())
+            "<cbfs.Database, closed>" if isinstance(self._snapshot, _Closed) else summary.as_repr(self.info())
         )
 
     def _repr_html_(self) -> str | None:
-        return None if isinstance(self._contents, _Closed) else summary.as_html(self.info(), self.find("", 5))
+        return None if isinstance(self._snapshot, _Closed) else summary.as_html(self.info(), self.find("", 5))
 
     @property
     def _graph(self) -> Graph:
-        return self._contents.graph
+        return self._snapshot.graph
 
     def _distribution(
         self, samples: int | None, seed: int | None, progress: bool, client: Any
@@ -780,13 +780,13 @@ class Database:
         return distribution.distribution(_census(question, progress, client), question.ids, samples, seed)
 
     def _ask(self, *keywords: Any) -> Question:
-        return Question(self._contents, self._threads, *keywords)
+        return Question(self._snapshot, self._threads, *keywords)
 
 
-def _show(owner: "weakref.ref[Database]", contents: Contents) -> None:
+def _show(owner: "weakref.ref[Database]", snapshot: Snapshot) -> None:
     """The reference is weak, so that a database lets go of its files as soon as it is dropped."""
-    if (database := owner()) is not None and not isinstance(getattr(database, "_contents", None), _Closed):
-        database._contents = contents
+    if (database := owner()) is not None and not isinstance(getattr(database, "_snapshot", None), _Closed):
+        database._snapshot = snapshot
 
 
 def _fold(threads: int, stored: reader.Stored) -> reader.Stored:
@@ -810,17 +810,17 @@ def _checked_samples(samples: int | None) -> int | None:
 
 
 def _census(question: Question, progress: bool, client: Any) -> Census:
-    contents, direction = question.contents, question.direction
+    snapshot, direction = question.snapshot, question.direction
     load = (
         None
         if client is None
-        else functools.partial(_graph_on_worker, SharedBuild.of(contents.stored), direction)
+        else functools.partial(_graph_on_worker, SharedBuild.of(snapshot.stored), direction)
     )
-    graph = contents.oriented(direction, question.team)
+    graph = snapshot.oriented(direction, question.team)
     return Census(graph, question.team, Progress(check_flag("progress", progress)), client, load)
 
 
 def _graph_on_worker(build: SharedBuild, direction: str) -> Graph:
-    return contents_of(build.read(with_labels=False), Team(1), with_landmarks=False).oriented(
+    return snapshot_of(build.read(with_labels=False), Team(1), with_landmarks=False).oriented(
         direction, Team(1)
     )

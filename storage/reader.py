@@ -15,6 +15,7 @@ from . import change_log, files, label_file, names, repacked
 from .change_log import START, Position
 from .errors import DatabaseError
 from .header import REMEDY, Extent, Header, LabelFile, checksum, metadata_of
+from .manifest import Manifest, migrated
 
 DESCRIPTION = "description"
 VERIFIED_BELOW = 256_000_000
@@ -30,7 +31,7 @@ class Stored:
     """All that a database holds, in memory or mapped. `path`, `header` and `file_bytes` need a file."""
 
     build_id: str
-    description: dict[str, Any]
+    manifest: Manifest
     arrays: dict[str, NDArray[Any]]
     label_bytes: NDArray[np.uint8] | None = None
     path: Path | None = None
@@ -131,7 +132,7 @@ def checked_arrays(stored: Stored, *prefixes: str) -> dict[str, NDArray[Any]]:
 
 def has_automatic_labels(stored: Stored) -> bool:
     """Nobody asked for these, so a copy that leaves them behind is no fault."""
-    return "pll" in stored.description.get("automatic", ())
+    return "pll" in stored.manifest["automatic"]
 
 
 def check_label_file(stored: Stored) -> None:
@@ -182,8 +183,8 @@ def _unpack(path: Path, header: Header, data: Any, labels: Any) -> Stored:
     label_bytes = None if labels is None else np.frombuffer(labels, np.uint8)
     for mapped in (laid_out, labels):
         files.prefer_huge_pages(mapped)
-    description = json.loads(arrays[DESCRIPTION].item())
-    return Stored(header.build_id, description, arrays, label_bytes, path, header, data)
+    manifest = migrated(json.loads(arrays[DESCRIPTION].item()), header.build_id)
+    return Stored(header.build_id, manifest, arrays, label_bytes, path, header, data)
 
 
 def _array(data: Any, extent: Extent) -> NDArray[Any]:

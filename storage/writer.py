@@ -88,4 +88,4 @@ def start_log(stored: Stored, record: bytes) -> Stored:
                 sink.put(name, array)
         sink.keep_labels(stored)
         position = change_log.start(target, build_id, record)
-        return dataclasses.replace(sink.finish(stored.description), changes=[record], position=position)
+        return dataclasses.replace(sink.finish(stored.manifest), changes=[record], position=position)

@@ -6,14 +6,14 @@ from typing import Any
 
 from cbfs.storage import reader
 from cbfs.storage.errors import LimitError, warn
+from cbfs.storage.manifest import LANDMARKS
 
 from ..graph.lists import degrees_of
 from ..kernels.graph import Graph
 from ..labels.index import LABELS, build_labels
 from ..labels.pruned_bfs import Allowance, TooCostly
-from ..queries.info import LANDMARKS
+from ..landmarks.tables import NO_TABLES, ClusterTables, Request, build_tables
 from ..runtime.job import Job
-from ..traversal.tables import NO_TABLES, ClusterTables, Request, build_tables
 from ..traversal.tabulation import Tabulator, tabulate
 from .options import IndexOptions
 from .probe import Finding, probe
@@ -53,7 +53,7 @@ class Indexer:
     def _kept_landmarks(self, request: Request) -> tuple[ClusterTables, str] | None:
         if self.old is None or self.tabulator is not tabulate:
             return None
-        before, description = IndexOptions.of(self.old.description), self.old.description
+        before, description = IndexOptions.of(self.old.manifest), self.old.manifest
         is_same = (before.landmarks(len(self.graph.component)), before.selection) == (
             request,
             self.options.selection,
@@ -96,7 +96,7 @@ class Indexer:
             return None
         if self._kept_labels():
             assert self.old
-            return self.old.description["labels"]
+            return self.old.manifest["labels"]
         if options.pll:
             return build_labels(self.graph, options.pll_clusters, self.job)
         labels, reason = None, self.obstacle
@@ -123,9 +123,9 @@ class Indexer:
             return None, f"{reason}, although {self._finding()}"
 
     def _kept_labels(self) -> bool:
-        if self.old is None or self.old.description["labels"] is None:
+        if self.old is None or self.old.manifest["labels"] is None:
             return False
-        before = IndexOptions.of(self.old.description)
+        before = IndexOptions.of(self.old.manifest)
         if before.pll_clusters != self.options.pll_clusters or (self.options.pll is None and before.pll):
             return False
         try:
@@ -150,7 +150,7 @@ class Indexer:
         return True
 
     def _keep_choice(self, index: str) -> None:
-        if self.old and (choice := self.old.description.get("choices", {}).get(index)):
+        if self.old and (choice := self.old.manifest.get("choices", {}).get(index)):
             self._choices[index] = choice
 
     def _finding(self) -> Finding:

@@ -6,9 +6,9 @@ from typing import Any
 
 from cbfs.storage.errors import InputError
 
+from ..landmarks.clusters import SELECTIONS
+from ..landmarks.tables import Request
 from ..runtime.limits import MAX_BUDGET, MAX_LABEL_CLUSTERS, check_choice, check_flag, check_integer
-from ..traversal.clusters import SELECTIONS
-from ..traversal.tables import Request
 
 WIDTHS = (1, 8, 16, 32, 64)
 DEFAULT_BUDGET = 1024

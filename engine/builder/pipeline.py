@@ -77,12 +77,12 @@ def rebuild(
 ) -> reader.Stored:
     """Fold a database's changes and apply the `named` options. The caller keeps other writers out."""
     given = {name: value for name, value in named.items() if value is not None}
-    options = dataclasses.replace(IndexOptions.of(old.description), **given)
+    options = dataclasses.replace(IndexOptions.of(old.manifest), **given)
     obstacle = _cleared(old.path, [], True, options) if old.path else None
     # Checked first, or the new checksums would vouch for old damage.
     arrays = reader.checked_arrays(old, "graph/", "ids/")
     if old.changes:
-        dropped = {name: old.description["graph"][name] for name in ("self_loops", "repeated_edges")}
+        dropped = {name: old.manifest["graph"][name] for name in ("self_loops", "repeated_edges")}
         return _from_edges(
             lambda job: changed_edges(old, job.workspace), old.path, options, means, obstacle, dropped
         )
@@ -92,7 +92,7 @@ def rebuild(
         graph = load_graph(arrays)
         job.workspace.set_aside(len(graph.component))
         indexes = Indexer(graph, options, job, old, _tabulator(means.client, old), obstacle).run()
-        return _finish(old.description | indexes, job)
+        return _finish(old.manifest | indexes, job)
 
 
 def _from_edges(

@@ -7,10 +7,10 @@ import numpy as np
 
 from ..graph.small_world import is_small_world
 from ..kernels.graph import Graph
+from ..landmarks.tables import ClusterTables
 from ..queries.pairs import PairQueries
 from ..queries.searchers import SearchSpace, plain_rules
 from ..runtime.threads import Team
-from ..traversal.tables import ClusterTables
 
 _PAIRS, _PAIRS_AT_ONCE = 512, 16
 _CHEAP_ARCS = 1000  # about two microseconds

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from cbfs.storage.manifest import migrated
 from cbfs.storage.reader import Stored
 
 from ..runtime import memory
@@ -14,7 +15,7 @@ from ..runtime import memory
 
 class MemorySink:
     def __init__(self, build_id: str) -> None:
-        self._stored = Stored(build_id, {}, {})
+        self._stored = Stored(build_id, migrated({}, build_id), {})
 
     def put(self, name: str, array: NDArray[Any]) -> None:
         self._stored.arrays[name] = array
@@ -45,5 +46,5 @@ class MemorySink:
         return offsets[:-1]
 
     def finish(self, description: dict[str, Any]) -> Stored:
-        self._stored.description = description
+        self._stored.manifest = migrated(description, self._stored.build_id)
         return self._stored

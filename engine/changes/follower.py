@@ -13,7 +13,7 @@ from cbfs.storage import change_log, commit, locks, reader, writer
 from cbfs.storage.errors import DatabaseError, Error, LabelsWarning, warn
 from cbfs.storage.reader import Stored
 
-from ..queries.contents import Contents
+from ..queries.snapshot import Snapshot
 from ..runtime.threads import Team, is_alone
 from .change import Change, Changed
 from .history import History, StandIn
@@ -43,7 +43,7 @@ class Follower:
         stored: Stored,
         threads: int,
         verify: bool | None,
-        show: Callable[[Contents], None],
+        show: Callable[[Snapshot], None],
         fold: Callable[[Stored], Stored],
     ) -> None:
         self._team, self._verify, self._show, self._fold = Team(threads), verify, show, fold
@@ -61,7 +61,7 @@ class Follower:
             self._refresh()
             if path and not os.access(path, os.W_OK):
                 raise DatabaseError(f"cannot write {path}: it is read-only; check its permissions")
-            change, changed = change_for(self._contents, add, remove, self._team)
+            change, changed = change_for(self._snapshot, add, remove, self._team)
             if change.size:
                 self._write(change)
             return changed
@@ -99,7 +99,7 @@ class Follower:
             logging.getLogger("cbfs").warning("the changes are saved, but could not be folded: %s", error)
 
     def _refresh(self) -> bool:
-        history, before = self._history, self._contents.stored
+        history, before = self._history, self._snapshot.stored
         stored = history.stored
         if stored.path is None:
             return False
@@ -115,7 +115,7 @@ class Follower:
                 return self._reopen(before)
             if more or before.position != position:
                 self._publish(history.accept(self._prepare(Change.decode(more)), more, position))
-        return before is not self._contents.stored
+        return before is not self._snapshot.stored
 
     def _reopen(self, before: Stored) -> bool:
         assert before.path
@@ -124,16 +124,16 @@ class Follower:
 
     def _start_from(self, stored: Stored) -> None:
         history = History(stored, self._team)
-        contents = history.current()
+        snapshot = history.current()
         self._history, self._identity = history, None
-        self._fold_at = max(FOLD_FROM, stored.description["graph"]["edges"] // _EDGES_PER_CHANGE)
-        self._publish(contents)
+        self._fold_at = max(FOLD_FROM, stored.manifest["graph"]["edges"] // _EDGES_PER_CHANGE)
+        self._publish(snapshot)
         if stored.changes:
             _warn_of_labels(stored)
 
-    def _publish(self, contents: Contents) -> None:
-        self._contents = contents
-        self._show(contents)
+    def _publish(self, snapshot: Snapshot) -> None:
+        self._snapshot = snapshot
+        self._show(snapshot)
 
 
 def _identity_of(path: os.PathLike[str]) -> Any:
@@ -146,7 +146,7 @@ def _identity_of(path: os.PathLike[str]) -> Any:
 
 
 def _warn_of_labels(stored: Stored) -> None:
-    if stored.description["labels"]:
+    if stored.manifest["labels"]:
         remedy = "`cbfs index` or cbfs.reindex" if stored.path else "building it again from its edges()"
         name = stored.path or "the database"
         warn(

@@ -14,7 +14,7 @@ from cbfs.storage.reader import Stored
 
 from ..graph.csr import as_edges
 from ..graph.edges import EdgeList
-from ..queries.contents import Contents
+from ..queries.snapshot import Snapshot
 from ..runtime.threads import Team
 from ..runtime.workspace import Workspace
 from .change import NO_CHANGE, Change, count_in
@@ -49,7 +49,7 @@ class History:
             raise LimitError("applying the changes ran out of memory; fold them with `cbfs index`") from error
         return view
 
-    def accept(self, view: View, records: list[bytes], position: Position) -> Contents:
+    def accept(self, view: View, records: list[bytes], position: Position) -> Snapshot:
         """`records` hold the change that the view was prepared with."""
         self.records += records
         self.position, self.pending, view.records = (
@@ -63,7 +63,7 @@ class History:
         return view.lend(
             Stored(
                 stored.build_id,
-                stored.description,
+                stored.manifest,
                 stored.arrays,
                 path=stored.path,
                 header=stored.header,
@@ -73,9 +73,9 @@ class History:
             )
         )
 
-    def current(self) -> Contents:
+    def current(self) -> Snapshot:
         if not self.records:
-            return Contents.of(self.stored)
+            return Snapshot.of(self.stored)
         return self.accept(self.prepare(NO_CHANGE), [], self.position)
 
 
@@ -89,28 +89,28 @@ class StandIn:
         self._state = history.stored, history.records, len(history.records), history.position
 
     @functools.cached_property
-    def _contents(self) -> Contents:
+    def _snapshot(self) -> Snapshot:
         stored, records, count, position = self._state
-        return contents_of(dataclasses.replace(stored, changes=records[:count], position=position), Team(1))
+        return snapshot_of(dataclasses.replace(stored, changes=records[:count], position=position), Team(1))
 
     def __getattr__(self, name: str) -> Any:
-        return getattr(self._contents, name)
+        return getattr(self._snapshot, name)
 
 
-def contents_of(stored: Stored, team: Team, *, with_landmarks: bool = True) -> Contents:
+def snapshot_of(stored: Stored, team: Team, *, with_landmarks: bool = True) -> Snapshot:
     """A database with the changes that were read with it."""
     return History(stored if with_landmarks else _without_landmarks(stored), team).current()
 
 
 def changed_edges(stored: Stored, workspace: Workspace) -> EdgeList:
     """What a fold builds from."""
-    contents = contents_of(stored, Team(1), with_landmarks=False)
-    workspace.set_aside(len(contents.graph.component))
-    edges = as_edges(contents.graph, contents.ids.in_order(), contents.ids.ascending, workspace)
-    edges.report = stored.description["source"]
+    snapshot = snapshot_of(stored, Team(1), with_landmarks=False)
+    workspace.set_aside(len(snapshot.graph.component))
+    edges = as_edges(snapshot.graph, snapshot.ids.in_order(), snapshot.ids.ascending, workspace)
+    edges.report = stored.manifest["source"]
     return edges
 
 
 def _without_landmarks(stored: Stored) -> Stored:
     arrays = {name: array for name, array in stored.arrays.items() if name.startswith(("graph/", "ids/"))}
-    return dataclasses.replace(stored, description=stored.description | {"landmarks": None}, arrays=arrays)
+    return dataclasses.replace(stored, manifest=stored.manifest | {"landmarks": None}, arrays=arrays)

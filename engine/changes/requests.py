@@ -13,7 +13,7 @@ from ..graph.ids import INT64, Vertex, decoded
 from ..ingest import ReaderOptions, read_graph
 from ..kernels import edits as kernels
 from ..kernels.ids import EMPTY
-from ..queries.contents import Contents
+from ..queries.snapshot import Snapshot
 from ..runtime.threads import Team
 from .change import NO_CHANGE, Change, Changed
 
@@ -31,13 +31,13 @@ class Edges(NamedTuple):
 NO_EDGES = Edges([], [], [])
 
 
-def read_edges(source: Any, contents: Contents, reader_options: ReaderOptions) -> Edges:
+def read_edges(source: Any, snapshot: Snapshot, reader_options: ReaderOptions) -> Edges:
     if source is None:
         return NO_EDGES
     if not reader_options and (ids := _plain_ids(source)) is not None:
         return Edges(ids, range(0, len(ids), 2), range(1, len(ids), 2))
     edges = read_graph(
-        source, directed=bool(contents.graph.directed), id_type=contents.ids.type, **reader_options
+        source, directed=bool(snapshot.graph.directed), id_type=snapshot.ids.type, **reader_options
     )
     everyone = np.arange(len(edges.ids), dtype=np.uint32)
     return Edges(
@@ -47,15 +47,15 @@ def read_edges(source: Any, contents: Contents, reader_options: ReaderOptions) -
     )
 
 
-def change_for(contents: Contents, add: Edges, remove: Edges, team: Team) -> tuple[Change, Changed]:
-    graph = contents.graph
+def change_for(snapshot: Snapshot, add: Edges, remove: Edges, team: Team) -> tuple[Change, Changed]:
+    graph = snapshot.graph
     new_ids: dict[Vertex, int] = {}
     removals = additions = NO_CHANGE.edits
     if len(remove.ids):
-        removals = ~_arcs(remove, _numbers(contents, remove.ids, team, None), graph.directed)
+        removals = ~_arcs(remove, _numbers(snapshot, remove.ids, team, None), graph.directed)
         removals = removals[: kernels.keep_real(graph, removals)]
     if len(add.ids):
-        additions = _arcs(add, _numbers(contents, add.ids, team, new_ids), graph.directed)
+        additions = _arcs(add, _numbers(snapshot, add.ids, team, new_ids), graph.directed)
         again = np.intersect1d(additions, ~removals, assume_unique=True) if len(removals) else NO_CHANGE.edits
         additions = additions[: kernels.keep_real(graph, additions)]
         if len(again):
@@ -97,9 +97,9 @@ def _is_plain_name(name: Any) -> bool:
     )
 
 
-def _numbers(contents: Contents, given: Any, team: Team, new_ids: dict[Vertex, int] | None) -> Any:
+def _numbers(snapshot: Snapshot, given: Any, team: Team, new_ids: dict[Vertex, int] | None) -> Any:
     """Unknown ids join `new_ids`, or without that stay EMPTY."""
-    ids, count = contents.ids, len(contents.graph.component)
+    ids, count = snapshot.ids, len(snapshot.graph.component)
     if isinstance(given, list):
         numbers: Any = [ids.lookup(vertex) & EMPTY for vertex in given]
         unknown = [place for place, number in enumerate(numbers) if number == EMPTY]

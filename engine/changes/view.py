@@ -16,18 +16,18 @@ from ..kernels import edits as kernels
 from ..kernels.edits import FLOODED, TOP, Editor, Lists
 from ..kernels.graph import Adjacency, Graph
 from ..kernels.repair import FARTHEST
-from ..queries.contents import Contents
+from ..landmarks.repair import PrivateTables
+from ..queries.snapshot import Snapshot
 from ..runtime.threads import Team, checkpoint
 from .change import Change
-from .tables import PrivateTables
 
 
 class View:
     """It has room for `room` edits and as many new vertices. If `apply` fails, it is of no further use."""
 
     def __init__(self, stored: Stored, room: int) -> None:
-        self._stored_ids = load_ids(stored.description["ids"], stored.arrays)
-        facts = stored.description["graph"]
+        self._stored_ids = load_ids(stored.manifest["ids"], stored.arrays)
+        facts = stored.manifest["graph"]
         self._count, self._directed = facts["vertices"], facts["directed"]
         self.room, self.records = room, 0  # of the log, so far
         rows = self._count + room
@@ -39,8 +39,8 @@ class View:
         self._tables = PrivateTables(stored, rows)
         self._later: dict[Vertex, int] = {}
         self._in_turn: list[Vertex] = []
-        self._reader: Callable[[], Contents | None] = lambda: None
-        self._contents: Contents | None = None
+        self._reader: Callable[[], Snapshot | None] = lambda: None
+        self._snapshot: Snapshot | None = None
         self._bind()
 
     def is_in_use(self) -> bool:
@@ -61,19 +61,19 @@ class View:
             editor.graph.component[:], editor.graph.stage[:] = exact.component, exact.stage
         if tables.settle(editor.graph, team):
             self._bind()
-        elif self._contents and tables.status[FARTHEST] != self._contents.tables.farthest:
-            self._contents = None
+        elif self._snapshot and tables.status[FARTHEST] != self._snapshot.tables.farthest:
+            self._snapshot = None
 
-    def lend(self, stored: Stored) -> Contents:
+    def lend(self, stored: Stored) -> Snapshot:
         """The view as queries see it. It must not change while this lives."""
-        if self._contents is None:
+        if self._snapshot is None:
             ids: Ids = self._stored_ids
             if self._in_turn:
                 ids = GrownIds(ids, self._later, self._in_turn, self._count)
-            self._contents = Contents(stored, self._editor.graph, ids, self._tables.for_queries(self._count))
-        contents = self._contents.afresh(stored)
-        self._reader = weakref.ref(contents)
-        return contents
+            self._snapshot = Snapshot(stored, self._editor.graph, ids, self._tables.for_queries(self._count))
+        snapshot = self._snapshot.afresh(stored)
+        self._reader = weakref.ref(snapshot)
+        return snapshot
 
     def _add_vertices(self, ids: list[Vertex]) -> None:
         first, stop = self._count, self._count + len(ids)
@@ -100,7 +100,7 @@ class View:
         one_pass = int(sides[0].status[TOP]) + count
         to, back = self._tables.for_repair(graph)
         self._editor = Editor(graph, sides[0], sides[-1], to, back, 4 * one_pass)
-        self._contents = None
+        self._snapshot = None
 
 
 def _private_lists(stored: Stored, side: str, rows: int, edits: int) -> tuple[Any, ...]:

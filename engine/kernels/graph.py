@@ -46,6 +46,14 @@ class Graph(Record):
         return self.component[u] == self.component[v] and self.stage[u] <= self.stage[v]
 
 
+class WeightedGraph(Record):
+    """A graph whose arcs have lengths: float64, finite and not negative, beside the `neighbours`."""
+
+    graph: Graph
+    forward: Span
+    backward: Span
+
+
 @step
 def first_at_least(ascending: Span, value: int) -> int:
     start, stop = 0, len(ascending) if value else 0

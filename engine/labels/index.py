@@ -13,12 +13,12 @@ from ..graph.lists import Numbers, degrees_of, inverse, neighbour_sums
 from ..graph.small_world import is_small_world
 from ..kernels.graph import Graph
 from ..kernels.labels import Labels
+from ..landmarks.tables import ClusterTables, Request, build_tables
 from ..runtime import memory
 from ..runtime.job import Job
 from ..runtime.limits import MAX_BUDGET
 from ..runtime.threads import Team
 from ..traversal.layout import Layout
-from ..traversal.tables import ClusterTables, Request, build_tables
 from ..traversal.traverser import with_narrowest
 from . import hub_order
 from .blocks import Encoding, store_blocks
@@ -77,7 +77,7 @@ def build_labels(
 
 
 def load_labels(stored: Stored) -> Labels | None:
-    description, arrays, data = stored.description["labels"], stored.arrays, stored.label_bytes
+    description, arrays, data = stored.manifest["labels"], stored.arrays, stored.label_bytes
     if description is None or data is None:
         return None
     return Labels(

@@ -12,12 +12,12 @@ from cbfs.storage.errors import LimitError
 
 from ..kernels import pruned_bfs
 from ..kernels.graph import Graph
+from ..landmarks.tables import ClusterTables
 from ..runtime import memory
 from ..runtime.job import Job
 from ..runtime.threads import Reusable, Team, checkpoint, slices
 from ..runtime.units import human_size
 from ..runtime.workspace import Workspace
-from ..traversal.tables import ClusterTables
 from ..traversal.traverser import TooFar
 from .arena import Found, GrowingLabels
 

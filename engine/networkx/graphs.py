@@ -51,12 +51,12 @@ class Indexed:
         return vertices
 
     def numbered(self, numbers: Numbers) -> list[Node]:
-        return self.database._contents.ids.array(numbers).tolist()
+        return self.database._snapshot.ids.array(numbers).tolist()
 
     def to_networkx(self) -> nx.Graph:
-        contents = self.database._contents
-        ascending = contents.ids.ascending
-        edges = as_edges(contents.graph, contents.ids.in_order(), ascending)
+        snapshot = self.database._snapshot
+        ascending = snapshot.ids.ascending
+        edges = as_edges(snapshot.graph, snapshot.ids.in_order(), ascending)
         graph = nx.DiGraph() if edges.directed else nx.Graph()
         graph.add_nodes_from(self)
         ends = (self.numbered(ascending[places]) for places in (edges.sources, edges.targets))
@@ -76,7 +76,7 @@ class Converted(Indexed):
         super().__init__(build(edges, directed=directed, budget=_BUDGET, pll=False, selection="degree"))
         # `np.array` would take tuples for rows.
         nodes = np.fromiter(self._nodes, object, len(self._nodes))
-        self._by_number = nodes[self.database._contents.ids.array(np.arange(len(nodes), dtype=np.uint32))]
+        self._by_number = nodes[self.database._snapshot.ids.array(np.arange(len(nodes), dtype=np.uint32))]
 
     def __iter__(self) -> Iterator[Node]:
         return iter(self._nodes)

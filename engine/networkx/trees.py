@@ -12,10 +12,10 @@ class Trees:
     """Breadth-first trees of one graph. With `inward`, their paths lead to the root instead of from it."""
 
     def __init__(self, graph: Indexed, cutoff: float | None, *, inward: bool = False) -> None:
-        contents = graph.database._contents
-        self._graph, self._ids, self._inward = graph, contents.ids, inward
-        self._contents = contents
-        self._arcs = contents.rules.backward if inward else contents.rules.forward
+        snapshot = graph.database._snapshot
+        self._graph, self._ids, self._inward = graph, snapshot.ids, inward
+        self._snapshot = snapshot
+        self._arcs = snapshot.rules.backward if inward else snapshot.rules.forward
         # NetworkX takes a further step while it is short of the cutoff, which may be any number.
         self._hops = MAX_COUNT if cutoff is None else math.ceil(min(cutoff, MAX_COUNT)) if cutoff > 0 else 0
 
@@ -33,6 +33,6 @@ class Trees:
 
     def _around(self, root: Vertex) -> tuple[Numbers, Numbers, Numbers]:
         """The vertices reached, their distances, and the place among them of each one's parent."""
-        with self._contents.explorers.borrowed() as explorer:
+        with self._snapshot.explorers.borrowed() as explorer:
             reached, hops = explorer.follow(self._arcs).around(self._ids.number(root), self._hops)
             return reached, hops, explorer.ball.parents[: len(reached)].copy()

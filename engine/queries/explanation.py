@@ -9,38 +9,38 @@ from ..kernels import bounds as witnesses
 from ..kernels.graph import UNREACHABLE
 from ..kernels.labels import Labels
 from ..kernels.search import TAIL, UNCAPPED
-from .contents import Contents
 from .pairs import PairQueries
+from .snapshot import Snapshot
 
 
-def bounds(contents: Contents, u: int, v: int) -> tuple[int | float, int | float]:
-    lower, upper = witnesses.bounds(contents.graph, contents.landmarks, u, v)
+def bounds(snapshot: Snapshot, u: int, v: int) -> tuple[int | float, int | float]:
+    lower, upper = witnesses.bounds(snapshot.graph, snapshot.landmarks, u, v)
     return _as_distance(lower), _as_distance(upper)
 
 
-def explain(contents: Contents, u: int, v: int) -> dict[str, Any]:
-    with contents.exact.borrowed() as oracle:
-        alone = PairQueries(lambda: oracle, contents.rules, contents.ids)
-        source, target = contents.ids.one(u), contents.ids.one(v)
+def explain(snapshot: Snapshot, u: int, v: int) -> dict[str, Any]:
+    with snapshot.exact.borrowed() as oracle:
+        alone = PairQueries(lambda: oracle, snapshot.rules, snapshot.ids)
+        source, target = snapshot.ids.one(u), snapshot.ids.one(v)
         alone.one(source, source, UNCAPPED)  # so that the time leaves out compiling
         started = time.perf_counter()
         hops = alone.one(source, target, UNCAPPED)
         seconds = time.perf_counter() - started
-        sides = () if oracle is contents.labels else (oracle.forward, oracle.backward)
+        sides = () if oracle is snapshot.labels else (oracle.forward, oracle.backward)
         searched = sum(int(side.status[TAIL]) for side in sides)
-    lower, upper = bounds(contents, u, v)
+    lower, upper = bounds(snapshot, u, v)
     via = None
     if u == v:
         method = "identity"
-    elif not contents.graph.may_reach(u, v):
+    elif not snapshot.graph.may_reach(u, v):
         method = "components"
-    elif contents.labels is not None:
-        method, via = "labels", _hub(contents.labels, contents.exact.path(u, v))
+    elif snapshot.labels is not None:
+        method, via = "labels", _hub(snapshot.labels, snapshot.exact.path(u, v))
     elif hops == upper:
         method = "landmarks"
         if hops < math.inf:
-            via = contents.tables.members[
-                divmod(witnesses.find_landmark(contents.landmarks, u, v, int(hops)), 64)
+            via = snapshot.tables.members[
+                divmod(witnesses.find_landmark(snapshot.landmarks, u, v, int(hops)), 64)
             ]
     else:
         method = "search" if searched else "landmarks"  # from a landmark, "no path" needs no search
@@ -51,7 +51,7 @@ def explain(contents: Contents, u: int, v: int) -> dict[str, Any]:
         "method": method,
         "lower": lower,
         "upper": upper,
-        "via": None if via is None else contents.ids.one(via),
+        "via": None if via is None else snapshot.ids.one(via),
         "searched": searched,
         "seconds": seconds,
     }

@@ -10,9 +10,8 @@ import numpy as np
 
 from cbfs.storage import reader
 from cbfs.storage.header import PLAIN_FORMAT
+from cbfs.storage.manifest import LANDMARKS
 from cbfs.storage.reader import Stored
-
-LANDMARKS = "landmarks"
 
 
 def info_of_file(path: str | os.PathLike[str], verify: bool | None = None) -> dict[str, Any] | None:
@@ -22,7 +21,7 @@ def info_of_file(path: str | os.PathLike[str], verify: bool | None = None) -> di
 
 
 def info(stored: Stored) -> dict[str, Any]:
-    description = stored.description
+    description = stored.manifest
     label_bytes = 0 if stored.label_bytes is None else len(stored.label_bytes)
     return {
         "file": stored.path and str(stored.path),
@@ -40,15 +39,15 @@ def info(stored: Stored) -> dict[str, Any]:
 
 
 def _landmarks(stored: Stored) -> dict[str, Any]:
-    layout, members = stored.description["landmarks"], stored.arrays[f"{LANDMARKS}/members"]
+    layout, members = stored.manifest["landmarks"], stored.arrays[f"{LANDMARKS}/members"]
     tables = [
         array for name, array in stored.arrays.items() if name.startswith(LANDMARKS) and array is not members
     ]
     return {
         "count": int(np.count_nonzero(members != np.iinfo(members.dtype).max)),
         **{name: layout[name] for name in ("clusters", "width", "diameter")},
-        "selection": stored.description.get("selection", "degree"),
-        "budget": stored.description["budget"],
+        "selection": stored.manifest.get("selection", "degree"),
+        "budget": stored.manifest["budget"],
         "bytes_per_vertex": sum(math.prod(table.shape[1:]) * table.itemsize for table in tables),
         "delta_type": f"uint{8 * layout['delta_bytes']}",
         "bytes": _bytes_under(stored, LANDMARKS),
@@ -56,9 +55,9 @@ def _landmarks(stored: Stored) -> dict[str, Any]:
 
 
 def _labels(stored: Stored, label_bytes: int) -> dict[str, Any]:
-    labels = stored.description["labels"]
+    labels = stored.manifest["labels"]
     return {
-        "mean_entries": labels["entries"] / stored.description["graph"]["vertices"],
+        "mean_entries": labels["entries"] / stored.manifest["graph"]["vertices"],
         "max_entries": labels["max_entries"],
         "entries": labels["entries"],
         "core_vertices": len(stored.arrays["labels/core"]),

@@ -37,8 +37,8 @@ def distance_matrix(question: Question, sources: Numbers, targets: Numbers) -> N
         def measure(us: Numbers, vs: Numbers, crew: Team) -> NDArray[np.float32]:
             return pairs.many(*question.ends(us, vs), crew, too_far=question.too_far)
 
-        if out.size > _PROBES and _traversals_win(question.contents.graph, measure, sources, targets):
-            graph = question.contents.oriented(question.direction, team)
+        if out.size > _PROBES and _traversals_win(question.snapshot.graph, measure, sources, targets):
+            graph = question.snapshot.oriented(question.direction, team)
             with_narrowest(
                 WIDE_DELTAS, lambda size: _by_traversals(graph, sources, targets, out, size, question)
             )

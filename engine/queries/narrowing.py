@@ -14,12 +14,12 @@ from ..graph.bfs import NOBODY, Explorer
 from ..graph.lists import Numbers
 from ..kernels.graph import UNREACHABLE, Graph
 from ..kernels.rules import SECOND_LIST, Arcs, Rules
+from ..landmarks.tables import NO_TABLES
 from ..runtime.limits import MAX_COUNT, check_choice, check_count, check_flag
 from ..runtime.threads import Team
-from ..traversal.tables import NO_TABLES
-from .contents import Contents
 from .pairs import PairQueries
 from .searchers import SearchSpace
+from .snapshot import Snapshot
 
 DIRECTIONS = ("out", "in", "both")
 NOTHING = ()
@@ -34,7 +34,7 @@ class Question:
 
     def __init__(
         self,
-        contents: Contents,
+        snapshot: Snapshot,
         threads: int,
         direction: str = "out",
         max_hops: int | None = None,
@@ -42,9 +42,9 @@ class Question:
         avoid_edges: Any = NOTHING,
         skip_direct: bool = False,
     ) -> None:
-        self.contents, self.ids, self.team = contents, contents.ids, Team(threads)
+        self.snapshot, self.ids, self.team = snapshot, snapshot.ids, Team(threads)
         direction = check_choice("direction", direction, DIRECTIONS)
-        self.direction = direction if contents.graph.directed else "out"
+        self.direction = direction if snapshot.graph.directed else "out"
         self.is_backwards = self.direction == "in"
         self.max_hops = MAX_COUNT if max_hops is None else check_count("max_hops", max_hops)
         self.too_far = UNREACHABLE if max_hops is None else self.max_hops + 1
@@ -53,7 +53,7 @@ class Question:
         )
         cut = _NO_EDGES if avoid_edges is NOTHING else self._edges(avoid_edges)
         skip_direct = skip_direct is not False and check_flag("skip_direct", skip_direct)
-        self.rules = contents.rules
+        self.rules = snapshot.rules
         if len(avoided) or cut.size or skip_direct or self.direction == "both":
             self.rules = Rules(True, self._arcs(cut, False), self._arcs(cut, True), avoided, skip_direct)
         self.arcs = self.rules.backward if self.is_backwards else self.rules.forward
@@ -63,27 +63,27 @@ class Question:
 
     @contextlib.contextmanager
     def pairs(self) -> Iterator[PairQueries]:
-        contents, rules = self.contents, self.rules
+        snapshot, rules = self.snapshot, self.rules
         if not rules.narrowed:
-            yield contents.exact
+            yield snapshot.exact
             return
-        graph, landmarks = contents.graph, contents.landmarks
-        index = contents.labels or landmarks
+        graph, landmarks = snapshot.graph, snapshot.landmarks
+        index = snapshot.labels or landmarks
         if self.direction == "both":  # all that the indexes and the stages know depends on direction
             graph = Graph(graph.forward, graph.backward, graph.component, graph.component, True)
             index = landmarks = NO_TABLES.record()
         spaces: list[SearchSpace] = []
 
         def make_searcher() -> Any:
-            spaces.append(space := contents.search_spaces.take())
-            return space.searcher(graph, landmarks, index, rules, rules.avoided, contents.first_leaf)
+            spaces.append(space := snapshot.search_spaces.take())
+            return space.searcher(graph, landmarks, index, rules, rules.avoided, snapshot.first_leaf)
 
         yield PairQueries(make_searcher, rules)
-        contents.search_spaces.idle += spaces
+        snapshot.search_spaces.idle += spaces
 
     @contextlib.contextmanager
     def explorer(self) -> Iterator[Explorer]:
-        with self.contents.explorers.borrowed() as explorer:
+        with self.snapshot.explorers.borrowed() as explorer:
             yield explorer.follow(self.arcs, self.rules.avoided)
 
     def _edges(self, given: Any) -> Numbers:
@@ -105,7 +105,7 @@ class Question:
         return np.array([self.ids.numbers(column, self.team) for column in columns])
 
     def _arcs(self, cut: Numbers, backward: bool) -> Arcs:
-        graph, (tails, heads) = self.contents.graph, cut.astype(np.int64)
+        graph, (tails, heads) = self.snapshot.graph, cut.astype(np.int64)
         first, second = graph.forward, graph.backward
         if backward:
             first, second, tails, heads = second, first, heads, tails

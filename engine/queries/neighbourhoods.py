@@ -33,7 +33,7 @@ def degrees(question: Question, vertices: Any) -> NDArray[np.int64]:
     if arcs.lists() == 1:
         return arcs.first.stops[numbers] - arcs.first.starts[numbers]
     if vertices is None:
-        edges = question.contents.oriented("both", question.team).forward
+        edges = question.snapshot.oriented("both", question.team).forward
         return edges.stops[numbers] - edges.starts[numbers]
     keys = []
     for lists in (arcs.first, arcs.second):
@@ -44,7 +44,7 @@ def degrees(question: Question, vertices: Any) -> NDArray[np.int64]:
 
 def edges(question: Question, vertices: Any) -> NDArray[Any]:
     """Ascending by id; in an undirected graph, each with its lower end first."""
-    ids, graph = question.ids, question.contents.graph
+    ids, graph = question.ids, question.snapshot.graph
     if vertices is None:
         numbers, names = ids.ascending, ids.array(ids.ascending)
     else:
@@ -74,7 +74,7 @@ def nearest(question: Question, u: Vertex, candidates: Any, k: int) -> list[tupl
         hops: Any = explorer.ball.ring[wanted] - 1
     if found is None:
         hops = matrix.distance_matrix(question, np.array([centre], np.uint32), wanted)[0]
-        check_not_rounded(hops, len(question.contents.graph.component))
+        check_not_rounded(hops, len(question.snapshot.graph.component))
         found = np.isfinite(hops)
     return question.ids.nearest_first(wanted[found], hops[found])[:k]
 
@@ -85,7 +85,7 @@ def nearest_source(
     """One search from all the sources. They enter its queue in their order, so ties go to the first."""
     numbers, wanted = question.ids.numbers(sources, question.team), chosen(question, targets)
     places = np.sort(np.unique(numbers, return_index=True)[1])
-    origins = np.empty(len(question.contents.graph.component), np.int64)
+    origins = np.empty(len(question.snapshot.graph.component), np.int64)
     origins[numbers[places]] = places
     hops, which = np.empty(len(wanted), np.float32), np.empty(len(wanted), np.int64)
     with question.explorer() as explorer:

@@ -36,8 +36,8 @@ def distances(
         with question.pairs() as pairs:
             hops = pairs.many(sources, targets, question.team, too_far=question.too_far)
     else:
-        hops = question.contents.approximate.many(sources, targets, question.team, cap=search)
-    check_not_rounded(hops, len(question.contents.graph.component))
+        hops = question.snapshot.approximate.many(sources, targets, question.team, cap=search)
+    check_not_rounded(hops, len(question.snapshot.graph.component))
     if known is None:
         return hops
     result = np.full(len(known), np.nan, np.float32)
@@ -46,7 +46,7 @@ def distances(
 
 
 def distance_matrix(question: Question, sources: Any, targets: Any, unknown: str) -> NDArray[np.float32]:
-    count = len(question.contents.graph.component)
+    count = len(question.snapshot.graph.component)
     sources = batches.as_column(sources)
     targets = None if targets is None else batches.as_column(targets)
     matrix.require_room(len(sources), count if targets is None else len(targets))
@@ -86,7 +86,7 @@ def path_graph(question: Question, u: Vertex, v: Vertex) -> PathGraph | None:
     hops, rules = distance(question, u, v), question.rules
     if hops == math.inf:
         return None
-    with question.contents.path_graphers.borrowed() as grapher:
+    with question.snapshot.path_graphers.borrowed() as grapher:
         ends, ways = (
             (question.ids.number(u), question.ids.number(v)),
             question.ends(rules.forward, rules.backward),

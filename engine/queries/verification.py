@@ -18,7 +18,7 @@ from ..runtime.workspace import Workspace
 from ..traversal.layout import Layout
 from ..traversal.recorders import TableRecording
 from ..traversal.traverser import NO_SOURCE, WIDE_DELTAS, WORD_BITS, Traverser, with_narrowest
-from .contents import Contents
+from .snapshot import Snapshot
 
 _SOURCES, _TARGETS = 8, 250
 # `cbfs index` alone would keep an index that matches its checksums.
@@ -30,15 +30,15 @@ _LIST_FAULTS = {
 }
 
 
-def verify(contents: Contents, team: Team) -> list[str]:
+def verify(snapshot: Snapshot, team: Team) -> list[str]:
     """Each check makes the next one safe to run."""
-    passed = list(_check_files(contents.stored))
-    name = contents.stored.path or "the database"
-    if fault := next(_graph_faults(contents.graph, team), None) or next(_id_faults(contents.ids, team), None):
+    passed = list(_check_files(snapshot.stored))
+    name = snapshot.stored.path or "the database"
+    if fault := next(_graph_faults(snapshot.graph, team), None) or next(_id_faults(snapshot.ids, team), None):
         raise DatabaseError(f"{name} is damaged: {fault}; {REMEDY}")
     passed.append("the adjacency lists are sorted, in range and agree with each other")
-    if len(contents.graph.component):
-        if fault := next(_wrong_answers(contents, team), None):
+    if len(snapshot.graph.component):
+        if fault := next(_wrong_answers(snapshot, team), None):
             raise DatabaseError(f"{name} is damaged: {fault}; {_INDEX_REMEDY}")
         passed.append(f"{_SOURCES * _TARGETS:,} sampled answers agree with a plain breadth-first search")
     return passed
@@ -85,18 +85,18 @@ def _id_faults(ids: Ids, team: Team) -> Iterator[str]:
         yield "the id table gives a wrong vertex"
 
 
-def _wrong_answers(contents: Contents, team: Team) -> Iterator[str]:
-    count, random = len(contents.graph.component), np.random.default_rng(0)
+def _wrong_answers(snapshot: Snapshot, team: Team) -> Iterator[str]:
+    count, random = len(snapshot.graph.component), np.random.default_rng(0)
     sources = random.integers(0, count, _SOURCES, np.uint32)
     targets = random.integers(0, count, (_SOURCES, _TARGETS), np.uint32)
     truths = with_narrowest(
-        WIDE_DELTAS, lambda size: _true_distances(contents.graph, sources, targets, size, team)
+        WIDE_DELTAS, lambda size: _true_distances(snapshot.graph, sources, targets, size, team)
     )
     for source, vs, truth in zip(sources, targets, truths, strict=True):
         us = np.full(_TARGETS, source, np.uint32)
-        if not np.array_equal(contents.searches.many(us, vs, team), truth):
+        if not np.array_equal(snapshot.searches.many(us, vs, team), truth):
             yield "the landmarks give a wrong distance"
-        if contents.labels and not np.array_equal(contents.exact.many(us, vs, team), truth):
+        if snapshot.labels and not np.array_equal(snapshot.exact.many(us, vs, team), truth):
             yield "the labels give a wrong distance"
 
 

@@ -179,8 +179,8 @@ def test_a_spread_build_equals_a_local_one(options, client, tmp_path):
 
 def test_a_first_build_takes_a_dask_frame_and_a_client(client, tmp_path):
     edges = pd.DataFrame(scale_free(1500, 5000), columns=["source", "target"])
-    spread = cbfs.build(lazy(edges), tmp_path / "g.h5", client=client)._contents.stored.arrays
-    for name, array in cbfs.build(edges)._contents.stored.arrays.items():
+    spread = cbfs.build(lazy(edges), tmp_path / "g.h5", client=client)._snapshot.stored.arrays
+    for name, array in cbfs.build(edges)._snapshot.stored.arrays.items():
         np.testing.assert_array_equal(spread[name], array, name)
     assert os.listdir(tmp_path) == ["g.h5"]
     with pytest.raises(cbfs.InputError, match="needs a path"):

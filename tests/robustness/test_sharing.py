@@ -192,11 +192,11 @@ def test_a_search_has_no_counter_to_overflow():
     """Past what 8 or 16 bits could count, on one thread's scratch space, which ends as it began."""
     db = build("old", None, pll=False, budget=3, threads=1)
     assert db.distance(0, 0) == 0
-    (searcher,) = db._contents.searches.idle
+    (searcher,) = db._snapshot.searches.idle
     marks = searcher.marks.copy()
     for _ in range(10):
         np.testing.assert_array_equal(db.distances(*all_pairs(COUNT)), TRUE.ravel())
-    assert db._contents.searches.idle == [searcher] and np.array_equal(searcher.marks, marks)
+    assert db._snapshot.searches.idle == [searcher] and np.array_equal(searcher.marks, marks)
 
 
 @isolated

@@ -21,7 +21,7 @@ def rewrite(name, change):
     for key, array in arrays.items():
         sink.put(key, array)
     sink.keep_labels(old)
-    sink.finish(old.description)
+    sink.finish(old.manifest)
     sink.close()
 
 
@@ -59,7 +59,7 @@ def test_a_sound_database_passes_every_check(directed):
 )
 @isolated
 def test_a_wrong_part_is_named(name, change, message):
-    arrays = build("old", directed=True)._contents.stored.arrays
+    arrays = build("old", directed=True)._snapshot.stored.arrays
     for each in (key for key in arrays if key.startswith(name) and not key.endswith("members")):
         rewrite(each, change)
     with pytest.raises(cbfs.DatabaseError, match=f"graph.h5 is damaged: .*{message}") as caught:

@@ -187,7 +187,7 @@ def test_a_newer_format_in_the_attributes_is_named(edit):
 
 
 def test_h5py_and_lmdb_read_the_files_and_leave_them_as_they_were(whole):
-    stored = cbfs.open("graph.h5")._contents.stored
+    stored = cbfs.open("graph.h5")._snapshot.stored
     with h5py.File("graph.h5", "r+") as file:
         assert all(file[name][()].tobytes() == array.tobytes() for name, array in stored.arrays.items())
     with lmdb.open("graph.lmdb", subdir=False, readonly=True, lock=False, max_dbs=2) as environment:

@@ -106,7 +106,7 @@ def test_a_vector_load_may_overrun_a_reserved_array():
 
 
 def test_every_stored_array_is_aligned_and_followed_by_spare_bytes():
-    header = build("old", directed=True)._contents.stored.header
+    header = build("old", directed=True)._snapshot.stored.header
     assert all(
         array.offset % 64 == 0 and array.end + SPARE_BYTES <= header.size for array in header.arrays.values()
     )
@@ -114,6 +114,6 @@ def test_every_stored_array_is_aligned_and_followed_by_spare_bytes():
 
 def test_a_table_that_had_to_widen_leaves_no_gap():
     db = cbfs.build(path(3000), "graph.h5")
-    stored = db._contents.stored
+    stored = db._snapshot.stored
     assert db.info()["landmarks"]["delta_type"] == "uint16"
     assert stored.header.size - sum(array.nbytes for array in stored.arrays.values()) < 40_000

@@ -69,7 +69,7 @@ class Baseline:
 
     def __init__(self, db: cbfs.Database, *, optimising: bool = False) -> None:
         self._graph = db._graph
-        self._numbers = db._contents.ids.ascending
+        self._numbers = db._snapshot.ids.ascending
         self._may_pull = int(optimising)
         self._depth, self._queue = np.empty((2, len(db)), np.int32)
 

@@ -22,11 +22,11 @@ def test_the_bound_changes_no_byte_of_any_array(directed, named, tmp_path, monke
     spills, mapped = [], workspace.Workspace._mapped
     monkeypatch.setattr(workspace.Workspace, "_mapped", lambda *given: spills.append(1) or mapped(*given))
     edges = np.char.add("v", EDGES.astype(str)) if named else EDGES
-    free = cbfs.build(edges, directed=directed)._contents.stored.arrays
+    free = cbfs.build(edges, directed=directed)._snapshot.stored.arrays
     assert not spills
     bound = cbfs.build(
         edges, tmp_path / "g.h5", directed=directed, max_memory=1_200_000
-    )._contents.stored.arrays
+    )._snapshot.stored.arrays
     assert len(spills) > 5 and [file.name for file in tmp_path.iterdir()] == ["g.h5"]
     for name, array in free.items():
         np.testing.assert_array_equal(bound[name], array, name)
@@ -45,7 +45,7 @@ def test_a_bound_below_the_need_of_the_vertices_names_one_that_would_do(tmp_path
 def test_lists_may_lie_past_32_bits(first_arc):
     """Untouched pages take no memory, so a small graph can lie across the limit in a vast array."""
     matrix = matrix_of(scale_free(80, 300), 80)
-    stored, truth = cbfs.build(matrix, budget=12)._contents.stored, true_distances(matrix)
+    stored, truth = cbfs.build(matrix, budget=12)._snapshot.stored, true_distances(matrix)
     arcs = stored.arrays["graph/neighbours"]
     try:
         far = private.zeros((first_arc + len(arcs),), np.uint32)
@@ -53,7 +53,7 @@ def test_lists_may_lie_past_32_bits(first_arc):
         pytest.skip("there is too little address space")
     far[first_arc:] = arcs
     moved = {"graph/neighbours": far, "graph/offsets": stored.arrays["graph/offsets"] + first_arc}
-    db = cbfs.Database(Stored("", stored.description, stored.arrays | moved), 2)
+    db = cbfs.Database(Stored("", stored.manifest, stored.arrays | moved), 2)
     np.testing.assert_array_equal(db.distances(*all_pairs(80)), truth.ravel())
     np.testing.assert_array_equal(db.cluster_bfs([0]).delta, truth[0])
     assert db.within(0, 2) == {v: hops for v, hops in enumerate(truth[0]) if hops <= 2}

@@ -84,7 +84,7 @@ def test_labels_that_take_too_much_are_given_up(limit, tmp_path, monkeypatch):
     db = cbfs.build(ROADS, tmp_path / "g.h5", max_memory=1_100_000 if limit == "max_memory" else None)
     assert not chosen(db)[1] and "left out" in db.info()["choices"][-1]
     assert [file.name for file in tmp_path.iterdir()] == ["g.h5"]
-    assert not any(name.startswith("labels") for name in db._contents.stored.arrays)
+    assert not any(name.startswith("labels") for name in db._snapshot.stored.arrays)
     check(cbfs.open(db.file, verify=True), ROADS)
 
 

@@ -175,7 +175,7 @@ def test_repaired_tables_equal_those_of_a_new_traversal(directed, options):
         db.update(
             add=random.integers(0, 1600, (turn % 2, 2)), remove=edges[random.integers(len(edges), size=2)]
         )
-    graph, repaired = db._contents.graph, db._contents.tables
+    graph, repaired = db._snapshot.graph, db._snapshot.tables
     for table, against_arcs in ((repaired.to, True), (repaired.back, False)):
         fresh = repaired.layout.table(len(db))
         tabulate(

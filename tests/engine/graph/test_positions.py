@@ -37,7 +37,7 @@ def moved(tmp_path_factory):
 @pytest.mark.parametrize("pll", [False, True])
 def test_queries_on_far_lists_and_labels(moved, shift, pll):
     db, truth = check_all_pairs(matrix_of(scale_free(COUNT, 400), COUNT), budget=3, pll=pll, pll_clusters=0)
-    stored = db._contents.stored
+    stored = db._snapshot.stored
     stored.arrays["graph/offsets"] += shift
     stored.arrays["graph/neighbours"] = moved(stored.arrays["graph/neighbours"], shift)
     if pll:
@@ -55,7 +55,7 @@ def test_queries_on_far_lists_and_labels(moved, shift, pll):
 @across_a_limit
 def test_bounds_from_far_rows_of_a_table(moved, shift):
     db = cbfs.build(matrix_of(scale_free(COUNT, 400), COUNT), budget=30)
-    contents, near = db._contents, db._contents.landmarks.to
+    contents, near = db._snapshot, db._snapshot.landmarks.to
     first = shift // near.clusters
     arrays = (moved(array, first * math.prod(array.shape[1:])) for array in (near.deltas, near.subsets))
     table = Table(*arrays, near.clusters, near.diameter)

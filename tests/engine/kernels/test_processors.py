@@ -11,7 +11,7 @@ from support import scale_free
 
 def fingerprint():
     db, digest = cbfs.build(scale_free(3000, 9000), budget=200, pll=True, pll_clusters=3), hashlib.sha256()
-    stored, us, vs = db._contents.stored, db.sample(5000, seed=1), db.sample(5000, seed=2)
+    stored, us, vs = db._snapshot.stored, db.sample(5000, seed=1), db.sample(5000, seed=2)
     answers = db.distances(us, vs), db.estimates(us, vs), db.estimates(us, vs, search=10**6)
     for array in (*stored.arrays.values(), stored.label_bytes, *answers):
         digest.update(array.tobytes())

@@ -84,7 +84,7 @@ def test_labels_do_not_depend_on_threads_or_on_the_arena(directed, monkeypatch):
     matrix, built = matrix_of(scale_free(4000, 16000)), []
     for threads in (1, 2, 5):
         db = cbfs.build(matrix, directed=directed, threads=threads, pll_clusters=1, **LABELS_ONLY)
-        built.append(db._contents.stored.label_bytes.tobytes())
+        built.append(db._snapshot.stored.label_bytes.tobytes())
         monkeypatch.setattr(arena, "_FIRST_ENTRIES", 100)
     assert built[0] == built[1] == built[2]
     for source, row in enumerate(true_distances(matrix, directed, range(5))):
@@ -96,7 +96,7 @@ def test_plain_landmarks_prune_all_that_they_cover():
     db, truth = check_all_pairs(
         matrix_of(np.sort(scale_free(400, 1500))), True, pll_clusters=5, **LABELS_ONLY
     )
-    arrays, labels = db._contents.stored.arrays, db._contents.labels
+    arrays, labels = db._snapshot.stored.arrays, db._snapshot.labels
     core = arrays["ids/values"][arrays["labels/core"]]
     members = core[arrays["labels/clusters/members"]]
     assert members.shape == (85, 1) and db.info()["labels"]["entries"] > 0

@@ -97,7 +97,7 @@ def test_tables_do_not_depend_on_threads(directed, monkeypatch):
         if threads == 7:
             monkeypatch.setattr(tabulation, "_SCRATCH_FOR_SPEED", 0)
         db = cbfs.build(edges, directed=directed, threads=threads, budget=900)
-        tables.append({name: array.tobytes() for name, array in db._contents.stored.arrays.items()})
+        tables.append({name: array.tobytes() for name, array in db._snapshot.stored.arrays.items()})
     assert all(table == tables[0] for table in tables)
 
 

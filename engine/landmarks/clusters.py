@@ -11,9 +11,9 @@ from ..graph.lists import Numbers, degrees_of, neighbour_sums
 from ..kernels.graph import Graph
 from ..runtime.job import Job
 from ..runtime.threads import Team
+from ..traversal.layout import Layout
+from ..traversal.traverser import NO_SOURCE
 from .coverage import ROUNDS, Coverage
-from .layout import Layout
-from .traverser import NO_SOURCE
 
 SELECTIONS = ("degree", "coverage")
 _BEAM = 16  # vertices through which a cluster grows each further hop

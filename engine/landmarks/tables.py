@@ -14,10 +14,10 @@ from ..kernels.graph import Graph
 from ..kernels.tables import Landmarks, Table
 from ..runtime.job import Job
 from ..runtime.threads import Team
+from ..traversal.layout import DELTA_SIZES, Layout
+from ..traversal.tabulation import Tabulation, Tabulator, tabulate
+from ..traversal.traverser import NO_SOURCE, with_narrowest
 from .clusters import choose_clusters
-from .layout import DELTA_SIZES, Layout
-from .tabulation import Tabulation, Tabulator, tabulate
-from .traverser import NO_SOURCE, with_narrowest
 
 _NEARLY_EMPTY = 1.5  # mean members of a cluster
 _NO_CLUSTERS = Layout(width=8, diameter=2, clusters=0)

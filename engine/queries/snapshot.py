@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
+from cbfs.storage.manifest import LANDMARKS
 from cbfs.storage.reader import Stored
 
 from ..graph.bfs import Explorer
@@ -16,10 +17,9 @@ from ..graph.ids import Ids, load_ids
 from ..graph.stored import facts_of, load_graph
 from ..kernels.graph import Graph
 from ..labels.index import load_labels
+from ..landmarks.tables import ClusterTables
 from ..runtime.threads import Reusable, Team
-from ..traversal.tables import ClusterTables
 from .cluster_bfs import ClusterSearches
-from .info import LANDMARKS
 from .pairs import PairQueries
 from .paths import PathGrapher
 from .searchers import SearchSpace, first_leaf, plain_rules
@@ -27,7 +27,7 @@ from .searchers import SearchSpace, first_leaf, plain_rules
 T = TypeVar("T")
 
 
-class Contents:
+class Snapshot:
     """Nothing here refers back to it, so the files are unmapped as soon as the last query lets go."""
 
     def __init__(self, stored: Stored, graph: Graph, ids: Ids, tables: ClusterTables) -> None:
@@ -36,7 +36,7 @@ class Contents:
         self.labels = labels = load_labels(stored)
         self.rules = rules = plain_rules(graph)
         self.first_leaf = leaves = len(graph.component) if stored.pending else first_leaf(graph)
-        count, crowded = len(graph.component), (stored.description.get("probe") or {}).get("has_bottlenecks")
+        count, crowded = len(graph.component), (stored.manifest.get("probe") or {}).get("has_bottlenecks")
         self.searches = searches = PairQueries(
             lambda: SearchSpace(count, crowded).searcher(
                 graph, landmarks, landmarks, rules, tables.numbers(), leaves
@@ -52,15 +52,15 @@ class Contents:
         self._derived: dict[str, Any] = {}
 
     @staticmethod
-    def of(stored: Stored) -> "Contents":
+    def of(stored: Stored) -> "Snapshot":
         """A database as it was built."""
-        description, arrays = stored.description, stored.arrays
+        description, arrays = stored.manifest, stored.arrays
         tables = ClusterTables.load(LANDMARKS, description["landmarks"], arrays)
-        return Contents(stored, load_graph(arrays), load_ids(description["ids"], arrays), tables)
+        return Snapshot(stored, load_graph(arrays), load_ids(description["ids"], arrays), tables)
 
-    def afresh(self, stored: Stored) -> "Contents":
+    def afresh(self, stored: Stored) -> "Snapshot":
         """The same parts and scratch space, after their arrays have been changed in place."""
-        twin = object.__new__(Contents)
+        twin = object.__new__(Snapshot)
         twin.__dict__ = vars(self) | {"stored": stored, "_derived": {}}
         return twin
 
@@ -81,8 +81,8 @@ class Contents:
         stored, tables = self.stored, self.tables
         if not stored.pending:
             return stored
-        description = stored.description | {
-            "graph": stored.description["graph"] | facts_of(self.exact_graph),
+        description = stored.manifest | {
+            "graph": stored.manifest["graph"] | facts_of(self.exact_graph),
             "ids": {"type": self.ids.type},
             "landmarks": tables.describe(),
         }
@@ -93,7 +93,7 @@ class Contents:
                 f"{LANDMARKS}/{side}/subsets": table.subsets,
             }
         arrays = {name: arrays.get(name, array) for name, array in stored.arrays.items()}
-        return dataclasses.replace(stored, description=description, arrays=arrays)
+        return dataclasses.replace(stored, manifest=description, arrays=arrays)
 
     def derived(self, name: str, make: Callable[[], T]) -> T:
         """Something that takes a pass over the whole graph, kept for the next query that needs it."""

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cbfs.storage import private
+from cbfs.storage.manifest import LANDMARKS
 from cbfs.storage.reader import Stored
 
 from ..graph.bfs import Explorer, every_arc
@@ -14,11 +15,10 @@ from ..kernels import repair
 from ..kernels.graph import Graph
 from ..kernels.repair import FARTHEST, SOUND, STALE, SUSPECT, WORK, Repair
 from ..kernels.tables import Table
-from ..queries.info import LANDMARKS
 from ..runtime.threads import Team
-from ..traversal.tables import NO_TABLES, ClusterTables
 from ..traversal.tabulation import Tabulation, tabulate
 from ..traversal.traverser import LINE_BITS, NO_SOURCE, TooFar
+from .tables import NO_TABLES, ClusterTables
 
 _PASSES_PER_LINE = 2  # over the graph: the repairs that cost about as much as traversing anew
 _VERTEX_COST = 8  # in arcs
@@ -30,7 +30,7 @@ class PrivateTables:
     """Each has `room` rows, of which the graph's vertices use the first."""
 
     def __init__(self, stored: Stored, room: int) -> None:
-        loaded = ClusterTables.load(LANDMARKS, stored.description["landmarks"], stored.arrays)
+        loaded = ClusterTables.load(LANDMARKS, stored.manifest["landmarks"], stored.arrays)
         self.layout, self.members, self._room = loaded.layout, loaded.members.copy(), room
         self._arcs, self._stored_rows = (
             len(stored.arrays[f"graph/{name}"]) for name in ("neighbours", "component")
