@@ -48,6 +48,34 @@ def test_plots_of_the_chosen_experiments(run):
     assert all(plot.read_bytes().startswith(b"\x89PNG") for plot in plots)
 
 
+def test_a_run_is_set_beside_a_saved_one(run):
+    line = "bench web.txt --quick --only queries --only search"
+    run(f"{line} --json out.json")
+    report = json.loads(Path("out.json").read_text())
+    rows = report["graphs"][0]["tables"]["queries"]["rows"]
+    rows[0]["one_call_seconds"], rows[1]["one_call_seconds"] = 1e-12, 1e3
+    rows[:] = rows[1::-1]  # another version may have fewer rows, in another order
+    Path("out.json").write_text(json.dumps(report))
+    shown = run(f"{line} --compare out.json").stdout
+    estimate, distance = (
+        line for line in shown.splitlines() if "| one call " in line and "query" not in line
+    )
+    assert "estimate" in estimate and "slower" in estimate
+    assert "with landmarks" in distance and "slower" not in distance
+    assert shown.count("beside out.json") == 2 and "only one of the runs has: 4." in shown
+
+
+def test_only_runs_of_the_same_work_are_compared(run, refused):
+    run("bench web.txt --quick --threads 1 --only search --json out.json")
+    Path("other.txt").write_text("1 2\n")
+    assert "only on web" in refused("bench other.txt --quick --threads 1 --compare out.json")
+    assert "threads=1" in refused("bench web.txt --quick --threads 2 --compare out.json")
+    assert "edges=" in refused("bench web.txt --quick --threads 1 --directed --compare out.json")
+    for text in ("1 2", "[]", '{"graphs": [{}]}'):
+        Path("odd.json").write_text(text)
+        assert "not saved by" in refused("bench web.txt --compare odd.json")
+
+
 def test_a_graph_without_edges(run):
     Path("loop.txt").write_text("1 1\n")
     run("bench loop.txt --quick --json out.json")

@@ -2,6 +2,7 @@
 
 import json
 import os
+from collections.abc import Iterator
 from contextlib import ExitStack
 from importlib import import_module
 from pathlib import Path
@@ -16,6 +17,7 @@ from .. import options
 from ..extras import require
 from ..help import command
 from ..messages import say
+from .comparison import SavedRun
 from .results import Table
 
 # Each is a module of this package with a function `run(workload)` that yields tables.
@@ -29,6 +31,7 @@ EXPERIMENTS = (
     "cbfs bench edges.txt.gz --quick",
     "cbfs bench web.h5 social.txt --json figures.json --plot plots",
     "cbfs bench citations.txt --directed --only queries --only peers",
+    "cbfs bench edges.txt.gz --compare before.json",
 )
 @click.argument("graphs", nargs=-1, required=True, type=options.FILE, metavar="GRAPH...")
 @click.option("--quick", is_flag=True, help="Fewer settings, pairs and repeats.")
@@ -44,9 +47,18 @@ EXPERIMENTS = (
 @click.option(
     "--json", "figures", type=options.FILE, metavar="FILE", help="Save the figures and the machine."
 )
+@click.option(
+    "--compare",
+    "earlier",
+    type=options.FILE,
+    metavar="FILE",
+    help="Set the times beside those of a saved run.",
+)
 @click.option("--plot", "plots", type=options.FILE, metavar="DIR", help="Draw the figures as PNG files.")
 @options.reader_options
-def bench(graphs: tuple[Path, ...], figures: Path | None, plots: Path | None, **settings: Any) -> None:
+def bench(
+    graphs: tuple[Path, ...], figures: Path | None, earlier: Path | None, plots: Path | None, **settings: Any
+) -> None:
     """Measure speed and accuracy on your graphs.
 
     GRAPH is a graph file or a database, which is left as it is. Indexes are built in memory, and answers
@@ -54,7 +66,7 @@ def bench(graphs: tuple[Path, ...], figures: Path | None, plots: Path | None, **
     """
     from cbfs.runtime.threads import thread_count
 
-    from .display import show_graph
+    from .display import show_graph, show_table
     from .machine import describe_machine
     from .workload import Workload
 
@@ -63,8 +75,11 @@ def bench(graphs: tuple[Path, ...], figures: Path | None, plots: Path | None, **
     report: dict[str, Any] = {"machine": describe_machine(), "threads": threads, "quick": quick, "graphs": []}
 
     # Whatever can be refused is refused before the long part starts.
-    for graph in graphs:
+    saved, names = SavedRun(earlier) if earlier else None, _distinct_names(graphs)
+    for graph, name in zip(graphs, names, strict=True):
         os.stat(graph)
+        if saved:
+            saved.check(name, threads=threads, quick=quick)
     if plots:
         require("matplotlib", extra="plot", purpose="--plot")
         if plots.is_file():
@@ -72,7 +87,7 @@ def bench(graphs: tuple[Path, ...], figures: Path | None, plots: Path | None, **
         plots.mkdir(parents=True, exist_ok=True)
     with ExitStack() as stack:
         stream = stack.enter_context(open_output(str(figures), graphs)) if figures else None
-        for graph, name in zip(graphs, _distinct_names(graphs), strict=True):
+        for graph, name in zip(graphs, names, strict=True):
             work = Workload.load(graph, options.given(settings), threads=threads, quick=quick)
             facts = {
                 "name": name,
@@ -80,8 +95,15 @@ def bench(graphs: tuple[Path, ...], figures: Path | None, plots: Path | None, **
                 "edges": work.edge_count,
                 "directed": work.directed,
             }
+            if saved:
+                saved.check(**facts)
             show_graph(facts, threads, report["machine"])
-            tables = _run(work, [each for each in EXPERIMENTS if each in only or not only])
+            tables = []
+            for table in _run(work, [each for each in EXPERIMENTS if each in only or not only]):
+                tables.append(table)
+                show_table(table)
+                if saved:
+                    show_table(saved.beside(name, table))
             report["graphs"].append(facts | {"tables": {table.name: table.as_json() for table in tables}})
             if plots:
                 from .plots import draw
@@ -92,16 +114,10 @@ def bench(graphs: tuple[Path, ...], figures: Path | None, plots: Path | None, **
             stream.write(json.dumps(report, indent=1, allow_nan=False).encode() + b"\n")
 
 
-def _run(work: Any, experiments: list[str]) -> list[Table]:
-    from .display import show_table
-
-    tables = []
+def _run(work: Any, experiments: list[str]) -> Iterator[Table]:
     for experiment in experiments:
         say(f"Running {experiment}...")
-        for table in import_module(f".{experiment}", __package__).run(work):
-            show_table(table)
-            tables.append(table)
-    return tables
+        yield from import_module(f".{experiment}", __package__).run(work)
 
 
 def _distinct_names(graphs: tuple[Path, ...]) -> list[str]:
