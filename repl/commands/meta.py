@@ -37,7 +37,7 @@ def quit_(shell: Shell) -> None:
     raise Quit
 
 
-def _snapshot(screen: Screen) -> Iterator[str]:
+def _contents(screen: Screen) -> Iterator[str]:
     """The commands that are needed less share lines, so that all fits a terminal of 24."""
     listed = [entry for entry in COMMANDS.values() if entry.group not in _SHARED_LINES]
     yield from layout.facts(screen, [(entry.usage, entry.paragraphs[0]) for entry in listed])
