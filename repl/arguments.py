@@ -40,7 +40,7 @@ class Prefix(Kind):
 class Vertex(Prefix):
     def convert(self, shell: Shell, word: Word) -> Any:
         names = [item.text for item in word.items if item.text]
-        if word.text not in shell.db and len(word.items) > 1 and all(name in shell.db for name in names):
+        if not shell.has(word.text) and len(word.items) > 1 and all(shell.has(name) for name in names):
             raise InputError(f"unknown vertex {quote(word.text)}; leave out commas: spaces separate vertices")
         return _vertex(shell, word.text)
 
@@ -49,7 +49,7 @@ class AnyVertex(Prefix):
     """One that the graph need not have yet. The database refuses a name among integers."""
 
     def convert(self, shell: Shell, word: Word) -> Any:
-        if word.text in shell.db:
+        if shell.has(word.text):
             return _vertex(shell, word.text)
         if not word.text.strip():
             raise InputError("a new vertex needs a name that is not blank")
@@ -59,9 +59,9 @@ class AnyVertex(Prefix):
 
 class VertexList(Vertex):
     def convert(self, shell: Shell, word: Word) -> Any:
-        if word.text in shell.db and not all(item.text in shell.db for item in word.items):
+        if shell.has(word.text) and not all(shell.has(item.text) for item in word.items):
             raise InputError(f"commas separate the vertices of a list; write {quote(word.text)} in quotes")
-        if any(not item.text and "" not in shell.db for item in word.items):
+        if any(not item.text and not shell.has("") for item in word.items):
             raise InputError("a list has an empty place; write it as A,B,C, without spaces")
         return [_vertex(shell, item.text) for item in word.items]
 
@@ -178,7 +178,7 @@ def slots(shell: Shell, command: registry.Command, words: list[Word]) -> list[Sl
             found.append(Slot(_kind_of(awaited.placeholder), awaited))
             awaited = None
         elif (
-            word.is_flag and word.text not in shell.db and (command.flags or type(kind) not in (Prefix, File))
+            word.is_flag and not shell.has(word.text) and (command.flags or type(kind) not in (Prefix, File))
         ):
             found.append(Slot(name := FlagName(command)))
             awaited = flag if (flag := name.lookup(word)) and flag.placeholder else None
@@ -230,7 +230,7 @@ def _excess_hint(shell: Shell, command: registry.Command, words: list[Word]) -> 
 
 def _vertex(shell: Shell, name: str) -> int | str:
     """The id as the database spells it."""
-    if name in shell.db:
+    if shell.has(name):
         return int(name.partition(".")[0]) if shell.integer_ids else unicodedata.normalize("NFC", name)
     guesses = similar_vertices(shell.db, name, integers=shell.integer_ids)
     advice = f"the ids are {'integers' if shell.integer_ids else 'names'}, and `find` or `random` shows some"

@@ -73,7 +73,7 @@ def _role(shell: Shell, word: Word, kind: arguments.Kind | None, *, finished: bo
         return "plain" if not finished and kind.complete(shell, word.text) else "wrong"
     if isinstance(kind, arguments.Vertex):
         names = [item.text for item in word.items] if isinstance(kind, arguments.VertexList) else [word.text]
-        if all(name in shell.db for name in names):
+        if all(shell.has(name) for name in names):
             return "vertex"
         return "plain" if not finished and vertices_starting(shell.db, names[-1], 1) else "wrong"
     return "value" if kind else "plain"

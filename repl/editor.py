@@ -9,6 +9,7 @@ from pathlib import Path
 from prompt_toolkit import PromptSession
 from prompt_toolkit.application import get_app
 from prompt_toolkit.auto_suggest import AutoSuggestFromHistory
+from prompt_toolkit.buffer import CompletionState
 from prompt_toolkit.completion import CompleteEvent, Completer, Completion
 from prompt_toolkit.document import Document
 from prompt_toolkit.formatted_text import StyleAndTextTuples
@@ -85,10 +86,12 @@ def _keys() -> KeyBindings:
     def next_offer(event: KeyPressEvent) -> None:
         """By default Tab inserts what all offers share, which misleads when they are the first of many."""
         buffer = event.current_buffer
-        if buffer.complete_state:
-            buffer.complete_next()
-        else:
-            buffer.start_completion(select_first=True)
+        # The offers are found at once, since the keys that came in the same burst will not wait for them.
+        if not buffer.complete_state:
+            asked = CompleteEvent(completion_requested=True)
+            offers = list(buffer.completer.get_completions(buffer.document, asked))
+            buffer.complete_state = CompletionState(buffer.document, offers) if offers else None
+        buffer.complete_next()
 
     return keys
 

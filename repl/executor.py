@@ -1,6 +1,6 @@
 """Running lines: one, or a script of them."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import NoReturn
 
 import cbfs
@@ -16,12 +16,14 @@ from .stopwatch import Stopwatch
 EXPECTED = (cbfs.Error, OSError, MemoryError)
 
 
-def execute(shell: Shell, line: str) -> None:
+def execute(shell: Shell, line: str, on_start: Callable[[], None] = lambda: None) -> None:
+    """Run a line. `on_start` is called once the line has proved to be a valid command."""
     words = split(_without_semicolon(shell, line))
     if not words:
         return
     command = registry.lookup(words[0].text) or _refuse(shell, [word.text for word in words])
     values, keywords = arguments.convert(shell, command, words[1:])
+    on_start()
     was_timing, stopwatch = shell.timer, Stopwatch()
     shell.stopwatch = stopwatch
     result = stopwatch.call(lambda: command.run(shell, *values, **keywords))
@@ -35,13 +37,13 @@ def _without_semicolon(shell: Shell, line: str) -> str:
     """SQL shells teach people to end a line with one. It stays if it ends the name of a vertex."""
     if not line.rstrip().endswith(";") or not (words := scan(line)):
         return line
-    is_name = words[-1].text in shell.db or words[-1].items[-1].text in shell.db
+    is_name = shell.has(words[-1].text) or shell.has(words[-1].items[-1].text)
     return line if is_name else line.rstrip().removesuffix(";")
 
 
 def _refuse(shell: Shell, words: list[str]) -> NoReturn:
     """The first word is no command: a mistyped one, or a vertex where one was left out."""
-    if len(words) > 2 or not all(word in shell.db for word in words):
+    if len(words) > 2 or not all(shell.has(word) for word in words):
         raise registry.unknown(words[0])
     guess = " ".join(["dist" if len(words) == 2 else "neighbors", *map(quote, words)])
     raise cbfs.InputError(f"{quote(words[0])} is a vertex, not a command; did you mean `{guess}`?")

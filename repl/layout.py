@@ -5,6 +5,7 @@ rich's tables are not used: they take seconds over the 100,000 rows that one `wi
 
 import itertools
 import math
+import re
 from collections.abc import Iterable, Iterator, Sequence
 
 from cbfs.escaping import escape_controls
@@ -13,6 +14,7 @@ from .lexer import quote
 from .results import Row
 from .screen import Screen, cells, flow, pad, wrap
 
+ARROWS = "→←"
 _GAP = "  "
 _NARROWEST_VALUE = 16
 _EIGHTHS = " ▏▎▍▌▋▊▉"
@@ -100,11 +102,12 @@ def listing(screen: Screen, values: Iterable[object]) -> Iterator[str]:
         yield from wrap(_GAP.join(map(pad, texts[first::down], widths)).rstrip(), screen.width)
 
 
-def chain(screen: Screen, path: Row, label: str = "") -> Iterator[str]:
-    """A path as A → B → C."""
-    steps = [text_of(path[0]), *(f"→ {text_of(vertex)}" for vertex in path[1:])]
-    for line in flow(steps, screen.width - len(label)):
-        yield screen.paint(label, "faint") + line.replace("→", screen.paint("→", "accent"))
+def chain(screen: Screen, path: Row, backwards: Iterable[bool], label: str = "") -> Iterator[str]:
+    """A path as A → B ← C, where the second step runs against its arc."""
+    steps = (f"{ARROWS[back]} {text_of(vertex)}" for vertex, back in zip(path[1:], backwards, strict=True))
+    for line in flow([text_of(path[0]), *steps], screen.width - len(label)):
+        painted = re.sub(f"[{ARROWS}]", lambda arrow: screen.paint(arrow[0], "accent"), line)
+        yield screen.paint(label, "faint") + painted
         label = " " * len(label)
 
 

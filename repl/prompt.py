@@ -1,6 +1,7 @@
 """The prompt loop. Only `quit` and Ctrl-D end it."""
 
 import os
+from collections.abc import Callable
 
 import cbfs
 from cbfs.export import summary
@@ -14,18 +15,20 @@ from .shell import Quit, Shell
 
 
 def run_prompt(shell: Shell, notice: CompileNotice) -> None:
-    _ = 0 in shell.db  # if the look-up must be compiled, then not while the user types
     _greet(shell)
     session, background = editor(shell), Background()
+
+    def announce_wait() -> None:
+        notice.is_muted = False
+        if background.is_busy:  # the command may have to wait for it
+            notice.show_if_due()
+
     while True:
         try:
             notice.is_muted = True
             with background.compiling_for(shell.db):
                 text = session.prompt()
-            notice.is_muted = False
-            if background.is_busy:  # the command may have to wait for it
-                notice.show_if_due()
-            _answer(shell, text)
+            _answer(shell, text, announce_wait)
         except KeyboardInterrupt:
             continue
         except (EOFError, Quit):
@@ -41,11 +44,11 @@ def _greet(shell: Shell) -> None:
     shell.console.show(Result(view=lambda screen: screen.prose(title, "heading"), note=advice))
 
 
-def _answer(shell: Shell, text: str) -> None:
+def _answer(shell: Shell, text: str, on_start: Callable[[], None]) -> None:
     """Run what was typed, or the lines that were pasted, up to the first error."""
     try:
         for line in text.split("\n"):
-            execute(shell, line)
+            execute(shell, line, on_start)
     except KeyboardInterrupt:
         print(flush=True)  # past the ^C
         shell.console.say("Cancelled.")

@@ -14,7 +14,6 @@ if TYPE_CHECKING:
 
 USUAL_PAIRS, USUAL_SECONDS = 100_000, 3.0
 _FIRST_BATCH, _LARGEST_BATCH = 500, 32_000
-_EFFECTIVE_SHARE = 0.9
 
 
 def pairs(db: "Database", count: int | None) -> Iterator[tuple[Any, Any]]:
@@ -48,11 +47,10 @@ def pair_count(db: "Database") -> int:
     return len(db) * (len(db) - 1)
 
 
-def effective_diameter(counts: Counter[int]) -> float:
-    """The distance within which 90% of the pairs lie, interpolated between whole hops."""
-    wanted = _EFFECTIVE_SHARE * counts.total()
-    for hops in sorted(counts):
-        if counts[hops] >= wanted:
-            break
-        wanted -= counts[hops]
-    return hops - 1 + wanted / counts[hops]
+def effective_diameter(counts: Counter[int]) -> int:
+    """The least distance within which 90% of the pairs lie, as in `Database.stats`."""
+    distances = sorted(counts)
+    covered = itertools.accumulate(counts[hops] for hops in distances)
+    return next(
+        hops for hops, pairs in zip(distances, covered, strict=True) if 10 * pairs >= 9 * counts.total()
+    )

@@ -1,5 +1,7 @@
 """What lasts from one command to the next: the database and the settings."""
 
+import re
+import unicodedata
 from pathlib import Path
 from typing import Any
 
@@ -35,6 +37,12 @@ class Shell:
     @property
     def integer_ids(self) -> bool:
         return self.info["id_type"] == "integer"
+
+    def has(self, name: str) -> bool:
+        """Whether a vertex has this name. `find` needs no kernel, so typing never waits for the compiler."""
+        if self.integer_ids and not re.fullmatch("0|[1-9][0-9]*", name):
+            return name in self.db
+        return list(map(str, self.db.find(name, 1))) == [unicodedata.normalize("NFC", name)]
 
     def close(self) -> None:
         self.console.redirect(None)

@@ -9,7 +9,7 @@ import pyarrow as pa
 from numpy.typing import NDArray
 
 import cbfs
-from cbfs.export.tables import Batch
+from cbfs.export.tables import Columns
 from cbfs.ingest import read_pairs
 from cbfs.runtime.progress import Report
 
@@ -56,14 +56,14 @@ class Answerer:
         added += [pa.field("status", pa.string())] * (unknown == "keep")
         self.schema = pa.schema([*(own or ends), *(_apart_from(own, field) for field in added)])
 
-    def answers(self, report: Report) -> Iterator[Batch]:
+    def answers(self, report: Report) -> Iterator[Columns]:
         batches = resized(self._batches, _PATHS_PER_BATCH if self._paths else _PAIRS_PER_BATCH)
         for answers in overlapped(self._answer, batches):
             self.pairs += len(answers[0])
             report(self.pairs, None)
             yield answers
 
-    def _answer(self, pairs: PairBatch) -> Batch:
+    def _answer(self, pairs: PairBatch) -> Columns:
         try:
             found = self._measure(pairs.sources, pairs.targets)
         except cbfs.UnknownVertexError:

@@ -4,8 +4,10 @@ import gc
 import os
 import signal
 import sys
+from collections import UserDict
 from collections.abc import Iterator
 from contextlib import contextmanager
+from importlib import import_module
 from typing import Any
 
 import click
@@ -15,19 +17,27 @@ from cbfs.export.output import NO_ROOM, write_error
 from cbfs.repl.process import drop_unwritten_output, library_messages, replace_closed_streams
 from cbfs.storage.errors import with_flags
 
-from .bench.command import bench
-from .build import index, ingest
-from .generate import generate
 from .help import Command, command, examples
-from .inspection import export, info, verify
 from .messages import say
-from .query import nearest, query
-from .shell import shell
-from .stats import stats
-from .update import update
-from .warmup import warm_up
 
 DONE, FAILED, INTERRUPTED, TERMINATED = 0, 1, 130, 143
+# Each command's module and function, in the order of use.
+_HOMES = {
+    "ingest": "build.ingest",
+    "shell": "shell.shell",
+    "query": "query.query",
+    "nearest": "query.nearest",
+    "stats": "stats.stats",
+    "update": "update.update",
+    "info": "inspection.info",
+    "index": "build.index",
+    "verify": "inspection.verify",
+    "export": "inspection.export",
+    "warm-up": "warmup.warm_up",
+    "generate": "generate.generate",
+    "bench": "bench.command.bench",
+    "help": "cli.help_",
+}
 _ALIASES = {"build": "ingest", "repl": "shell"}
 _OBJECTS_PER_COLLECTION = 20_000  # at Python's own pace, collecting is a tenth of the start-up
 
@@ -38,6 +48,14 @@ class _WithoutPandas:
     def find_spec(self, name: str, *_: Any, **__: Any) -> None:
         if name == "pandas":
             raise ModuleNotFoundError(name=name)
+
+
+class _LazyCommands(UserDict[str, Any]):
+    """Imports a command when it is looked up, so that running one does not load the others."""
+
+    def __getitem__(self, name: str) -> click.Command:
+        module, _, function = self.data[name].rpartition(".")
+        return getattr(import_module(f".{module}", __package__), function)
 
 
 class _Commands(Command, click.Group):
@@ -63,7 +81,7 @@ class _Commands(Command, click.Group):
         return super().get_command(ctx, _ALIASES.get(name, name))
 
     def list_commands(self, ctx: click.Context) -> list[str]:
-        return list(self.commands)  # in the order of use, not of the alphabet
+        return list(self.commands)  # not sorted
 
     def invoke(self, ctx: click.Context) -> Any:
         try:
@@ -113,22 +131,7 @@ def help_(ctx: click.Context, name: str | None) -> None:
 @click.group(
     "cbfs",
     cls=_Commands,
-    commands=[
-        ingest,
-        shell,
-        query,
-        nearest,
-        stats,
-        update,
-        info,
-        index,
-        verify,
-        export,
-        warm_up,
-        generate,
-        bench,
-        help_,
-    ],
+    commands=_LazyCommands(_HOMES),
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
     epilog=examples(
         "cbfs ingest edges.csv graph.h5",

@@ -33,7 +33,7 @@ def generate(file: str, vertices: int, edges: int, seed: int, force: bool) -> No
     """
     import pyarrow as pa
 
-    from cbfs.export.tables import Batch, delimited, write_table, write_text
+    from cbfs.export.tables import Columns, delimited, write_table, write_text
 
     from .scalefree import check_size, scale_free_edges
 
@@ -41,7 +41,7 @@ def generate(file: str, vertices: int, edges: int, seed: int, force: bool) -> No
     format = format_of(file)
     schema = pa.schema({"source": pa.int64(), "target": pa.int64()})
 
-    def batches() -> Iterator[Batch]:
+    def batches() -> Iterator[Columns]:
         done = 0
         for sources, targets in scale_free_edges(vertices, edges, seed):
             yield [sources, targets]
@@ -54,4 +54,4 @@ def generate(file: str, vertices: int, edges: int, seed: int, force: bool) -> No
         else:
             write_table(stream, schema, batches(), format)
     if file != "-":
-        say(f"Wrote {file}: {vertices:,} vertices, {counted(edges, 'edge')}.")
+        say(f"Wrote {file}: {counted(vertices, 'vertex')}, {counted(edges, 'edge')}.")

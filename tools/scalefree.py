@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 import cbfs
+from cbfs.runtime.units import counted
 
 MAX_VERTICES = 2**31 - 1  # a product of two vertex numbers fits 64 bits
 _BLOCK_EDGES = 1 << 19
@@ -25,7 +26,7 @@ def check_size(vertices: int, edges: int) -> None:
     fewest, most = vertices - 1, math.comb(vertices, 2)
     if not fewest <= edges <= most:
         raise cbfs.InputError(
-            f"a connected graph of {vertices:,} vertices has from {fewest:,} to {most:,} edges, "
+            f"a connected graph of {counted(vertices, 'vertex')} has from {fewest:,} to {most:,} edges, "
             f"not {edges:,}; change --edges"
         )
 

@@ -16,7 +16,7 @@ from ..graph.edges import EdgeList, Names
 from ..runtime.escapes import FORMULA, escape_controls
 from .formats import Csv, content_suffix
 from .output import staged_file
-from .tables import Batch, delimited, write_table, write_text
+from .tables import Columns, delimited, write_table, write_text
 
 _FORMATS = {".csv": "csv", ".tsv": "csv", ".parquet": "parquet", ".pq": "parquet", ".mtx": "mtx"}
 _COLUMNS = ["source", "target"]
@@ -52,7 +52,7 @@ def export_graph(
             write_text(file, _batches(edges, cells), dataclasses.replace(text, cells=[lambda done: done] * 2))
 
 
-def _batches(edges: EdgeList, ids: Any, rows: int = _SLICE_ROWS) -> Iterator[Batch]:
+def _batches(edges: EdgeList, ids: Any, rows: int = _SLICE_ROWS) -> Iterator[Columns]:
     """The edges, then a self-loop for each isolated vertex: reading drops the loop and keeps the vertex."""
     is_isolated = np.ones(len(ids), np.bool_)
     for sources, targets in _slices(edges.sources, edges.targets, rows):

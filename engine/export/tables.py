@@ -22,7 +22,7 @@ _ROWS_PER_BATCH = 1 << 17
 _UNPRINTABLE = r"[\p{Cc}\p{Cf}\p{Zl}\p{Zp}]"
 _PADDED = r"^\pZ|\pZ$|^(?:#|%|//)\pZ"  # RE2's \s leaves out the spaces of Unicode
 
-Batch = list[Any]
+Columns = list[Any]
 
 
 @dataclasses.dataclass(frozen=True)
@@ -37,7 +37,7 @@ class TextFormat:
 def write_table(
     stream: IO[bytes],
     schema: pa.Schema,
-    batches: Iterable[Batch],
+    batches: Iterable[Columns],
     format: str,
     *,
     raw: bool = False,
@@ -57,12 +57,12 @@ def write_table(
         write_text(stream, batches, delimited(schema.names, dialect, kept))
 
 
-def in_batches(columns: Batch) -> Iterator[Batch]:
+def in_batches(columns: Columns) -> Iterator[Columns]:
     for first in range(0, len(columns[0]), _ROWS_PER_BATCH):
         yield [column[first : first + _ROWS_PER_BATCH] for column in columns]
 
 
-def write_text(stream: IO[bytes], batches: Iterable[Batch], format: TextFormat) -> None:
+def write_text(stream: IO[bytes], batches: Iterable[Columns], format: TextFormat) -> None:
     """The header waits for the first batch, so that input which fails at once prints nothing."""
     header = format.header.encode()
     for batch in batches:
@@ -86,7 +86,7 @@ def _json_lines(names: list[str], integer_ids: bool, kept: int) -> TextFormat:
     return TextFormat("", [*keys, "}\n"], cells, "null", "null")
 
 
-def _write_parquet(stream: IO[bytes], schema: pa.Schema, batches: Iterable[Batch]) -> None:
+def _write_parquet(stream: IO[bytes], schema: pa.Schema, batches: Iterable[Columns]) -> None:
     from pyarrow.parquet import ParquetWriter
 
     with ParquetWriter(stream, schema, write_page_checksum=True) as writer:
@@ -99,7 +99,7 @@ def _nullable(column: Any) -> pa.Array:
     return pa.array(column, from_pandas=True)  # NaN becomes null
 
 
-def _rows(batch: Batch, format: TextFormat) -> Iterable[bytes]:
+def _rows(batch: Columns, format: TextFormat) -> Iterable[bytes]:
     if all(isinstance(column, np.ndarray) and not np.isnan(column.max(initial=0)) for column in batch):
         from .digits import numeric_rows  # it loads numba
 

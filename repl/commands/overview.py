@@ -50,7 +50,7 @@ def histogram(shell: Shell, pairs: int | None = None) -> Result:
     gist = "No path"
     if connected:
         mean = sum(distance * count for distance, count in connected.items()) / connected.total()
-        gist = f"Mean {mean:.2f}, effective diameter {samples.effective_diameter(connected):.2f}"
+        gist = f"Mean {mean:.2f}, effective diameter {samples.effective_diameter(connected):,}"
     rows = [(distance, count, count / total) for distance, count in sorted(counts.items())]
     return Result(
         distribution.COLUMNS,

@@ -25,7 +25,11 @@ def path(shell: Shell, source: Id, target: Id, **narrowing: Any) -> Result:
     columns, found = ("hop", "vertex"), shell.db.path(source, target, **narrowing)
     if found is None:
         return _no_path(shell, columns, source, target, narrowing)
-    return Result(columns, enumerate(found), lambda screen: layout.chain(screen, found))
+    return Result(
+        columns,
+        enumerate(found),
+        lambda screen: layout.chain(screen, found, _backwards(shell, found, narrowing)),
+    )
 
 
 @command("paths A B [LIMIT]", "paths Paris Rome 50", flags=flags.DETOURS)
@@ -44,7 +48,9 @@ def paths(shell: Shell, source: Id, target: Id, limit: int = 10, **narrowing: An
 
     def view(screen: Screen) -> Iterator[str]:
         for number, found in numbered:
-            yield from layout.chain(screen, found, f"{number:>{digits}}  ")
+            yield from layout.chain(
+                screen, found, _backwards(shell, found, narrowing), f"{number:>{digits}}  "
+            )
 
     rows = ((number, hop, vertex) for number, found in numbered for hop, vertex in enumerate(found))
     note = f"{limit:,} of {total:,} shortest paths; a larger LIMIT shows more." if total > limit else ""
@@ -70,6 +76,15 @@ def draw(shell: Shell, source: Id, target: Id, file: Path) -> None:
     """
     check_target(file, shell.inputs)
     shell.console.say(f"Wrote {file}: {shell.db.draw(source, target, file).caption}.")
+
+
+def _backwards(shell: Shell, path: list[Id], narrowing: dict[str, Any]) -> list[bool]:
+    """For each step, whether it runs against its arc."""
+    direction = narrowing.get("direction", "out") if shell.db.directed else "out"
+    if direction != "both":
+        return [direction == "in"] * (len(path) - 1)
+    cut = narrowing.get("avoid_edges", ())
+    return (shell.db.distances(path[:-1], path[1:], max_hops=1, avoid_edges=cut) > 1).tolist()
 
 
 def _no_path(

@@ -109,11 +109,11 @@ def test_the_histogram_of_a_small_graph_counts_every_pair(script, graph):
     assert f"Mean {statistics.mean(filter(None, distances)):.2f}," in script.text("histogram")
 
 
-def test_the_effective_diameter_is_interpolated(script):
-    script.use(path(4))  # 8, 6, 4 and 2 pairs at 1 to 4 hops: exactly 90% lie within 3
-    assert "effective diameter 3.00, in all 20 pairs" in script.text("histogram")
-    script.use(path(2))  # 4 and 2: 90% is 1.4 of the last two
-    assert "effective diameter 1.70" in script.text("histogram")
+@pytest.mark.parametrize(("hops", "effective"), [(4, 3), (2, 2)])  # of the first, exactly 90% lie within 3
+def test_histogram_and_stats_give_one_effective_diameter(script, hops, effective):
+    script.use(path(hops))
+    assert f"effective diameter {effective}, in all" in script.text("histogram")
+    assert script.column("effective_diameter", "stats") == [effective]
 
 
 def test_a_sampled_histogram_is_near_the_whole_one(script):

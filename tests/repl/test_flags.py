@@ -67,3 +67,10 @@ def test_draw(script):
     assert "2 shortest paths of 3 hops" in script.run("draw Paris Oslo p.svg").stderr
     assert ">Berlin<" in Path("p.svg").read_text()
     assert ".svg or .dot" in script.error("draw Paris Oslo p.png")
+
+
+def test_arrows_are_those_of_the_arcs(script):
+    script.use([("a", "b"), ("c", "b"), ("c", "d"), ("d", "c")], directed=True)
+    assert script.text("path a d --direction both") == "a → b ← c → d\n"
+    assert script.text("paths a d --direction both --avoid-edges c,d") == "1  a → b ← c ← d\n"
+    assert script.text("path b d --direction in", "path a a --direction both") == "b ← c ← d\na\n"

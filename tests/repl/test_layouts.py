@@ -19,7 +19,7 @@ VIEWS = {
     "one row": lambda screen: layout.table(screen, "abcde", [NAMES]),
     "grid": lambda screen: layout.grid(screen, ["", *NAMES], [[name, *range(5)] for name in NAMES]),
     "listing": lambda screen: layout.listing(screen, NAMES),
-    "chain": lambda screen: layout.chain(screen, NAMES, "1  "),
+    "chain": lambda screen: layout.chain(screen, NAMES, [False] * (len(NAMES) - 1), "1  "),
 }
 
 

@@ -160,3 +160,21 @@ def test_only_long_results_are_paged_and_they_stream(launch):
         terminal.send(key)
         assert "Error" not in terminal.until(READING)
     assert re.search("0 +1599 +78", terminal.enter("dist 0 1599"))
+
+
+def test_a_tab_completes_though_it_comes_in_one_burst_with_its_line(launch):
+    terminal = launch("flights.h5")
+    terminal.until(READING)
+    assert "Lima → New York → London → Paris → Parma" in terminal.enter("path Lim\t Par\t\t")
+    assert "unknown vertex Zz" in terminal.enter("path Lima Zz\t")
+
+
+def test_a_mistyped_command_waits_for_no_compiler(launch):
+    terminal = launch("flights.h5", "-c", "hlep Paris;", CBFS_CACHE_DIR="kernels")
+    assert terminal.finish() == 1
+    assert "did you mean help?" in terminal.seen and "Compiling" not in terminal.seen
+    terminal = launch("flights.h5", CBFS_CACHE_DIR="kernels")
+    terminal.until(READING)
+    for line in "Paris Rome", "dist Paris", "dist Paris Rome --avod Oslo":
+        assert "Error" in terminal.enter(line)
+    assert "Compiling" not in terminal.seen

@@ -72,7 +72,7 @@ def test_help_lists_options_by_section(run):
     [
         ("--help", "numba numpy h5py pyarrow rich"),
         ("info graph.h5", "numba pyarrow rich"),
-        ("query names.h5 pairs.txt", "pandas.core h5py rich"),
+        ("query names.h5 pairs.txt", "pandas.core h5py rich cbfs.tools.bench.results"),
     ],
 )
 def test_a_command_loads_nothing_heavy_that_it_can_spare(chain, line, spared):

@@ -4,11 +4,12 @@ import re
 from xml.etree import ElementTree
 
 import networkx as nx
+import pyarrow as pa
 import pytest
 
 from cbfs import InputError
 from cbfs.export.layering import LayeredGraph
-from cbfs.export.picture import MOST_VERTICES, Picture
+from cbfs.export.picture import MOST_VERTICES, Picture, step_labels
 from support import grid
 
 SVG = "{http://www.w3.org/2000/svg}"
@@ -117,3 +118,32 @@ def test_another_format_is_refused(tmp_path):
     with pytest.raises(InputError, match=r"\.svg or \.dot"):
         Picture([[1]], [], False).write(tmp_path / "p.png")
     assert not list(tmp_path.iterdir())
+
+
+def test_edges_carry_their_rows_as_text(tmp_path):
+    rows = {
+        "source": ["a", "a", "c"],
+        "target": ["b", "b", "b"],
+        "kind": ["x", "<y>", 'R&D"'],
+        "km": [1, 1, None],
+    }
+    labels = step_labels(pa.table(rows))
+    assert labels == {("a", "b"): "x, <y>; 1", ("c", "b"): 'R&D"'}
+    picture = Picture([["a"], ["b"], ["c"]], [("a", "b"), ("b", "c")], True, labels, {("b", "c")})
+    root, boxes = boxes_of(picture)
+    assert set(labels.values()) <= {text.text for text in root.iter(SVG + "text")}
+    lefts = [boxes[name][0] for name in ("a", "x, <y>; 1", "b", 'R&D"', "c")]
+    assert lefts == sorted(lefts)
+    tips = [float(path.get("d").split()[2]) for path in root.iter(SVG + "path") if path.get("fill")]
+    assert tips == pytest.approx([boxes["b"][0], boxes["b"][0] + boxes["b"][2]], abs=0.2)
+    picture.write(tmp_path / "p.dot")
+    assert r'"b" -> "c" [dir=back, label="R&amp;D\""];' in (tmp_path / "p.dot").read_text()
+
+
+def test_labels_of_crossing_edges_do_not_cover_each_other():
+    layers = [["s"], ["a", "b"], ["c", "d"], ["t"]]
+    arcs = [arc for one, two in itertools.pairwise(layers) for arc in itertools.product(one, two)]
+    _, boxes = boxes_of(Picture(layers, arcs, False, {arc[::-1]: " to ".join(arc) for arc in arcs}))
+    assert len(boxes) == 6 + len(arcs)
+    for (x, y, width, height), (x2, y2, width2, height2) in itertools.combinations(boxes.values(), 2):
+        assert x + width <= x2 or x2 + width2 <= x or y + height <= y2 or y2 + height2 <= y
