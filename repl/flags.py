@@ -1,4 +1,4 @@
-"""The flags that commands may take. Each sets the library's keyword of the same name."""
+"""The flags of the shell and of `cbfs`. Each sets the library's keyword of the same name."""
 
 from dataclasses import dataclass
 
@@ -15,6 +15,11 @@ class Flag:
     @property
     def placeholder(self) -> str:
         return self.usage.partition(" ")[2]
+
+    @property
+    def choices(self) -> list[str]:
+        """A placeholder in lower case lists the words allowed."""
+        return self.placeholder.split("|") if self.placeholder.islower() else []
 
     @property
     def keyword(self) -> str:

@@ -32,16 +32,27 @@ def _quantity(what: str, *, of_bytes: bool = False, least: int = 0) -> Callable[
 COUNT = _quantity("a count such as 2500 or 10M")
 POSITIVE = _quantity("a count of 1 or more", least=1)
 BYTES = _quantity("a size such as 512, 800MB or 2GiB", of_bytes=True)
+_BY_PLACEHOLDER: dict[str, dict[str, Any]] = {
+    "": {"is_flag": True},
+    "HOPS": {"type": COUNT},
+    "C,D": {"multiple": True},
+    "C,D,E,F": {"multiple": True},
+}
 
 
 def given(options: dict[str, Any]) -> dict[str, Any]:
     """The options that the user set, so that the library's defaults hold for the rest."""
-    return {name: value for name, value in options.items() if value is not None}
+    return {name: value for name, value in options.items() if value not in (None, ())}
 
 
 def taken(options: dict[str, Any], *names: str) -> dict[str, Any]:
     """As `given`, for some of the options, which are removed."""
     return given({name: options.pop(name) for name in names})
+
+
+def taken_flags(options: dict[str, Any]) -> dict[str, Any]:
+    """As `taken`, for all that narrow a question."""
+    return taken(options, *(flag.keyword for flag in flags.NARROWING if flag.keyword in options))
 
 
 def _together(*options: Decorator) -> Decorator:
@@ -85,22 +96,18 @@ table_options = _together(
 )
 
 
-def _narrowing_option(flag: flags.Flag, more: str = "", **settings: Any) -> Decorator:
-    """The shell's flag, with its name and its help."""
-    return click.option(
-        flag.name, cls=Option, section="Narrowing the question", help=flag.help + more, **settings
-    )
+def narrowing_options(*chosen: flags.Flag) -> Decorator:
+    """The shell's flags as options. `taken_flags` collects their values."""
+    return _together(*(_flag_option(flag, "Narrowing the question") for flag in chosen))
 
 
-reach_options = _together(
-    _narrowing_option(flags.DIRECTION, type=click.Choice(["out", "in", "both"])),
-    _narrowing_option(flags.MAX_HOPS, type=COUNT, metavar="HOPS"),
-)
-detour_options = _together(
-    _narrowing_option(flags.AVOID, " Or a file of them.", multiple=True, metavar="C,D"),
-    _narrowing_option(flags.AVOID_EDGES, " Or a file of pairs.", multiple=True, metavar="C,D,E,F"),
-    _narrowing_option(flags.SKIP_DIRECT, is_flag=True, default=None),
-)
+def _flag_option(flag: flags.Flag, section: str) -> Decorator:
+    settings = {"metavar": flag.placeholder, "default": None, **_BY_PLACEHOLDER.get(flag.placeholder, {})}
+    if flag.choices:
+        settings = {"type": click.Choice(flag.choices)}
+    text = flag.help + " Or a file of them." * ("," in flag.placeholder)
+    return click.option(flag.name, cls=Option, section=section, help=text, **settings)
+
 
 _index_option = partial(click.option, cls=Option, section="Index options")
 _reader_option = partial(click.option, cls=Option, section="Reader options, to override what is detected")

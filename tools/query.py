@@ -10,6 +10,7 @@ import click
 import cbfs
 from cbfs.export.formats import content_suffix, format_of
 from cbfs.export.output import open_output
+from cbfs.repl import flags
 from cbfs.runtime.progress import Progress
 from cbfs.runtime.units import counted
 
@@ -51,8 +52,7 @@ def _refuse_surplus(ctx: click.Context, argument: click.Parameter, words: tuple[
 )
 @options.table_options
 @options.threads_option
-@options.reach_options
-@options.detour_options
+@options.narrowing_options(*flags.NARROWING)
 @options.reader_options
 def query(database: Path, pairs: str, output: str, paths: bool, unknown: str, **settings: Any) -> None:
     """Answer a file of vertex pairs, in order.
@@ -61,9 +61,9 @@ def query(database: Path, pairs: str, output: str, paths: bool, unknown: str, **
     unless you ask for --approx. A pair without a path gets inf, or null in JSON.
     """
     approx, search, raw, threads = (settings.pop(name) for name in ("approx", "search", "raw", "threads"))
-    keywords = options.taken(settings, "direction", "max_hops", "skip_direct")
-    lists = [*settings["avoid"], *settings["avoid_edges"]]
-    if (approx := approx or search is not None) and (paths or keywords or lists):
+    narrowing = options.taken_flags(settings)
+    lists = [*narrowing.get("avoid", ()), *narrowing.get("avoid_edges", ())]
+    if (approx := approx or search is not None) and (paths or narrowing):
         raise click.UsageError(
             "estimates cannot be narrowed and have no paths; leave out --approx and --search"
         )
@@ -72,10 +72,10 @@ def query(database: Path, pairs: str, output: str, paths: bool, unknown: str, **
     from cbfs.export.tables import write_table
 
     from .answers import Answerer
-    from .vertex_lists import avoided
+    from .vertex_lists import with_lists_read
 
     with cbfs.open(database, threads=threads) as db, open_output(output, [database, pairs, *lists]) as stream:
-        keywords |= avoided(db, settings) | {"unknown": "error" if unknown == "error" else "nan"}
+        keywords = with_lists_read(db, narrowing) | {"unknown": "error" if unknown == "error" else "nan"}
         ask: Any = (
             partial(db.estimates, search=search or 0) if approx else db.batch_paths if paths else db.distances
         )
@@ -110,7 +110,7 @@ def query(database: Path, pairs: str, output: str, paths: bool, unknown: str, **
 @click.argument("targets", type=options.FILE_OR_DASH, required=False)
 @options.table_options
 @options.threads_option
-@options.reach_options
+@options.narrowing_options(flags.DIRECTION, flags.MAX_HOPS)
 @options.reader_options
 def nearest(database: Path, sources: str, targets: str | None, output: str, **settings: Any) -> None:
     """Find the nearest of many sources for each target.
@@ -125,7 +125,7 @@ def nearest(database: Path, sources: str, targets: str | None, output: str, **se
         settings.pop("raw"),
         settings.pop("threads"),
     )
-    keywords = options.taken(settings, "direction", "max_hops")
+    keywords = options.taken_flags(settings)
     columns = settings.pop("source_column"), settings.pop("target_column")
 
     import pyarrow as pa

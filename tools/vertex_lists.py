@@ -38,16 +38,19 @@ def vertices_in(db: cbfs.Database, name: str, reading: dict[str, Any]) -> pa.Arr
     return pa.concat_arrays(parts) if parts else pa.array([], id_type(db))
 
 
-def avoided(db: cbfs.Database, settings: dict[str, Any]) -> dict[str, Any]:
-    """The library's keywords for the values of --avoid and --avoid-edges, each a list or a file."""
-    keywords: dict[str, Any] = {}
-    for value in settings.pop("avoid"):
-        is_file = value not in db and os.path.exists(value)
-        found = vertices_in(db, value, {}).to_pylist() if is_file else _listed(db, "--avoid", value)
-        keywords.setdefault("avoid", []).extend(found)
-    for value in settings.pop("avoid_edges"):
-        keywords.setdefault("avoid_edges", []).extend(_edges(db, value))
-    return keywords
+def with_lists_read(db: cbfs.Database, narrowing: dict[str, Any]) -> dict[str, Any]:
+    """The library's keywords. Each value of --avoid and --avoid-edges is a list, or names a file."""
+    readers = {"avoid": _vertices, "avoid_edges": _edges}
+    return narrowing | {
+        keyword: [item for value in narrowing[keyword] for item in read(db, value)]
+        for keyword, read in readers.items()
+        if keyword in narrowing
+    }
+
+
+def _vertices(db: cbfs.Database, value: str) -> Iterator[Any]:
+    is_file = value not in db and os.path.exists(value)
+    yield from vertices_in(db, value, {}).to_pylist() if is_file else _listed(db, "--avoid", value)
 
 
 def _edges(db: cbfs.Database, value: str) -> Iterator[tuple[Any, Any]]:
