@@ -1,7 +1,7 @@
 """What all the readers of one call share: the options, the edges so far, and the report."""
 
+import itertools
 from collections.abc import Callable
-from enum import Enum, auto
 from typing import Any
 
 import numpy as np
@@ -12,36 +12,28 @@ from cbfs.storage.errors import InputError, warn_of_input
 from ..runtime.units import counted
 from ..runtime.workspace import Workspace
 from .collector.edges import Collector
+from .collector.kept import attributes
 from .collector.order import memory_for_text
 from .ids import PLAIN, SIDES, Spelling
 from .limits import check_vertex_count
-from .options import Options
+from .options import Goal, Request
+from .plan import Plan
 from .streams import Stream
 from .text import Text
 
 
-class Goal(Enum):
-    """What the rows are."""
-
-    EDGES = auto()
-    PAIRS = auto()  # to look up in a graph
-    VERTICES = auto()
-
-
 class Context:
-    def __init__(
-        self,
-        options: Options,
-        workspace: Workspace,
-        *,
-        directed: bool = True,
-        goal: Goal = Goal.EDGES,
-        is_vertex: Callable[[str], bool] | None = None,
-        keep_columns: bool = False,
-    ) -> None:
-        self.options, self.goal, self.is_vertex, self.keep_columns = options, goal, is_vertex, keep_columns
-        self.edges = Collector(directed, workspace, self.note)
-        self.workspace = workspace
+    def __init__(self, request: Request, workspace: Workspace | None = None, directed: bool = True) -> None:
+        self.request, self.options, self.goal, self.stored = (
+            request,
+            request.options,
+            request.goal,
+            request.plan,
+        )
+        self.for_graph = self.goal is Goal.EDGES
+        self.is_vertex = None if self.for_graph else request.is_vertex  # a change may well bring new vertices
+        self.workspace = workspace or Workspace()
+        self.edges = Collector(request, directed, self.workspace, self.note)
         self.report: dict[str, Any] = {
             "format": None,
             "columns": None,
@@ -49,17 +41,12 @@ class Context:
             "skipped_lines": 0,
             "notes": [],
         }
-        self.columns: Any = None  # of the table that is being read
+        self.plan: Plan | None = None  # of the table that is being read, which the next part follows
         self.has_new_names = False  # an attribute of the vertices replaces their ids
-        self.spellings: dict[str, Spelling] = {}  # of the id columns, by the kind of thing that they name
-        self.earlier_ends: dict[tuple[str, ...] | int, tuple[int, int]] = {}  # by header, or else by width
-        self.earlier_header: list[str] | None = None  # of the last file that had one
         self.earlier_kind: str | None = None  # that the last delimited file declared
+        self.documents = itertools.count(1)  # numbers those that have blank nodes of their own
         self._topics: set[str] = set()
-
-    @property
-    def for_graph(self) -> bool:
-        return self.goal is Goal.EDGES
+        self._warnings: list[str] = []
 
     def sides(self, are_declared: bool) -> tuple[Spelling, Spelling]:
         """How to spell sources and targets, where the input does or does not declare two kinds of vertex."""
@@ -75,14 +62,15 @@ class Context:
     def text(self, stream: Stream) -> Text:
         return Text(stream, self.options.encoding, lambda sentence: self.note(sentence, "encoding"))
 
-    def note(self, sentence: str, topic: str | None = None) -> None:
-        """Tell the user something, once for each topic."""
+    def note(self, sentence: str, topic: str | None = None, *, is_quiet: bool = False) -> None:
+        """Tell the user something, once for each topic. Unless quiet, a note is also a warning."""
         if (topic or sentence) not in self._topics:
             self._topics.add(topic or sentence)
             self.report["notes"].append(sentence)
+            self._warnings += [] if is_quiet else [sentence]
 
     def warn(self) -> None:
-        for note in self.report["notes"]:
+        for note in self._warnings:
             warn_of_input(note)
 
     def declare_vertices(self, count: int, place: str, *, are_named: bool = False) -> None:
@@ -101,9 +89,9 @@ class Context:
                 "direction",
             )
 
-    def found_weights(self, what: str = "Weights") -> None:
-        if self.for_graph:
-            self.note(f"{what} were ignored: distances count hops.", "weights")
+    def weights(self, name: str, read: Callable[[], Any]) -> dict[str, Any]:
+        """The kept columns of edges that have a weight and nothing else."""
+        return self.edges.edge_data.read(attributes(name, ["weight"], lambda _: read()))
 
     def reject(self, bad: NDArray[np.bool_], describe: Callable[[int], str]) -> None:
         """Stop at the first bad row, or count them all as skipped."""

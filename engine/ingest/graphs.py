@@ -2,77 +2,134 @@
 
 import re
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
+
+import numpy as np
 
 from cbfs.storage.errors import InputError
 
-from ..graph.edges import EdgeList
+from ..graph.edges import EdgeList, Names
 from ..runtime.memory import exhaustion_explained
 from ..runtime.workspace import Workspace
-from .collector.edges import Batch
-from .columns.names import declared_space, noun
-from .context import Context, Goal
-from .faults import shown
+from .collector.edges import EdgeBatch
+from .columns.names import kind_of
+from .context import Context
+from .faults import listed, shown
 from .ids import PLAIN, Spelling
 from .objects.networks import is_directed_graph
-from .options import Options
+from .options import Goal, Options, Request
+from .plan import SIDE_PREFIXES, Plan, is_numbered
 from .sources import Progress, source_batches
-from .strings import Ids, Strings
+from .strings import Strings, words_of
 
 _SHARE_OF_READING = 0.8  # in the progress; numbering the ids is the rest
 _REMEMBERED_IDS = 2**18  # of the edges, by which the id column of a table of vertices is found
+_PREVIEW_ROWS, _SHOWN_EDGES = 2**18, 10
 
 
 def graph_of(
     source: Any,
+    request: Request,
     directed: bool | None,
     progress: Progress | None,
-    options: Options,
-    workspace: Workspace,
-    id_type: str | None,
+    workspace: Workspace | None,
 ) -> EdgeList:
-    context = Context(
-        options, workspace, directed=is_directed_graph(source) if directed is None else bool(directed)
-    )
-    context.edges.id_type = id_type
+    context = Context(request, workspace, is_directed_graph(source) if directed is None else bool(directed))
+    with exhaustion_explained("reading the graph", "free some, or use a larger machine"):
+        edges = _read(source, context, progress or (lambda done, total: None))
+    context.warn()
+    return edges
+
+
+def preview_of(source: Any, request: Request, directed: bool | None) -> dict[str, Any]:
+    context = Context(request, None, is_directed_graph(source) if directed is None else bool(directed))
+    edges = _read(source, context, lambda done, total: None, _PREVIEW_ROWS)
+    ends = (_ids_at(edges, side[:_SHOWN_EDGES]) for side in (edges.sources, edges.targets))
+    return {key: edges.report[key] for key in ("format", "columns", "notes")} | {
+        "other_columns": list(context.edges.edge_data.offered),
+        "edges": list(zip(*ends, strict=True)),
+    }
+
+
+def _read(source: Any, context: Context, progress: Progress, max_rows: float = np.inf) -> EdgeList:
+    options, collector = context.options, context.edges
     seen: set[str] = set()
     whole = 0
 
     def reading(done: int, total: int | None) -> None:
         nonlocal whole
         whole = total or done
-        if progress:
-            progress(int(done * _SHARE_OF_READING) if total else done, total)
+        progress(int(done * _SHARE_OF_READING) if total else done, total)
 
-    def numbering(share: float) -> None:
-        if progress:
-            progress(round(whole * (1 - (1 - share) * (1 - _SHARE_OF_READING))), whole)
-
-    with exhaustion_explained("reading the graph", "free some, or use a larger machine"):
-        for batch in source_batches(source, context, reading):
-            _check_name_column(context)
-            context.edges.add(batch)
-            if options.nodes is not None and len(seen) < _REMEMBERED_IDS:
-                seen.update(_words(batch.sources), _words(batch.targets))
+    for batch in source_batches(source, context, reading):
         _check_name_column(context)
-        if options.nodes is not None:
-            _add_nodes(context, seen.__contains__ if seen else None)
-        edges = context.edges.finish(numbering)
-    edges.report = context.report
-    context.warn()
+        collector.add(batch)
+        if options.nodes is not None and len(seen) < _REMEMBERED_IDS:
+            seen.update(words_of(batch.sources), words_of(batch.targets))
+        if collector.rows >= max_rows:
+            break
+    _check_name_column(context)
+    if options.nodes is not None:
+        _add_nodes(context, seen.__contains__ if seen else None)
+    edges = collector.finish(
+        lambda share: progress(round(whole * (1 - (1 - share) * (1 - _SHARE_OF_READING))), whole)
+    )
+    _note_dropped_columns(context)
+    if context.stored and not context.stored.is_plain and options.bipartite is None:
+        _refuse_strays(_ids_at(edges, np.arange(min(len(edges.ids), 1000))), context.stored, context)
+    plan = replace(
+        context.plan or Plan(),
+        prefixes=collector.prefixes,
+        are_numbered=collector.are_numbered,
+        space_prefixes=collector.space_prefixes,
+        kept=collector.edge_data.places,
+        are_renamed=options.name_column is not None,
+    )
+    edges.report = context.report | {"plan": plan.as_json()}
+    edges.rows_read = collector.rows + context.report["skipped_lines"]
     return edges
 
 
-def _words(ids: Ids) -> list[str]:
-    return ids.words() if isinstance(ids, Strings) else list(map(str, ids.tolist()))
+def _ids_at(edges: EdgeList, places: Any) -> list[Any]:
+    if isinstance(edges.ids, Names):
+        return Strings.consecutive(edges.ids.text, edges.ids.offsets)[places].words()
+    return edges.ids[places].tolist()
+
+
+def _note_dropped_columns(context: Context) -> None:
+    """Only columns of a table and weights cause a warning, and only if nobody has said what to keep."""
+    data, attributes = context.edges.edge_data, context.edges.vertex_data
+    if dropped := [name for name in data.offered if name not in data.places]:
+        advice = "the database does not keep them" if context.stored else "--edge-columns keeps them"
+        is_notable = context.plan is not None or not {"weight", "value"}.isdisjoint(map(str.lower, dropped))
+        context.note(
+            f"Other columns ({listed(dropped)}) were ignored: distances count hops; {advice}.",
+            is_quiet=not is_notable or (data.is_active and not context.stored),
+        )
+    if dropped := [name for name in attributes.offered if name not in attributes.places]:
+        note = f"Columns of the vertices ({listed(dropped)}) were ignored; --node-columns keeps them."
+        context.note(note, is_quiet=True)
+
+
+def _refuse_strays(ids: list[Any], plan: Plan, context: Context) -> None:
+    """A change must not add the input's own ids beside the vertices that they became."""
+    words, is_vertex = list(map(str, ids)), context.request.is_vertex or (lambda word: False)
+    if plan.is_doubtful and not plan.are_numbered:
+        strays = [word for word in words if not word.startswith(SIDE_PREFIXES)]
+    else:
+        prefixes = plan.all_prefixes if plan.are_renamed else ()
+        strays = words if plan.are_numbered and all(is_numbered(word, prefixes) for word in words) else []
+    for word in strays:
+        if not is_vertex(word):
+            raise InputError(
+                f"{shown(word)} is no vertex: {plan.explanation}; --no-bipartite takes ids as written"
+            )
 
 
 def _check_name_column(context: Context) -> None:
-    if (
-        context.options.name_column is not None
-        and context.options.nodes is None
-        and not context.has_new_names
-    ):
+    options = context.options
+    if options.name_column is not None and options.nodes is None and not context.has_new_names:
         raise InputError("--name-column needs vertices that have attributes; give their table as --nodes")
 
 
@@ -81,16 +138,16 @@ def _add_nodes(graph: Context, is_vertex: Callable[[str], bool] | None) -> None:
     options = Options(
         target_column=given.name_column, encoding=given.encoding, skip_bad_lines=given.skip_bad_lines
     )
-    context = Context(options, graph.workspace, goal=Goal.VERTICES, is_vertex=is_vertex)
+    context = Context(Request(options, Goal.VERTICES, is_vertex=is_vertex), graph.workspace)
+    context.edges.edge_data = graph.edges.vertex_data  # the columns of these rows describe vertices
     is_unrelated = is_vertex is not None
     for batch in source_batches(given.nodes, context):
         if not len(batch.sources):
             continue
-        names = batch.targets if given.name_column is not None else None
-        names = names if names is None or isinstance(names, Strings) else Strings.of(_words(names))
+        names = Strings.of(words_of(batch.targets)) if given.name_column is not None else None
         spelling = _spelling_of_nodes(context.report["columns"][0], batch, graph)
-        graph.edges.add_vertices(batch.sources, spelling, names)
-        is_unrelated = is_unrelated and not any(map(is_vertex or bool, _words(batch.sources)))
+        graph.edges.add_vertices(batch.sources, spelling, names, batch.data)
+        is_unrelated = is_unrelated and not any(map(is_vertex or bool, words_of(batch.sources)))
     if is_unrelated and not any(spelling.prefix for spelling in graph.edges.spellings):
         graph.note("No id in the table of --nodes was found among the ends of the first edges.")
     for note in context.report["notes"]:
@@ -98,13 +155,15 @@ def _add_nodes(graph: Context, is_vertex: Callable[[str], bool] | None) -> None:
     graph.report["skipped_lines"] += context.report["skipped_lines"]
 
 
-def _spelling_of_nodes(heading: str, batch: Batch, graph: Context) -> Spelling:
+def _spelling_of_nodes(heading: str, batch: EdgeBatch, graph: Context) -> Spelling:
     """Where the edges join two kinds of vertex, the name of the id column says which the table lists."""
     kinds = {Spelling(prefix=spelling.prefix, space=spelling.space) for spelling in graph.edges.spellings}
     if len(kinds) < 2:
         return kinds.pop() if kinds else PLAIN
-    if (kind := declared_space(heading).lower() or noun(heading)) and kind in graph.spellings:
-        return graph.spellings[kind]
+    prefix = graph.plan and graph.plan.prefix_of(heading)
+    for kind in kinds:
+        if kind.prefix == prefix != "" or kind_of(kind.space) == kind_of(heading) != "":
+            return kind
     if isinstance(batch.sources, Strings) and re.fullmatch("[LR].+", batch.sources.word(0)):
         return PLAIN
     raise InputError(

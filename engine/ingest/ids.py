@@ -1,10 +1,11 @@
 """How ids are written: integers in unusual spellings, marks for missing ones, and names with a prefix."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from .plan import SIDE_PREFIXES, Plan
 from .strings import Strings
 from .words import FLOAT_SPELLING, is_missing
 
@@ -18,10 +19,31 @@ class Spelling(NamedTuple):
     suffix: str = ""
     guarded: bool = False  # an export may have put an apostrophe before formulas
     space: str = ""  # equal ids of different spaces are different vertices
+    only_numbers: bool = False  # the prefix is for integers, and names have theirs already
 
 
 PLAIN = Spelling()
-SIDES = Spelling(prefix="L"), Spelling(prefix="R")
+SIDES = Spelling(SIDE_PREFIXES[0]), Spelling(SIDE_PREFIXES[1])
+
+
+def spellings_of(plan: Plan) -> tuple[Spelling, Spelling]:
+    first, second = (
+        Spelling(prefix, space=space, only_numbers=plan.are_numbered)
+        for prefix, space in zip(plan.prefixes, plan.spaces, strict=True)
+    )
+    return first, second
+
+
+def with_prefix(names: Any, spelling: Spelling) -> Any:
+    """Arrow strings with the prefix of their kind."""
+    import pyarrow.compute as pc
+
+    if not spelling.prefix:
+        return names
+    spelled = pc.utf8_replace_slice(names, 0, 0, spelling.prefix)
+    if spelling.only_numbers:
+        return pc.if_else(pc.match_substring_regex(names, "^-?[0-9]+$"), spelled, names)
+    return spelled
 
 
 def spelled_integers(

@@ -1,13 +1,17 @@
 """The options that say how to read a source."""
 
 import codecs
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, fields
+from enum import Enum, auto
 from functools import partial
-from typing import Any, Self, TypedDict
+from typing import Any, NamedTuple, Self, TypedDict
 
 from cbfs.storage.errors import InputError
 
+from .plan import Plan
+
+Wishes = str | int | Iterable[str | int] | None  # columns, by name or by number from 1; or "all"
 INPUT_FORMATS = (
     *("edgelist", "csv", "tsv", "mtx", "metis", "dimacs", "ligra", "csr"),
     *("parquet", "arrow", "npy", "npz", "xlsx", "graphml", "gml", "pajek"),
@@ -40,6 +44,7 @@ class ReaderOptions(TypedDict, total=False):
     bipartite: bool | None
     nodes: Any
     name_column: str | int | None
+    table: str | None
 
 
 @dataclass(frozen=True)
@@ -57,6 +62,7 @@ class Options:
     bipartite: bool | None = None
     nodes: Any = None
     name_column: str | int | None = None
+    table: str | None = None
 
     @classmethod
     def checked(cls, given: Mapping[str, Any]) -> Self:
@@ -78,6 +84,28 @@ class Options:
         """The columns that are asked for by name, not by number."""
         wishes = self.source_column, self.target_column
         return [wish for wish in wishes if isinstance(wish, str) and not wish.isdecimal()]
+
+
+class Goal(Enum):
+    """What the rows are."""
+
+    EDGES = auto()
+    PAIRS = auto()  # to look up in a graph
+    VERTICES = auto()
+
+
+class Request(NamedTuple):
+    """What a caller wants read. `plan`, `is_vertex`, `id_type` and `types` are those of its database."""
+
+    options: Options
+    goal: Goal = Goal.EDGES
+    plan: Plan | None = None
+    is_vertex: Callable[[str], bool] | None = None
+    id_type: str | None = None  # among names, "1.0" stays as it is written
+    types: Any = None  # an Arrow schema of the kept columns
+    edge_columns: tuple[Wishes, ...] = ()
+    node_columns: tuple[Wishes, ...] = ()
+    keeps_rows: bool = False  # pairs come with all the cells of their rows
 
 
 def _format(value: object) -> str:
@@ -123,4 +151,5 @@ _CHECKS: dict[str, Callable[[Any], Any]] = {
     "delimiter": _delimiter,
     "comment": _comment,
     "encoding": _encoding,
+    "table": str,
 }

@@ -11,8 +11,10 @@ from cbfs.storage.errors import InputError
 
 from ..runtime.units import counted
 from .collector.order import is_guarded
-from .context import Context, Goal
-from .ids import Spelling
+from .context import Context
+from .faults import listed
+from .ids import Spelling, with_prefix
+from .options import Goal, Request
 from .sources import source_batches
 from .strings import Ids, Strings, arrow_integers
 
@@ -52,7 +54,27 @@ class Pairs(_Rows):
     column_names: tuple[str, ...] | None = None
 
 
-def lookup_batches(source: Any, context: Context) -> Iterator[Any]:
+def lookup_batches(source: Any, request: Request) -> Iterator[Any]:
+    return _batches(source, Context(request))
+
+
+def vertex_data(table: Any, request: Request) -> tuple[list[Any], Any]:
+    context = Context(request)
+    if isinstance(table, dict):
+        import pyarrow as pa
+
+        table = pa.table(table)
+    ids, data = (
+        [id for batch in _batches(table, context) for id in batch.ids.tolist()],
+        context.edges.edge_data,
+    )
+    data.refuse_others(data.offered)
+    if not data.places:
+        raise InputError(f"the table has only ids; give some of the columns {listed(data.wishes)} too")
+    return ids if len(set(map(type, ids))) == 1 else list(map(str, ids)), data.finish()
+
+
+def _batches(source: Any, context: Context) -> Iterator[Any]:
     """`Pairs` or `Vertices`, as the context asks. Only to show its columns does a batch come empty."""
     if context.options.nodes is not None or context.options.name_column is not None:
         raise InputError("--nodes and --name-column are for building a graph; leave them out")
@@ -68,17 +90,16 @@ def lookup_batches(source: Any, context: Context) -> Iterator[Any]:
             ends = [_names(*column, context.is_vertex) for column in zip(ends, batch.spellings, strict=False)]
         else:
             ends = [np.ascontiguousarray(ids, np.int64) for ids in ends]
-        lines, columns = np.array(batch.lines), context.columns
+        lines, plan = np.array(batch.lines), context.plan
+        context.edges.edge_data.add(batch.data, len(lines))
         if sides == 1:
             yield Vertices(lines, ends[0])
-        elif not context.keep_columns:
+        elif not (context.request.keeps_rows and plan):
             yield Pairs(lines, *ends)
         else:
-            table = _record_batch(batch.table, columns.names, schema)
+            table = _record_batch(batch.table, plan.names, schema)
             schema = table.schema
-            yield Pairs(
-                lines, ends[0], ends[1], table, (columns.source, columns.target), columns.names or None
-            )
+            yield Pairs(lines, ends[0], ends[1], table, plan.ends, plan.names or None)
     if skipped := context.report["skipped_lines"]:
         context.note(f"{counted(skipped, 'bad row')} skipped in all.")
     context.warn()
@@ -100,7 +121,6 @@ def _record_batch(columns: list[Any] | None, names: tuple[str, ...], schema: Any
 
 def _names(ids: Ids, spelling: Spelling, is_vertex: Callable[[str], bool] | None) -> Any:
     import pyarrow as pa
-    import pyarrow.compute as pc
 
     if not isinstance(ids, Strings):
         names = arrow_integers(ids).cast(pa.string())
@@ -108,7 +128,7 @@ def _names(ids: Ids, spelling: Spelling, is_vertex: Callable[[str], bool] | None
         if spelling.guarded and is_vertex:
             ids = _unguarded(ids, is_vertex)
         names = ids.to_arrow().cast(pa.string())
-    return pc.utf8_replace_slice(names, 0, 0, spelling.prefix) if spelling.prefix else names
+    return with_prefix(names, spelling)
 
 
 def _unguarded(names: Strings, is_vertex: Callable[[str], bool]) -> Strings:

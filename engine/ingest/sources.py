@@ -6,7 +6,7 @@ from typing import Any
 
 from cbfs.storage.errors import InputError
 
-from .collector.edges import Batch
+from .collector.edges import EdgeBatch
 from .context import Context
 from .objects.detection import object_batches
 from .streams import BLOCK_BYTES, files_of, open_stream
@@ -14,7 +14,7 @@ from .streams import BLOCK_BYTES, files_of, open_stream
 Progress = Callable[[int, int | None], None]
 
 
-def source_batches(source: Any, context: Context, progress: Progress | None = None) -> Iterator[Batch]:
+def source_batches(source: Any, context: Context, progress: Progress | None = None) -> Iterator[EdgeBatch]:
     if not (files := files_of(source)):
         done, total = 0, _edge_count(source)
         for batch in object_batches(source, context):
@@ -40,7 +40,7 @@ def source_batches(source: Any, context: Context, progress: Progress | None = No
         with open_stream(file, advance) as stream:
             names.append(stream.name)
             if (
-                len(files) > 1 or context.edges.id_type
+                len(files) > 1 or context.request.id_type
             ) and not stream.head:  # as some parts of a Spark job's output are
                 context.note(f"{stream.name} is empty.", "empty")
                 continue
@@ -51,14 +51,14 @@ def source_batches(source: Any, context: Context, progress: Progress | None = No
         context.for_graph
         and context.edges.is_empty
         and context.options.nodes is None
-        and not context.edges.id_type
+        and not context.request.id_type
     ):
         raise InputError(f"{', '.join(names[:5])} holds no edges; it should hold two ids on each line")
 
 
 def _edge_count(source: Any) -> int | None:
     """Of an array, a frame or a sparse matrix. A lazy frame would have to be computed to tell."""
-    shape = getattr(source, "shape", None)
+    shape = None if hasattr(source, "sql_query") else getattr(source, "shape", None)
     is_known = isinstance(shape, tuple) and all(isinstance(length, int) for length in shape)
     return int(source.nnz if "scipy" in type(source).__module__ else max(shape or [0])) if is_known else None
 

@@ -90,7 +90,7 @@ class Strings:
         return padded.take(arrow_integers(np.arange(0, len(offsets), 2)))
 
 
-def arrow_integers(values: NDArray[np.integer]) -> Any:
+def arrow_integers(values: NDArray[Any]) -> Any:
     """Like `pyarrow.array`, which would spend a third of a second importing pandas."""
     import pyarrow as pa
 
@@ -99,3 +99,7 @@ def arrow_integers(values: NDArray[np.integer]) -> Any:
 
 
 Ids = NDArray[np.integer] | Strings
+
+
+def words_of(ids: Ids) -> list[str]:
+    return ids.words() if isinstance(ids, Strings) else list(map(str, ids.tolist()))

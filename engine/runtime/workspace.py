@@ -7,6 +7,7 @@ which lets the system page them cheaply.
 
 import math
 import mmap
+import os
 import shutil
 import tempfile
 import weakref
@@ -114,8 +115,10 @@ class Workspace:
     def _mapped(self, file: IO[bytes] | None, size: int) -> NDArray[np.uint8]:
         with files.explained(f"spill {human_size(size)} of a build to", self.folder):
             file = file or tempfile.TemporaryFile(dir=self.folder, buffering=0)  # noqa: SIM115
+            used = os.fstat(file.fileno()).st_size
             file.truncate(size + SPARE_BYTES)
-            files.reserve(file.fileno(), 0, size + SPARE_BYTES)
+            if size + SPARE_BYTES > used:  # reserving may write zeros, so it must spare what the file holds
+                files.reserve(file.fileno(), used, size + SPARE_BYTES - used)
             mapping = _SpillMapping(file.fileno(), size + SPARE_BYTES)
         mapping.file = file
         return np.frombuffer(mapping, np.uint8, size)

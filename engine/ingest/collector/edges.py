@@ -1,17 +1,23 @@
 """Gathering edges slice by slice, in eight bytes each, whatever their ids."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ...graph.edges import EdgeList
+from cbfs.storage.errors import InputError
+
+from ...graph.edges import EdgeList, Names, miscounted
+from ...runtime.units import counted
 from ...runtime.workspace import Workspace, spilled_bytes
+from ..faults import listed
 from ..ids import PLAIN, SIDES, Spelling
 from ..limits import check_vertex_limit
-from ..strings import Ids, Strings
+from ..options import Goal, Request
+from ..strings import Ids, Strings, arrow_integers
+from .kept import KeptColumns
 from .order import memory_for_names, order_ids, renamed
 from .pools import Distinct, Keys, Pool, pool_type
 
@@ -24,7 +30,7 @@ _TELLING_EDGES = 2**22  # after so many, the share of the input that has been re
 
 
 @dataclass
-class Batch:
+class EdgeBatch:
     """Some edges, with their ends as they were written."""
 
     sources: Ids
@@ -32,20 +38,34 @@ class Batch:
     mutual: bool | NDArray[np.bool_] = False  # which of them the input declares to run both ways
     spellings: tuple[Spelling, Spelling] = (PLAIN, PLAIN)
     lines: NDArray[np.int64] | range = range(0)
-    table: Any = None  # all the columns of these rows, if they were asked for
+    table: Any = None  # all the cells of these rows, if they were asked for
+    data: dict[str, Any] = field(default_factory=dict)  # their kept columns, as Arrow arrays
 
 
 class Collector:
-    def __init__(self, directed: bool, workspace: Workspace, note: Callable[[str], None]) -> None:
-        self.directed = directed
-        self.id_type: str | None = None  # of the graph that these edges change, if they do
+    def __init__(
+        self, request: Request, directed: bool, workspace: Workspace, note: Callable[[str], None]
+    ) -> None:
+        self.directed, self._request = directed, request
+        self.rows = 0  # counted as they come, apart from the arrays; a mutual row counts for each of its arcs
+        wishes = (
+            (list(request.plan.kept),)
+            if request.plan and request.goal is Goal.EDGES
+            else request.edge_columns
+        )
+        self.edge_data = KeptColumns("--edge-columns", wishes, workspace, request.types, not request.plan)
+        self.vertex_data = KeptColumns("--node-columns", request.node_columns, workspace)
+        self.prefixes, self.are_numbered = ("", ""), True  # of the ends; `finish` settles these three
+        self.space_prefixes: dict[str, str] = {}
+        self.unlike_ends: list[str] = []  # the headings of two kinds of name, which may meet by chance
         self._workspace = workspace
         self._note = note
         self._pools: dict[tuple[type[Pool], Spelling], Pool] = {}
         self._keys = [np.empty(0, np.uint32) for _ in range(3)]
         self._filled = [0, 0, 0]
+        self._checksum = 0  # of the keys, which shows whether their arrays kept them
         self._expected = 0
-        self._spaces: set[tuple[int, str]] = set()  # the id spaces of the sources and of the targets
+        self._sides: set[tuple[int, Spelling]] = set()  # how the sources and the targets are spelled
         self._names: list[tuple[slice, Any]] = []  # where some vertices' keys are, and their new names
 
     @property
@@ -68,25 +88,31 @@ class Collector:
         self._expected = max(self._expected, self._filled[_SOURCES] + count)
         self._check_disk(self._filled[_SOURCES] + count)
 
-    def add(self, batch: Batch) -> None:
+    def add(self, batch: EdgeBatch) -> None:
         for start in range(0, len(batch.sources), SLICE_ROWS):
-            self._spaces.update(enumerate(spelling.space for spelling in batch.spellings))
+            self._sides.update(enumerate(batch.spellings))
             run = slice(start, start + SLICE_ROWS)
             source_pool, sources = self._keyed(batch.sources[run], batch.spellings[0])
             target_pool, targets = self._keyed(batch.targets[run], batch.spellings[1])
             self._store(_SOURCES, source_pool, sources)
             self._store(_TARGETS, target_pool, targets)
+            data = {label: values[run] for label, values in batch.data.items()}
+            self.edge_data.add(data, len(sources))
             mutual = batch.mutual[run] if isinstance(batch.mutual, np.ndarray) else batch.mutual
             if self.directed and np.any(mutual):
-                chosen = mutual & ((sources != targets) | (source_pool is not target_pool))
+                chosen = np.flatnonzero(mutual & ((sources != targets) | (source_pool is not target_pool)))
                 self._store(_SOURCES, target_pool, targets[chosen])
                 self._store(_TARGETS, source_pool, sources[chosen])
+                self.edge_data.add({key: data[key].take(arrow_integers(chosen)) for key in data}, len(chosen))
+                self.rows += len(chosen)
+        self.rows += len(batch.sources)
 
     def add_vertices(
-        self, ids: Ids | range, spelling: Spelling = PLAIN, names: Strings | None = None
+        self, ids: Ids | range, spelling: Spelling = PLAIN, names: Strings | None = None, data: Any = None
     ) -> None:
         """Keep these vertices even if no edge touches them. `names` will replace their ids, unless empty."""
         first = self._filled[_LONE]
+        self.vertex_data.add(data or {}, len(ids))
         for start in range(0, len(ids), SLICE_ROWS):
             part = ids[start : start + SLICE_ROWS]
             part = np.arange(part.start, part.stop) if isinstance(part, range) else part
@@ -98,6 +124,8 @@ class Collector:
         """Number the ids. `progress` hears of the share that is done."""
         workspace = self._workspace
         self._keys = [workspace.resized(*side) for side in zip(self._keys, self._filled, strict=True)]
+        if (sum(map(_checksum, self._keys)) - self._checksum) % 2**32:
+            raise miscounted("their arrays do not hold what was written to them")
         groups = [
             (pool.distinct(self._keys_of(pool)), spelling) for (_, spelling), pool in self._pools.items()
         ]
@@ -106,12 +134,18 @@ class Collector:
         for side in _SOURCES, _TARGETS:
             self._keys[side] = workspace.refitted(self._keys[side])
         progress(0.2)
-        ids, positions = order_ids(groups, self._note, self.id_type == "string")
+        ids, positions = order_ids(groups, self._note, self._request.id_type == "string")
         progress(0.8)
         check_vertex_limit(len(ids))
+        self.are_numbered = not any(isinstance(ids, Names) for ids, _ in groups)
+        self.space_prefixes = {spelling.space: "" for _, spelling in groups if spelling.space}
         if _spaces_overlap(groups, positions, len(ids)):
             ids, positions = order_ids(self._with_spaces_apart(groups), self._note)
         del groups
+        sides = sorted(
+            {(side, self.space_prefixes.get(old.space, "") + old.prefix) for side, old in self._sides}
+        )
+        self.prefixes = (sides[0][1], sides[1][1]) if len(sides) == 2 else ("", "")
         for pool, pool_positions in zip(self._pools.values(), positions, strict=True):
             self._translate(pool, pool_positions)
         if new_names:
@@ -119,8 +153,16 @@ class Collector:
             ids, moves = renamed(ids, named, new_names, self._note)
             for pool in self._pools.values():
                 self._translate(pool, moves)
-        progress(1)
         edges = EdgeList(ids, self._keys[_SOURCES], self._keys[_TARGETS], self.directed)
+        if self.unlike_ends and (shared := _shared_ends(edges)):
+            self._note(
+                f"The columns {listed(self.unlike_ends)} have {counted(shared, 'name')} in common, each of "
+                "which became one vertex; pass --bipartite if they are different things."
+            )
+        edges.loops_read = edges.count_loops()
+        edges.edge_data = self.edge_data.finish()
+        edges.vertex_data = self.vertex_data.finish(self._keys[_LONE], len(ids))
+        progress(1)
         self._keys, self._names = [], []  # the caller alone decides how long the edges live
         return edges
 
@@ -144,6 +186,7 @@ class Collector:
             self._keys[side] = self._workspace.resized(self._keys[side], size)
         if len(keys):
             self._keys[side][place] = keys
+            self._checksum += _checksum(np.asarray(keys))
             self._filled[side] = place.stop
             pool.slices.append((side, place))
 
@@ -156,17 +199,36 @@ class Collector:
                 keys[:] = positions.take(keys)
 
     def _with_spaces_apart(self, groups: list[tuple[Distinct, Spelling]]) -> list[tuple[Distinct, Spelling]]:
-        spaces = [space for _, space in sorted(self._spaces)]
+        spaces = [space for _, space in sorted({(side, spelling.space) for side, spelling in self._sides})]
+        if self._request.plan is not None:
+            raise InputError(
+                "two kinds of vertex share an id here, and the database, where they shared none, has no "
+                "prefixes to keep them apart; build it again with --bipartite, or pass --no-bipartite"
+            )
         if len(spaces) == 2:
             prefixes = {space: side.prefix for space, side in zip(spaces, SIDES, strict=True)}
         else:
             prefixes = {space: f"{space}:" for space in sorted(spaces) if space}
+        self.space_prefixes = prefixes
         naming = ", ".join(f"{prefix!r} for {space!r}" for space, prefix in prefixes.items())
         self._note(
             f"Different kinds of vertex share ids, so a prefix keeps them apart: {naming}; "
             "--no-bipartite joins them."
         )
         return [(ids, old._replace(prefix=prefixes.get(old.space, "") + old.prefix)) for ids, old in groups]
+
+
+def _shared_ends(edges: EdgeList) -> int:
+    """How many vertices are both a source and a target."""
+    marks = np.zeros((2, len(edges.ids)), np.bool_)
+    for start in range(0, len(edges.sources), SLICE_ROWS):
+        for side, ends in enumerate((edges.sources, edges.targets)):
+            marks[side, ends[start : start + SLICE_ROWS]] = True
+    return int(np.count_nonzero(marks.all(axis=0)))
+
+
+def _checksum(keys: NDArray[np.integer]) -> int:
+    return int(keys.sum(dtype=keys.dtype.newbyteorder("=") if keys.itemsize >= 4 else np.uint32))
 
 
 def _spaces_overlap(groups: list[tuple[Distinct, Spelling]], positions: list[Keys], count: int) -> bool:

@@ -14,7 +14,7 @@ from cbfs.storage.interrupts import interruptibly
 from ...graph.edges import MAX_ID_BYTES, Names
 from ...runtime.escapes import FORMULA
 from ..faults import shown
-from ..ids import PLAIN, Spelling
+from ..ids import PLAIN, Spelling, with_prefix
 from ..limits import InputLimitError, too_long
 from ..strings import Strings, arrow_integers
 from .pools import Distinct, Keys
@@ -158,9 +158,8 @@ def _spelled(ids: Distinct, spelling: Spelling, note: Callable[[str], None]) -> 
     else:
         names = arrow_integers(ids).cast(pa.large_string())
     parts = [names[start : start + _SLICE] for start in range(0, len(names), _SLICE)]
-    if spelling.prefix:
-        parts = [pc.utf8_replace_slice(part, 0, 0, spelling.prefix) for part in parts]
-    if spelling.suffix:
+    parts = [with_prefix(part, spelling) for part in parts]
+    if spelling.suffix and not spelling.prefix:  # `1.0` of a numbered kind is `L1`
         parts = [pc.utf8_replace_slice(part, MAX_ID_BYTES, MAX_ID_BYTES, spelling.suffix) for part in parts]
     return [_composed(part) for part in parts]
 

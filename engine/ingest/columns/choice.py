@@ -1,90 +1,99 @@
 """Choosing the id columns of a table: by the options, else by well-known names, else by their values."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
-
-import numpy as np
-from numpy.typing import NDArray
+from dataclasses import replace
 
 from cbfs.storage.errors import InputError
 
-from ..context import Context, Goal
-from ..faults import shown
-from ..ids import PLAIN, SIDES, Spelling
-from ..options import Options
-from ..strings import Strings
+from ..context import Context
+from ..faults import listed, shown
+from ..options import Goal
+from ..plan import Plan
 from . import names as naming
 from .comparison import Comparison, Pair, flags_for
-from .evidence import Excerpt, Profile, are_numbered_apart, fault_as_end, is_matrix, lies_in_rows
+from .evidence import Excerpt, fault_as_end, is_matrix, lies_in_rows
+from .kinds import with_kinds
 
 
-@dataclass(frozen=True)
-class Columns:
-    """In a table of vertices, the source holds their ids and the target their names, or the ids again."""
-
-    source: int = 0
-    target: int = 1
-    names: tuple[str, ...] = ()
-    spellings: tuple[Spelling, Spelling] = (PLAIN, PLAIN)
-    in_rows: bool = False  # the first row holds the sources, and the second the targets
-
-    @property
-    def direction(self) -> int | None:
-        """The column in which Gephi writes Directed or Undirected."""
-        others = (place for place in range(len(self.names)) if place not in (self.source, self.target))
-        return next((place for place in others if self.names[place].lower() == "type"), None)
-
-    @property
-    def vertex(self) -> int | None:
-        """Neo4j's export has rows for vertices too. They lack both ends, and have an id in this column."""
-        is_export = "_id" in self.names and self.names[self.source : self.source + 1] == ("_start",)
-        return self.names.index("_id") if is_export else None
-
-
-def declared_mutual(types: Strings, name: str, context: Context) -> NDArray[np.bool_]:
-    """Which rows Gephi's Type column calls undirected."""
-    if types.equal("directed", any_case=True).any():
-        context.found_direction(name)
-    return types.equal("undirected", any_case=True) | types.equal("mutual", any_case=True)
-
-
-def is_header(words: Sequence[str], options: Options) -> bool:
+def is_header(words: Sequence[str], context: Context) -> bool:
     """Whether a row names the id columns."""
-    if wishes := options.wished_names:
+    if wishes := context.options.wished_names:
         return len(words) > 1 and all(naming.find_column(words, wish) is not None for wish in wishes)
-    return naming.known_columns(words) is not None
+    return bool(naming.known_columns(words) or (context.stored and context.stored.ends_in(words)))
 
 
-def choose_columns(table: Excerpt, context: Context) -> Columns:
-    """Settle the id columns, and report them."""
+def plan_for(table: Excerpt, context: Context) -> Plan:
+    """Decide how a table is read, and report that."""
     source = _wished(table, context.options.source_column)
     target = _wished(table, context.options.target_column)
+    plan = Plan(tuple(table.names), table.width)
     if context.goal is Goal.VERTICES:
         source = _vertex_column(table, context) if source is None else source
-        context.report["columns"] = [table.heading(source)]
-        return Columns(source, source if target is None else target, tuple(table.names))
-    if table.width < 2:
+        plan = replace(plan, ends=(source, source if target is None else target))
+    elif table.width < 2:
         raise InputError(f"{table.name} has fewer than two columns; it needs one for each end of an edge")
-    if source is None or target is None:
-        pair = naming.known_columns(table.names)
-        is_open = not (table.names or context.options.names_columns) and table.width > 2
-        if is_open and lies_in_rows(list(table.cells.values())):
-            context.note(f"{table.name} was read as a row of sources above a row of targets.")
-            return Columns(spellings=context.sides(False), in_rows=True)
-        first, second = pair or _ends(table, context)
-        if source is None:
-            source = first if first != target else second
-        if target is None:
-            target = second if second != source else first
-    if source == target:
-        raise InputError(f"{table.name}: --source and --target are the same column; name two")
-    columns = Columns(source, target, tuple(table.names))
-    if table.names:
-        context.report["columns"] = [table.heading(source), table.heading(target)]
-    shown_places = range(table.margin, min(table.width, 12))
-    if unused := [table.label(place) for place in shown_places if place not in (source, target)]:
-        context.found_weights(f"Other columns ({', '.join(unused)})")
-    return replace(columns, spellings=_spellings(table, (source, target), context))
+    elif not (table.names or context.options.names_columns or table.has_ends_first) and (
+        table.width > 2 and lies_in_rows(list(table.cells.values()))
+    ):
+        context.note(f"{table.name} was read as a row of sources above a row of targets.")
+        plan = replace(plan, width=2, shape="two rows")
+    else:
+        if source is None or target is None:
+            first, second = _named_ends(table, context) or _ends(table, context)
+            source = source if source is not None else first if first != target else second
+            target = target if target is not None else second if second != source else first
+        if source == target:
+            raise InputError(f"{table.name}: --source and --target are the same column; name two")
+        plan = replace(plan, ends=(source, target))
+        plan = replace(
+            plan, direction=_direction_column(table, plan), lone=_lone_column(table, plan, context)
+        )
+    if any(plan.headings) or context.goal is Goal.VERTICES:
+        context.report["columns"] = list(map(table.heading, dict.fromkeys(plan.ends)))
+    context.plan = with_kinds(plan, table, context)
+    if context.stored and context.for_graph and not table.names and plan.width > 2:
+        context.plan = replace(context.plan, names=_names_by_position(table, plan, context))
+    return context.plan
+
+
+def _named_ends(table: Excerpt, context: Context) -> Pair | None:
+    if table.has_ends_first:
+        return 0, 1
+    planned = (plan.ends_in(table.names) for plan in (context.stored, context.plan) if plan and table.names)
+    return next(filter(None, planned), None) or naming.known_columns(table.names)
+
+
+def _names_by_position(table: Excerpt, plan: Plan, context: Context) -> tuple[str, ...]:
+    """A change without a header is laid out as the graph's input was, or has the kept columns in order."""
+    assert context.stored
+    kept, stored = context.edges.edge_data.wishes, context.stored
+    places = [at for at in range(plan.width) if at not in plan.ends]
+    if not kept:
+        return ()
+    if (plan.width, plan.ends) == (stored.width, stored.ends) and not table.has_ends_first:
+        places = [stored.kept.get(name, -1) for name in kept]
+    elif len(places) > len(kept) or (len(places) < len(kept) and not table.has_ends_first):
+        raise InputError(
+            f"{table.name} has {plan.width} columns without names; give the two ends and then {listed(kept)}"
+        )
+    names = dict(zip(places, kept, strict=False))
+    return tuple(names.get(at, "") for at in range(plan.width))
+
+
+def _direction_column(table: Excerpt, plan: Plan) -> int | None:
+    """Gephi's Type, which holds nothing but directions. A fund that is `mutual` is no direction."""
+    for place, name in enumerate(table.names):
+        if name.lower() == "type" and place not in plan.ends:
+            words = {word.lower() for word in table.read_cells([place])[0]} - {"", "mutual"}
+            if words and words <= {"directed", "undirected", "mixed"}:
+                return place
+    return None
+
+
+def _lone_column(table: Excerpt, plan: Plan, context: Context) -> int | None:
+    """Neo4j's export has rows for vertices too."""
+    is_export = "_id" in table.names and table.heading(plan.ends[0]) == "_start"
+    return table.names.index("_id") if is_export and context.for_graph else None
 
 
 def _wished(table: Excerpt, wish: str | int | None) -> int | None:
@@ -107,6 +116,9 @@ def _vertex_column(table: Excerpt, context: Context) -> int:
         at for at in table.cells if not (at + 1 < len(table.names) and naming.is_frame_index(table.names[at]))
     ]
     profiles, is_vertex = table.profiles, context.is_vertex or (lambda word: False)
+    if context.stored:  # the columns that describe vertices hold none, and one that held ends does
+        places = [at for at in places if table.heading(at) not in context.edges.edge_data.wishes] or places
+        places = [at for at in places if context.stored.prefix_of(table.heading(at))] or places
     known = {place: sum(map(is_vertex, profiles[place].words)) for place in places}
     # An age or a group may be a small integer, and so an id too, but unlike the ids it repeats.
     unique = [at for at in places if known[at] and profiles[at].is_unique]
@@ -123,8 +135,6 @@ def _ends(table: Excerpt, context: Context) -> Pair:
             f"{table.name} looks like a table of vertices ({', '.join(map(shown, names[:20]))}); give the "
             "table of edges, and this one as --nodes, or name the id columns with --source and --target"
         )
-    if names and names in context.earlier_ends:  # the parts of one table are read alike
-        return context.earlier_ends[names]
     if table.width == 2:
         pair = (1, 0) if list(table.index) == [1] else (0, 1)
     elif is_open:
@@ -150,37 +160,4 @@ def _ends(table: Excerpt, context: Context) -> Pair:
                 f"or pass {flags_for(pair)} if {table.label(other)} does hold ids"
             )
     pair = pair[::-1] if sources == {pair[1]} or targets == {pair[0]} else pair
-    context.earlier_ends[names or table.width] = pair
     return pair
-
-
-def _spellings(table: Excerpt, pair: Pair, context: Context) -> tuple[Spelling, Spelling]:
-    """Whether the two columns number different kinds of thing."""
-    first, second = headings = [table.heading(place) for place in pair]
-    spaces = [naming.declared_space(heading) for heading in headings]
-    nouns = [naming.noun(heading) for heading in headings]
-    spellings = context.sides(False)
-    if context.options.bipartite is None:
-        are_kinds = naming.are_different_kinds(first, second)
-        may_be_kinds = nouns[0] != nouns[1] and all(map(naming.is_id, headings)) and all(nouns)
-        if not any(spaces) and (are_kinds or may_be_kinds) and not naming.known_columns(headings):
-            a, b = map(Profile, table.read_cells(list(pair)))
-            are_numbers = a.is_integer and b.is_integer
-            is_doubtful = are_numbers and not any(naming.twin_columns(headings))
-            if (are_numbers and are_kinds) or (
-                is_doubtful and are_numbered_apart(a, b) and not any(map(naming.is_role, headings))
-            ):
-                spaces = headings
-            elif is_doubtful and context.for_graph:
-                context.note(
-                    f"{shown(first)} and {shown(second)} were read as ids of one kind of vertex; "
-                    "pass --bipartite if equal numbers in them are different things."
-                )
-        spellings = Spelling(space=spaces[0]), Spelling(space=spaces[1])
-        if spaces[0] != spaces[1] and context.is_vertex and context.goal is Goal.PAIRS:
-            sources, is_vertex = Profile(table.read_cells([pair[0]])[0]), context.is_vertex
-            if sources.share_of(lambda word: is_vertex(SIDES[0].prefix + word)) > sources.share_of(is_vertex):
-                spellings = SIDES
-    for noun, space, spelling in zip(nouns, spaces, spellings, strict=True):
-        context.spellings[space.lower() or noun] = context.spellings[noun] = spelling
-    return spellings

@@ -33,7 +33,8 @@ class Comparison:
         self.candidates = self._possible_ids(self.allowed)
         own = [at for at in self.candidates if at not in table.index]
         self.usual = self._pair([*own, *self.candidates, *self.allowed, *self.first_two])
-        earlier = None if table.names else context.earlier_ends.get(table.width)
+        plan = context.plan or context.stored
+        earlier = plan.ends if plan and not table.names and plan.width == table.width else None
         if earlier and set(earlier) <= set(self.candidates):
             self.usual = earlier
         self.is_usual_odd = any(map(self._is_odd, self.usual))

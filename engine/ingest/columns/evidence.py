@@ -109,6 +109,7 @@ class Excerpt:
     width: int
     read_cells: Callable[[list[int]], list[list[str]]]  # a sample of some columns, as text
     index: Sequence[int] = ()  # the columns that come from a frame's index or a folder's name
+    has_ends_first: bool = False  # as Python's tuples have
 
     @cached_property
     def cells(self) -> dict[int, list[str]]:

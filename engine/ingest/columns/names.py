@@ -174,6 +174,10 @@ def noun(name: str) -> str:
     )
 
 
+def kind_of(name: str) -> str:
+    return declared_space(name).lower() or noun(name)
+
+
 def are_different_kinds(first: str, second: str) -> bool:
     """True for `userId` and `movieId`. False for `user_id` and `friend_id`, since a friend is a user."""
     kinds = {_KIND_OF.get(noun(first)), _KIND_OF.get(noun(second))}

@@ -7,8 +7,8 @@ from typing import NamedTuple
 from cbfs.storage.errors import InputError
 
 from ..columns.choice import is_header
-from ..context import Context, Goal
-from ..options import Options
+from ..context import Context
+from ..options import Goal
 from ..rows import BLANKS
 from ..text import Text
 from ..words import is_integer, is_number
@@ -32,7 +32,7 @@ def take_sample(text: Text, context: Context, delimiter: str | None) -> Sample:
     if chosen := chosen or {"tsv": "\t"}.get(options.input_format or ""):
         return split_sample(text, chosen, options, has_hint=bool(hint))
     samples = {mark: split_sample(text, mark, options, has_hint=False) for mark in _DELIMITERS}
-    fits = {mark: _fit(sample, options) for mark, sample in samples.items()}
+    fits = {mark: _fit(sample, context) for mark, sample in samples.items()}
     if context.goal is Goal.VERTICES:
         return _sample_of_vertices(samples, fits, context)
     fit = max(fits.values())
@@ -64,9 +64,9 @@ class _Fit(NamedTuple):
     share: float = 0  # of rows that it splits
 
 
-def _fit(sample: Sample, options: Options) -> _Fit:
+def _fit(sample: Sample, context: Context) -> _Fit:
     leading = sample.rows[: MAX_TITLE_ROWS + 1]
-    header = next((row for row in leading if is_header(row.words, options)), None)
+    header = next((row for row in leading if is_header(row.words, context)), None)
     below = sample.below(header.line if header else 0)
     if not below:
         return _Fit(bool(header), bool(header))

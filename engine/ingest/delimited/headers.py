@@ -8,8 +8,9 @@ from cbfs.storage.errors import InputError
 
 from ..columns import names as naming
 from ..columns.choice import is_header
-from ..context import Context, Goal
+from ..context import Context
 from ..faults import shown
+from ..options import Goal
 from ..rows import BLANKS
 from ..words import is_count, is_date, is_figure, is_integer, is_missing, is_number, is_rule
 from .sample import MAX_TITLE_ROWS, Row, Sample, usual_width
@@ -45,7 +46,12 @@ def find_preamble(name: str, sample: Sample, context: Context) -> Preamble:
     first, header = sample.plain_rows[0], preamble.header
     if first.line <= preamble.last_line and first is not header:
         context.note(f"{_described(name, first)} was taken for a title.")
-    elif header and context.options.header and context.earlier_header not in (None, header.words):
+    elif (
+        header
+        and context.options.header
+        and context.plan
+        and context.plan.names not in ((), tuple(header.words))
+    ):
         context.note(f"{_described(name, header)} was taken for a header too; --header is for every file.")
     return preamble
 
@@ -84,7 +90,7 @@ def _underlined_header(sample: Sample, context: Context) -> Preamble | None:
         # A title may be underlined too, but that rule is not cut into columns.
         has_columns = len(rule.words) == len(row.words) or "+" in "".join(rule.words)
         is_underlined = has_columns and all(is_rule(word) for word in rule.words if word)
-        if is_underlined and len(row.words) > 1 and (at == 0 or is_header(row.words, context.options)):
+        if is_underlined and len(row.words) > 1 and (at == 0 or is_header(row.words, context)):
             return Preamble(rule.line, row)
     return None
 
@@ -92,7 +98,7 @@ def _underlined_header(sample: Sample, context: Context) -> Preamble | None:
 def _named_header(name: str, sample: Sample, context: Context) -> Preamble | None:
     """The row that names the id columns, if nothing but a title stands above it."""
     last_line = sample.plain_rows[: MAX_TITLE_ROWS + 1][-1].line
-    named = [row for row in sample.rows if row.line <= last_line and is_header(row.words, context.options)]
+    named = [row for row in sample.rows if row.line <= last_line and is_header(row.words, context)]
     widths = {row.line: usual_width(sample.below(row.line) or [row]) for row in named}
     # A title such as `Links from A to B` has the words of a header, but not the width of the data.
     fitting = [row for row in named if len(row.words) == widths[row.line]]
@@ -127,7 +133,7 @@ def _named_header(name: str, sample: Sample, context: Context) -> Preamble | Non
 def _has_ids_for_names(row: Row, sample: Sample, context: Context) -> bool:
     """Whether a row that could be a header is data, as `node1 node2` is above ids such as `node3`."""
     stem, below = naming.numbered_stem(row.words), sample.below(row.line)
-    if _labels_numbers(row, below, first_place=2):
+    if _labels_numbers(row, below, first_place=2) or (context.stored and context.stored.ends_in(row.words)):
         return False
     if context.is_vertex:
         return all(context.is_vertex(row.words[place]) for place in naming.known_columns(row.words) or ())

@@ -6,10 +6,12 @@ from functools import partial
 
 from cbfs.storage.errors import InputError
 
-from ..columns.choice import Columns, choose_columns, is_header
+from ..columns.choice import is_header, plan_for
 from ..columns.evidence import Excerpt
 from ..columns.names import known_columns, twin_columns
-from ..context import Context, Goal
+from ..context import Context
+from ..options import Goal
+from ..plan import Plan
 from ..rows import BLANKS
 from ..text import Text
 from ..words import is_count, is_figure, is_integer
@@ -21,7 +23,7 @@ from .shapes import refuse_other_shapes
 @dataclass(frozen=True)
 class Layout:
     preamble: Preamble
-    columns: Columns
+    plan: Plan
     width: int  # of most rows
     full_width: int  # of the header, or of the longest row in the sample
     max_width: int | None  # a word past this column shows that a name was split
@@ -34,7 +36,6 @@ def find_layout(text: Text, sample: Sample, context: Context) -> Layout:
     names = (
         _names_in(name, header, data, context) if header else _names_elsewhere(name, sample, data, context)
     )
-    context.earlier_header = names or context.earlier_header
     if not names and data and options.wished_names and options.header is None:
         names = data[0].words  # they lack a name that was asked for, and the error lists them
     if not (names or options.names_columns) and context.for_graph:
@@ -43,7 +44,7 @@ def find_layout(text: Text, sample: Sample, context: Context) -> Layout:
     full_width = max([1 + (context.goal is not Goal.VERTICES), len(names), *(len(row.words) for row in data)])
     cells = partial(sampled_cells, text, sample, preamble.last_line)
     seen_width = full_width if options.names_columns or context.goal is Goal.VERTICES else width
-    columns = choose_columns(Excerpt(name, names, seen_width, cells), context)
+    plan = plan_for(Excerpt(name, names, seen_width, cells), context)
     if not options.names_columns and _names_ends([*names, *text.stream.partition]) > _names_ends(names):
         raise InputError(
             f"{name} has one end of its edges in the name of its folder; write the table without partitions"
@@ -53,7 +54,7 @@ def find_layout(text: Text, sample: Sample, context: Context) -> Layout:
     is_open_ended = any(row.has_empty_tail for row in ([header] if header else data))
     if not options.names_columns and not is_open_ended:
         max_width = len(names) or min((len(row.words) for row in data if len(row.words) > 1), default=2)
-    return Layout(preamble, columns, width, full_width, max_width)
+    return Layout(preamble, plan, width, full_width, max_width)
 
 
 def _names_ends(names: list[str]) -> bool:
@@ -86,11 +87,11 @@ def _names_elsewhere(name: str, sample: Sample, data: list[Row], context: Contex
         for separator in [re.escape(delimiter), r"\s+"][delimiter == BLANKS : 1 + (delimiter in " \t")]:
             words = [word.strip() for word in re.split(separator, comment.strip("#%/ \t"))]
             # Any sentence splits at blanks, and many do at commas, so those need telling names.
-            is_telling = is_header(words, context.options) or any(twin_columns(words))
+            is_telling = is_header(words, context) or any(twin_columns(words))
             is_tabular = separator == re.escape("\t") and not context.options.wished_names
             if len(words) == width and (is_telling or (is_tabular and not any(map(is_figure, words)))):
                 return words
-    if context.earlier_header and len(context.earlier_header) == width:
+    if context.plan and any(context.plan.headings) and len(context.plan.names) == width:
         context.note(f"{name} has no header, so it was read by that of the file before it.", "earlier header")
-        return context.earlier_header
+        return list(context.plan.names)
     return []

@@ -1,6 +1,7 @@
 """Edge lists and pairs as delimited text."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -11,13 +12,14 @@ from cbfs.storage.errors import InputError
 from ...graph.edges import MAX_ID_BYTES
 from ...kernels import text as tokens
 from ...runtime.units import counted
-from ..collector.edges import Batch
-from ..columns.choice import declared_mutual
-from ..context import Context, Goal
-from ..ids import Spelling, first_name, spelled_integers
+from ..collector.edges import EdgeBatch
+from ..collector.kept import Records
+from ..context import Context
+from ..ids import Spelling, first_name, spelled_integers, spellings_of
 from ..limits import InputLimitError, too_long
-from ..objects.attributes import chosen_names
-from ..objects.values import to_ids, written_ids
+from ..objects.values import to_ids
+from ..options import Goal
+from ..records import add_lone_vertices, described, lone_rows
 from ..rows import BLANKS, Rows, read_rows
 from ..strings import Ids, Strings
 from ..text import Text
@@ -34,7 +36,7 @@ _STARTS_REMARK = np.isin(np.arange(256), list(b"#%{"))
 _STARTS_FIGURE = np.isin(np.arange(256), list(b"0123456789+-."))
 
 
-def delimited_batches(text: Text, context: Context) -> Iterator[Batch]:
+def delimited_batches(text: Text, context: Context) -> Iterator[EdgeBatch]:
     reader = DelimitedReader(text, context)
     context.found_format(reader.declared.format or _FORMAT_NAMES.get(reader.dialect.delimiter, "csv"))
     return reader.batches()
@@ -52,28 +54,31 @@ class DelimitedReader:
         self.declared = read_declarations(text.name, sample, context)
         self.layout = find_layout(text, sample, context)
         self.header = self.layout.preamble.header
-        context.columns = columns = self.layout.columns
-        self.places = columns.source, columns.target
+        self.plan = self.layout.plan
+        self.places = self.plan.ends
         self.id_places = self.places[: 1 if context.goal is Goal.VERTICES else 2]
         self.spellings = self._spellings()
         self.kinds: list[int | None] = [None, None]  # how each column has spelled its integers
         self.has_names = False
         self.named_places: set[int] = set()  # the columns in which a name has been seen
-        self.held: list[Batch] = []
+        self.held: list[EdgeBatch] = []
         self.count = 0
         self.first_rows = sample.below(self.layout.preamble.last_line)
 
-    def batches(self) -> Iterator[Batch]:
+    def batches(self) -> Iterator[EdgeBatch]:
         context, name, counts = self.context, self.text.name, self.layout.preamble.counts
         if self.declared.kind == "directed":
             context.found_direction(name)
-        if self.layout.columns.in_rows:
+        if self.plan.shape == "two rows":
             yield self._transposed()
             return
+        context.edges.edge_data.expect(
+            self._names(self.layout.full_width), self.places, is_whole=bool(self.header)
+        )
         bounds: list[int] = []
         for block in read_rows(self.text, self.dialect):
             rows = self._good_rows(self._without_vertices(self._data_rows(block)))
-            if len(rows) or context.keep_columns:
+            if len(rows) or context.request.keeps_rows:
                 yield (batch := self._batch(rows))
             if len(rows) and counts and not self.has_names:
                 ends = np.array([batch.sources, batch.targets])
@@ -91,14 +96,14 @@ class DelimitedReader:
             check_for_counts(name, self.first_rows, self.count, context)
 
     def _spellings(self) -> tuple[Spelling, Spelling]:
-        spellings, header = self.layout.columns.spellings, self.header
+        spellings, header = spellings_of(self.plan), self.header
         if self.declared.kind == "bipartite":
             return self.context.sides(True)
         if header and header.words[:2] == _EXPORTED_HEADER and self.dialect.delimiter in ",\t":
             return spellings[0]._replace(guarded=True), spellings[1]._replace(guarded=True)
         return spellings
 
-    def _transposed(self) -> Batch:
+    def _transposed(self) -> EdgeBatch:
         ends = []
         for rows in map(self._data_rows, read_rows(self.text, self.dialect)):
             for row in range(len(rows)):
@@ -108,7 +113,7 @@ class DelimitedReader:
                 )
         if len(ends) != 2 or len(ends[0]) != len(ends[1]):
             raise InputError(f"{self.text.name} is not two rows of equal length; write one edge on each line")
-        return Batch(ends[0], ends[1], False, self.spellings, np.ones(len(ends[0]), np.int64))
+        return EdgeBatch(ends[0], ends[1], False, self.spellings, np.ones(len(ends[0]), np.int64))
 
     def _data_rows(self, rows: Rows) -> Rows:
         """Take out comments, the header and what stands above it, and a footer."""
@@ -135,18 +140,26 @@ class DelimitedReader:
 
     def _without_vertices(self, rows: Rows) -> Rows:
         """Add the vertices that have rows of their own, and return the other rows."""
-        if (place := self.layout.columns.vertex) is None or not self.context.for_graph:
+        if self.plan.lone is None:
             return rows
-        sources, targets, ids = (rows.strings(at) for at in (*self.places, place))
-        are_vertices = (
-            (sources.starts == sources.ends) & (targets.starts == targets.ends) & (ids.starts < ids.ends)
-        )
-        listed, names = rows[are_vertices], self.layout.columns.names
-        labels = chosen_names(
-            self.text.name, names, lambda name: listed.strings(names.index(name)).words(), self.context
-        )
-        self.context.edges.add_vertices(written_ids(ids[are_vertices].words()), names=labels)
-        return rows[~are_vertices]
+        are_lone = lone_rows(self._records(rows), self.plan)
+        add_lone_vertices(self.text.name, self._records(rows[are_lone]), self.plan, self.context)
+        return rows[~are_lone]
+
+    def _names(self, width: int) -> list[str]:
+        return [*self.plan.names, *[""] * (width - len(self.plan.names))]
+
+    def _records(self, rows: Rows) -> Records:
+        def column(place: int) -> Any:
+            if (
+                place != self.plan.lone
+                and len(rows)
+                and (rows.pick(rows.kinds, place) == tokens.INTEGER).all()
+            ):
+                return rows.pick(rows.values, place).copy()
+            return rows.strings(place)
+
+        return Records(self._names(int(rows.widths.max(initial=0))), self.places, column, rows.place)
 
     def _ids(self, rows: Rows) -> list[Strings]:
         return [rows.strings(place) for place in self.id_places]
@@ -195,7 +208,7 @@ class DelimitedReader:
             else:
                 self.named_places.add(place)
         for fields, values in (
-            floats if not self.named_places and self.context.edges.id_type != "string" else ()
+            floats if not self.named_places and self.context.request.id_type != "string" else ()
         ):
             if not self._is_any_a_vertex(rows.fields[fields]):
                 rows.values[fields], rows.kinds[fields] = values, tokens.INTEGER
@@ -285,7 +298,12 @@ class DelimitedReader:
             return np.zeros_like(marked)
         if self.context.for_graph:
             kept = Strings.from_arrow(sources.to_arrow()), Strings.from_arrow(targets.to_arrow())
-            self.held.append(Batch(*kept, self._mutual(doubtful), self.spellings, doubtful.lines.copy()))
+            batch = EdgeBatch(
+                *kept, self.declared.kind in _MUTUAL_KINDS, self.spellings, doubtful.lines.copy()
+            )
+            self.held.append(
+                described(batch, self.text.name, self._records(doubtful), self.plan, self.context)
+            )
         else:
             self.context.report["comment_lines"] += len(doubtful)
         return marked
@@ -298,7 +316,7 @@ class DelimitedReader:
                 "marked",
             )
 
-    def _held_batches(self) -> Iterator[Batch]:
+    def _held_batches(self) -> Iterator[EdgeBatch]:
         header, context = self.header, self.context
         held_rows = sum(len(batch.lines) for batch in self.held)
         if held_rows and (self.has_names or self.count == 0):
@@ -316,17 +334,17 @@ class DelimitedReader:
             is_edge = self.has_names and were_integers and max(self.places) < len(header.words)
             context.note(verdict(self.text.name, header, is_header=not is_edge))
             if is_edge:
-                context.report["columns"] = None
+                context.report["columns"], context.plan = None, replace(self.plan, names=())
                 sources, targets = (Strings.of([header.words[place]]) for place in self.places)
-                yield Batch(sources, targets, self.declared.kind in _MUTUAL_KINDS, self.spellings)
+                yield EdgeBatch(sources, targets, self.declared.kind in _MUTUAL_KINDS, self.spellings)
 
-    def _batch(self, rows: Rows) -> Batch:
+    def _batch(self, rows: Rows) -> EdgeBatch:
         sources, source_spelling = self._column(rows, 0)
         targets, target_spelling = self._column(rows, 1)
-        table = self._all_columns(rows) if self.context.keep_columns else None
-        return Batch(
-            sources, targets, self._mutual(rows), (source_spelling, target_spelling), rows.lines, table
-        )
+        mutual, spellings = self.declared.kind in _MUTUAL_KINDS, (source_spelling, target_spelling)
+        table = self._all_columns(rows) if self.context.request.keeps_rows else None
+        batch = EdgeBatch(sources, targets, mutual, spellings, rows.lines, table)
+        return described(batch, self.text.name, self._records(rows), self.plan, self.context)
 
     def _column(self, rows: Rows, side: int) -> tuple[Ids, Spelling]:
         """A column as integers if it has spelled them all in one way so far, otherwise as typed."""
@@ -360,8 +378,3 @@ class DelimitedReader:
             )
         blanks = "" if self.dialect.delimiter == BLANKS else " \t".replace(self.dialect.delimiter, "")
         return [rows.strings(place).with_padding(blanks).to_arrow() for place in range(width)]
-
-    def _mutual(self, rows: Rows) -> bool | NDArray[np.bool_]:
-        if (place := self.layout.columns.direction) is not None:
-            return declared_mutual(rows.strings(place), self.text.name, self.context)
-        return self.declared.kind in _MUTUAL_KINDS

@@ -2,11 +2,13 @@
 
 import re
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 
 from ...kernels import text as tokens
-from ..collector.edges import Batch
+from ..collector.edges import EdgeBatch
+from ..collector.kept import attributes
 from ..columns.names import known_columns
 from ..context import Context
 from ..limits import MAX_ADJACENCY_LINE_BYTES
@@ -18,7 +20,7 @@ from ..text import Text
 _SAMPLE_BYTES = 2**16
 
 
-def adjacency_batches(kind: str, text: Text, context: Context) -> Iterator[Batch]:
+def adjacency_batches(kind: str, text: Text, context: Context) -> Iterator[EdgeBatch]:
     """In SIF a relation stands between the vertex and its neighbours."""
     lead, options = 2 if kind == "sif" else 1, context.options
     start = re.sub(rb"(?m)^#.*", b"", text.peek(_SAMPLE_BYTES)[0])
@@ -46,7 +48,15 @@ def adjacency_batches(kind: str, text: Text, context: Context) -> Iterator[Batch
         listed = (positions >= lead) & (rows.fields.starts[fields] < rows.fields.ends[fields])
         vertex_ids = _ids(rows, rows.firsts)
         context.edges.add_vertices(vertex_ids)
-        yield Batch(vertex_ids[owners[listed]], _ids(rows, fields[listed]))
+        relations = attributes(
+            text.name, ["interaction"][: lead - 1], partial(_relations, rows, owners[listed])
+        )
+        data = context.edges.edge_data.read(relations)
+        yield EdgeBatch(vertex_ids[owners[listed]], _ids(rows, fields[listed]), data=data)
+
+
+def _relations(rows: Rows, owners: np.ndarray, _: str) -> list[str]:
+    return rows.strings(1)[owners].words()
 
 
 def _ids(rows: Rows, fields: np.ndarray) -> Ids:

@@ -9,7 +9,7 @@ import numpy as np
 
 from cbfs.storage.errors import InputError
 
-from ..collector.edges import SLICE_ROWS, Batch
+from ..collector.edges import SLICE_ROWS, EdgeBatch
 from ..columns.evidence import Excerpt
 from ..context import Context
 from ..faults import shown
@@ -22,14 +22,14 @@ from ..streams import Stream
 _BUFFER_BYTES = 2**20  # without a buffer, a column of a whole row group is read at once
 
 
-def npy_batches(stream: Stream, context: Context) -> Iterator[Batch]:
+def npy_batches(stream: Stream, context: Context) -> Iterator[EdgeBatch]:
     with damage_explained(stream.name, "NumPy"):
         array = np.lib.format.open_memmap(stream.as_file(), mode="r")  # checks the size; never unpickles
         chunk = array_chunk(array, stream.name, context)
         yield from _reported(chunk_batches(stream.name, [chunk], context), chunk.length, stream)
 
 
-def _reported(batches: Iterator[Batch], rows: int, stream: Stream) -> Iterator[Batch]:
+def _reported(batches: Iterator[EdgeBatch], rows: int, stream: Stream) -> Iterator[EdgeBatch]:
     """A library reads these files itself, so their rows stand for the bytes that the progress counts."""
     size = stream.as_file().stat().st_size
     for batch in batches:
@@ -37,7 +37,7 @@ def _reported(batches: Iterator[Batch], rows: int, stream: Stream) -> Iterator[B
         stream.on_read(size * len(batch.lines) // max(rows, 1))
 
 
-def parquet_batches(stream: Stream, context: Context) -> Iterator[Batch]:
+def parquet_batches(stream: Stream, context: Context) -> Iterator[EdgeBatch]:
     import pyarrow as pa
     import pyarrow.parquet as pq
 
@@ -59,7 +59,7 @@ def parquet_batches(stream: Stream, context: Context) -> Iterator[Batch]:
             stream.as_file(), page_checksum_verification=True, buffer_size=_BUFFER_BYTES, pre_buffer=False
         ) as file,
     ):
-        if not (file.metadata.num_rows or context.keep_columns):
+        if not (file.metadata.num_rows or context.request.keeps_rows):
             return
         schema = file.schema_arrow
         partition = {key: value for key, value in stream.partition.items() if key not in schema.names}
@@ -74,7 +74,7 @@ def parquet_batches(stream: Stream, context: Context) -> Iterator[Batch]:
         yield from _reported(table_batches(Table(excerpt, chunks), context), file.metadata.num_rows, stream)
 
 
-def arrow_batches(stream: Stream, context: Context) -> Iterator[Batch]:
+def arrow_batches(stream: Stream, context: Context) -> Iterator[EdgeBatch]:
     import pyarrow as pa
 
     def validated(batches: Iterable[Any]) -> Iterator[Any]:
@@ -92,14 +92,14 @@ def arrow_batches(stream: Stream, context: Context) -> Iterator[Batch]:
         yield from chunk_batches(stream.name, arrow_chunks(reader.schema, validated(batches)), context)
 
 
-def npz_batches(stream: Stream, context: Context) -> Iterator[Batch]:
+def npz_batches(stream: Stream, context: Context) -> Iterator[EdgeBatch]:
     sparse = import_extra("scipy.sparse", ".npz files")
     with damage_explained(stream.name, "SciPy .npz"):
         matrix = _checked(sparse.load_npz(stream.as_file()))
     return matrix_batches(matrix, stream.name, context)
 
 
-def mat_batches(stream: Stream, context: Context) -> Iterator[Batch]:
+def mat_batches(stream: Stream, context: Context) -> Iterator[EdgeBatch]:
     """The one sparse matrix of a MATLAB file, with its vertices numbered from 1 as they are there."""
     io, sparse = (import_extra(f"scipy.{module}", ".mat files") for module in ("io", "sparse"))
 

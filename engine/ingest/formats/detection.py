@@ -6,7 +6,7 @@ from functools import partial
 
 from cbfs.storage.errors import InputError
 
-from ..collector.edges import Batch
+from ..collector.edges import EdgeBatch
 from ..context import Context
 from ..delimited.reader import delimited_batches
 from ..faults import empty
@@ -25,7 +25,7 @@ from .rdf import rdf_batches
 from .workbook import workbook_batches
 from .xml import xml_batches
 
-_BINARY_READERS: dict[str, Callable[[Stream, Context], Iterator[Batch]]] = {
+_BINARY_READERS: dict[str, Callable[[Stream, Context], Iterator[EdgeBatch]]] = {
     "csr": csr_batches,
     "parquet": parquet_batches,
     "arrow": arrow_batches,
@@ -38,7 +38,7 @@ _BINARY_READERS: dict[str, Callable[[Stream, Context], Iterator[Batch]]] = {
     "ntriples": partial(rdf_batches, "ntriples"),
     "turtle": partial(rdf_batches, "turtle"),
 }
-_TEXT_READERS: dict[str, Callable[[Text, Context], Iterator[Batch]]] = {
+_TEXT_READERS: dict[str, Callable[[Text, Context], Iterator[EdgeBatch]]] = {
     "mtx": matrix_market_batches,
     "metis": metis_batches,
     "dimacs": dimacs_batches,
@@ -98,7 +98,7 @@ _OTHER_FILES = {
 _SIGNATURE_BYTES = 2**18
 
 
-def file_batches(stream: Stream, context: Context) -> Iterator[Batch]:
+def file_batches(stream: Stream, context: Context) -> Iterator[EdgeBatch]:
     if not stream.head:
         raise empty(stream.name)
     chosen = context.options.input_format or _binary_format(stream, context)

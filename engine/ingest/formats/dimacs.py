@@ -2,21 +2,22 @@
 
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 
 from cbfs.storage.errors import InputError
 
-from ..collector.edges import Batch
+from ..collector.edges import EdgeBatch
 from ..context import Context
 from ..objects.matrices import add_matrix_vertices
 from ..rows import Dialect, Rows
 from ..text import Text
 from ..words import is_count
-from .entries import header_and_body, vertex_numbers, wrong_header
+from .entries import entry_batch, header_and_body, wrong_header
 
 _OTHER_PROBLEMS = re.compile(r"(?i)[a-z]?[cdk]nf\+?|sate?x?|xor|hs|htd")  # formulas and hypergraphs
 
 
-def dimacs_batches(text: Text, context: Context) -> Iterator[Batch]:
+def dimacs_batches(text: Text, context: Context) -> Iterator[EdgeBatch]:
     """Arcs `a u v w`, edges `e u v`, or PACE's bare edges `u v`. Rows `n` describe vertices."""
     words, line, body = header_and_body(text, Dialect(comments=("c", "%", "#")), context)
     if len(words) < 4 or words[0] != "p" or not all(map(is_count, words[2:4])):
@@ -34,11 +35,8 @@ def dimacs_batches(text: Text, context: Context) -> Iterator[Batch]:
         others = ~(arcs | edges | tags.equal("n"))
         if arcs.any():
             context.found_direction(text.name)
-        if (rows.widths[arcs | edges] > 3).any():
-            context.found_weights()
         for chosen, place, mutual in (arcs, 1, False), (edges, 1, True), (others, 0, True):
-            sources, targets = vertex_numbers(rows[chosen], place, shape, context)
             count += int(chosen.sum())
-            yield Batch(sources, targets, mutual)
+            yield replace(entry_batch(rows[chosen], place, shape, context), mutual=mutual)
     context.check_count(text.name, line, int(words[3]), count)
     add_matrix_vertices(shape, 1, context)

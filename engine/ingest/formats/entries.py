@@ -4,14 +4,15 @@ from collections.abc import Iterator
 from itertools import chain
 
 import numpy as np
-from numpy.typing import NDArray
 
 from cbfs.storage.errors import InputError
 
 from ...kernels import text as tokens
+from ..collector.edges import EdgeBatch
 from ..context import Context
 from ..ids import spelled_integers
 from ..rows import Dialect, Rows, read_rows
+from ..strings import Strings
 from ..text import Text
 from ..words import FLOAT_SPELLING
 
@@ -38,18 +39,28 @@ def wrong_header(name: str, line: int, expected: str) -> InputError:
     return InputError(f"{name}, line {line}: expected {expected}; correct it, or name another --input-format")
 
 
-def vertex_numbers(rows: Rows, place: int, shape: list[int], context: Context) -> list[NDArray[np.int64]]:
-    """The two vertex numbers that each row has from `place` on."""
+def entry_batch(rows: Rows, place: int, shape: list[int], context: Context) -> EdgeBatch:
+    """The edges of rows that have two vertex numbers from `place` on, and perhaps a weight after them."""
     ends = [rows.pick(rows.values, place + side).copy() for side in (0, 1)]
     bad = np.zeros(len(rows), np.bool_)
     for side, numbers in enumerate(ends):
         if len(odd := np.flatnonzero(rows.pick(rows.kinds, place + side) == tokens.NAME)):
-            numbers[odd] = spelled_integers(rows.strings(place + side)[odd], _PADDED_OR_FLOAT)[
-                0
-            ]  # 0 for a word
+            numbers[odd], _ = spelled_integers(rows.strings(place + side)[odd], _PADDED_OR_FLOAT)
         bad |= (numbers < 1) | (numbers > shape[side])
     limits = " and ".join(f"1 to {count}" for count in dict.fromkeys(shape))
     context.reject(
         bad, lambda row: f"{rows.place(row)}: {rows.quoted(row)} lacks two vertex numbers from {limits}"
     )
-    return [numbers[~bad] for numbers in ends] if bad.any() else ends
+    if bad.any():
+        rows, ends = rows[~bad], [numbers[~bad] for numbers in ends]
+    has_weights = len(rows) and rows.widths.max() > place + 2
+    data = context.weights(rows.name, lambda: as_numbers(rows.strings(place + 2))) if has_weights else {}
+    return EdgeBatch(ends[0], ends[1], data=data)
+
+
+def as_numbers(words: Strings) -> Strings:
+    """Numbers as Python spells them, where Fortran has written `001` or `1.5D+00`."""
+    import pyarrow.compute as pc
+
+    texts = pc.replace_substring_regex(words.to_arrow(), r"^(-?)0+([0-9])", r"\1\2")
+    return Strings.from_arrow(pc.replace_substring_regex(texts, r"([0-9.])[dD]([-+0-9])", r"\1e\2"))

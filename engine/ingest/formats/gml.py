@@ -3,13 +3,17 @@
 import html
 import re
 from collections.abc import Iterator
+from functools import partial
+from typing import Any
 
 from cbfs.storage.errors import InputError
 
-from ..collector.edges import Batch
+from ..collector.edges import EdgeBatch
+from ..collector.kept import attributes
 from ..context import Context
-from ..objects.attributes import chosen_names
-from ..objects.networks import position_batches
+from ..objects.networks import add_vertices, position_batches
+from ..objects.values import as_text
+from ..strings import Strings
 from ..text import Text
 from .igraph_parser import parsed, whole_text
 from .vertex_lists import labelled_ids, listed_ids
@@ -17,13 +21,14 @@ from .vertex_lists import labelled_ids, listed_ids
 _ENTITY = re.compile(r"&(#[0-9]{1,7}|#x[0-9a-fA-F]{1,6}|\w+);")
 _GRAPH = re.compile(rb"\bgraph\s*\[")
 _TOKEN = rb'"[^"]*"|(?<!\S)#.*|\b(id|source|target|label%s)\b\s*("[^"]*"|[^\s\[\]]+)'
+_ANY_KEY = rb"|(?!directed\b)[A-Za-z]\w*"
 
 
 def _character(entity: re.Match[str]) -> str:
     return html.unescape(entity[0])
 
 
-def gml_batches(text: Text, context: Context) -> Iterator[Batch]:
+def gml_batches(text: Text, context: Context) -> Iterator[EdgeBatch]:
     # igraph rounds large ids, refuses quoted ones and knows few entities, so it gets numbers in their place.
     words: dict[bytes, int] = {}
 
@@ -31,29 +36,40 @@ def gml_batches(text: Text, context: Context) -> Iterator[Batch]:
         breaks = b"\n" * match[0].count(b"\n")  # so that igraph's messages name the right line
         if match[1] is None:  # a comment, or a string that is not needed
             return b'""' + breaks if match[0].startswith(b'"') else b""
-        number = words.setdefault(match[2].strip(b'"'), len(words))
-        return b"%s %d" % (match[1], number) + breaks
+        value = match[2].strip(b'"') if match[1] in (b"id", b"source", b"target") else match[2]
+        return b"%s %d" % (match[1], words.setdefault(value, len(words))) + breaks
 
-    wish = context.options.name_column
+    is_wanted = context.edges.edge_data.is_active or context.edges.vertex_data.is_active
     content = re.sub(
-        _TOKEN % (b"|" + re.escape(str(wish)).encode() if wish else b""), numbered, whole_text(text)
+        _TOKEN % (_ANY_KEY * bool(is_wanted or context.options.name_column)), numbered, whole_text(text)
     )
     if len(_GRAPH.findall(content)) > 1:  # igraph would quietly read the first
         raise InputError(f"{text.name} holds several GML graphs; it must hold exactly one")
     graph = parsed(text, "GML", content)
-    spelled = {number: _ENTITY.sub(_character, word.decode()) for word, number in words.items()}
+    spelled = {number: word.decode() for word, number in words.items()}
 
-    def attribute(key: str) -> list[str]:
-        numbers = graph.vs[key] if key in graph.vs.attributes() else [-1] * graph.vcount()
-        return [spelled.get(number, "") for number in numbers]
+    def values(items: Any, key: str) -> Any:
+        cells = (
+            [spelled.get(number, "") for number in items[key]]
+            if key in items.attributes()
+            else [""] * len(items)
+        )
+        texts = [_ENTITY.sub(_character, cell.strip('"')) for cell in cells]
+        is_text = any(cell.startswith('"') for cell in cells)
+        return (
+            [text if cell else None for text, cell in zip(texts, cells, strict=True)]
+            if is_text
+            else Strings.of(texts)
+        )
 
-    ids = labelled_ids(attribute("label"), text.name, context)
-    if ids is None:
-        ids = listed_ids(attribute("id"), text.name)
-    names = chosen_names(text.name, graph.vs.attributes(), attribute, context) if wish else None
-    context.edges.add_vertices(ids, names=names)
+    labels = labelled_ids(as_text(values(graph.vs, "label")), text.name, context)
+    ids = listed_ids(as_text(values(graph.vs, "id")), text.name) if labels is None else labels
+    keys = [key for key in graph.vs.attributes() if key != "id" or context.options.name_column]
+    keys = [key for key in keys if key != "label" or labels is None]
+    add_vertices(
+        text.name, ids, attributes(text.name, keys, partial(values, graph.vs), 1), context, suggests=False
+    )
     if graph.is_directed():
         context.found_direction(text.name)
-    if {"weight", "value"} & set(graph.es.attributes()):
-        context.found_weights()
-    return position_batches(graph.get_edgelist(), ids, not graph.is_directed())
+    records = attributes(text.name, graph.es.attributes(), partial(values, graph.es))
+    return position_batches(graph.get_edgelist(), ids, not graph.is_directed(), records, context)

@@ -7,7 +7,7 @@ from typing import Any
 
 from cbfs.storage.errors import InputError
 
-from ..collector.edges import Batch
+from ..collector.edges import EdgeBatch
 from ..columns.names import known_columns
 from ..context import Context
 from ..faults import shown
@@ -32,7 +32,7 @@ def is_json_lines(text: Text) -> bool:
     return len(lines) > 1 or sum(isinstance(value, list | dict) for value in first.values()) < 2
 
 
-def json_lines_batches(text: Text, context: Context) -> Iterator[Batch]:
+def json_lines_batches(text: Text, context: Context) -> Iterator[EdgeBatch]:
     return chunk_batches(text.name, _chunks(text.name, _records(text, context)), context)
 
 
@@ -73,7 +73,7 @@ def _chunks(name: str, records: Iterable[Any]) -> Iterator[Chunk]:
             raise InputError(f"{name} is JSON whose edges are not all objects, or all lists of one length")
 
 
-def json_batches(text: Text, context: Context) -> Iterator[Batch]:
+def json_batches(text: Text, context: Context) -> Iterator[EdgeBatch]:
     with damage_explained(text.name, "JSON"):
         document = json.loads(b"".join(text.blocks()))
     if isinstance(document, list):
@@ -111,7 +111,7 @@ def _unwrapped(item: Any) -> Any:
 
 def _node_link_batches(
     name: str, nodes: Any, links: list[Any], directed: Any, context: Context
-) -> Iterator[Batch]:
+) -> Iterator[EdgeBatch]:
     graph = ListedGraph(name, context)
     if isinstance(nodes, dict):
         nodes = [{**(node if isinstance(node, dict) else {}), "id": key} for key, node in nodes.items()]
@@ -133,8 +133,12 @@ def _node_link_batches(
         pairs = [(ids[int(source)], ids[int(target)]) for source, target in pairs]
     for key, node in zip(ids, nodes, strict=True):
         position = graph.vertex(key, node)
-        for attribute in node.keys() - {id_key} if context.options.name_column is None else node:
-            graph.describe(position, attribute, node[attribute])
+        for attribute in node:
+            if attribute != id_key or attribute == context.options.name_column:
+                graph.vertices.set(position, attribute, node[attribute])
     for pair, link in zip(pairs, links, strict=True):
-        graph.edge(*pair, link, mutual=directed is False)
+        number = graph.edge(*pair, link, mutual=directed is False)
+        for attribute in link if isinstance(link, dict) else ():
+            if attribute not in ends:
+                graph.edges.set(number, attribute, link[attribute])
     return graph.batches(declares_direction=directed is True)

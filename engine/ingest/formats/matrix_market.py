@@ -2,27 +2,27 @@
 
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
-from numpy.typing import NDArray
 
 from cbfs.storage.errors import InputError
 
-from ..collector.edges import Batch
+from ..collector.edges import EdgeBatch
 from ..context import Context
 from ..ids import SIDES
 from ..objects.matrices import add_matrix_vertices, declare_matrix
 from ..rows import Dialect, Rows, sample_rows
 from ..text import Text
 from ..words import is_count
-from .entries import header_and_body, vertex_numbers, wrong_header
+from .entries import as_numbers, entry_batch, header_and_body, wrong_header
 
 _BANNER = re.compile(r"(?:^|[\r\n])[ \t]*%+[ \t]*matrixmarket[ \t]+([^\r\n]*)")
 _BANNER_BYTES = 2**18  # some publishers put a licence above it
 _SYMMETRIES = {"symmetric", "skew-symmetric", "hermitian"}
 
 
-def matrix_market_batches(text: Text, context: Context) -> Iterator[Batch]:
+def matrix_market_batches(text: Text, context: Context) -> Iterator[EdgeBatch]:
     banner = _BANNER.search(text.peek(_BANNER_BYTES)[0].decode(errors="replace").lower())
     traits = set(banner[1].split()) if banner else set()
     is_dense, is_symmetric = "array" in traits, bool(traits & _SYMMETRIES)
@@ -40,13 +40,13 @@ def matrix_market_batches(text: Text, context: Context) -> Iterator[Batch]:
     cells = _DenseCells(shape, is_symmetric, "skew-symmetric" in traits)
     count = 0
     for rows in map(Rows.with_data, body):
-        sources, targets = cells.nonzero(rows, count) if is_dense else vertex_numbers(rows, 0, shape, context)
+        batch = cells.nonzero(rows, count, context) if is_dense else entry_batch(rows, 0, shape, context)
         count += len(rows)
-        if is_dense or (rows.widths > 2).any():
-            context.found_weights()
-        yield Batch(sources, targets, is_symmetric, spellings)
+        if batch.data and traits & {"complex", "skew-symmetric"}:
+            raise InputError(f"{text.name} has complex or skew-symmetric values, which cannot be a column")
+        yield replace(batch, mutual=is_symmetric, spellings=spellings)
         if is_symmetric and spellings == SIDES:  # the other triangle joins other vertices
-            yield Batch(targets, sources, True, spellings)
+            yield EdgeBatch(batch.targets, batch.sources, True, spellings, data=batch.data)
     context.check_count(text.name, line, cells.count if is_dense else int(words[2]), count)
     add_matrix_vertices(shape, 1, context)
 
@@ -59,26 +59,21 @@ class _DenseCells:
         side = shape[0] - self.skip
         self.count = side * (side + 1) // 2 if is_symmetric else shape[0] * shape[1]
 
-    def nonzero(self, rows: Rows, before: int) -> list[NDArray[np.int64]]:
-        import pyarrow as pa
-        import pyarrow.compute as pc
-
+    def nonzero(self, rows: Rows, before: int, context: Context) -> EdgeBatch:
         owners, positions = rows.all_fields()
-        words = rows.fields[rows.firsts[owners] + positions].to_arrow()
+        words = as_numbers(rows.fields[rows.firsts[owners] + positions])
         try:
-            values = (
-                pc.replace_substring_regex(words, "[dD]", "e").cast(pa.float64()).to_numpy()
-            )  # Fortran's 1D+0
-        except pa.ArrowInvalid:
+            values = np.from_dlpack(words.to_arrow().cast("float64"))
+        except ValueError:
             raise InputError(f"{rows.place(0)} or below: a value is not a number; correct it") from None
-        cells = np.unique(owners[values != 0]) + before
-        cells = cells[cells < self.count]
+        fields = np.flatnonzero((values != 0) & (owners + before < self.count))
+        cells, firsts = np.unique(owners[fields] + before, return_index=True)
+        data = context.weights(rows.name, lambda: words[fields[firsts]])
         if not self.is_symmetric:
-            return [cells % max(self.height, 1) + 1, cells // max(self.height, 1) + 1]
-        lengths = self.height - self.skip - np.arange(min(self.height, before + len(rows)))
-        ends = np.cumsum(lengths)
+            return EdgeBatch(cells % max(self.height, 1) + 1, cells // max(self.height, 1) + 1, data=data)
+        ends = np.cumsum(self.height - self.skip - np.arange(min(self.height, before + len(rows))))
         columns = np.searchsorted(ends, cells, side="right")
-        return [self.height - (ends[columns] - cells) + 1, columns + 1]
+        return EdgeBatch(self.height - (ends[columns] - cells) + 1, columns + 1, data=data)
 
 
 def is_bare_matrix(text: Text) -> bool:

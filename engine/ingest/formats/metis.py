@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from functools import partial
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -10,14 +11,14 @@ from numpy.typing import NDArray
 from cbfs.storage.errors import InputError
 
 from ...kernels import text as tokens
-from ..collector.edges import Batch
+from ..collector.edges import EdgeBatch
 from ..context import Context
 from ..faults import shown
 from ..limits import MAX_ADJACENCY_LINE_BYTES
 from ..rows import Dialect, Rows, sample_rows
 from ..text import Text
 from ..words import is_count
-from .entries import header_and_body, wrong_header
+from .entries import as_numbers, header_and_body, wrong_header
 
 _DIALECT = Dialect(max_line_bytes=MAX_ADJACENCY_LINE_BYTES)
 Numbers = NDArray[np.int64]
@@ -41,15 +42,15 @@ class _Header(NamedTuple):
             int(words[0]), int(words[1]), has_sizes + has_weights * max(weight_count, 1), 1 + has_edge_weights
         )
 
-    def arcs(self, rows: Rows, first_vertex: int) -> tuple[Numbers, Numbers, NDArray[np.bool_]]:
-        """The arcs in some lines, and which of those lines are wrong."""
+    def arcs(self, rows: Rows, first_vertex: int) -> tuple[Numbers, Numbers, Numbers, NDArray[np.bool_]]:
+        """The arcs in some lines, the fields of their targets, and which of those lines are wrong."""
         owners, positions = rows.all_fields()
         listed = (positions >= self.lead) & ((positions - self.lead) % self.stride == 0)
         owners, fields = owners[listed], (rows.firsts[owners] + positions)[listed]
         targets = rows.values[fields]
         bad = (rows.widths > 0) & ((rows.widths < self.lead) | ((rows.widths - self.lead) % self.stride != 0))
         bad[owners[(rows.kinds[fields] == tokens.NAME) | (targets < 1) | (targets > self.vertices)]] = True
-        return owners + first_vertex, targets, bad
+        return owners + first_vertex, targets, fields, bad
 
 
 def _imbalance(sources: Numbers, targets: Numbers) -> int:
@@ -74,7 +75,7 @@ def looks_like_metis(text: Text) -> bool:
     widths = np.unique(body.widths[body.widths > 0])
     if is_named and (len(widths) != 1 or text.stream.suffix == ".metis") and len(body):
         return True
-    sources, targets, bad = header.arcs(body, 1)
+    sources, targets, _, bad = header.arcs(body, 1)
     is_known = targets <= len(body)
     if bad.any() or body.widths[header.vertices :].any() or _imbalance(sources[is_known], targets[is_known]):
         return False
@@ -84,16 +85,14 @@ def looks_like_metis(text: Text) -> bool:
     return pairs >= (1 if is_named else 16) or (not complete and len(widths) > 3 and 1 in widths)
 
 
-def metis_batches(text: Text, context: Context) -> Iterator[Batch]:
+def metis_batches(text: Text, context: Context) -> Iterator[EdgeBatch]:
     words, line, body = header_and_body(text, _DIALECT, context)
     if (header := _Header.parse(words)) is None:
         raise wrong_header(text.name, line, "the numbers of vertices and edges, and perhaps a format code")
     context.declare_vertices(header.vertices, f"{text.name}, line {line}")
-    if header.lead or header.stride > 1:
-        context.found_weights()
     vertex, arcs, loops, imbalance = 1, 0, 0, 0
     for rows in body:
-        sources, targets, bad = header.arcs(rows, vertex)
+        sources, targets, fields, bad = header.arcs(rows, vertex)
         if (surplus := sources > header.vertices).any():
             place = rows.place(int(sources[surplus][0]) - vertex)
             raise InputError(
@@ -110,7 +109,9 @@ def metis_batches(text: Text, context: Context) -> Iterator[Batch]:
         loops += int(np.count_nonzero(sources == targets))
         imbalance += _imbalance(sources, targets)
         once = sources <= targets
-        yield Batch(sources[once], targets[once], mutual=True)
+        weights = rows.fields[fields[once] + 1] if header.stride > 1 else None
+        data = {} if weights is None else context.weights(text.name, partial(as_numbers, weights))
+        yield EdgeBatch(sources[once], targets[once], mutual=True, data=data)
     if 2 * header.edges not in (arcs, arcs + loops, arcs - loops):  # writers count a loop in several ways
         found = arcs // 2 if arcs < 2 * header.edges else (arcs + 1) // 2
         context.check_count(text.name, line, header.edges, found)

@@ -2,6 +2,7 @@
 
 import struct
 from collections.abc import Callable, Iterator
+from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,14 +10,16 @@ from numpy.typing import NDArray
 from cbfs.storage.errors import InputError
 
 from ...kernels import text as tokens
-from ..collector.edges import SLICE_ROWS, Batch
+from ..collector.edges import SLICE_ROWS, EdgeBatch
 from ..context import Context
 from ..faults import shown
 from ..limits import MAX_ADJACENCY_LINE_BYTES
 from ..objects.matrices import owners
 from ..rows import Dialect, read_rows
 from ..streams import Stream
+from ..strings import Strings
 from ..text import Text
+from .entries import as_numbers
 
 Numbers = NDArray[np.int64]
 Take = Callable[[int], Numbers]  # the next so many numbers
@@ -32,7 +35,7 @@ def _take_all(take: Take, count: int) -> Numbers:
 
 def _adjacency_batches(
     name: str, offsets: Numbers, edges: int, take: Take, context: Context
-) -> Iterator[Batch]:
+) -> Iterator[EdgeBatch]:
     vertices = len(offsets) - 1
     if offsets[0] != 0 or offsets[-1] != edges or (offsets[1:] < offsets[:-1]).any():
         raise InputError(f"{name} is damaged: its offsets do not rise from 0 to {edges:,}; get a fresh copy")
@@ -43,7 +46,7 @@ def _adjacency_batches(
                 f"{name} is damaged: it names vertex {targets[outside][0]}, but has only {vertices:,}; "
                 "get a fresh copy"
             )
-        yield Batch(owners(offsets, slice(start, start + len(targets))), targets)
+        yield EdgeBatch(owners(offsets, slice(start, start + len(targets))), targets)
     context.edges.add_vertices(range(vertices))
 
 
@@ -54,7 +57,7 @@ def looks_like_csr(head: bytes) -> bool:
     return bool(size == _CSR_HEADER.size + 8 * (vertices + 1) + 4 * edges)
 
 
-def csr_batches(stream: Stream, context: Context) -> Iterator[Batch]:
+def csr_batches(stream: Stream, context: Context) -> Iterator[EdgeBatch]:
     def taker(kind: str) -> Take:
         def take(count: int) -> Numbers:
             data = stream.read(size := count * np.dtype(kind).itemsize)
@@ -82,26 +85,18 @@ class _Words:
     """The words of a text, whatever lines they are on."""
 
     def __init__(self, text: Text) -> None:
-        self._name = text.name
+        self._name, self._line = text.name, 1
         self._blocks = read_rows(text, Dialect(comments=(), max_line_bytes=MAX_ADJACENCY_LINE_BYTES))
         self._fields = self._row_of = np.empty(0, np.int64)
-        self._line = 1
 
     def remain(self) -> bool:
-        while not len(self._fields):
-            if (rows := next(self._blocks, None)) is None:
-                return False
-            self._rows = rows
-            self._row_of, positions = rows.all_fields()
+        while not len(self._fields) and (rows := next(self._blocks, None)):
+            self._rows, (self._row_of, positions) = rows, rows.all_fields()
             self._fields = rows.firsts[self._row_of] + positions
-        return True
+        return len(self._fields) > 0
 
-    def word(self) -> str:
-        return "".join(self._rows.fields.word(fields[0]) for fields, _ in self._runs(1))
-
-    def skip(self, count: int) -> None:
-        for _ in self._runs(count):
-            pass
+    def words(self, count: int) -> Iterator[Strings]:
+        return (self._rows.fields[fields] for fields, _ in self._runs(count))
 
     def take(self, count: int) -> Numbers:
         numbers = []
@@ -121,21 +116,21 @@ class _Words:
                 )
             fields, rows = self._fields[:count], self._row_of[:count]
             self._fields, self._row_of = self._fields[count:], self._row_of[count:]
-            self._line = int(self._rows.lines[rows[-1]])
-            count -= len(fields)
+            self._line, count = int(self._rows.lines[rows[-1]]), count - len(fields)
             yield fields, rows
 
 
-def ligra_batches(text: Text, context: Context) -> Iterator[Batch]:
+def ligra_batches(text: Text, context: Context) -> Iterator[EdgeBatch]:
     words = _Words(text)
-    if (title := words.word()) not in _LIGRA_TITLES:
+    if (title := next(words.words(1)).word(0)) not in _LIGRA_TITLES:
         raise InputError(f"{text.name} does not start with {_LIGRA_TITLES[0]}; name another --input-format")
     vertices, edges = words.take(2).tolist()
     context.declare_vertices(vertices, text.name)
     offsets = np.append(_take_all(words.take, vertices), edges)
     yield from _adjacency_batches(text.name, offsets, edges, words.take, context)
-    if title == _LIGRA_TITLES[1] or words.remain():
-        context.found_weights()
-        words.skip(edges)
+    first = context.edges.rows - edges  # the weights come after all the edges
+    for weights in words.words(edges if title == _LIGRA_TITLES[1] or words.remain() else 0):
+        context.edges.edge_data.put(context.weights(text.name, partial(as_numbers, weights)), first)
+        first += len(weights)
     if words.remain():
         raise InputError(f"{text.name} has more entries than it declares; correct its counts")

@@ -7,11 +7,11 @@ import numpy as np
 
 from cbfs.storage.errors import InputError
 
-from ..collector.edges import Batch
+from ..collector.edges import EdgeBatch
+from ..collector.kept import attributes
 from ..context import Context
 from ..faults import shown
-from ..objects.attributes import chosen_names
-from ..objects.networks import position_batches
+from ..objects.networks import add_vertices, position_batches
 from ..strings import Strings
 from ..text import Text
 from .igraph_parser import parsed, whole_text
@@ -19,12 +19,13 @@ from .vertex_lists import labelled_ids
 
 _SECTION = re.compile(rb"^[ \t]*\*(\w+)(.*)", re.M)
 _FILLER = re.compile(rb"^[ \t]*([%#].*)?\n", re.M)
-_STRAY = re.compile(rb"^[ \t]*+(?![%#\n]|[-+0-9.eE]*[0-9]\.?\s).", re.M)
+_STRAY = re.compile(rb"^[ \t]*+(?![%#\n]|[-+0-9.eE]*[0-9](\.?\s|:)).", re.M)
 _INTERVAL = re.compile(rb'("[^"\n]*")|[ \t]\[[-0-9*, ]*\]')  # when a vertex or a link exists
+_RELATION = re.compile(rb"^([ \t]*)[0-9]+:[ \t]*", re.M)  # the number before a link in `1: 1 2`
 _LINKS = (b"arcs", b"edges", b"arcslist", b"edgeslist", b"matrix")
 
 
-def pajek_batches(text: Text, context: Context) -> Iterator[Batch]:
+def pajek_batches(text: Text, context: Context) -> Iterator[EdgeBatch]:
     # igraph gives a whole file one direction and stops at a blank line, so it gets a section at a time.
     sections = _sections(text)
     _, line, heading, listing = next(sections, (b"", 1, b"", b""))
@@ -34,13 +35,15 @@ def pajek_batches(text: Text, context: Context) -> Iterator[Batch]:
     context.declare_vertices(count, f"{text.name}, line {line}")
     vertices = parsed(text, "Pajek", b"%\n" * (line - 1) + heading + b"\n" + _FILLER.sub(b"%\n", listing))
     labels = vertices.vs["name"] if vertices.is_named() else []
-    ids, names = labelled_ids(labels, text.name, context), None
-    if context.options.name_column is not None:
-        names = chosen_names(text.name, ["label"] * bool(labels), lambda _: labels, context)
+    ids = labelled_ids(labels, text.name, context)
+    keys = ["label"] * (ids is None and any(labels)) + [
+        key for key in "xyz" if key in vertices.vs.attributes()
+    ]
+    records = attributes(text.name, keys, lambda key: labels if key == "label" else vertices.vs[key], 1)
     if ids is None and left and context.options.bipartite is not False:
         ids = Strings.of([f"L{at + 1}" if at < left else f"R{at - left + 1}" for at in range(count)])
     ids = np.arange(1, count + 1) if ids is None else ids
-    context.edges.add_vertices(ids, names=names)
+    add_vertices(text.name, ids, records, context, suggests=False)
     if not (links := list(sections)):
         raise InputError(f"{text.name} has no *Edges or *Arcs, so it seems cut off; get a whole copy")
     # Lists of one kind are parsed together, each on its own lines, so that igraph's messages name those.
@@ -61,15 +64,15 @@ def pajek_batches(text: Text, context: Context) -> Iterator[Batch]:
         if keyword == b"matrix":
             matrices.append((keyword, body))
             continue
+        body = _RELATION.sub(rb"\1", body)
         lists.setdefault(keyword, bytearray()).extend(b"\n" * (line - last_lines.get(keyword, 2)) + body)
         last_lines[keyword] = line + body.count(b"\n")
     for keyword, lines in [*lists.items(), *matrices]:
         graph = parsed(text, "Pajek", heading + b"\n*" + keyword + b"\n" + _FILLER.sub(b"%\n", bytes(lines)))
         if graph.is_directed() and graph.ecount():
             context.found_direction(text.name)
-        if graph.is_weighted():
-            context.found_weights()
-        yield from position_batches(graph.get_edgelist(), ids, not graph.is_directed())
+        records = attributes(text.name, graph.es.attributes(), graph.es.__getitem__)
+        yield from position_batches(graph.get_edgelist(), ids, not graph.is_directed(), records, context)
 
 
 def _sections(text: Text) -> Iterator[tuple[bytes, int, bytes, bytes]]:

@@ -8,13 +8,13 @@ import numpy as np
 
 from cbfs.storage.errors import InputError
 
-from ..collector.edges import SLICE_ROWS, Batch
+from ..collector.edges import EdgeBatch
+from ..collector.kept import Records, attributes
 from ..context import Context
 from ..faults import shown
-from ..objects.attributes import chosen_names
-from ..objects.networks import first_repeat, vertex_ids
+from ..objects.networks import add_vertices, first_repeat, position_batches, vertex_ids
 from ..objects.values import written_ids
-from ..strings import Ids
+from ..strings import Ids, Strings
 
 
 def listed_ids(words: Sequence[str], name: str) -> Ids:
@@ -37,38 +37,56 @@ def labelled_ids(labels: Sequence[str], name: str, context: Context) -> Ids | No
     return None
 
 
+class Attributes:
+    """The values of each attribute, by the number of its vertex or edge. Unless wanted, only the keys."""
+
+    def __init__(self, is_wanted: bool) -> None:
+        self.is_wanted = is_wanted
+        self.values: dict[str, dict[int, Any]] = {}
+        self.defaults: dict[str, Any] = {}
+        self.untyped: set[str] = set()  # the attributes whose text may be numbers or dates
+
+    def set(self, number: int, key: str, value: Any) -> None:
+        values = self.values.setdefault(key, {})
+        if self.is_wanted:
+            values[number] = value
+
+    def records(self, name: str, count: int, ends: int) -> Records:
+        def read(key: str) -> Any:
+            values = [self.values[key].get(number, self.defaults.get(key)) for number in range(count)]
+            return Strings.of([value or "" for value in values]) if key in self.untyped else values
+
+        return attributes(name, list(self.values), read, ends)
+
+
 class ListedGraph:
     """A graph as a parser meets it. Vertices get positions in the order of their first mention."""
 
     def __init__(self, name: str, context: Context) -> None:
         self.name, self.context = name, context
-        self._positions: dict[str, int] = {}
+        self.vertices = Attributes(
+            context.edges.vertex_data.is_active or context.options.name_column is not None
+        )
+        self.edges = Attributes(context.edges.edge_data.is_active)
+        self.positions: dict[str, int] = {}
         self._ends, self._mutual = array("I"), array("B")
-        self._attributes: dict[str, dict[int, Any]] = {}
 
     def vertex(self, key: Any, owner: Any) -> int:
         if key is None or key == "" or isinstance(key, (dict, list)):
             raise InputError(f"{self.name}: {shown(owner)} lacks an id, or one of its ends; correct it")
-        return self._positions.setdefault(str(key), len(self._positions))
+        return self.positions.setdefault(str(key), len(self.positions))
 
-    def describe(self, position: int, attribute: str, value: Any) -> None:
-        values = self._attributes.setdefault(attribute, {})
-        if attribute.casefold() == str(self.context.options.name_column).casefold():
-            values[position] = value
-
-    def edge(self, source: Any, target: Any, owner: Any, *, mutual: bool) -> None:
+    def edge(self, source: Any, target: Any, owner: Any, *, mutual: bool) -> int:
         self._ends.extend((self.vertex(source, owner), self.vertex(target, owner)))
         self._mutual.append(mutual)
+        return len(self._mutual) - 1
 
-    def batches(self, *, declares_direction: bool = True) -> Iterator[Batch]:
-        ids = listed_ids(list(self._positions), self.name)
-        names = chosen_names(self.name, self._attributes, self._values_of, self.context)
-        self.context.edges.add_vertices(ids, names=names)
-        ends, mutual = np.array(self._ends).reshape(-1, 2), np.array(self._mutual, np.bool_)
+    def batches(self, *, declares_direction: bool = True, ids: Ids | None = None) -> Iterator[EdgeBatch]:
+        name, context, mutual = self.name, self.context, np.array(self._mutual, np.bool_)
+        ids = listed_ids(list(self.positions), name) if ids is None else ids
+        add_vertices(name, ids, self.vertices.records(name, len(ids), 1), context)
         if declares_direction and not mutual.all():
-            self.context.found_direction(self.name)
-        for run in (slice(start, start + SLICE_ROWS) for start in range(0, len(ends), SLICE_ROWS)):
-            yield Batch(ids[ends[run, 0]], ids[ends[run, 1]], mutual[run])
-
-    def _values_of(self, attribute: str) -> list[Any]:
-        return list(map(self._attributes[attribute].get, range(len(self._positions))))
+            context.found_direction(name)
+        return position_batches(
+            np.array(self._ends), ids, mutual, self.edges.records(name, len(mutual), 2), context
+        )

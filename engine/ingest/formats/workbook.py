@@ -10,7 +10,7 @@ from typing import Any
 
 from cbfs.storage.errors import InputError
 
-from ..collector.edges import Batch
+from ..collector.edges import EdgeBatch
 from ..columns.choice import is_header
 from ..context import Context
 from ..delimited.reader import DelimitedReader
@@ -24,7 +24,7 @@ _ROWS_PER_BLOCK = 1000
 _EXACT_BELOW = 10**15  # Excel keeps 15 digits of a number
 
 
-def workbook_batches(stream: Stream, context: Context) -> Iterator[Batch]:
+def workbook_batches(stream: Stream, context: Context) -> Iterator[EdgeBatch]:
     import_extra("defusedxml", ".xlsx files")  # with it, openpyxl refuses XML entities
     openpyxl = import_extra("openpyxl", ".xlsx files")
     with (
@@ -48,7 +48,7 @@ def workbook_batches(stream: Stream, context: Context) -> Iterator[Batch]:
         _refuse_formulas(stream.name, formulas)
         raise
     # A column without values is passed over, so it may have been meant even if it was not chosen.
-    is_named = is_header(reader.layout.columns.names, context.options) or context.options.names_columns
+    is_named = is_header(reader.plan.names, context) or context.options.names_columns
     needed = reader.places if is_named else range(max(reader.places) + 1)
     first_line = reader.header.line if reader.header else 0
     _refuse_formulas(
@@ -78,7 +78,7 @@ def _edge_sheet(book: Any, name: str, context: Context) -> Any:
     headed = [
         sheet
         for sheet in filled
-        if any(is_header(row, context.options) for row in islice(_cells(sheet), MAX_TITLE_ROWS + 1))
+        if any(is_header(row, context) for row in islice(_cells(sheet), MAX_TITLE_ROWS + 1))
     ]
     named = [sheet for sheet in filled if sheet.title.lower() in ("edges", "links", "edge list", "edgelist")]
     for sheets in filled, headed, named:

@@ -6,12 +6,12 @@ from functools import lru_cache
 
 from cbfs.storage.errors import InputError
 
-from ..collector.edges import Batch
+from ..collector.edges import EdgeBatch
 from ..context import Context
 from ..libraries import damage_explained, import_extra
 from ..streams import Stream
 from ..text import Text, marked_encoding
-from .vertex_lists import ListedGraph
+from .vertex_lists import Attributes, ListedGraph
 
 _NAMESPACE = re.compile(
     r"^\{https?://(graphml\.graphdrawing\.org|(www\.)?(gexf\.net|gephi\.org))(?![^}]*/viz)[^}]*\}"
@@ -31,13 +31,19 @@ class _Elements:
     def __init__(self, graph: ListedGraph, kind: str) -> None:
         self.graph, self.kind = graph, kind
         self.graphs = 0
+        graph.edges.untyped.add("weight")
         self._has_root = False
         self._defaults: list[str] = []  # of direction; nested graphs have their own
-        self._owners: list[int | None] = []  # the open nodes, and None for an open edge or graph
-        self._titles: dict[str, str] = {}  # of attributes, by their keys
-        self._data_depth = 0
-        self._attribute, self._text = "", [""]
-        if graph.context.options.name_column is not None:  # the parser skips text unless this method exists
+        self._owners: list[
+            tuple[Attributes, int] | None
+        ] = []  # the open nodes and edges, and None for a graph
+        self._titles: dict[tuple[Attributes, str], str] = {}  # of attributes, by their keys
+        self._declared: list[tuple[Attributes, str]] = []  # the attribute that was declared last
+        self._class = "node"  # whose attributes GEXF is declaring
+        self._data_depth, self._key, self._text = 0, "", [""]
+        if (
+            graph.vertices.is_wanted or graph.edges.is_wanted
+        ):  # the parser skips text unless this method exists
             self.data = self._hear_text
 
     def start(self, tag: str, values: dict[str, str]) -> None:
@@ -47,18 +53,18 @@ class _Elements:
         self._has_root = True
         if self._data_depth:
             self._data_depth += 1
-        elif tag == "data":
-            self._data_depth, self._attribute = 1, values.get("key", "")
+        elif tag in ("data", "default"):
+            self._data_depth, self._key = 1, values.get("key", "")
         elif tag == "edge":
             direction = values.get("type" if self.kind == "gexf" else "directed")
             is_directed = (direction or "".join(self._defaults[-1:])).lower() in ("true", "1", "directed")
-            graph.edge(values.get("source"), values.get("target"), values, mutual=not is_directed)
-            self._owners.append(None)
-            if "weight" in values:
-                graph.context.found_weights()
+            number = graph.edge(values.get("source"), values.get("target"), values, mutual=not is_directed)
+            self._owners.append((graph.edges, number))
+            for key in "weight", "label", "kind":
+                self._describe(key, values.get(key))
         elif tag == "node":
-            self._owners.append(graph.vertex(values.get("id"), values))
-            if values.get("label", values["id"]) != values["id"] or graph.context.options.name_column:
+            self._owners.append((graph.vertices, graph.vertex(values.get("id"), values)))
+            if values.get("label", values["id"]) != values["id"] or graph.vertices.is_wanted:
                 self._describe("label", values.get("label"))
         elif tag == "attvalue":
             self._describe(values.get("for") or values.get("id", ""), values.get("value"))
@@ -66,13 +72,22 @@ class _Elements:
             self.graphs += not self._defaults
             self._defaults.append(values.get("edgedefault") or values.get("defaultedgetype", ""))
             self._owners.append(None)
+        elif tag == "attributes":
+            self._class = values.get("class", "node")
         elif tag in ("key", "attribute"):
-            title = values.get("attr.name") or values.get("title") or values.get("id", "")
-            self._titles.setdefault(values.get("id", ""), title)
-            if title.lower() == "weight":
-                graph.context.found_weights()
+            self._declare(values, values.get("for", "all") if tag == "key" else self._class)
         elif tag == "hyperedge":
             raise InputError(f"{graph.name} has hyperedges; replace them with edges between two vertices")
+
+    def _declare(self, values: dict[str, str], owner: str) -> None:
+        """Vertices and edges may use one key for different attributes."""
+        title = values.get("attr.name") or values.get("title") or values.get("id", "")
+        owners = {"node": self.graph.vertices, "edge": self.graph.edges}
+        self._declared = [(owners[kind], title) for kind in owners if owner in (kind, "all")]
+        for attributes, _ in self._declared:
+            self._titles[attributes, values.get("id", "")] = title
+            if values.get("attr.type", values.get("type", "string")) != "string":
+                attributes.untyped.add(title)
 
     def _hear_text(self, text: str) -> None:
         if self._data_depth:
@@ -82,19 +97,24 @@ class _Elements:
         if self._data_depth:
             self._data_depth -= 1
             if not self._data_depth:
-                self._describe(self._attribute, "".join(self._text).strip())
-                self._text.clear()
+                text, self._text = "".join(self._text).strip(), []
+                if _local(tag) == "data":
+                    return self._describe(self._key, text)
+                for attributes, title in self._declared:
+                    attributes.defaults[title] = text
+                    attributes.values.setdefault(title, {})
         elif (tag := _local(tag)) in ("graph", "node", "edge"):
             self._owners.pop()
             if tag == "graph":
                 self._defaults.pop()
 
     def _describe(self, key: str, value: str | None) -> None:
-        if value is not None and self._owners and (position := self._owners[-1]) is not None:
-            self.graph.describe(position, self._titles.get(key, key), value)
+        if value is not None and self._owners and self._owners[-1]:
+            attributes, number = self._owners[-1]
+            attributes.set(number, self._titles.get((attributes, key), key), value)
 
 
-def xml_batches(kind: str, stream: Stream, context: Context) -> Iterator[Batch]:
+def xml_batches(kind: str, stream: Stream, context: Context) -> Iterator[EdgeBatch]:
     xml = import_extra("defusedxml.ElementTree", _KINDS[kind])
     elements = _Elements(ListedGraph(stream.name, context), kind)
     # Saving as UTF-16 seldom updates the declaration, so the byte-order mark comes first.

@@ -11,17 +11,18 @@ import numpy as np
 from cbfs.storage.errors import InputError
 
 from ...runtime.optional import is_instance
-from ..collector.edges import Batch
+from ..collector.edges import EdgeBatch
 from ..columns.evidence import SAMPLE_ROWS
-from ..context import Context, Goal
+from ..context import Context
 from ..faults import shown
+from ..options import Goal
 from .frames import frame_chunks
 from .matrices import matrix_batches
 from .networks import igraph_batches, networkx_batches
 from .tables import Chunk, array_chunk, chunk_batches, pair_chunks
 
 
-def object_batches(source: Any, context: Context) -> Iterator[Batch]:
+def object_batches(source: Any, context: Context) -> Iterator[EdgeBatch]:
     for library, reader in ("networkx", networkx_batches), ("igraph", igraph_batches):
         if is_instance(source, library, "Graph") and context.for_graph:
             context.found_format(library)
@@ -56,7 +57,7 @@ def object_batches(source: Any, context: Context) -> Iterator[Batch]:
         context.found_format("stream")
         return chunk_batches("the stream", _chunks_of_stream(chain(iter(first), items), context), context)
     context.found_format("pairs")
-    return chunk_batches("the list of edges", pair_chunks(chain(first, items)), context)
+    return chunk_batches("the list of edges", pair_chunks(chain(first, items), context), context)
 
 
 def _is_sparse(source: Any) -> bool:

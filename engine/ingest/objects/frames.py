@@ -24,8 +24,9 @@ def frame_chunks(frame: Any) -> Iterable[Chunk] | None:
         return map(_polars_chunk, [frame.collect()] if parts is None else parts)
     if is_instance(frame, "polars", "DataFrame"):
         return [_polars_chunk(frame)]
-    if not hasattr(frame, "__arrow_c_stream__") or hasattr(frame, "dtype") or hasattr(frame, "type"):
-        return None  # a series is no table
+    is_series = not hasattr(frame, "columns") and (hasattr(frame, "dtype") or hasattr(frame, "type"))
+    if is_series or not hasattr(frame, "__arrow_c_stream__"):
+        return None
     import pyarrow as pa
 
     reader = pa.RecordBatchReader.from_stream(frame)

@@ -7,7 +7,7 @@ import numpy as np
 
 from cbfs.storage.errors import InputError
 
-from ..collector.edges import SLICE_ROWS, Batch
+from ..collector.edges import SLICE_ROWS, EdgeBatch
 from ..context import Context
 from ..ids import SIDES, Spelling
 
@@ -30,7 +30,7 @@ def add_matrix_vertices(shape: Sequence[int], first: int, context: Context) -> N
         context.edges.add_vertices(range(1, count + 1), side)
 
 
-def matrix_batches(matrix: Any, name: str, context: Context, first: int = 0) -> Iterator[Batch]:
+def matrix_batches(matrix: Any, name: str, context: Context, first: int = 0) -> Iterator[EdgeBatch]:
     spellings = declare_matrix(matrix.shape, name, context)
     add_matrix_vertices(matrix.shape, first, context)
     context.edges.expect_edges(matrix.nnz)
@@ -40,9 +40,9 @@ def matrix_batches(matrix: Any, name: str, context: Context, first: int = 0) -> 
             rows, columns, values = (part[values != 0] for part in (rows, columns, values))
         if not values.all():
             context.note("Stored zeros are edges, as in scipy.sparse.csgraph; eliminate_zeros() drops them.")
-        elif (values != 1).any():
-            context.found_weights()
-        yield Batch(rows + first, columns + first, False, spellings)
+        has_weights = context.edges.edge_data.is_active or (values != 1).any()
+        data = context.weights(name, values.copy) if has_weights else {}
+        yield EdgeBatch(rows + first, columns + first, False, spellings, data=data)
 
 
 def _entries(matrix: Any) -> Iterator[tuple[Any, Any, Any]]:

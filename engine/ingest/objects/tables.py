@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from itertools import groupby, islice
+from itertools import chain, groupby, islice
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,15 +10,18 @@ from numpy.typing import NDArray
 
 from cbfs.storage.errors import InputError
 
-from ..collector.edges import SLICE_ROWS, Batch
-from ..columns.choice import Columns, choose_columns, declared_mutual
+from ..collector.edges import SLICE_ROWS, EdgeBatch
+from ..collector.kept import Records
+from ..columns.choice import plan_for
 from ..columns.evidence import SAMPLE_ROWS, Excerpt, spread
-from ..context import Context, Goal
+from ..context import Context
 from ..faults import shown
-from ..ids import first_name
+from ..ids import first_name, spellings_of
+from ..options import Goal
+from ..plan import Plan
+from ..records import add_lone_vertices, described, lone_rows
 from ..strings import Ids, Strings
 from ..words import as_integer
-from .attributes import chosen_names
 from .values import as_text, to_ids, written_ids
 
 PYTHON_ROWS = 2**16
@@ -32,6 +35,7 @@ class Chunk(NamedTuple):
     length: int
     column: Callable[[int, slice], Any]
     index_places: Sequence[int] = ()
+    has_ends_first: bool = False
 
 
 class Table(NamedTuple):
@@ -39,7 +43,7 @@ class Table(NamedTuple):
     chunks: Callable[[list[int]], Iterable[Chunk]]  # with at least these columns
 
 
-def chunk_batches(name: str, chunks: Iterable[Chunk], context: Context) -> Iterator[Batch]:
+def chunk_batches(name: str, chunks: Iterable[Chunk], context: Context) -> Iterator[EdgeBatch]:
     """Read chunks. Those that follow each other with the same columns are one table."""
     for _, alike in groupby(chunks, lambda chunk: (tuple(chunk.names), chunk.width)):
         yield from table_batches(_joined(name, alike), context)
@@ -59,7 +63,7 @@ def _joined(name: str, chunks: Iterator[Chunk]) -> Table:
 
     first = head[0]
     return Table(
-        Excerpt(name, first.names, first.width, lambda at: sample_of(head, at), first.index_places),
+        Excerpt(name, first.names, first.width, lambda at: sample_of(head, at), *first[4:]),
         all_chunks,
     )
 
@@ -71,18 +75,18 @@ def sample_of(chunks: list[Chunk], places: list[int]) -> list[list[str]]:
     ]
 
 
-def table_batches(table: Table, context: Context) -> Iterator[Batch]:
+def table_batches(table: Table, context: Context) -> Iterator[EdgeBatch]:
     name, width = table.excerpt.name, table.excerpt.width
-    context.columns = columns = choose_columns(table.excerpt, context)
-    is_whole = context.keep_columns or columns.in_rows or columns.vertex is not None
-    needed = (place for place in (columns.source, columns.target, columns.direction) if place is not None)
-    reader = _Reader(name, columns, context)
-    for chunk in table.chunks(list(range(width) if is_whole else dict.fromkeys(needed))):
+    plan, keeps_rows = plan_for(table.excerpt, context), context.request.keeps_rows
+    reader = _Reader(name, plan, context)
+    needed = {*plan.ends, plan.direction, *context.edges.edge_data.expect(reader.names, plan.ends)}
+    is_whole = keeps_rows or plan.shape != "edges" or plan.lone is not None
+    for chunk in table.chunks([place for place in range(width) if is_whole or place in needed]):
         context.edges.expect_edges(chunk.length * context.for_graph)
-        chunk = _transposed(chunk) if columns.in_rows else chunk
-        cells = chunk.column(columns.source, slice(0, 0))
+        chunk = _transposed(chunk) if plan.shape == "two rows" else chunk
+        cells = chunk.column(plan.ends[0], slice(0, 0))
         step = PYTHON_ROWS if isinstance(cells, np.ndarray) and cells.dtype.kind not in "iuf" else SLICE_ROWS
-        for start in range(0, max(chunk.length, context.keep_columns), step):
+        for start in range(0, max(chunk.length, keeps_rows), step):
             yield reader.batch(chunk, slice(start, min(start + step, chunk.length)))
 
 
@@ -92,35 +96,41 @@ def _transposed(chunk: Chunk) -> Chunk:
 
 
 class _Reader:
-    def __init__(self, name: str, columns: Columns, context: Context) -> None:
-        self.name, self.columns, self.context = name, columns, context
+    def __init__(self, name: str, plan: Plan, context: Context) -> None:
+        self.name, self.plan, self.context = name, plan, context
+        self.names = plan.names or [""] * plan.width
         self.row = 1
         self.named_places: set[int] = set()  # the columns of text that are not all integers
 
-    def batch(self, chunk: Chunk, run: slice) -> Batch:
-        name, columns, context = self.name, self.columns, self.context
+    def batch(self, chunk: Chunk, run: slice) -> EdgeBatch:
+        name, plan, context = self.name, self.plan, self.context
         rows = np.arange(self.row, self.row + run.stop - run.start)
         self.row += len(rows)
-        sources, no_source = self._ids(chunk, columns.source, run, rows)
-        targets: Ids
-        if context.goal is Goal.VERTICES:
-            has_names = columns.target != columns.source
-            targets = Strings.of(as_text(chunk.column(columns.target, run))) if has_names else sources
-            no_target = no_source
-        else:
-            targets, no_target = self._ids(chunk, columns.target, run, rows)
-        dropped = bad = no_source | no_target
-        if columns.vertex is not None and context.for_graph:
-            bad = bad & ~self._add_vertices(chunk, columns.vertex, run, no_source & no_target)
+
+        def records(chosen: Any) -> Records:
+            def column(place: int) -> Any:
+                return _taken(chunk.column(place, run), chosen)
+
+            return Records(self.names, plan.ends, column, lambda at: f"{name}, row {rows[chosen][at]}")
+
+        sources, bad = self._ids(chunk, plan.ends[0], run, rows)
+        targets = sources
+        if context.goal is not Goal.VERTICES:
+            targets, no_target = self._ids(chunk, plan.ends[1], run, rows)
+            bad = bad | no_target
+        elif plan.ends[1] != plan.ends[0]:
+            targets = Strings.of(as_text(chunk.column(plan.ends[1], run)))
+        dropped = bad
+        if plan.lone is not None:
+            are_lone = lone_rows(records(slice(None)), plan)
+            add_lone_vertices(name, records(np.flatnonzero(are_lone)), plan, context)
+            bad, dropped = bad & ~are_lone, bad | are_lone
         context.reject(bad, lambda at: f"{name}, row {rows[at]}: an id is missing or empty")
         good = np.flatnonzero(~dropped) if dropped.any() else slice(None)
-        batch = Batch(sources[good], targets[good], False, columns.spellings, rows[good])
-        if columns.direction is not None and (types := _texts(chunk.column(columns.direction, run))):
-            batch.mutual = declared_mutual(types[good], name, context)
-        if context.keep_columns:
-            cells = (_as_arrow(chunk.column(place, run)) for place in range(chunk.width))
-            batch.table = [column.take(good) if dropped.any() else column for column in cells]
-        return batch
+        batch = EdgeBatch(sources[good], targets[good], False, spellings_of(plan), rows[good])
+        if context.request.keeps_rows:
+            batch.table = [_as_arrow(records(good).column(place)) for place in range(chunk.width)]
+        return described(batch, name, records(good), plan, context)
 
     def _ids(
         self, chunk: Chunk, place: int, run: slice, rows: NDArray[np.int64]
@@ -147,28 +157,14 @@ class _Reader:
             missing[odd] = not isinstance(others, Strings)
         return ids, missing
 
-    def _add_vertices(
-        self, chunk: Chunk, place: int, run: slice, lack_ends: NDArray[np.bool_]
-    ) -> NDArray[np.bool_]:
-        ids, missing = to_ids(chunk.column(place, run), self.name)
-        listed = np.flatnonzero(are_vertices := lack_ends & ~missing)
 
-        def read(attribute: str) -> list[str]:
-            cells = as_text(chunk.column(chunk.names.index(attribute), run))
-            return [cells[row] for row in listed]
-
-        self.context.edges.add_vertices(
-            ids[listed], names=chosen_names(self.name, chunk.names, read, self.context)
-        )
-        return are_vertices
-
-
-def _texts(column: Any) -> Strings | None:
-    try:
-        texts, _ = to_ids(column, "")
-    except InputError:
-        return None
-    return texts if isinstance(texts, Strings) else None
+def _taken(values: Any, rows: Any) -> Any:
+    if isinstance(rows, slice) or isinstance(values, np.ndarray):
+        return values[rows]
+    if isinstance(values, list) or "view" in str(values.type):  # Arrow cannot take from views
+        cells = values if isinstance(values, list) else values.to_pylist()
+        return [cells[row] for row in rows]
+    return values.take(rows)
 
 
 def _as_arrow(column: Any) -> Any:
@@ -188,7 +184,8 @@ def array_chunk(array: NDArray[Any], name: str, context: Context, *, may_transpo
     if (fields := array.dtype.names) and array.ndim == 1:
         return Chunk(fields, len(fields), len(array), lambda place, rows: array[fields[place]][rows])
     array = np.asarray(array) if isinstance(array, np.matrix) else array
-    is_open = not context.options.names_columns and context.goal is not Goal.VERTICES
+    has_data = array.ndim == 2 and context.edges.edge_data.may_follow_ends(*array.shape)
+    is_open = not (context.options.names_columns or has_data) and context.goal is not Goal.VERTICES
     if array.shape == (0,):
         array = array.reshape(0, 2)
     elif array.ndim == 1 and context.goal is Goal.VERTICES:
@@ -202,7 +199,7 @@ def array_chunk(array: NDArray[Any], name: str, context: Context, *, may_transpo
             f"{name} has the shape {array.shape}, not (m, 2); transpose it if its rows are the sources and "
             "the targets, name two columns with --source and --target, or pass a matrix as a SciPy sparse one"
         )
-    return Chunk((), array.shape[1], len(array), lambda place, rows: array[rows, place])
+    return Chunk((), array.shape[1], len(array), lambda place, rows: array[rows, place], (), has_data)
 
 
 def row_chunk(rows: Sequence[Any], keys: Sequence[Any], names: Sequence[str] = ()) -> Chunk:
@@ -215,19 +212,30 @@ def row_chunk(rows: Sequence[Any], keys: Sequence[Any], names: Sequence[str] = (
     return Chunk(names, len(keys), len(rows), column)
 
 
-def pair_chunks(pairs: Iterable[Any]) -> Iterator[Chunk]:
-    """Python pairs. A third value in a row, such as NetworkX's data, is refused."""
-    rows = iter(pairs)
+def pair_chunks(pairs: Iterable[Any], context: Context) -> Iterator[Chunk]:
+    """Python pairs. Kept columns may follow the ends, as values or in a dict such as NetworkX gives."""
+    rows, keeps = iter(pairs), context.edges.edge_data.is_active
     while run := list(islice(rows, PYTHON_ROWS)):
         if not (set(map(type, run)) <= {tuple, list} and set(map(len, run)) == {2}):
-            run = list(map(_pair, run))
-        yield row_chunk(run, range(2))
+            run = [_edge(row, keeps) for row in run]
+        if keeps and any(isinstance(row[-1], dict) for row in run):
+            dicts = [{"(source)": u, "(target)": v, **dict(*rest)} for u, v, *rest in run]
+            keys = list(dict.fromkeys(chain.from_iterable(dicts)))
+            context.edges.edge_data.refuse_others(list(map(str, keys[2:])))
+            yield row_chunk(dicts, keys, ["", "", *map(str, keys[2:])])._replace(has_ends_first=True)
+        else:
+            width = max(map(len, run)) if keeps else 2
+            run = [(*row, *[None] * (width - len(row))) for row in run] if width > 2 else run
+            yield row_chunk(run, range(width))._replace(has_ends_first=True)
 
 
-def _pair(row: Any) -> tuple[Any, ...]:
+def _edge(row: Any, may_have_values: bool) -> tuple[Any, ...]:
     is_table = getattr(row, "ndim", 1) != 1 or hasattr(row, "columns")
     if np.iterable(row) and not isinstance(row, str | bytes | dict) and not is_table:
-        ends = tuple(islice(row, 3))
-        if len(ends) == 2:
-            return ends
-    raise InputError(f"an edge must be a pair of ids, not {shown(row)}; give (source, target) pairs")
+        cells = tuple(islice(row, 4096))
+        if len(cells) == 2 or (len(cells) > 2 and may_have_values):
+            return cells
+    raise InputError(
+        f"an edge must be a pair of ids, not {shown(row)}; give (source, target) pairs, "
+        "which further values may follow only where --edge-columns keeps them"
+    )

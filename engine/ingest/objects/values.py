@@ -45,6 +45,8 @@ def written_ids(words: Sequence[str]) -> Ids:
 
 def as_text(values: Any) -> list[str]:
     """Values of any type as a text file would hold them."""
+    if isinstance(values, Strings):
+        return values.words()
     if isinstance(values, np.ndarray) and values.dtype.kind in "mM":
         values = values.astype("M8[s]").astype(str)
     try:

@@ -328,7 +328,7 @@ def test_bad_rows_can_be_skipped_and_leave_integers_integers(read):
 def test_the_report_says_what_was_understood(read):
     graph = read("# one\nweight,From,To\n1,1,2\n#two\n1,2,3\n")
     assert len(graph.notes("hops")) == 1
-    graph.report.pop("notes")
+    del graph.report["notes"], graph.report["plan"]
     assert graph.report == {
         "format": "csv",
         "columns": ["From", "To"],

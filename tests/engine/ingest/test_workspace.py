@@ -1,5 +1,7 @@
 """Reading within a bound on memory."""
 
+import errno
+import os
 import re
 import shutil
 import tracemalloc
@@ -10,9 +12,10 @@ import pandas as pd
 import pytest
 import scipy.sparse as sp
 
-from cbfs import LimitError
+from cbfs import DatabaseError, LimitError
 from cbfs.ingest import read_graph
 from cbfs.runtime.workspace import Workspace, spilled_bytes
+from cbfs.storage import files
 
 PAIRS = np.random.default_rng(0).integers(0, 3000, (400_000, 2))
 SOURCES = {
@@ -99,3 +102,29 @@ def test_too_little_disk_is_reported_with_the_need(tmp_path, monkeypatch):
     with pytest.raises(LimitError, match=r"400,000 edges need 9\.6\d* MB of disk"):
         read_graph(PAIRS, workspace=Workspace(2**20, tmp_path))
     assert len(read_graph(PAIRS).sources) == len(PAIRS)
+
+
+@pytest.mark.parametrize("fault", [None, errno.EOPNOTSUPP])
+def test_spilled_edges_survive_where_disk_space_cannot_be_claimed(tmp_path, monkeypatch, fault):
+    def refuse(*arguments):
+        raise OSError(fault, "not supported")
+
+    monkeypatch.setattr(os, "posix_fallocate", refuse, raising=False)
+    if fault is None:
+        monkeypatch.delattr(os, "posix_fallocate")
+    edges = read_graph(SOURCES["stream"](), workspace=Workspace(2**20, tmp_path))
+    np.testing.assert_array_equal(np.column_stack([edges.sources, edges.targets]), PAIRS)
+
+
+def test_edges_that_their_arrays_lose_are_noticed(tmp_path, monkeypatch):
+    monkeypatch.setattr(files, "reserve", lambda file, offset, size: os.pwrite(file, bytes(offset + size), 0))
+    with pytest.raises(DatabaseError, match="lost"):
+        read_graph(SOURCES["stream"](), workspace=Workspace(2**20, tmp_path))
+
+
+def test_a_graph_must_account_for_every_row():
+    edges = read_graph([(1, 2), (1, 2), (3, 3), (4, None)], skip_bad_lines=True)
+    edges.check_counts(edges=1, repeats=1, self_loops=1)
+    for counts in (1, 0, 1), (0, 0, 3):
+        with pytest.raises(DatabaseError, match="rows read: 4"):
+            edges.check_counts(*counts)

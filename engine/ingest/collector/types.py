@@ -1,0 +1,159 @@
+"""The types of kept columns. Cells of text have none yet: they wait as Arrow's large binaries.
+
+Values change their type by way of text, so one parser decides what fits a type, and nothing is cut to fit.
+"""
+
+import json
+from bisect import bisect_left
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from numpy.typing import NDArray
+
+from cbfs.storage.errors import InputError
+
+from ..faults import shown
+from ..objects.values import as_text
+from ..strings import Strings, arrow_integers
+
+_TEXT, _UNTYPED = pa.large_string(), pa.large_binary()
+_GAP = r"(?i)^(n[./]?a\.?|-?nan|<na>|null|none|nil|[-–?.]|#(N/A|[A-Z/0]+[!?]))$"
+_CLOCK = r"\d\d:\d\d(:\d\d(\.\d+)?)?"
+_MOMENT = rf"\d{{4}}-\d\d-\d\d([ T]{_CLOCK})?"
+# The spellings of each family of types. A leading zero makes a code, and a float holds only 15 whole digits.
+_SPELLINGS = {
+    "int64": r"[-+]?(0|[1-9]\d*)",
+    "double": r"[-+]?((0|[1-9]\d{0,14})|((0|[1-9]\d*)\.\d*|\.\d+)([eE][-+]?\d\d?\d?)?|[1-9][eE][-+]\d\d?\d?"
+    r"|(?i:inf|infinity))",
+    "bool": "(?i:true|false)",
+    "date32": r"\d{4}-\d\d-\d\d",
+    "timestamp": rf"{_MOMENT}(Z|[-+]\d\d(:?\d\d)?)?",
+    "time64": _CLOCK,
+}
+_INFERRED = [pa.int64(), pa.float64(), pa.bool_(), pa.date32(), pa.time64("us")]
+_INFERRED += [pa.timestamp(unit, zone) for unit in ("us", "ns") for zone in (None, "UTC")]
+_WIDER = {"int": pa.int64(), "uin": pa.int64(), "flo": pa.float64(), "hal": pa.float64(), "dat": pa.date32()}
+
+
+def _with_gaps(values: Any, gaps: Any) -> Any:
+    return pc.if_else(gaps, pa.nulls(len(values), values.type), values) if gaps.true_count else values
+
+
+def arrow_column(values: Any) -> Any:
+    """Cells of text, or a NumPy, Arrow or Python column, with one of the types that a database keeps."""
+    if isinstance(values, Strings):
+        gaps = (values.starts == values.ends) | values.equal("\\N")
+        return _with_gaps(values.to_arrow(), arrow_integers(gaps.view(np.uint8)).cast(pa.bool_())).view(
+            _UNTYPED
+        )
+    try:
+        column = _typed(values)
+    except (pa.ArrowException, OverflowError, TypeError):
+        cells = values if isinstance(values, list) else values.tolist()
+        cells = [json.dumps(cell, default=str) if isinstance(cell, list | dict) else cell for cell in cells]
+        column = arrow_column(Strings.of(as_text(cells)))
+        return column.view(_TEXT) if str in set(map(type, cells)) else column
+    return _with_gaps(column, pc.is_nan(column)) if column.type == pa.float64() else column
+
+
+def _typed(values: Any) -> Any:
+    if isinstance(values, np.ndarray) and values.dtype.kind in "iuf" and not hasattr(values, "mask"):
+        values = arrow_integers(values.astype(values.dtype.newbyteorder("="), copy=False))
+    elif isinstance(values, np.ndarray) and values.dtype.kind in "OU":
+        values = values.tolist()
+    if isinstance(values, list) and len({type(value) for value in values if value is not None}) > 1:
+        raise TypeError("Arrow would cut some values to the type of the first")
+    values = values if isinstance(values, pa.Array) else pa.array(values, from_pandas=True)
+    values = values.combine_chunks() if isinstance(values, pa.ChunkedArray) else values
+    if pa.types.is_dictionary(values.type):
+        values = values.cast(pa.dictionary(pa.int64(), values.type.value_type)).dictionary_decode()
+    name = str(values.type)
+    if name.endswith(("string", "string_view")):
+        return values.cast(_TEXT)
+    if name.startswith(("timestamp", "time64", "bool", "null", "double")):
+        return values
+    if name.startswith("time32") or name[:3] in _WIDER:
+        return values.cast(_WIDER.get(name[:3], pa.time64("us")))
+    raise TypeError(f"{name} is kept as text")
+
+
+def converted(values: Any, kind: Any) -> Any:
+    """The values with another type, or None if one of them does not fit it."""
+    kind = getattr(kind, "value_type", kind)  # of a dictionary
+    if values.type == kind or values.null_count == len(values):
+        return values if values.type == kind else pa.nulls(len(values), kind)
+    texts = values.cast(_TEXT)
+    if (spelling := _SPELLINGS.get(family := str(kind).partition("[")[0])) is None:
+        return texts.cast(kind)
+    if family == "date32" or (family.startswith("time") and values.type != _UNTYPED):
+        needless = r" 00:00:00(\.0+)?$" if family == "date32" else r"\.0+\b|(\.\d{3}|\.\d{6})0+\b"
+        texts = pc.replace_substring_regex(texts, needless, "" if family == "date32" else r"\1")
+    if len(odd := texts.filter(is_odd := pc.invert(pc.match_substring_regex(texts, f"^({spelling})$")))):
+        if pc.match_substring_regex(odd, _GAP).false_count:
+            return None
+        texts = _with_gaps(texts, is_odd)
+    try:
+        if family == "time64":  # Arrow parses a time only after a date
+            texts = pc.utf8_replace_slice(texts, 0, 0, "1970-01-01 ").cast(pa.timestamp(kind.unit))
+        return (pc.utf8_ltrim(texts, "+") if family == "int64" else texts).cast(kind)
+    except pa.ArrowInvalid:
+        return None
+
+
+def common_type(parts: list[Any]) -> Any:
+    """The narrowest type that holds every value of a column."""
+    filled = [part for part in parts if part.null_count < len(part)]
+    kinds = {part.type for part in filled or parts} - {pa.null()}
+    if _TEXT in kinds or (len(kinds) == 1 and _UNTYPED not in kinds):
+        return _TEXT if _TEXT in kinds else kinds.pop()
+    for kind in _INFERRED:
+        has_values = False
+        for part in [*(part[:16] for part in filled[:1]), *filled]:  # a few values rule out most types
+            if (values := converted(part, kind)) is None:
+                break
+            has_values = has_values or values.null_count < len(values)
+        else:
+            return kind if has_values else _TEXT
+    return _TEXT
+
+
+def fitted(values: Any, field: Any, place: Callable[[int], str]) -> Any:
+    """The values with the type of a database's column."""
+    if (result := converted(values, field.type)) is not None:
+        return result
+    row = bisect_left(
+        range(len(values)), True, key=lambda at: converted(values[: at + 1], field.type) is None
+    )
+    raise InputError(
+        f"{place(row)}: {shown(values.cast(_TEXT)[row])} does not fit the column {shown(field.name)}, "
+        f"whose type is {field.type}; correct it, or build the database again"
+    )
+
+
+def in_order(parts: list[tuple[int, Any]], kind: Any, count: int) -> Iterator[Any]:
+    """A column of `count` rows, from parts that each start at some row, with gaps between them."""
+    row, kind = 0, getattr(kind, "value_type", kind)
+    for first, values in [*parts, (count, pa.nulls(0, kind))]:
+        if first > row:
+            yield pa.nulls(first - row, kind)
+        yield converted(values, kind)
+        row = first + len(values)
+
+
+def by_owner(values: Any, owners: NDArray[np.uint32], count: int, label: str) -> Any:
+    """The value of each of `count` vertices, from rows that `owners` assigns to them."""
+    rows, filled = (
+        np.full(count, len(values)),
+        np.flatnonzero(np.from_dlpack(values.is_valid().cast(pa.uint8()))),
+    )
+    rows[owners[filled]] = filled
+    result = pa.concat_arrays([values, pa.nulls(1, values.type)]).take(arrow_integers(rows))
+    if (differ := pc.not_equal(result.take(arrow_integers(owners)), values)).true_count:
+        value = shown(values.filter(differ)[0])
+        raise InputError(
+            f"a vertex is listed twice, with {value} and another value of {shown(label)}; keep one"
+        )
+    return result
