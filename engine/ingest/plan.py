@@ -91,7 +91,7 @@ class Plan:
         known = [*zip(self.headings, self.prefixes, strict=False), *self.space_prefixes.items()]
         for spell in str.casefold, kind_of:
             matches = {prefix for name, prefix in known if spell(name) == spell(heading) != ""}
-            if len(matches) == 1 and (matches != {""} or not self.all_prefixes):
+            if len(matches := matches - {""} if self.all_prefixes else matches) == 1:
                 return matches.pop()
         return None
 

@@ -74,8 +74,8 @@ class KeptColumns:
         chosen = dict(others) if self._keeps_all else {}
         for wish in self.wishes:
             choices = labels if self._is_build else others
-            if (at := find_column(list(choices), wish)) is not None:
-                label = list(choices)[at]
+            if (found := find_column(list(choices), wish)) is not None:
+                label = list(choices)[found]
             elif self._is_build and wish.isdecimal() and 1 <= int(wish) <= len(labels):
                 label = list(labels)[int(wish) - 1]
             else:
