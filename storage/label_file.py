@@ -61,7 +61,7 @@ def resembles_labels(path: Path, expected: LabelFile | None) -> bool:
 def write(
     path: Path, build_id: str, blocks: Iterable[NDArray[Any]], size: int
 ) -> tuple[list[int], LabelFile]:
-    """Store blocks of `size` bytes in all; return the offset of each in the file, and the file's header."""
+    """Add blocks of `size` bytes in all; return the offset of each in the file, and the file's header."""
     import lmdb
 
     try:
@@ -81,7 +81,7 @@ def _store(path: Path, build_id: str, blocks: Iterable[NDArray[Any]], size: int)
 
     tags: list[bytes] = []
     options: dict[str, Any] = {"subdir": False, "lock": False, "sync": False, "mode": 0o666, "max_dbs": 2}
-    room = size + size // 4 + (16 << 20)
+    room = (path.stat().st_size if path.exists() else 0) + size + size // 4 + (16 << 20)
     if lmdb.version()[0] != _LMDB_MAJOR_VERSION:  # older bindings have no other, and no such option
         options["lib_version"] = _LMDB_MAJOR_VERSION
     with lmdb.open(os.fsencode(path), map_size=room, **options) as environment:
@@ -90,7 +90,7 @@ def _store(path: Path, build_id: str, blocks: Iterable[NDArray[Any]], size: int)
         transaction = environment.begin(write=True)
         transaction.put(b"format", _FORMAT_NAME, db=meta)
         transaction.put(b"build_id", build_id.encode(), db=meta)
-        for number, block in enumerate(blocks):
+        for number, block in enumerate(blocks, transaction.stat(labels)["entries"]):
             tags.append(_TAG.pack(_MAGIC, build_id.encode(), number))
             # A value under half a page would be stored among the keys, unaligned.
             value = (tags[-1] + block.view(np.uint8).data + bytes(SPARE_BYTES)).ljust(page_size // 2, b"\0")

@@ -40,9 +40,18 @@ class LabelFacts(TypedDict):
     seconds: dict[str, float]
 
 
+class WeightedLabelFacts(TypedDict):
+    order: str
+    core_vertices: int
+    entries: int
+    max_entries: int
+    bytes: int  # in both files
+    seconds: dict[str, float]
+
+
 class WeightFacts(TypedDict):
     column: str
-    labels: dict[str, Any] | None
+    labels: WeightedLabelFacts | None
 
 
 class Lineage(TypedDict):

@@ -44,7 +44,7 @@ class FileSink:
             names.staged_labels(self._target, self._build_id).unlink(missing_ok=True)
 
     def put_labels(self, blocks: Iterable[NDArray[Any]], size: int) -> list[int]:
-        """Store blocks of `size` bytes in all; return the offset of each."""
+        """Add blocks of `size` bytes in all to the label file; return the offset of each."""
         with self._writing():
             path = names.staged_labels(self._target, self._build_id)
             offsets, self._labels = label_file.write(path, self._build_id, blocks, size)

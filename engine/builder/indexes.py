@@ -1,69 +1,71 @@
 """Giving a graph its indexes: those asked for, those that suit it, or those that it already had."""
 
 import dataclasses
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Callable
+from dataclasses import dataclass, field
 
 from cbfs.storage import reader
 from cbfs.storage.errors import LimitError, warn
-from cbfs.storage.manifest import LANDMARKS
+from cbfs.storage.manifest import LABELS, LANDMARKS, WEIGHTS, Indexes, LabelFacts, WeightFacts
 
 from ..graph.lists import degrees_of
-from ..kernels.graph import Graph
-from ..labels.index import LABELS, build_labels
-from ..labels.pruned_bfs import Allowance, TooCostly
+from ..kernels.graph import Graph, WeightedGraph
+from ..labels.budget import Allowance, TooCostly
+from ..labels.index import build_labels
+from ..labels.weighted import build_weighted_labels
 from ..landmarks.tables import NO_TABLES, ClusterTables, Request, build_tables
 from ..runtime.job import Job
 from ..traversal.tabulation import Tabulator, tabulate
 from .options import IndexOptions
-from .probe import Finding, probe
+from .probe import SearchCost, probe
 
-# What automatic labels may take, for each byte of landmarks. So much work takes about 15 times as long.
+# What optional labels may take, for each byte of landmarks. So much work takes about 15 times as long.
 _LABEL_BYTES, _LABEL_WORK = 4, 32
+_LEAST_WEIGHTED_ROOM = 1 << 24  # whoever names a weight can spare half a second for its labels
+_NO_ROOM = "they would not fit in memory or on the disk"
 
 
 @dataclass
 class Indexer:
-    """`old` is an earlier database of the same graph. `obstacle` says why no labels can be stored."""
+    """`old` is an earlier database of the same graph and rows. `weighted` makes the graph of each weight."""
 
     graph: Graph
     options: IndexOptions
     job: Job
     old: reader.Stored | None = None
     tabulator: Tabulator = tabulate
-    obstacle: str | None = None
+    why_no_labels: str | None = None  # if their file cannot be written
+    weighted: dict[str, Callable[[], WeightedGraph]] = field(default_factory=dict)
 
-    def run(self) -> dict[str, Any]:
-        """Write the indexes to the job's sink, and return their part of the description."""
+    def run(self) -> Indexes:
+        """Write the indexes to the job's sink, and return their part of the manifest."""
         self._choices: dict[str, str] = {}
-        self._found: Finding | None = None
+        self._cost: SearchCost | None = None
         request = self.options.landmarks(len(self.graph.component))
         self._tables, selection = self._kept_landmarks(request) or self._new_landmarks(request)
-        labels = self._labels()
-        return {
-            "landmarks": self._tables.describe(),
-            "budget": request.budget,
-            "selection": selection,
-            "labels": labels,
-            "probe": self._finding()._asdict() if self._tables.layout.clusters else None,
-            "choices": self._choices,
-            **self.options.describe(labels is not None),
-        }
+        labels, weights = self._all_labels()
+        options = self.options.describe(labels is not None)
+        return Indexes(
+            landmarks=self._tables.describe(),
+            budget=request.budget,
+            selection=selection,
+            labels=labels,
+            weights=weights,
+            probe=self._search_cost()._asdict() if self._tables.layout.clusters else None,
+            choices=self._choices,
+            options=options["options"],
+            automatic=options["automatic"],
+        )
 
     def _kept_landmarks(self, request: Request) -> tuple[ClusterTables, str] | None:
         if self.old is None or self.tabulator is not tabulate:
             return None
-        before, description = IndexOptions.of(self.old.manifest), self.old.manifest
-        is_same = (before.landmarks(len(self.graph.component)), before.selection) == (
-            request,
-            self.options.selection,
-        )
-        if not is_same or not self._copied(LANDMARKS):
+        before, manifest = IndexOptions.of(self.old.manifest), self.old.manifest
+        is_same = before.landmarks(len(self.graph.component)) == request
+        if not is_same or before.selection != self.options.selection or not self._copied(LANDMARKS):
             return None
-        self._found = Finding(**description["probe"]) if description.get("probe") else None
-        self._keep_choice(LANDMARKS)
-        tables = ClusterTables.load(LANDMARKS, description["landmarks"], self.old.arrays)
-        return tables, description.get("selection", "degree")
+        self._cost = SearchCost(**manifest["probe"]) if manifest["probe"] else None
+        return ClusterTables.load(LANDMARKS, manifest["landmarks"], self.old.arrays), manifest["selection"]
 
     def _new_landmarks(self, request: Request) -> tuple[ClusterTables, str]:
         if not request.budget or not len(self.graph.forward.neighbours):
@@ -75,14 +77,14 @@ class Indexer:
             )
             warn(UserWarning(f"{problem}, so there are no landmarks and estimates are exact"))
         elif self.options.selection is None:
-            if self._finding().has_bottlenecks:
+            if self._search_cost().has_bottlenecks:
                 self.job.sink.discard(f"{LANDMARKS}/")
                 request = dataclasses.replace(
                     request, selection="coverage", delta_bytes=self._tables.layout.delta_bytes
                 )
                 self._tables = self._built(request)
             self._choices[LANDMARKS] = (
-                f"Landmarks were chosen by {request.selection}, since {self._finding()}."
+                f"Landmarks were chosen by {request.selection}, since {self._search_cost()}."
             )
         return self._tables, request.selection
 
@@ -90,70 +92,98 @@ class Indexer:
         degrees = degrees_of(self.graph.forward) + degrees_of(self.graph.backward)
         return build_tables(LANDMARKS, self.graph, degrees, request, self.job, self.tabulator)
 
-    def _labels(self) -> dict[str, Any] | None:
+    def _all_labels(self) -> tuple[LabelFacts | None, list[WeightFacts]]:
+        """Both kinds share one file, so the old one is kept only if it holds just what is wanted."""
+        old = self.old.manifest if self.old and self._has_same_weights() else None
+        if old and old["labels"] and self._wants_same_hop_labels() and self._kept_label_file():
+            if self.options.pll:
+                self._choices.pop(LABELS, None)
+            return old["labels"], old["weights"]
+        labels = self._hop_labels()
+        if old and old["weights"] and not (old["labels"] or labels) and self._kept_label_file():
+            return None, old["weights"]
+        return labels, [self._weighted_labels(number, column) for number, column in enumerate(self.weighted)]
+
+    def _hop_labels(self) -> LabelFacts | None:
         options = self.options
         if not (options.pll or options.weighs_labels) or not len(self.graph.component):
             return None
-        if self._kept_labels():
-            assert self.old
-            return self.old.manifest["labels"]
         if options.pll:
             return build_labels(self.graph, options.pll_clusters, self.job)
-        labels, reason = None, self.obstacle
-        if not self._finding().has_bottlenecks:
-            reason = str(self._finding())
+        labels, reason = None, self.why_no_labels
+        if not self._search_cost().has_bottlenecks:
+            reason = str(self._search_cost())
         elif reason is None:
-            labels, reason = self._tried_labels()
+            labels, reason = self._tried_hop_labels()
         self._choices[LABELS] = f"Labels were {'built' if labels else 'left out'}, since {reason}."
         return labels
 
-    def _tried_labels(self) -> tuple[dict[str, Any] | None, str]:
-        room = len(self.graph.component) * self.options.landmarks(len(self.graph.component)).budget
-        allowance = Allowance(_LABEL_BYTES * room, _LABEL_WORK * room)
+    def _tried_hop_labels(self) -> tuple[LabelFacts | None, str]:
         try:
-            return build_labels(self.graph, self.options.pll_clusters, self.job, allowance), str(
-                self._finding()
-            )
+            labels = build_labels(self.graph, self.options.pll_clusters, self.job, self._allowance())
         except (TooCostly, LimitError) as problem:
             self.job.sink.discard(f"{LABELS}/")
             self.job.sink.discard_labels()
-            reason = (
-                problem if isinstance(problem, TooCostly) else "they would not fit in memory or on the disk"
-            )
-            return None, f"{reason}, although {self._finding()}"
+            reason = problem if isinstance(problem, TooCostly) else _NO_ROOM
+            return None, f"{reason}, although {self._search_cost()}"
+        return labels, str(self._search_cost())
 
-    def _kept_labels(self) -> bool:
-        if self.old is None or self.old.manifest["labels"] is None:
-            return False
-        before = IndexOptions.of(self.old.manifest)
-        if before.pll_clusters != self.options.pll_clusters or (self.options.pll is None and before.pll):
-            return False
+    def _weighted_labels(self, number: int, column: str) -> WeightFacts:
+        weighted, built = self.weighted[column](), None
+        reason = self.why_no_labels if len(self.graph.component) else "the graph is empty"
+        if reason is None:
+            try:
+                built = build_weighted_labels(weighted, self.job, self._allowance(_LEAST_WEIGHTED_ROOM))
+            except (TooCostly, LimitError) as problem:
+                reason = str(problem) if isinstance(problem, TooCostly) else "they would not fit in memory"
+        outcome = "built" if built else f"left out, since {reason}, so its sums come from search"
+        self._choices[f"{WEIGHTS}/{number}"] = f"Labels for {column} were {outcome}."
+        return WeightFacts(column=column, labels=built.store(number, self.job.sink) if built else None)
+
+    def _allowance(self, least_room: int = 0) -> Allowance:
+        """It follows the default landmarks, whatever budget was stated for them."""
+        count = len(self.graph.component)
+        room = max(count * dataclasses.replace(self.options, budget=None).landmarks(count).budget, least_room)
+        return Allowance(_LABEL_BYTES * room, _LABEL_WORK * room)
+
+    def _has_same_weights(self) -> bool:
+        """Labels that were given up are tried again, since there may be more memory now."""
+        assert self.old
+        before = self.old.manifest["weights"]
+        return [w["column"] for w in before] == list(self.weighted) and all(w["labels"] for w in before)
+
+    def _wants_same_hop_labels(self) -> bool:
+        assert self.old
+        before, options = IndexOptions.of(self.old.manifest), self.options
+        is_wanted = options.pll or (options.weighs_labels and not before.pll)
+        return bool(is_wanted) and before.pll_clusters == options.pll_clusters
+
+    def _kept_label_file(self) -> bool:
+        assert self.old
         try:
             reader.check_label_file(self.old)
         except reader.Damaged:
             return False
-        if not self._copied(LABELS):
+        if not self._copied(*[LABELS] * bool(self.old.manifest["labels"]), WEIGHTS):
             return False
         self.job.sink.keep_labels(self.old)
-        if self.options.pll is None:
-            self._keep_choice(LABELS)
         return True
 
-    def _copied(self, index: str) -> bool:
+    def _copied(self, *indexes: str) -> bool:
+        """Copy the old arrays of some indexes, and the reasons for them, unless any is damaged."""
         assert self.old
         try:
-            arrays = reader.checked_arrays(self.old, f"{index}/")
+            arrays = reader.checked_arrays(self.old, *(f"{index}/" for index in indexes))
         except reader.Damaged:
             return False
         for name, array in arrays.items():
             self.job.sink.put(name, array)
+        self._choices |= {
+            k: text for k, text in self.old.manifest["choices"].items() if k.startswith(indexes)
+        }
         return True
 
-    def _keep_choice(self, index: str) -> None:
-        if self.old and (choice := self.old.manifest.get("choices", {}).get(index)):
-            self._choices[index] = choice
-
-    def _finding(self) -> Finding:
-        if self._found is None:
-            self._found = probe(self.graph, self._tables)
-        return self._found
+    def _search_cost(self) -> SearchCost:
+        if self._cost is None:
+            self._cost = probe(self.graph, self._tables)
+        return self._cost

@@ -19,7 +19,7 @@ _FEWEST_ARCS = 1 << 12  # in a smaller graph, no search takes long
 _LEAST_COVERED = 0.5
 
 
-class Finding(NamedTuple):
+class SearchCost(NamedTuple):
     """`cost` is the arcs that a search follows. Unlike its time, that is the same in every run."""
 
     cost: int
@@ -27,17 +27,17 @@ class Finding(NamedTuple):
     has_bottlenecks: bool = False  # it is costly, and paths crowd through few vertices
 
     def __str__(self) -> str:
-        size = f" (about {self.cost:,} arcs a pair)" * bool(self.cost)
+        size = f" (about {self.cost:,} arc{'s' * (self.cost != 1)} a pair)" * bool(self.cost)
         if self.is_costly and not self.has_bottlenecks:
             return f"paths spread too evenly for more to help, though search is costly{size}"
         return f"search is {'costly' if self.is_costly else 'cheap'}{size}"
 
 
-def probe(graph: Graph, tables: ClusterTables) -> Finding:
+def probe(graph: Graph, tables: ClusterTables) -> SearchCost:
     """On a random graph a search follows about √arcs, so it counts as costly only above that."""
     arcs, count = len(graph.forward.neighbours), len(graph.component)
     if arcs < _FEWEST_ARCS:
-        return Finding(0)
+        return SearchCost(0)
     limit, rules, landmarks = (
         max(_CHEAP_ARCS, _OVER_ROOT * math.sqrt(arcs)),
         plain_rules(graph),
@@ -57,11 +57,11 @@ def probe(graph: Graph, tables: ClusterTables) -> Finding:
         work += searches.work(us[done : done + _PAIRS_AT_ONCE], vs[done : done + _PAIRS_AT_ONCE])
         done += _PAIRS_AT_ONCE
     if work <= done * limit:
-        return Finding(work // done)
+        return SearchCost(work // done)
     hops, estimates = searches.many(us, vs, Team(1)), searches.many(us, vs, Team(1), cap=0)
     is_joined = np.isfinite(hops)
     is_covered = np.count_nonzero((hops == estimates) & is_joined) >= _LEAST_COVERED * np.count_nonzero(
         is_joined
     )
     # In a long graph degree says little, so neither do the paths that its landmarks cover.
-    return Finding(work // done, True, bool(is_covered or not is_small_world(graph.forward)))
+    return SearchCost(work // done, True, bool(is_covered or not is_small_world(graph.forward)))

@@ -38,8 +38,10 @@ class MemorySink:
         self._stored.label_bytes = previous.label_bytes
 
     def put_labels(self, blocks: Iterable[NDArray[np.uint8]], size: int) -> list[int]:
-        self._stored.label_bytes = data = memory.allocate(size, np.uint8)
-        offsets = [0]
+        earlier = np.empty(0, np.uint8) if self._stored.label_bytes is None else self._stored.label_bytes
+        self._stored.label_bytes = data = memory.allocate(len(earlier) + size, np.uint8)
+        data[: len(earlier)] = earlier
+        offsets = [len(earlier)]
         for block in blocks:
             data[offsets[-1] : offsets[-1] + len(block)] = block
             offsets.append(offsets[-1] + len(block))

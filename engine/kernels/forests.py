@@ -6,8 +6,9 @@ times its depth; the depth keeps the neighbours of the sampled roots from lookin
 After Delling, Goldberg, Pajor and Werneck, "Robust Distance Queries on Massive Networks", ESA 2014.
 """
 
-from math import sqrt
+from math import inf, sqrt
 
+from .frontier import Frontier
 from .graph import Adjacency
 from .machine import Record, Span, kernel, step
 
@@ -33,43 +34,69 @@ class TreeSearch(Record):
     attach_to: Span  # for each vertex, its parent node or _COVERED
     queue: Span
 
+    def grow(self, forest: Forest, root: int, node: int) -> tuple[int, int]:
+        """Add the nodes of a root's tree; return the next free node and the vertices visited."""
+        hops, attach_to, queue = self.hops, self.attach_to, self.queue
+        queue[0], hops[root], attach_to[root] = root, 1, NONE
+        head, tail, uncovered = 0, 1, 1
+        while uncovered:
+            v = queue[head]
+            head += 1
+            uncovered -= attach_to[v] != _COVERED
+            mine = _node_for(forest, node, v, attach_to[v], hops[v])
+            node += mine != _COVERED
+            for w in self.arcs.of(v):
+                if hops[w] == 0:
+                    queue[tail], hops[w], attach_to[w] = w, hops[v] + 1, mine
+                    tail += 1
+                    uncovered += mine != _COVERED
+                elif mine == _COVERED and hops[w] == hops[v] + 1 and attach_to[w] != _COVERED:
+                    attach_to[w] = _COVERED
+                    uncovered -= 1
+        for v in queue[:tail]:
+            hops[v] = 0
+        return node, tail
+
+
+class WeightedTreeSearch(TreeSearch):
+    """Dijkstra's search. A settled vertex counts as covered, so that a length of zero cannot move it."""
+
+    lengths: Span
+    frontier: Frontier
+
+    def grow(self, forest: Forest, root: int, node: int) -> tuple[int, int]:
+        hops, attach_to, frontier = self.hops, self.attach_to, self.frontier
+        frontier.lower(root, 0.0)
+        hops[root], attach_to[root], uncovered = 1, NONE, 1
+        while uncovered:
+            v = frontier.settle()
+            uncovered -= attach_to[v] != _COVERED
+            mine = _node_for(forest, node, v, attach_to[v], hops[v])
+            node += mine != _COVERED
+            attach_to[v] = _COVERED
+            for arc in range(self.arcs.starts[v], self.arcs.stops[v]):
+                w, total = self.arcs.neighbours[arc], frontier.sums[v] + self.lengths[arc]
+                if total < frontier.sums[w] or (total == frontier.sums[w] and mine == _COVERED):
+                    uncovered -= frontier.sums[w] < inf and attach_to[w] != _COVERED
+                    uncovered += mine != _COVERED
+                    hops[w], attach_to[w] = hops[v] + 1, mine
+                    if total < frontier.sums[w]:
+                        frontier.lower(w, total)
+        visited = len(frontier.reached())
+        frontier.clear()
+        return node, visited
+
 
 @step
-def _add_node(forest: Forest, node: int, v: int, parent: int, depth: int) -> None:
+def _node_for(forest: Forest, node: int, v: int, parent: int, depth: int) -> int:
+    """Give a vertex this node, unless the path to it is covered."""
+    if parent == _COVERED or forest.picked[v]:
+        return _COVERED
     forest.parent[node], forest.depth[node], forest.size[node] = parent, depth, 1
     forest.first_child[node] = NONE
     forest.next_sibling[node], forest.first_child[parent] = forest.first_child[parent], node
     forest.next_of_vertex[node], forest.first_of_vertex[v] = forest.first_of_vertex[v], node
-
-
-@step
-def _grow_tree(forest: Forest, search: TreeSearch, root: int, first_node: int) -> tuple[int, int]:
-    """Add the tree of a root; return the next free node and the vertices visited."""
-    hops, attach_to, queue = search.hops, search.attach_to, search.queue
-    queue[0], hops[root], attach_to[root] = root, 1, NONE
-    node, head, tail, uncovered = first_node, 0, 1, 1
-    while uncovered:
-        v = queue[head]
-        head += 1
-        uncovered -= attach_to[v] != _COVERED
-        mine = _COVERED
-        if attach_to[v] != _COVERED and not forest.picked[v]:
-            _add_node(forest, node, v, attach_to[v], hops[v])
-            mine = node
-            node += 1
-        for w in search.arcs.of(v):
-            if hops[w] == 0:
-                queue[tail], hops[w], attach_to[w] = w, hops[v] + 1, mine
-                tail += 1
-                uncovered += mine != _COVERED
-            elif mine == _COVERED and hops[w] == hops[v] + 1 and attach_to[w] != _COVERED:
-                attach_to[w] = _COVERED
-                uncovered -= 1
-    for v in queue[:tail]:
-        hops[v] = 0
-    for child in range(node - 1, first_node, -1):
-        forest.size[forest.parent[child]] += forest.size[child]
-    return node, tail
+    return node
 
 
 @kernel
@@ -78,7 +105,10 @@ def grow_trees(forest: Forest, search: TreeSearch, roots: Span, node: int, visit
     for i in range(len(roots)):
         if visits <= 0 or node + len(search.queue) > len(forest.size):
             return i, node
-        node, visited = _grow_tree(forest, search, roots[i], node)
+        top = node
+        node, visited = search.grow(forest, roots[i], top)
+        for child in range(node - 1, top, -1):
+            forest.size[forest.parent[child]] += forest.size[child]
         visits -= visited
     return len(roots), node
 

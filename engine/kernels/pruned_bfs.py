@@ -15,7 +15,7 @@ FAR_AWAY = 0x7FFFFFFF
 _LOOKAHEAD, _CLUSTER_LOOKAHEAD = 8, 24
 _OWNER_SHIFT = 6  # threads own runs of 64 vertices, so that they share no cache line
 _WORK_PER_VISIT = 16  # work is counted in entries read
-_WORK_PER_CALL = 1 << 25
+WORK_PER_CALL = 1 << 25
 
 
 class Arena(Record):
@@ -108,7 +108,7 @@ def search_from(direction: Direction, scratch: Scratch, first: int, stop: int) -
     bits, from_root = direction.distance_bits, scratch.from_root
     count = longest = work = 0
     for root in range(first, stop):
-        if count + len(scratch.visitor) >= len(scratch.found) or work > _WORK_PER_CALL:
+        if count + len(scratch.visitor) >= len(scratch.found) or work > WORK_PER_CALL:
             return root, count, longest, work
         for entry in direction.root_labels.label(root):
             from_root[entry >> bits] = entry & ((1 << bits) - 1)

@@ -23,6 +23,7 @@ _LEAST_ENTRY_BYTES = 3  # each size is another compiled kernel
 class Encoding:
     entry_bytes: int
     distance_bits: int
+    multiple: int = LANES  # each label is padded to a multiple of so many entries
 
     @staticmethod
     def smallest(sides: list[GrowingLabels]) -> "Encoding":
@@ -46,7 +47,9 @@ def store_blocks(sides: list[GrowingLabels], encoding: Encoding, sink: Sink) -> 
 class _Packed:
     def __init__(self, labels: GrowingLabels, encoding: Encoding) -> None:
         self._labels, self._encoding = labels, encoding
-        self._counts = (labels.arena.lengths + (LANES - 1)) // LANES * LANES
+        self._counts = (
+            (labels.arena.lengths + (encoding.multiple - 1)) // encoding.multiple * encoding.multiple
+        )
         self._sizes = self._counts.astype(np.int64) * encoding.entry_bytes
         if self._sizes.max() >> LENGTH_BITS:
             raise LimitError(f"a label takes {2**LENGTH_BITS:,} bytes or more; leave out --pll")

@@ -1,11 +1,8 @@
-"""Building and loading the exact labels."""
-
-import dataclasses
-import time
-from typing import Any
+"""Building and loading the labels of hops."""
 
 import numpy as np
 
+from cbfs.storage.manifest import LABELS, LabelFacts
 from cbfs.storage.reader import Stored
 
 from ..graph.csr import reversed_lists, transposed
@@ -22,35 +19,32 @@ from ..traversal.layout import Layout
 from ..traversal.traverser import with_narrowest
 from . import hub_order
 from .blocks import Encoding, store_blocks
-from .pruned_bfs import REMEDY, UNLIMITED, Allowance, Budget, search_all
+from .budget import REMEDY, UNLIMITED, Allowance, Budget
 from .reduction import reduce
+from .searches import hop_labels
+from .stages import Stages
 
-LABELS = "labels"
 CLUSTERS = f"{LABELS}/clusters"
 _ENTRY_SIZES = (4, 8)
 _STAR = Layout(width=64, diameter=2, clusters=1)
 
 
-def build_labels(
-    graph: Graph, cluster_count: int, job: Job, allowance: Allowance = UNLIMITED
-) -> dict[str, Any]:
-    """Write the labels to the job's sink, and return their description."""
-    team, clock = Team(job.threads), [time.perf_counter()]
+def build_labels(graph: Graph, cluster_count: int, job: Job, allowance: Allowance = UNLIMITED) -> LabelFacts:
+    """Write the labels to the job's sink, and return their part of the manifest."""
+    stages, budget = Stages(), Budget(job.workspace, allowance)
     with memory.exhaustion_explained("building the labels", REMEDY):
-        reduction = reduce(graph, team)
-        clock.append(time.perf_counter())
+        reduction = reduce(graph, Team(job.threads))
+        stages.end("reduce")
         core_size = int(np.count_nonzero(reduction.in_core))
         cluster_bytes = (1 + graph.directed) * core_size * min(cluster_count, core_size) * _STAR.cluster_bytes
-        Budget(job.workspace, allowance, cluster_bytes, core_size)  # refuses before the long work
-        core, vertices, order = _ordered_core(graph, reduction.in_core, job)
-        clock.append(time.perf_counter())
+        budget.start_over(cluster_bytes)  # refuses before the long work
+        core, vertices, order = _ordered_core(graph, reduction.in_core, job, budget)
+        stages.end("order")
         request = Request(_STAR.width, _STAR.diameter, MAX_BUDGET, cluster_count)
         clusters = build_tables(CLUSTERS, core, -np.arange(len(vertices)), request, job)
-        clock.append(time.perf_counter())
-        sides = with_narrowest(
-            _ENTRY_SIZES, lambda entry_bytes: search_all(core, clusters, entry_bytes, job, allowance)
-        )
-        clock.append(time.perf_counter())
+        stages.end("clusters")
+        sides = with_narrowest(_ENTRY_SIZES, lambda size: hop_labels(core, clusters, size, job, budget))
+        stages.end("search")
         anchors = inverse(vertices, len(graph.component))[reduction.anchors]
         arrays: dict[str, np.ndarray] = {
             "core": vertices,
@@ -61,19 +55,18 @@ def build_labels(
         encoding = Encoding.smallest(sides)
         arrays |= {"twin_gaps": reduction.twin_gaps[vertices], **store_blocks(sides, encoding, job.sink)}
         for name, array in arrays.items():
-            job.sink.put(f"labels/{name}", array)
-        clock.append(time.perf_counter())
+            job.sink.put(f"{LABELS}/{name}", array)
+        stages.end("store")
     lengths = np.sum([side.arena.lengths for side in sides], axis=0)
-    return {
-        **dataclasses.asdict(encoding),
-        "clusters": clusters.describe(),
-        "order": order,
-        "entries": int(lengths.sum()),
-        "max_entries": int(lengths.max()),
-        "seconds": dict(
-            zip(("reduce", "order", "clusters", "search", "store"), np.diff(clock).tolist(), strict=True)
-        ),
-    }
+    return LabelFacts(
+        entry_bytes=encoding.entry_bytes,
+        distance_bits=encoding.distance_bits,
+        clusters=clusters.describe(),
+        order=order,
+        entries=int(lengths.sum()),
+        max_entries=int(lengths.max()),
+        seconds=stages.seconds,
+    )
 
 
 def load_labels(stored: Stored) -> Labels | None:
@@ -94,7 +87,7 @@ def load_labels(stored: Stored) -> Labels | None:
     )
 
 
-def _ordered_core(graph: Graph, in_core: np.ndarray, job: Job) -> tuple[Graph, Numbers, str]:
+def _ordered_core(graph: Graph, in_core: np.ndarray, job: Job, budget: Budget) -> tuple[Graph, Numbers, str]:
     """The core, numbered by importance; the vertex behind each of its numbers; and the order's name."""
     team = Team(job.threads)
     in_degrees = neighbour_sums(graph.backward, in_core, team)
@@ -105,11 +98,9 @@ def _ordered_core(graph: Graph, in_core: np.ndarray, job: Job) -> tuple[Graph, N
         forward = reversed_lists(backward, out_degrees[vertices], team) if graph.directed else backward
         return Graph(forward, backward, graph.component[vertices], graph.stage[vertices], graph.directed)
 
-    # A hub of a directed graph serves the pairs of one vertex before it and one after.
-    degrees = np.sqrt((in_degrees + 1.0) * (out_degrees + 1.0)) * (16 if graph.directed else 1)
-    vertices = hub_order.by_degree(degrees.astype(np.uint32), np.flatnonzero(in_core).astype(np.uint32))
+    vertices = hub_order.by_degrees(out_degrees, in_degrees, in_core)
     core = induced(vertices)
     if is_small_world(core.forward):  # elsewhere, degree says little
         return core, vertices, "degree"
-    vertices = vertices[hub_order.by_sampled_paths(core.forward, job)]
+    vertices = vertices[hub_order.by_sampled_paths(core.forward, job, budget)]
     return induced(vertices), vertices, "sampled paths"

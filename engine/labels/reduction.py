@@ -28,7 +28,7 @@ class Reduction:
 
 def reduce(graph: Graph, team: Team) -> Reduction:
     count = len(graph.component)
-    live, parents, layers = _peel(graph, team)
+    live, parents, layers = peel(graph, team)
     anchors, gaps = np.arange(count, dtype=np.uint32), np.zeros(count, np.uint8)
     if not graph.directed:  # directed twins are a whole cycle apart, which only a search can measure
         merged, kept, distances = find_twins(graph.forward, live, team)
@@ -39,7 +39,7 @@ def reduce(graph: Graph, team: Team) -> Reduction:
     return Reduction(live, anchors, depths, parents, gaps)
 
 
-def _peel(graph: Graph, team: Team) -> tuple[NDArray[np.bool_], Numbers, list[NDArray[Any]]]:
+def peel(graph: Graph, team: Team) -> tuple[NDArray[np.bool_], Numbers, list[NDArray[Any]]]:
     """Remove leaves, layer by layer. A leaf has one neighbour, joined both ways."""
     everyone = np.arange(len(graph.component), dtype=np.uint32)
     sides = [graph.forward, graph.backward] if graph.directed else [graph.forward]

@@ -1,0 +1,128 @@
+"""The pruned searches, in batches that grow with the work already done."""
+
+import dataclasses
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import numpy as np
+
+from ..graph.bfs import NOBODY
+from ..graph.lists import Numbers
+from ..kernels import pruned_bfs, pruned_dijkstra
+from ..kernels.frontier import empty_frontier
+from ..kernels.graph import Graph
+from ..kernels.pruned_dijkstra import Shortcuts
+from ..kernels.weighted_labels import WORDS, Entries
+from ..landmarks.tables import ClusterTables
+from ..runtime.job import Job
+from ..runtime.threads import Reusable, Team, slices
+from ..traversal.traverser import TooFar
+from .arena import Found, GrowingLabels
+from .budget import Budget
+
+_DONE_OVER_BATCH = 8  # roots of one batch do not prune each other, so it stays small
+_TASKS_PER_THREAD = 6
+_ROUNDING = 2.0**-46  # two sums of the same lengths, added in another order, seldom differ by more
+
+# From a side, a thread's scratch space and a range of roots, to what `pruned_bfs.search_from` returns.
+Search = Callable[[int, Any, int, int], tuple[int, int, int, int]]
+
+
+def hop_labels(
+    core: Graph, clusters: ClusterTables, entry_bytes: int, job: Job, budget: Budget
+) -> list[GrowingLabels]:
+    """The out-labels and then, in a directed graph, the in-labels."""
+    count = len(core.component)
+    sides = [GrowingLabels(count, entry_bytes) for _ in range(1 + core.directed)]
+    dtype, bits = sides[0].arena.entries.dtype, sides[0].distance_bits
+    along = clusters.for_labels()
+    against = dataclasses.replace(clusters, to=clusters.back, back=clusters.to).for_labels()
+
+    def scratch() -> pruned_bfs.Scratch:
+        from_root, room = np.full(count, pruned_bfs.FAR_AWAY, np.uint32), 2 * count + 2
+        return pruned_bfs.Scratch(
+            from_root, np.zeros(count, np.uint32), np.empty(room, np.uint32), np.empty(room, dtype)
+        )
+
+    def search(side: int, scratch: pruned_bfs.Scratch, first: int, stop: int) -> tuple[int, int, int, int]:
+        arcs, known = (core.forward, along) if side else (core.backward, against)
+        direction = pruned_bfs.Direction(arcs, known, sides[side - 1].arena, sides[side].arena, bits)
+        return pruned_bfs.search_from(direction, scratch, first, stop)
+
+    budget.start_over(clusters.table_bytes())
+    _search_all(sides, search, scratch, clusters.numbers(), job, budget)
+    return sides
+
+
+def sum_labels(ways: list[Shortcuts], job: Job, budget: Budget) -> list[GrowingLabels]:
+    """As `hop_labels`. `ways` has the arcs reversed and then, in a directed graph, as they are."""
+    count, lengths = ways[0].arcs.vertex_count(), ways[0].lengths
+    sides = [GrowingLabels(count, 8) for _ in ways]
+    slack = np.array([1.0 if np.array_equal(lengths, np.floor(lengths)) else 1 + _ROUNDING])
+
+    def scratch() -> pruned_dijkstra.Scratch:
+        returns, found = np.empty(count, np.uint32), np.empty(2 * WORDS * count, np.uint32)
+        words = np.empty(len(found), np.uint64)
+        return pruned_dijkstra.Scratch(
+            np.full(count, np.inf), empty_frontier(count), returns, found, words, words.view(np.float64)
+        )
+
+    def search(side: int, scratch: Any, first: int, stop: int) -> tuple[int, int, int, int]:
+        roots, own = sides[side - 1].arena, sides[side].arena
+        direction = pruned_dijkstra.Direction(
+            ways[side], roots, entries_in(roots.entries), own, entries_in(own.entries), slack
+        )
+        return pruned_dijkstra.search_from(direction, scratch, first, stop)
+
+    _search_all(sides, search, scratch, NOBODY, job, budget)
+    return sides
+
+
+def entries_in(data: np.ndarray) -> Entries:
+    whole_words = data[: data.nbytes // 8 * 8 // data.itemsize]
+    return Entries(whole_words.view(np.uint64), whole_words.view(np.float64))
+
+
+def _search_all(
+    sides: list[GrowingLabels],
+    search: Search,
+    make_scratch: Callable[[], Any],
+    members: Numbers,
+    job: Job,
+    budget: Budget,
+) -> None:
+    team, scratches = Team(job.threads), [Reusable(make_scratch) for _ in sides]
+
+    def find(task: tuple[int, int, int]) -> list[Found]:
+        side, first, stop = task
+        found = []
+        with scratches[side].borrowed() as scratch:
+            while first < stop:
+                first, entries, longest, work = search(side, scratch, first, stop)
+                if 2 * longest >> sides[side].distance_bits:
+                    raise TooFar
+                budget.spend(work, entries * scratch.entries.itemsize)
+                found.append(Found(scratch.found[:entries].copy(), scratch.entries[:entries].copy(), longest))
+        return found
+
+    batches = list(_batches(len(sides[0].arena.lengths), members))
+    with job.progress.phase("Pruned searches") as report:
+        for done, (first, stop) in enumerate(batches, 1):
+            pieces = slices(stop - first, 1 + (stop - first) // (_TASKS_PER_THREAD * team.threads))
+            results = team.map(
+                find, [(side, first + a, first + b) for side in range(len(sides)) for a, b in pieces]
+            )
+            for side, labels in enumerate(sides):
+                own = results[side * len(pieces) : (side + 1) * len(pieces)]
+                labels.append([part for found in own for part in found], team)
+            report(done, len(batches))
+
+
+def _batches(count: int, members: Numbers) -> Iterator[tuple[int, int]]:
+    """Cluster members find nothing, so they count neither as work done nor towards a batch's size."""
+    roots = np.setdiff1d(np.arange(count, dtype=np.uint32), members, assume_unique=True)
+    done = 0
+    while done < len(roots):
+        batch = roots[done : done + 1 + done // _DONE_OVER_BATCH]
+        yield int(batch[0]), int(batch[-1]) + 1
+        done += len(batch)
