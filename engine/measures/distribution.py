@@ -5,9 +5,10 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from ..graph.ids import Ids, Vertex
+from ..runtime.limits import MAX_COUNT, check_integer
 from . import centrality, eccentricity
 from .census import Census
 from .profiles import Profiles
@@ -21,6 +22,13 @@ class Distribution:
     counts: NDArray[Any]
     mean: float
     error: float  # the standard error of the mean
+
+
+def checked_sampling(samples: int | None, seed: int | None) -> tuple[int | None, int | None]:
+    return (
+        None if samples is None else check_integer("samples", samples, 1, MAX_COUNT),
+        None if seed is None else check_integer("seed", seed, 0, 2**64 - 1),
+    )
 
 
 def distribution(census: Census, ids: Ids, samples: int | None, seed: int | None) -> Distribution:
@@ -41,6 +49,12 @@ def _summed(profiles: Profiles, count: int, samples: int | None) -> Distribution
         residuals = profiles.total - mean * profiles.reached
         error = math.sqrt((1 - drawn / count) * drawn * residuals.var(ddof=1)) / pairs
     return Distribution(profiles.counts * float(count) / max(drawn, 1), mean, error)
+
+
+def effective_diameter(counts: ArrayLike) -> int:
+    """The least distance within which 90% of the connected pairs lie. `counts[d]` pairs are d apart."""
+    covered = np.cumsum(np.asarray(counts, np.float64)[1:])
+    return int(np.searchsorted(10 * covered, 9 * covered[-1])) + 1 if covered.any() else 0
 
 
 def ranked(ids: Ids, vertices: NDArray[Any], scores: NDArray[Any], k: int) -> list[tuple[Vertex, float]]:
@@ -66,13 +80,12 @@ def summary(census: Census, ids: Ids, samples: int | None, exact: bool, top: int
         spread = distribution(census, ids, samples, 0)
         diameter, is_diameter_exact = eccentricity.diameter(census, _CHEAP / 2)
         best, scores, is_top_exact = centrality.most_central(census, min(top, count), False, _CHEAP / 4)
-    covered = np.cumsum(spread.counts[1:])
     return {
         "diameter": max(diameter, len(spread.counts) - 1),
         "diameter_exact": is_diameter_exact,
         "mean_distance": None if math.isnan(spread.mean) else spread.mean,
         "mean_distance_error": None if math.isnan(spread.error) else spread.error,
-        "effective_diameter": int(np.searchsorted(10 * covered, 9 * covered[-1])) + 1 if len(covered) else 0,
+        "effective_diameter": effective_diameter(spread.counts),
         "distance_counts": spread.counts.tolist(),
         "samples": samples,
         "most_central": [list(entry) for entry in ranked(ids, best, scores, top)],
