@@ -1,0 +1,66 @@
+"""The trees that hang from a graph. A leaf has one neighbour, by an arc in either direction or in both."""
+
+from .machine import Record, Span, kernel, step
+
+
+class Side(Record):
+    """The arcs that leave each vertex, or those that enter it, to or from vertices that are still there."""
+
+    degrees: Span
+    sums: Span  # of the neighbours' numbers, in 32 bits. With one neighbour, that is its number
+
+    def drop(self, v: int, neighbour: int, arcs: int) -> None:
+        self.degrees[v] -= arcs
+        self.sums[v] -= neighbour * arcs
+
+
+@step
+def _only_neighbour(outward: Side, inward: Side, v: int) -> int:
+    """The neighbour of a leaf, or else the vertex itself."""
+    out, into = outward.degrees[v], inward.degrees[v]
+    if max(out, into) != 1 or (out == into and outward.sums[v] != inward.sums[v]):
+        return v
+    return outward.sums[v] if out else inward.sums[v]
+
+
+@kernel
+def peel(outward: Side, inward: Side, parents: Span, order: Span) -> int:
+    """Remove leaves until none is left, and list them; return their number.
+
+    `parents` starts as each vertex itself. A leaf's degrees go on to say which arcs join it to its parent.
+    """
+    count = 0
+    for first in range(len(parents)):
+        v = first
+        while parents[v] == v and _only_neighbour(outward, inward, v) != v:
+            parent = _only_neighbour(outward, inward, v)
+            parents[v], order[count] = parent, v
+            count += 1
+            outward.drop(parent, v, inward.degrees[v])
+            inward.drop(parent, v, outward.degrees[v])
+            v = parent
+    return count
+
+
+class Trees(Record):
+    order: Span  # the vertices that were removed, each before its parent
+    parents: Span
+
+
+@kernel
+def sum_upwards(trees: Trees, joined: Span, values: Span) -> None:
+    """Add each vertex's value to its parent's, if it is `joined` to it."""
+    for v in trees.order:
+        values[trees.parents[v]] += values[v] * joined[v]
+
+
+@kernel
+def sum_outside(trees: Trees, leaves: Span, enters: Span, below: Span, outside: Span) -> None:
+    """Given for each root what it reaches outside its tree, find that for every subtree.
+
+    `below` is what a vertex reaches in its own. `leaves` and `enters` tell of its arcs with its parent.
+    """
+    for place in range(len(trees.order)):
+        v = trees.order[len(trees.order) - 1 - place]
+        parent = trees.parents[v]
+        outside[v] = (outside[parent] + below[parent] - below[v] * enters[v]) * leaves[v]
