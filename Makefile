@@ -29,7 +29,7 @@ test-quick: .venv/dev-installed
 	$(PYTEST) --exitfirst $(QUICK)
 
 test-bounds: .venv/dev-installed
-	CBFS_BOUNDSCHECK=1 $(PYTEST) tests/engine
+	NUMBA_BOUNDSCHECK=1 $(PYTEST) tests/engine
 
 test-oldest: .venv-oldest/installed
 	rm -rf build/lib

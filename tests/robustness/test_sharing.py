@@ -95,7 +95,7 @@ def test_a_fork_while_another_thread_compiles(monkeypatch, tmp_path):
     with ThreadPoolExecutor(1) as pool:
         first = pool.submit(double, 1)
         compiling.wait(PATIENCE)
-        assert in_child(lambda: (numba.njit(lambda: 3)(), double(2))) == (3, 4)  # numba uses the same LLVM
+        assert in_child(lambda: (numba.njit(lambda: 3)(), double(2))) == (3, 4)  # they share one lock
         assert first.result() == 2
 
 

@@ -1,101 +1,173 @@
 """`Span`: what a contiguous array becomes inside a kernel, an address and a length.
 
-Spans index, slice, iterate and have a `len`. They know no negative indexes. Every integer element is
-read as an int64, and every float as a float64. Indexes are checked only under CBFS_BOUNDSCHECK=1.
+Spans index, slice, iterate and have a `len`. Unlike numba's arrays they count no references, know
+no negative indexes, and are one type whether writable or mapped read-only. Every integer element
+is read as an int64, so a mix of signed and unsigned never turns into a float.
+Indexes are checked only under NUMBA_BOUNDSCHECK=1.
 """
 
-import os
+import operator
 from typing import Any
 
+from numba.core import cgutils, config, types
+from numba.core.imputils import RefType, iternext_impl, lower_builtin
+from numba.extending import NativeValue, models, register_model, unbox
 from numpy.typing import NDArray
 
-from .listing import Value, listing
-from .scalars import BOOL, INT, Number, integer, restored, stored
-from .steps import PRIMITIVES, implements, primitive, step
+from .primitives import I8, I32, I64, call_llvm, lowers, primitive
+from .steps import step
 
 Span = NDArray[Any]
-CHECKS_BOUNDS = os.environ.get("CBFS_BOUNDSCHECK") == "1"
-OUT_OF_BOUNDS = "out_of_bounds"  # the label of the block that raises IndexError
-# For each of NumPy's types, LLVM's and its bytes.
-ELEMENTS = {f"{sign}int{8 * size}": (f"i{8 * size}", size) for sign in ("", "u") for size in (1, 2, 4, 8)}
-ELEMENTS |= {"float32": ("float", 4), "float64": ("double", 8)}
 _CACHE_LINE = 64
 
 
-class SpanValue(Value):
-    """Its kind is the name of its dtype."""
-
-    def __init__(self, kind: str, *registers: str) -> None:
-        super().__init__(kind, *registers)
-        self.element, self.item_bytes = ELEMENTS[kind]
-        self.length: Any = Number(INT, registers[1])
-
-    @classmethod
-    def at(cls, kind: str, address: object, length: Any) -> "SpanValue":
-        return cls(kind, pointer_to(ELEMENTS[kind][0], address).registers[0], *integer(length).registers)
+class SpanType(types.IterableType):
+    def __init__(self, dtype: Any) -> None:
+        self.dtype = dtype
+        self.item = types.int64 if isinstance(dtype, types.Integer) else dtype
+        super().__init__(f"Span({dtype})")
 
     @property
-    def types(self) -> tuple[str, ...]:
-        return f"{self.element}*", INT
-
-    def address(self, index: Any, count: Any = 1) -> Value:
-        """Where `span[index]` is, which starts a run of `count` elements."""
-        index = integer(index)
-        if CHECKS_BOUNDS:
-            listing.leave_if((index | count < 0) | (count > self.length - index), OUT_OF_BOUNDS)
-        return self.unchecked_address(index)
-
-    def unchecked_address(self, index: Any) -> Value:
-        return Value(self.types[0], listing.let(f"getelementptr {self.element}, {self}, {integer(index)}"))
-
-    def __getitem__(self, index: Any) -> Any:
-        if not isinstance(index, slice):
-            register = listing.let(f"load {self.element}, {self.address(index)}, align 1")
-            return restored(self.element, register, is_signed=self.kind.startswith("int"))
-        if index.step is not None:
-            raise TypeError("a slice of a span takes no step")
-        start = 0 if index.start is None else index.start
-        length = (self.length if index.stop is None else PRIMITIVES[min](index.stop, self.length)) - start
-        return SpanValue(self.kind, *self.address(start, length).registers, *integer(length).registers)
-
-    def __setitem__(self, index: Any, value: Any) -> None:
-        listing.do(f"store {stored(value, self.element)}, {self.address(index)}, align 1")
+    def iterator_type(self) -> Any:
+        return CursorType(self)
 
 
-def pointer_to(element: str, address: object) -> Value:
-    return Value(f"{element}*", listing.let(f"bitcast {address} to {element}*"))
+class CursorType(types.SimpleIteratorType):
+    def __init__(self, span: SpanType) -> None:
+        self.span = span
+        super().__init__(f"Cursor({span})", span.item)
 
 
-@implements(len)
-def _length(items: SpanValue | tuple[Any, ...]) -> Any:
-    return items.length if isinstance(items, SpanValue) else len(items)
+@register_model(SpanType)
+class SpanModel(models.StructModel):
+    def __init__(self, manager: Any, kind: SpanType) -> None:
+        super().__init__(manager, kind, [("data", types.CPointer(kind.dtype)), ("length", types.int64)])
 
 
-@primitive
-def view(span: SpanValue, start: Any, count: Any, size: int) -> SpanValue:
-    """`count` unsigned integers of `size` bytes, from byte `start` of a span of bytes."""
-    return SpanValue.at(f"uint{8 * size}", span.address(start, count * size), count)
+@register_model(CursorType)
+class CursorModel(models.StructModel):
+    def __init__(self, manager: Any, kind: CursorType) -> None:
+        super().__init__(manager, kind, [("span", kind.span), ("index", types.EphemeralPointer(types.int64))])
 
 
-@primitive
-def item_bytes(span: SpanValue) -> int:
-    return span.item_bytes
+def make_span(context: Any, builder: Any, kind: SpanType, data: Any, length: Any) -> Any:
+    pointer = builder.bitcast(data, context.get_value_type(kind.dtype).as_pointer())
+    return cgutils.make_anonymous_struct(builder, [pointer, length])
 
 
-@primitive
-def largest(span: SpanValue) -> int | float:
-    """The greatest value that an element can hold, as `span[i]` would read it."""
-    if span.kind.startswith("float"):
-        return float("inf")
-    return -1 if span.kind == "uint64" else (1 << 8 * span.item_bytes - span.kind.startswith("int")) - 1
+def element(context: Any, builder: Any, span: Any, index: Any, count: Any = None) -> Any:
+    """The address of `span[index]`, which starts a run of `count` elements (one by default)."""
+    if config.BOUNDSCHECK:
+        length, count = builder.extract_value(span, 1), I64(1) if count is None else count
+        outside = builder.or_(
+            builder.icmp_unsigned(">", index, length),
+            builder.icmp_unsigned(">", count, builder.sub(length, index)),
+        )
+        with cgutils.if_unlikely(builder, outside):
+            context.call_conv.return_user_exc(builder, IndexError, ("span index is out of bounds",))
+    return builder.gep(builder.extract_value(span, 0), [index])
 
 
-@primitive
-def prefetch(span: SpanValue, index: Any) -> None:
-    """Start to load that cache line. Any index is harmless."""
-    for_reading, keep_cached, as_data = "i32 0", "i32 3", "i32 1"
-    address = pointer_to("i8", span.unchecked_address(index))
-    listing.call("void", "llvm.prefetch.p0i8", address, for_reading, keep_cached, as_data)
+def _read(context: Any, builder: Any, kind: SpanType, span: Any, index: Any) -> Any:
+    value = builder.load(element(context, builder, span, index), align=1)
+    return context.cast(builder, value, kind.dtype, kind.item)
+
+
+@unbox(SpanType)
+def _unbox(kind: SpanType, array: Any, c: Any) -> Any:
+    slot = c.pyapi.alloca_buffer()
+    failed = cgutils.is_not_null(c.builder, c.pyapi.get_buffer(array, slot))
+    fields = c.builder.bitcast(slot, I64.as_pointer())  # a Py_buffer starts with buf, obj, len
+    data = c.builder.inttoptr(c.builder.load(fields), I8.as_pointer())
+    length = c.builder.udiv(c.builder.load(c.builder.gep(fields, [I64(2)])), I64(kind.dtype.bitwidth // 8))
+    span = make_span(c.context, c.builder, kind, data, length)
+    return NativeValue(span, is_error=failed, cleanup=lambda: c.pyapi.release_buffer(slot))
+
+
+@lowers(len, SpanType)
+def _length(kind: SpanType) -> Any:
+    return types.int64, lambda context, builder, span: builder.extract_value(span, 1)
+
+
+@lowers(operator.getitem, SpanType, types.Integer)
+def _get(kind: SpanType, _: Any) -> Any:
+    return kind.item, lambda context, builder, span, index: _read(context, builder, kind, span, index)
+
+
+@lowers(operator.setitem, SpanType, types.Integer, types.Type)
+def _set(kind: SpanType, _: Any, given: Any) -> Any:
+    def emit(context: Any, builder: Any, span: Any, index: Any, value: Any) -> None:
+        held = types.int64 if isinstance(given, types.Integer) else given
+        value = context.cast(builder, value, held, kind.dtype)
+        builder.store(value, element(context, builder, span, index), align=1)
+
+    return types.none, emit
+
+
+@lowers(operator.getitem, SpanType, types.SliceType)
+def _slice(kind: SpanType, cut: Any) -> Any:
+    def emit(context: Any, builder: Any, span: Any, bounds: Any) -> Any:
+        start, stop = builder.extract_value(bounds, 0), builder.extract_value(bounds, 1)
+        stop = call_llvm(builder, "llvm.smin.i64", I64, stop, builder.extract_value(span, 1))
+        length = builder.sub(stop, start)
+        return make_span(context, builder, kind, element(context, builder, span, start, length), length)
+
+    return None if cut.has_step else (kind, emit)
+
+
+@lower_builtin("getiter", SpanType)
+def _iterate(context: Any, builder: Any, sig: Any, args: Any) -> Any:
+    return cgutils.make_anonymous_struct(builder, [args[0], cgutils.alloca_once_value(builder, I64(0))])
+
+
+@lower_builtin("iternext", CursorType)
+@iternext_impl(RefType.UNTRACKED)
+def _next(context: Any, builder: Any, sig: Any, args: Any, result: Any) -> None:
+    span, slot = builder.extract_value(args[0], 0), builder.extract_value(args[0], 1)
+    index = builder.load(slot)
+    more = builder.icmp_signed("<", index, builder.extract_value(span, 1))
+    result.set_valid(more)
+    with builder.if_then(more):
+        result.yield_(_read(context, builder, sig.args[0].span, span, index))
+        builder.store(builder.add(index, I64(1)), slot)
+
+
+@primitive(SpanType, types.Integer, types.Integer, types.IntegerLiteral)
+def view(_bytes: SpanType, _start: Any, _count: Any, size: Any) -> Any:
+    """view(bytes, start, count, size): `count` unsigned integers of `size` bytes, from byte `start`."""
+    kind = SpanType(types.Integer.from_bitwidth(8 * size.literal_value, signed=False))
+
+    def emit(context: Any, builder: Any, span: Any, start: Any, count: Any, size: Any) -> Any:
+        data = element(context, builder, span, start, builder.mul(count, size))
+        return make_span(context, builder, kind, data, count)
+
+    return kind, emit
+
+
+@primitive(SpanType)
+def item_bytes(kind: SpanType) -> Any:
+    """item_bytes(span): the size of an element."""
+    return types.int64, lambda context, builder, span: I64(kind.dtype.bitwidth // 8)
+
+
+@primitive(SpanType)
+def largest(kind: SpanType) -> Any:
+    """largest(span): the greatest value that an element can hold, as `span[i]` would read it."""
+    return types.int64, lambda context, builder, span: I64(kind.dtype.maxval)
+
+
+@primitive(SpanType, types.Integer)
+def prefetch(*_: Any) -> Any:
+    """prefetch(span, index): start to load that cache line. Any index is harmless."""
+
+    def emit(context: Any, builder: Any, span: Any, index: Any) -> None:
+        address = builder.bitcast(builder.gep(builder.extract_value(span, 0), [index]), I8.as_pointer())
+        for_reading, keep_cached, as_data = I32(0), I32(3), I32(1)
+        call_llvm(
+            builder, "llvm.prefetch.p0", cgutils.ir.VoidType(), address, for_reading, keep_cached, as_data
+        )
+
+    return types.none, emit
 
 
 @step
@@ -106,41 +178,15 @@ def prefetch_all(span: Span) -> None:
     prefetch(span, len(span) - 1)
 
 
-@primitive
-def copy_bytes(target: SpanValue, source: SpanValue) -> None:
-    """Copy all of `source` to the start of `target`. They may overlap."""
-    if target.kind != source.kind:
-        raise TypeError(f"cannot copy the bytes of {source.kind} to {target.kind}")
-    ends = pointer_to("i8", target.address(0, source.length)), pointer_to("i8", source)
-    listing.call("void", "llvm.memmove.p0i8.p0i8.i64", *ends, source.length * source.item_bytes, "i1 0")
+@primitive(SpanType, SpanType)
+def copy_bytes(target_kind: SpanType, source_kind: SpanType) -> Any:
+    """copy_bytes(target, source): copy all of `source` to the start of `target`. They may overlap."""
 
+    def emit(context: Any, builder: Any, target: Any, source: Any) -> None:
+        count = builder.extract_value(source, 1)
+        start = element(context, builder, target, I64(0), count)
+        cgutils.raw_memmove(
+            builder, start, builder.extract_value(source, 0), count, source_kind.dtype.bitwidth // 8
+        )
 
-@primitive
-def atomic_load(span: SpanValue, index: Any) -> Any:
-    """Also makes visible all that its writer did before."""
-    return Number(INT, listing.let(f"load atomic {INT}, {_word(span, index)} acquire, align 8"))
-
-
-@primitive
-def atomic_store(span: SpanValue, index: Any, value: Any) -> None:
-    """Also publishes all that this thread did before."""
-    listing.do(f"store atomic {integer(value)}, {_word(span, index)} release, align 8")
-
-
-@primitive
-def atomic_add(span: SpanValue, index: Any, amount: Any) -> Any:
-    """Returns the value before."""
-    return Number(INT, listing.let(f"atomicrmw add {_word(span, index)}, {integer(amount)} acq_rel"))
-
-
-@primitive
-def compare_and_swap(span: SpanValue, index: Any, expected: Any, value: Any) -> Any:
-    """Returns whether it stored the value."""
-    pair = listing.let(f"cmpxchg {_word(span, index)}, {integer(expected)}, {integer(value)} acq_rel acquire")
-    return Number(BOOL, listing.let(f"extractvalue {{{INT}, {BOOL}}} {pair}, 1"))
-
-
-def _word(span: SpanValue, index: Any) -> Value:
-    if span.element != INT:
-        raise TypeError(f"atomic operations need 64-bit integers, not {span.kind}")
-    return span.address(index)
+    return (types.none, emit) if target_kind.dtype == source_kind.dtype else None

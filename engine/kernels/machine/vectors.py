@@ -1,231 +1,240 @@
-"""Vectors of unsigned or float lanes, which LLVM compiles to whatever registers the processor has.
+"""Vectors of unsigned lanes, which LLVM compiles to whatever registers the processor has.
 
-Operators work lane by lane, and a number is repeated in every lane. Integers have `+ - * & | ^ ~ << >>`,
-and floats `+ - * /`. A comparison gives a mask, a vector of one-bit lanes. Lane counts are constants.
+`| & ^ + - ~` and comparisons work lane by lane, and an integer operand is repeated in every lane.
+A comparison gives a mask, a vector of one-bit lanes. Lane counts are compile-time constants.
 """
 
-from collections.abc import Iterable
+import operator
 from typing import Any
 
-from .listing import COMPARISONS, Operand, listing
-from .scalars import BOOL, FLOAT, FLOAT_INSTRUCTIONS, integer, number, restored, stored
-from .spans import SpanValue, pointer_to
-from .steps import primitive
+from llvmlite import ir
+from numba.core import types
+from numba.extending import models, register_model
+
+from .primitives import I32, I64, call_llvm, lowers, primitive, resize
+from .spans import SpanType, element
 
 Vector = Any
-_FLOAT_BITS = {"float": 32, FLOAT: 64}
-_INSTRUCTIONS = {name: name for name in ("add", "sub", "mul", "and", "or", "xor")}
-_INSTRUCTIONS |= {"lshift": "shl", "rshift": "lshr"}
-_INSTRUCTIONS |= {name: f"icmp {name}" if name in ("eq", "ne") else f"icmp u{name}" for name in COMPARISONS}
 
 
-class VectorValue(Operand):
-    """Its kind is LLVM's type of a lane, and their number."""
-
-    def __init__(self, kind: tuple[str, int], *registers: str) -> None:
-        super().__init__(kind, *registers)
-        self.element, self.lanes = kind
-        self.is_float = self.element in _FLOAT_BITS
-        self.bits = _FLOAT_BITS.get(self.element) or int(self.element[1:])
+class VectorType(types.Type):
+    def __init__(self, bits: int, lanes: int) -> None:
+        self.bits, self.lanes = bits, lanes
+        super().__init__(f"v{lanes}i{bits}")
 
     @property
-    def types(self) -> tuple[str, ...]:
-        return (_type(self.kind),)
+    def llvm(self) -> Any:
+        return ir.VectorType(ir.IntType(self.bits), self.lanes)
 
-    def combine(self, operation: str, left: Any, right: Any) -> Any:
-        instruction = (FLOAT_INSTRUCTIONS if self.is_float else _INSTRUCTIONS).get(operation)
-        if not instruction:
-            return NotImplemented
-        result = listing.let(
-            f"{instruction} {_spread(self.kind, left)}, {_spread(self.kind, right).registers[0]}"
+    def spread(self, builder: Any, value: Any) -> Any:
+        """Repeat an integer in every lane; a vector passes through."""
+        if isinstance(value.type, ir.VectorType):
+            return value
+        first = builder.insert_element(self.llvm(None), resize(builder, value, self.llvm.element), I32(0))
+        return builder.shuffle_vector(first, first, ir.VectorType(I32, self.lanes)(None))
+
+
+@register_model(VectorType)
+class VectorModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, kind: VectorType) -> None:
+        super().__init__(manager, kind, kind.llvm)
+
+
+def _lane_wise(operation: Any, *, compares: bool = False) -> Any:
+    def rule(kind: VectorType, other: Any) -> Any:
+        if other != kind and not isinstance(other, types.Integer):
+            return None
+        result = VectorType(1, kind.lanes) if compares else kind
+        return result, lambda _, builder, a, b: operation(builder, kind, a, kind.spread(builder, b))
+
+    return rule
+
+
+def _instruction(name: str) -> Any:
+    return _lane_wise(lambda builder, _, a, b: getattr(builder, name)(a, b))
+
+
+def _comparison(sign: str) -> Any:
+    return _lane_wise(lambda builder, _, a, b: builder.icmp_unsigned(sign, a, b), compares=True)
+
+
+def _function(name: str) -> Any:
+    return _lane_wise(lambda builder, kind, a, b: call_llvm(builder, f"llvm.{name}.{kind}", kind.llvm, a, b))
+
+
+for _operator, _rule in {
+    operator.or_: _instruction("or_"),
+    operator.ior: _instruction("or_"),
+    operator.and_: _instruction("and_"),
+    operator.xor: _instruction("xor"),
+    operator.add: _instruction("add"),
+    operator.sub: _instruction("sub"),
+    operator.eq: _comparison("=="),
+    operator.ne: _comparison("!="),
+    operator.lt: _comparison("<"),
+}.items():
+    lowers(_operator, VectorType, types.Type)(_rule)
+
+minimum = primitive(VectorType, types.Type)(_function("umin"))
+saturating_add = primitive(VectorType, types.Type)(_function("uadd.sat"))
+
+
+@lowers(operator.invert, VectorType)
+def _invert(kind: VectorType) -> Any:
+    return kind, lambda _, builder, vector: builder.xor(vector, kind.spread(builder, I64(-1)))
+
+
+def _load(context: Any, builder: Any, kind: VectorType, span: Any, start: Any) -> Any:
+    address = builder.bitcast(element(context, builder, span, start), kind.llvm.as_pointer())
+    return builder.load(address, align=1)
+
+
+@primitive(SpanType, types.Integer, types.IntegerLiteral)
+def load(span: SpanType, _: Any, lanes: Any) -> Any:
+    """load(span, start, lanes). Later lanes may lie past the span: such arrays end in spare bytes."""
+    kind = VectorType(span.dtype.bitwidth, lanes.literal_value)
+    return kind, lambda context, builder, span, start, _: _load(context, builder, kind, span, start)
+
+
+@primitive(SpanType, types.Integer, types.IntegerLiteral, types.IntegerLiteral)
+def unpack(_bytes: SpanType, _: Any, size: Any, lanes: Any) -> Any:
+    """unpack(bytes, start, size, lanes): as `load`, for integers of any `size` up to 8 bytes."""
+    stored = size.literal_value
+    held = 1 << (stored - 1).bit_length()
+    kind, raw = VectorType(8 * held, lanes.literal_value), VectorType(8, held * lanes.literal_value)
+    places = (divmod(place, held) for place in range(raw.lanes))
+    picks = [lane * stored + byte if byte < stored else raw.lanes for lane, byte in places]
+
+    def emit(context: Any, builder: Any, span: Any, start: Any, *_: Any) -> Any:
+        data = _load(context, builder, raw, span, start)
+        spaced = builder.shuffle_vector(data, raw.llvm(None), ir.VectorType(I32, len(picks))(picks))
+        return builder.bitcast(spaced, kind.llvm)
+
+    return kind, emit
+
+
+@primitive(SpanType, types.Integer, VectorType)
+def store(span: SpanType, _: Any, kind: VectorType) -> Any:
+    """store(span, start, vector)."""
+
+    def emit(context: Any, builder: Any, span: Any, start: Any, vector: Any) -> None:
+        address = element(context, builder, span, start, I64(kind.lanes))
+        builder.store(vector, builder.bitcast(address, kind.llvm.as_pointer()), align=1)
+
+    return (types.none, emit) if span.dtype.bitwidth == kind.bits else None
+
+
+@primitive(types.Integer, types.IntegerLiteral, types.IntegerLiteral)
+def filled(_: Any, size: Any, lanes: Any) -> Any:
+    """filled(value, size, lanes): `lanes` copies of a value, of `size` bytes each."""
+    kind = VectorType(8 * size.literal_value, lanes.literal_value)
+    return kind, lambda context, builder, value, *_: kind.spread(builder, value)
+
+
+@primitive(VectorType, types.Type, VectorType)
+def select(mask: VectorType, chosen: Any, kind: VectorType) -> Any:
+    """select(mask, chosen, otherwise), lane by lane. `chosen` may be an integer."""
+    return kind, lambda _, builder, mask, a, b: builder.select(mask, kind.spread(builder, a), b)
+
+
+@primitive(VectorType)
+def least(kind: VectorType) -> Any:
+    """least(vector): its smallest lane."""
+
+    def emit(context: Any, builder: Any, vector: Any) -> Any:
+        return resize(
+            builder, call_llvm(builder, f"llvm.vector.reduce.umin.{kind}", kind.llvm.element, vector), I64
         )
-        return VectorValue((BOOL, self.lanes) if operation in COMPARISONS else self.kind, result)
 
-    def __invert__(self) -> Any:
-        return self.combine("xor", self, -1)
-
-    def intrinsic(self, name: str, result: str, *operands: object) -> str:
-        suffix = f"v{self.lanes}{'f' if self.is_float else 'i'}{self.bits}"
-        return listing.call(result, f"llvm.{name}.{suffix}", *operands)
-
-    def lane_wise(self, name: str, other: Any) -> Vector:
-        return VectorValue(self.kind, self.intrinsic(name, self.types[0], self, _spread(self.kind, other)))
-
-    def reduced(self, name: str) -> Any:
-        return restored(self.element, self.intrinsic(f"vector.reduce.{name}", self.element, self))
+    return types.int64, emit
 
 
-def _type(kind: tuple[str, int]) -> str:
-    return f"<{kind[1]} x {kind[0]}>"
+@primitive(VectorType)
+def any_set(kind: VectorType) -> Any:
+    """any_set(vector): whether any bit is set."""
+
+    def emit(context: Any, builder: Any, vector: Any) -> Any:
+        union = call_llvm(builder, f"llvm.vector.reduce.or.{kind}", kind.llvm.element, vector)
+        return builder.icmp_unsigned("!=", union, union.type(0))
+
+    return types.boolean, emit
 
 
-def _spread(kind: tuple[str, int], value: Any) -> Vector:
-    """Repeat a number in every lane; a vector passes through."""
-    if isinstance(value, VectorValue):
-        if value.kind != kind:
-            raise TypeError(f"expected a vector of {_type(kind)}, not {_type(value.kind)}")
-        return value
-    element = stored(value if kind[0] in _FLOAT_BITS else integer(value), kind[0])
-    first = VectorValue(kind, listing.let(f"insertelement {_type(kind)} undef, {element}, i32 0"))
-    return _shuffled(first, first, [0] * kind[1])
-
-
-def _shuffled(a: Vector, b: Vector, picks: Iterable[int]) -> Vector:
-    """These lanes of `a` followed by `b`."""
-    places = [f"i32 {pick}" for pick in picks]
-    order = f"<{len(places)} x i32> <{', '.join(places)}>"
-    return VectorValue((a.element, len(places)), listing.let(f"shufflevector {a}, {b}, {order}"))
-
-
-def _cast(instruction: str, value: Any, element: str, lanes: int) -> Vector:
-    return VectorValue((element, lanes), listing.let(f"{instruction} {value} to {_type((element, lanes))}"))
-
-
-def _load(kind: tuple[str, int], span: SpanValue, start: Any) -> Vector:
-    address = pointer_to(_type(kind), span.address(start))
-    return VectorValue(kind, listing.let(f"load {_type(kind)}, {address}, align 1"))
-
-
-def _select(mask: Vector, chosen: Any, otherwise: Any) -> Vector:
-    kind = (otherwise if isinstance(otherwise, VectorValue) else chosen).kind
-    operands = _spread((BOOL, kind[1]), mask), _spread(kind, chosen), _spread(kind, otherwise)
-    return VectorValue(kind, listing.let("select {}, {}, {}".format(*operands)))
-
-
-@primitive
-def load(span: SpanValue, start: Any, lanes: int) -> Vector:
-    """Later lanes may lie past the span: such arrays end in spare bytes."""
-    return _load((span.element, lanes), span, start)
-
-
-@primitive
-def unpack(span: SpanValue, start: Any, size: int, lanes: int) -> Vector:
-    """As `load` from a span of bytes, for integers of any `size` up to 8 bytes."""
-    held = 1 << (size - 1).bit_length()
-    data = _load(("i8", held * lanes), span, start)
-    picks = [
-        lane * size + byte if byte < size else data.lanes for lane in range(lanes) for byte in range(held)
-    ]
-    return _cast("bitcast", _shuffled(data, _spread(data.kind, 0), picks), f"i{8 * held}", lanes)
-
-
-@primitive
-def store(span: SpanValue, start: Any, vector: Vector) -> None:
-    vector = _spread((span.element, vector.lanes), vector)
-    listing.do(f"store {vector}, {pointer_to(vector.types[0], span.address(start, vector.lanes))}, align 1")
-
-
-@primitive
-def filled(value: Any, size: int, lanes: int) -> Vector:
-    """`lanes` copies of a value, of `size` bytes each. A float gives float lanes."""
-    return _spread(
-        ({4: "float", 8: FLOAT}[size] if number(value).kind == FLOAT else f"i{8 * size}", lanes), value
+@primitive(VectorType, types.Integer)
+def lane(*_: Any) -> Any:
+    """lane(vector, index)."""
+    return types.int64, lambda _, builder, vector, index: resize(
+        builder, builder.extract_element(vector, index), I64
     )
 
 
-@primitive
-def select(mask: Vector, chosen: Any, otherwise: Any) -> Vector:
-    """Lane by lane. One of the two may be a number."""
-    return _select(mask, chosen, otherwise)
+@primitive(VectorType)
+def bits_of(kind: VectorType) -> Any:
+    """bits_of(mask): an integer whose bit i is lane i."""
+    return types.int64, lambda _, builder, mask: resize(
+        builder, builder.bitcast(mask, ir.IntType(kind.lanes)), I64
+    )
 
 
-@primitive
-def minimum(a: Vector, b: Any) -> Vector:
-    return _select(a > b, b, a) if a.is_float else a.lane_wise("umin", b)
+@primitive(types.Integer, types.IntegerLiteral)
+def mask_of(_: Any, lanes: Any) -> Any:
+    """mask_of(bits, lanes): the mask whose lane i is bit i."""
+    kind = VectorType(1, lanes.literal_value)
+    word = ir.IntType(kind.lanes)
+    return kind, lambda context, builder, bits, _: builder.bitcast(resize(builder, bits, word), kind.llvm)
 
 
-@primitive
-def maximum(a: Vector, b: Any) -> Vector:
-    return _select(a < b, b, a) if a.is_float else a.lane_wise("umax", b)
+@primitive(VectorType, types.IntegerLiteral)
+def regroup(given: VectorType, size: Any) -> Any:
+    """regroup(vector, size): the same bits, as lanes of `size` bytes."""
+    kind = VectorType(8 * size.literal_value, given.bits * given.lanes // (8 * size.literal_value))
+    return kind, lambda context, builder, vector, _: builder.bitcast(vector, kind.llvm)
 
 
-@primitive
-def saturating_add(a: Vector, b: Any) -> Vector:
-    return a.lane_wise("uadd.sat", b)
+@primitive(VectorType, VectorType)
+def least_sums(kind: VectorType, _: Any) -> Any:
+    """least_sums(a, b): for each lane of `a`, its least sum with any lane of `b`. Sums wrap around."""
+
+    def emit(context: Any, builder: Any, a: Any, b: Any) -> Any:
+        lanes, order = range(kind.lanes), ir.VectorType(I32, kind.lanes)
+        sums = [builder.add(a, builder.shuffle_vector(b, b, order([i ^ k for i in lanes]))) for k in lanes]
+        while len(sums) > 1:
+            sums.append(call_llvm(builder, f"llvm.umin.{kind}", kind.llvm, sums.pop(0), sums.pop(0)))
+        return sums[0]
+
+    return kind, emit
 
 
-@primitive
-def least(vector: Vector) -> Any:
-    """Its smallest lane."""
-    return vector.reduced("fmin" if vector.is_float else "umin")
+@primitive(VectorType)
+def unzip(given: VectorType) -> Any:
+    """unzip(vector): its even lanes, and its odd lanes."""
+    kind = VectorType(given.bits, given.lanes // 2)
+    both = types.UniTuple(kind, 2)
+
+    def emit(context: Any, builder: Any, vector: Any) -> Any:
+        picks = (ir.VectorType(I32, kind.lanes)(list(range(first, given.lanes, 2))) for first in (0, 1))
+        return context.make_tuple(builder, both, [builder.shuffle_vector(vector, vector, p) for p in picks])
+
+    return both, emit
 
 
-@primitive
-def greatest(vector: Vector) -> Any:
-    return vector.reduced("fmax" if vector.is_float else "umax")
+@primitive(VectorType, types.IntegerLiteral)
+def widen(given: VectorType, size: Any) -> Any:
+    """widen(vector, size): lanes of `size` bytes. The largest value ("never") stays the largest."""
+    kind = VectorType(8 * size.literal_value, given.lanes)
+
+    def emit(context: Any, builder: Any, vector: Any, _: Any) -> Any:
+        if kind == given:
+            return vector
+        never = builder.icmp_unsigned("==", vector, given.spread(builder, I64(-1)))
+        return builder.or_(builder.zext(vector, kind.llvm), builder.sext(never, kind.llvm))
+
+    return kind, emit
 
 
-@primitive
-def total(vector: Vector) -> Any:
-    """The sum of 2ⁿ lanes, at their own size. Halves are added, so floats round alike on any processor."""
-    while vector.lanes > 1:
-        half = vector.lanes // 2
-        vector = _shuffled(vector, vector, range(half)) + _shuffled(vector, vector, range(half, 2 * half))
-    return restored(vector.element, listing.let(f"extractelement {vector}, i32 0"))
-
-
-@primitive
-def any_set(vector: Vector) -> Any:
-    """Whether any bit is set."""
-    return vector.reduced("or") != 0
-
-
-@primitive
-def lane(vector: Vector, index: Any) -> Any:
-    return restored(vector.element, listing.let(f"extractelement {vector}, {integer(index)}"))
-
-
-@primitive
-def bits_of(mask: Vector) -> Any:
-    """An integer whose bit i is lane i."""
-    return restored(f"i{mask.lanes}", listing.let(f"bitcast {mask} to i{mask.lanes}"))
-
-
-@primitive
-def mask_of(bits: Any, lanes: int) -> Vector:
-    """The mask whose lane i is bit i."""
-    return _cast("bitcast", stored(integer(bits), f"i{lanes}"), BOOL, lanes)
-
-
-@primitive
-def regroup(vector: Vector, size: int) -> Vector:
-    """The same bits, as unsigned lanes of `size` bytes."""
-    return _cast("bitcast", vector, f"i{8 * size}", vector.bits * vector.lanes // (8 * size))
-
-
-@primitive
-def floats(vector: Vector) -> Vector:
-    """The same values, as float64 lanes."""
-    if vector.element == FLOAT:
-        return vector
-    return _cast("fpext" if vector.is_float else "uitofp", vector, FLOAT, vector.lanes)
-
-
-@primitive
-def least_sums(a: Vector, b: Vector) -> Vector:
-    """For each lane of `a`, its least sum with any lane of `b`. Sums wrap around."""
-    sums = [a + _shuffled(b, b, (i ^ k for i in range(b.lanes))) for k in range(b.lanes)]
-    while len(sums) > 1:
-        sums.append(sums.pop(0).lane_wise("umin", sums.pop(0)))
-    return sums[0]
-
-
-@primitive
-def unzip(vector: Vector) -> tuple[Vector, ...]:
-    """Its even lanes, and its odd lanes."""
-    return tuple(_shuffled(vector, vector, range(first, vector.lanes, 2)) for first in (0, 1))
-
-
-@primitive
-def interleave(a: Vector, b: Vector) -> Vector:
-    """A lane of each in turn, which `unzip` undoes."""
-    return _shuffled(a, b, (i // 2 + i % 2 * a.lanes for i in range(2 * a.lanes)))
-
-
-@primitive
-def widen(vector: Vector, size: int) -> Vector:
-    """Lanes of `size` bytes. The largest value ("never") stays the largest."""
-    if vector.bits == 8 * size:
-        return vector
-    kind = f"i{8 * size}", vector.lanes
-    return _cast("zext", vector, *kind) | _cast("sext", vector == -1, *kind)
+@primitive(VectorType, VectorType)
+def interleave(given: VectorType, _: Any) -> Any:
+    """interleave(a, b): a lane of each in turn, which `unzip` undoes."""
+    kind = VectorType(given.bits, 2 * given.lanes)
+    picks = ir.VectorType(I32, kind.lanes)([i // 2 + i % 2 * given.lanes for i in range(kind.lanes)])
+    return kind, lambda context, builder, a, b: builder.shuffle_vector(a, b, picks)

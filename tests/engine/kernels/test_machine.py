@@ -3,9 +3,11 @@
 import signal
 import threading
 
+import numba
 import numpy as np
 import pytest
 
+from cbfs import Error
 from cbfs.kernels.machine import Constant, Record, Span, cache, kernel, scramble, step, view
 from cbfs.kernels.machine.vectors import (
     bits_of,
@@ -127,3 +129,13 @@ def scaled_three_ways(value):
 
 def test_a_step_takes_defaults_and_keywords():
     assert scaled_three_ways(10) == (20, 30, 21)
+
+
+def test_an_untested_numba_that_fails_is_named(monkeypatch):
+    monkeypatch.delattr(numba.core.compiler, "compile_extra")
+    monkeypatch.setattr(cache, "load", lambda path: None)
+    with pytest.raises(AttributeError):
+        kernel(scrambled.__wrapped__)(0)
+    monkeypatch.setattr(numba, "__version__", "7.1.0rc1")
+    with pytest.raises(Error, match=r"numba 7\.1\.0rc1; run: pip install 'numba>=0\.60,<"):
+        kernel(scrambled.__wrapped__)(0)
