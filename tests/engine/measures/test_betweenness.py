@@ -136,7 +136,7 @@ def test_a_chain_of_diamonds():
 
 
 def test_samples_are_unbiased_and_follow_their_seed():
-    db, graph = both(matrix_of(scale_free(40, 90), 40), True)
+    db, _ = both(matrix_of(scale_free(40, 90), 40), True)
     for measure in (db.betweenness, db.edge_betweenness):
         exact = measure(sources=range(5))
         estimates = {tuple(measure(samples=2, seed=seed, sources=range(5)).round(9)) for seed in range(80)}
