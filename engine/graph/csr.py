@@ -19,7 +19,7 @@ from .lists import Numbers, blank_lists, degrees_of, edge_count, inverse, offset
 
 T = TypeVar("T")
 Pairs = Iterable[tuple[Numbers, Numbers]]  # slices of keys, and of their values
-_PAIRS_PER_SLICE = 1 << 19
+_PAIRS_PER_SLICE, _PAIRS_PER_THREAD = 1 << 19, 1 << 17
 _RADIX_SORTED = 0xFFFF  # NumPy sorts 16-bit values in linear time
 _MOST_MARKERS = 4  # threads that each take an array as long as the vertices
 _MOST_SLICES_AT_ONCE = 16  # more would only take memory and bandwidth
@@ -51,7 +51,7 @@ def build_graph(
         pairs = counted(_reversed_arcs(arcs, degrees, order, team))
         return _grouped(pairs, _in_buckets(in_degrees[order]), count, team, workspace)
 
-    pieces = _taken_pairs(edges)
+    pieces = _taken_pairs(edges, team)
     lists = _grouped(counted(pieces), _bucket_sizes(pieces, count, team), count, team, workspace)
     del pieces
     without_loops = len(lists.neighbours) // sides
@@ -72,11 +72,21 @@ def build_graph(
     )
 
 
-def _taken_pairs(edges: EdgeList) -> list[tuple[Numbers, Numbers]]:
+def _slice_size(pairs: int, team: Team) -> int:
+    """Small enough that each thread gets a slice, unless that is not worth waking it for."""
+    return min(max(pairs // team.threads + 1, _PAIRS_PER_THREAD), _PAIRS_PER_SLICE)
+
+
+def _shared_out(offsets: NDArray[np.int64], team: Team) -> list[tuple[int, int]]:
+    return vertex_slices(offsets, _slice_size(int(offsets[-1]) + len(offsets), team))
+
+
+def _taken_pairs(edges: EdgeList, team: Team) -> list[tuple[Numbers, Numbers]]:
     sources, targets = (np.ascontiguousarray(ends, np.uint32) for ends in (edges.sources, edges.targets))
     edges.sources = edges.targets = np.empty(0, np.uint32)
     ends = [(sources, targets)] if edges.directed else [(sources, targets), (targets, sources)]
-    return [(keys[a:b], values[a:b]) for keys, values in ends for a, b in slices(len(keys), _PAIRS_PER_SLICE)]
+    pieces = slices(len(sources), _slice_size(len(sources) * len(ends), team))
+    return [(keys[a:b], values[a:b]) for keys, values in ends for a, b in pieces]
 
 
 def _laid_out(
@@ -153,7 +163,7 @@ def _reversed_arcs(lists: Adjacency, degrees: Numbers, order: Numbers, team: Tea
         csr.list_arcs(lists, degrees, order[first:stop], numbers, tails, heads)
         return heads, tails
 
-    for pieces in _rounds(vertex_slices(offsets, _PAIRS_PER_SLICE), team):
+    for pieces in _rounds(_shared_out(offsets, team), team):
         yield from team.map(listed, pieces)
 
 
@@ -214,5 +224,5 @@ def _drop_repeats(lists: Adjacency, team: Team) -> Numbers:
         with scratch.borrowed() as last_seen_by:
             csr.drop_repeats(lists, last_seen_by, degrees, *piece)
 
-    Team(min(team.threads, _MOST_MARKERS)).map(drop, vertex_slices(lists.starts))
+    Team(min(team.threads, _MOST_MARKERS)).map(drop, _shared_out(lists.starts, team))
     return degrees

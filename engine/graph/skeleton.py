@@ -6,6 +6,7 @@ the skeleton, so a traversal can leave it out and work its distances out at the 
 """
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,50 +14,58 @@ from ..kernels import skeleton as kernels
 from ..kernels.graph import Adjacency, Graph
 from ..runtime.threads import Team
 from ..runtime.workspace import Workspace
-from .lists import Numbers, arcs_before, blank_lists, neighbour_sums, packed, vertex_slices
+from .lists import Numbers, arcs_before, vertex_slices
 
-_ARCS_PER_SLICE = 1 << 17
+_ARCS_PER_SLICE = 1 << 16
 _WORTHWHILE = 0.9  # a skeleton with a greater share of the vertices saves less than it costs
+
+
+class Embedding(NamedTuple):
+    """How the vertices of the whole graph get their distances from those of the skeleton."""
+
+    rows: Numbers  # of each vertex in the skeleton, or DOMINATED, or LIKE_PREVIOUS
+    neighbours: Adjacency  # in the skeleton
 
 
 @dataclass(frozen=True)
 class Skeleton:
-    """`forward` and `backward` list, for each vertex of the whole graph, its neighbours in the skeleton."""
-
     graph: Graph
-    numbers: Numbers  # of each vertex in `graph`, or DOMINATED
-    forward: Adjacency
-    backward: Adjacency
+    forward: Embedding
+    backward: Embedding
 
     @staticmethod
     def whole(graph: Graph) -> "Skeleton":
-        return Skeleton(
-            graph, np.arange(len(graph.component), dtype=np.uint32), graph.forward, graph.backward
-        )
+        rows = np.arange(len(graph.component), dtype=np.uint32)
+        return Skeleton(graph, Embedding(rows, graph.forward), Embedding(rows, graph.backward))
 
 
 def skeleton_of(graph: Graph, kept: Numbers, team: Team, workspace: Workspace) -> Skeleton:
-    """The vertices in `kept` stay, dominated or not."""
-    needed = np.empty(len(graph.component), np.bool_)
+    """The skeleton of the components that hold `kept`. Those vertices stay, dominated or not."""
+    count = len(graph.component)
+    needed, is_wanted = np.empty(count, np.bool_), np.zeros(int(graph.component.max()) + 1, np.bool_)
+    is_wanted[graph.component[kept]] = True
     pieces = vertex_slices(arcs_before(graph.forward), _ARCS_PER_SLICE)
-    team.map(lambda piece: kernels.find_needed(graph, needed, *piece), pieces)
+    team.map(lambda piece: kernels.find_needed(graph, is_wanted, needed, *piece), pieces)
     needed[kept] = True
-    inside, outside = (np.flatnonzero(side).astype(np.uint32) for side in (needed, ~needed))
-    if len(inside) > _WORTHWHILE * len(needed):
+    inside = np.flatnonzero(needed)
+    if len(inside) > _WORTHWHILE * count:
         return Skeleton.whole(graph)
-    numbers = np.full(len(needed), kernels.DOMINATED, np.uint32)
+    numbers = np.full(count, kernels.DOMINATED, np.uint32)
     numbers[inside] = np.arange(len(inside), dtype=np.uint32)
 
-    def filtered(arcs: Adjacency) -> tuple[Adjacency, Adjacency]:
-        """The skeleton's own lists come first, so that they are packed."""
-        degrees, order = neighbour_sums(arcs, needed, team), np.concatenate([inside, outside])
-        copies, offsets = blank_lists(degrees, order, workspace)
-        team.map(lambda piece: kernels.copy_needed(arcs, numbers, copies, *piece), pieces)
-        return packed(offsets[: len(inside) + 1].copy(), copies.neighbours), copies
+    def filtered(arcs: Adjacency) -> tuple[Adjacency, Embedding]:
+        offsets, rows, (starts, stops) = (
+            arcs_before(arcs),
+            np.empty_like(numbers),
+            np.empty((2, count), np.int64),
+        )
+        copies = Adjacency(starts, stops, workspace.empty(int(offsets[-1]), np.uint32))
+        team.map(
+            lambda piece: kernels.copy_needed(arcs, numbers, copies, rows, offsets[piece[0]], *piece), pieces
+        )
+        return Adjacency(starts[inside], stops[inside], copies.neighbours), Embedding(rows, copies)
 
     forward, all_forward = filtered(graph.forward)
     backward, all_backward = filtered(graph.backward) if graph.directed else (forward, all_forward)
     component = graph.component[inside]
-    return Skeleton(
-        Graph(forward, backward, component, component, graph.directed), numbers, all_forward, all_backward
-    )
+    return Skeleton(Graph(forward, backward, component, component, graph.directed), all_forward, all_backward)

@@ -4,13 +4,14 @@ The counters are bit-sliced: level k is a line that holds bit k of every source'
 by carry-save adders, and the counts are unpacked once a round.
 """
 
-from .machine import Constant, Record, Span, lowest_bit, prefetch, step
+from .machine import Constant, Span, lowest_bit, prefetch, step
 from .machine.vectors import Vector, load, mask_of, select, store
+from .traversal import Recorder
 
 LEVELS = 33
 
 
-class Counter(Record):
+class Counter(Recorder):
     """For a traversal on one thread."""
 
     words: Constant
@@ -22,9 +23,6 @@ class Counter(Record):
 
     def prefetch(self, v: int) -> None:
         prefetch(self.weights, v)
-
-    def has_enough(self, before: Vector, everyone: Vector) -> bool:
-        return False
 
     def record(self, v: int, hops: int, before: Vector, after: Vector) -> None:
         weight = self.weights[v]

@@ -1,7 +1,7 @@
 """Recorders turn the growing lines of a traversal into Δ and subsets, a column for each lane of a line."""
 
 from .graph import Adjacency
-from .machine import Constant, Record, Span, copy_bytes, kernel, largest, prefetch, prefetch_all, step
+from .machine import Constant, Span, copy_bytes, kernel, largest, prefetch
 from .machine.vectors import (
     Vector,
     any_set,
@@ -17,13 +17,14 @@ from .machine.vectors import (
     select,
     store,
 )
-from .skeleton import DOMINATED
+from .skeleton import DOMINATED, LIKE_PREVIOUS
 from .tables import Table
+from .traversal import Recorder, prefetch_run
 
 _LOOKAHEAD = 8
 
 
-class ClusterRecorder(Record):
+class ClusterRecorder(Recorder):
     """Each lane of a line is a cluster. Subsets have the shape of a line, so one select updates them all."""
 
     lanes: Constant
@@ -32,7 +33,6 @@ class ClusterRecorder(Record):
     deltas: Span  # (vertices, lanes)
     subsets: Span  # (vertices, diameter, lanes)
     diameter: int
-    closes_early: int  # whether the clusters are known to have no greater diameter
 
     def planes(self) -> int:
         return 2 if self.is_star else self.diameter
@@ -45,7 +45,10 @@ class ClusterRecorder(Record):
 
     def prefetch(self, v: int) -> None:
         prefetch(self.deltas, v * self.lanes)
-        prefetch_all(self.subsets_of(v))
+        prefetch_run(self.subsets, v * self.planes() * self.lanes, self.planes() * self.lanes)
+
+    def prefetch_row(self, v: int) -> None:
+        self.prefetch(v)
 
     def record(self, v: int, hops: int, before: Vector, after: Vector) -> None:
         arrived, subsets = regroup(after & ~before, self.subset_bytes), self.subsets_of(v)
@@ -56,39 +59,64 @@ class ClusterRecorder(Record):
             at = j * self.lanes
             store(subsets, at, select(deltas == hops - j, arrived, load(subsets, at, self.lanes)))
 
-    def has_enough(self, before: Vector, everyone: Vector) -> bool:
-        """Whether nothing is left to record. The last subset is implied, and no neighbour needs it either."""
-        unheard = (regroup(before, self.subset_bytes) == 0) & (regroup(everyone, self.subset_bytes) != 0)
-        return self.is_star != 0 and self.closes_early != 0 and not any_set(unheard)
-
-    def close_round(self, hops: int) -> None:
-        return
-
-    def derive(self, row: int, neighbours: Span) -> None:
-        """Make a row the entry of a vertex with these neighbours."""
-        nearest = self.deltas_of(row) | -1
-        for w in neighbours:
-            nearest = minimum(nearest, self.deltas_of(w))
-        store(self.deltas, row * self.lanes, saturating_add(nearest, 1))
-        subsets = self.subsets_of(row)
+    def merge(self, rows: Span, nearest: Vector, subsets: Span) -> None:
+        """Write the subsets of some vertices taken as one, in a table's order. Their least Δ is `nearest`."""
         closer = nobody = filled(0, self.subset_bytes, self.lanes)
-        for j in range(self.planes()):
+        for j in range(self.diameter):
             members = nobody
-            for w in neighbours:
+            for w in rows:
                 lag = self.deltas_of(w) - nearest
                 for i in range(j + 1):
                     members |= select(
                         lag == j - i, load(self.subsets_of(w), i * self.lanes, self.lanes), nobody
                     )
-            store(subsets, j * self.lanes, members & ~closer)
+            for cluster in range(self.lanes):
+                subsets[cluster * self.diameter + j] = lane(members & ~closer, cluster)
             closer |= members
+
+
+class StarRecorder(ClusterRecorder):
+    """For a diameter of 2, the traversal's own two buffers of lines serve as `subsets`.
+
+    A vertex takes a cluster's bits in the rounds Δ and Δ + 1 only, and those write one buffer each. So
+    one ends with the members at Δ, and the other with those within Δ + 1. No neighbour needs more.
+    """
+
+    def is_cumulative(self) -> bool:
+        return False
+
+    def wanted(self, v: int, hops: int, line: Vector) -> Vector:
+        return regroup(select(self.deltas_of(v) < hops - 1, 0, regroup(line, self.subset_bytes)), 8)
+
+    def has_enough(self, v: int, hops: int, after: Vector, everyone: Vector) -> bool:
+        return not any_set(self.wanted(v, hops + 1, everyone))
+
+    def prefetch(self, v: int) -> None:
+        prefetch_run(self.deltas, v * self.lanes, self.lanes)
+
+    def prefetch_row(self, v: int) -> None:
+        self.prefetch(v)
+        prefetch_run(self.subsets, v * self.lanes, self.lanes)
+        prefetch_run(self.subsets, v * self.lanes + (len(self.subsets) >> 1), self.lanes)
+
+    def record(self, v: int, hops: int, before: Vector, after: Vector) -> None:
+        deltas = self.deltas_of(v)
+        reached = regroup(after, self.subset_bytes) != 0
+        store(self.deltas, v * self.lanes, select(reached, minimum(deltas, hops), deltas))
+
+    def merge(self, rows: Span, nearest: Vector, subsets: Span) -> None:
+        closest = within_next = nobody = filled(0, self.subset_bytes, self.lanes)
+        for w in rows:
+            even = load(self.subsets, w * self.lanes, self.lanes)
+            odd = load(self.subsets, w * self.lanes + (len(self.subsets) >> 1), self.lanes)
+            lag = self.deltas_of(w) - nearest
+            closest |= select(lag == 0, even & odd, nobody)
+            within_next |= select(lag == 0, even | odd, select(lag == 1, even & odd, nobody))
+        store(subsets, 0, interleave(closest, within_next & ~closest))
 
 
 class PlainRecorder(ClusterRecorder):
     """Each bit of a line is a landmark."""
-
-    def has_enough(self, before: Vector, everyone: Vector) -> bool:
-        return False
 
     def record(self, v: int, hops: int, before: Vector, after: Vector) -> None:
         deltas, arrived = self.deltas[v * self.lanes :], after & ~before
@@ -103,7 +131,7 @@ def write_rows(
     recorder: ClusterRecorder,
     numbers: Span,
     inward: Adjacency,
-    spare: int,
+    entry: Table,
     table: Table,
     column: int,
     first: int,
@@ -111,40 +139,30 @@ def write_rows(
 ) -> int:
     """Write as many clusters as fit into a table, from `column` on; return the greatest Δ, plus one.
 
-    `numbers` gives the recorder's row of each vertex. A dominated one is worked out in the row `spare`.
+    `numbers` gives the recorder's row of each vertex. A dominated one is a hop beyond its `inward`
+    neighbours. Each row is put together in `entry`, a table of one row and one line.
     """
-    count = min(recorder.lanes, table.clusters - column)
-    farthest = recorder.deltas_of(spare) & 0
+    count, planes = min(recorder.lanes, table.clusters - column), recorder.planes()
+    farthest = recorder.deltas_of(0) & 0
     for v in range(first, stop):
         coming = min(v + _LOOKAHEAD, stop - 1)
-        prefetch_all(table.deltas_of(coming)[column:][:count])
-        prefetch_all(table.subsets_from(coming, column)[: count * recorder.planes()])
+        ahead = coming * table.clusters + column
+        prefetch_run(table.deltas, ahead, recorder.lanes + 1)
+        prefetch_run(table.subsets, ahead * planes, recorder.lanes * planes + 1)
         if numbers[coming] == DOMINATED:
             for w in inward.of(coming):
-                recorder.prefetch(w)
-        row = numbers[v]
-        if row == DOMINATED:
-            row = spare
-            recorder.derive(row, inward.of(v))
-        farthest = ~minimum(~farthest, ~(recorder.deltas_of(row) + 1))  # "never" wraps round to 0
-        if count == recorder.lanes:  # with a constant, the loops become vector shuffles
-            _copy_row(recorder, row, table, v, column, recorder.lanes)
-        else:
-            _copy_row(recorder, row, table, v, column, count)
+                recorder.prefetch_row(w)
+        if numbers[v] != LIKE_PREVIOUS or v == first:
+            is_dominated = numbers[v] >= LIKE_PREVIOUS
+            rows = inward.of(v) if is_dominated else numbers[v : v + 1]
+            nearest = farthest | -1
+            for w in rows:
+                nearest = minimum(nearest, recorder.deltas_of(w))
+            recorder.merge(rows, nearest, entry.subsets)
+            deltas = saturating_add(nearest, int(is_dominated))
+            store(entry.deltas, 0, deltas)
+            farthest = ~minimum(~farthest, ~(deltas + 1))  # "never" wraps round to 0
+        at = v * table.clusters + column
+        copy_bytes(table.deltas[at:], entry.deltas[:count])
+        copy_bytes(table.subsets[at * planes :], entry.subsets[: count * planes])
     return largest(recorder.deltas) - least(~farthest)
-
-
-@step
-def _copy_row(recorder: ClusterRecorder, row: int, table: Table, v: int, column: int, count: int) -> None:
-    copy_bytes(table.deltas_of(v)[column:], recorder.deltas[row * recorder.lanes :][:count])
-    subsets, planes, diameter = table.subsets_from(v, column), recorder.subsets_of(row), recorder.planes()
-    if recorder.is_star and count == recorder.lanes:
-        store(
-            subsets,
-            0,
-            interleave(load(planes, 0, recorder.lanes), load(planes, recorder.lanes, recorder.lanes)),
-        )
-        return
-    for cluster in range(count):
-        for j in range(diameter):
-            subsets[cluster * diameter + j] = planes[j * recorder.lanes + cluster]

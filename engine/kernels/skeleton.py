@@ -4,6 +4,9 @@ from .graph import Adjacency, Graph, first_at_least
 from .machine import Span, kernel, step
 
 DOMINATED = 0xFFFFFFFF  # in place of a vertex's number in the skeleton
+LIKE_PREVIOUS = (
+    DOMINATED - 1
+)  # dominated like the vertex before it, and with the same neighbours in the skeleton
 _SCANNED_BELOW = 4  # a list so many times as long as another is searched, not scanned
 
 
@@ -25,31 +28,49 @@ def _covers(arcs: Adjacency, w: int, v: int) -> bool:
 
 
 @kernel
-def find_needed(graph: Graph, needed: Span, first: int, stop: int) -> None:
+def find_needed(graph: Graph, is_wanted: Span, needed: Span, first: int, stop: int) -> None:
     """Mark each vertex unless a lower one has all its neighbours, and so can stand in for it on any path.
 
     Two candidates find nearly all: its greatest neighbour, and the vertex before it, which is often a twin.
+    Nothing is needed of a component unless it `is_wanted`.
     """
     for v in range(first, stop):
         hub = graph.forward.of(v)[0] if graph.forward.degree(v) else v
-        needed[v] = 1
+        needed[v] = is_wanted[graph.component[v]]
         for w in (v - 1, hub):
             if (
                 0 <= w < v
+                and needed[v]
                 and _covers(graph.forward, w, v)
                 and (not graph.directed or _covers(graph.backward, w, v))
             ):
                 needed[v] = 0
-                break
+
+
+@step
+def _repeats_previous(lists: Adjacency, v: int) -> bool:
+    mine, theirs = lists.of(v), lists.of(v - 1)
+    differences = len(mine) ^ len(theirs)
+    for i in range(0 if differences else len(mine)):
+        differences |= mine[i] ^ theirs[i]
+    return differences == 0
 
 
 @kernel
-def copy_needed(arcs: Adjacency, numbers: Span, copies: Adjacency, first: int, stop: int) -> None:
-    """Copy each list without its dominated vertices, and in the skeleton's numbers."""
-    for v in range(first, stop):
-        row, copy = arcs.of(v), copies.of(v)
-        read = written = 0
-        while written < len(copy):
-            copy[written] = number = numbers[row[read]]
-            read += 1
-            written += number != DOMINATED
+def copy_needed(
+    arcs: Adjacency, numbers: Span, copies: Adjacency, rows: Span, place: int, first: int, stop: int
+) -> None:
+    """Copy the lists of a range, from `place` on, without dominated vertices and in the skeleton's numbers.
+
+    The skeleton's own lists come first, to lie together. `rows` gets the numbers, with LIKE_PREVIOUS.
+    """
+    for is_dominated in range(2):
+        for v in range(first, stop):
+            if (numbers[v] == DOMINATED) == is_dominated:
+                copies.starts[v] = place
+                for w in arcs.of(v):
+                    copies.neighbours[place] = number = numbers[w]
+                    place += number != DOMINATED
+                copies.stops[v] = place
+                may_repeat = v > first and numbers[v] == numbers[v - 1]
+                rows[v] = LIKE_PREVIOUS if may_repeat and _repeats_previous(copies, v) else numbers[v]

@@ -1,4 +1,4 @@
-"""Cluster-BFS: breadth-first search from up to 512 sources at once, on any number of threads.
+"""Cluster-BFS: breadth-first search from up to 1024 sources at once, on any number of threads.
 
 Each vertex has a *line* with one bit for each source that has reached it, so following an arc is
 one load and one OR. A round *pushes* from the frontier when that is small, and otherwise *pulls*
@@ -6,7 +6,8 @@ into every unfinished vertex (Beamer's direction optimisation). Whenever a line 
 *recorder* is told; it alone knows whether they stand for clusters or for single landmarks.
 
 Lines are double-buffered, and a round writes only those that change. A line may therefore be stale
-in one buffer. That is harmless to neighbours, which took all its bits in an earlier round.
+in one buffer. That is harmless to neighbours, which took all its bits in an earlier round. A
+recorder that is not *cumulative* limits what a line takes, and reads its result from both buffers.
 
 A round is cut into tasks, each the sole writer of a range of vertices. Threads claim tasks with
 tickets, and whoever finishes the last one plans the next round, so there is no barrier in Python.
@@ -30,6 +31,7 @@ from .machine import (
     prefetch,
     step,
 )
+from .machine.spans import item_bytes
 from .machine.vectors import Vector, any_set, load, store
 
 OPEN, TOUCHED, FINISHED = 0, 1, 2  # a finished vertex has heard all that the recorder needs
@@ -50,7 +52,33 @@ _ARCS_PER_PULL = 1 << 17  # about, since the ranges are cut to equal work
 _ARCS_PER_CALL = 1 << 22
 _SPINS = 2_000_000  # about a millisecond: a thread that naps can take as long to wake
 _ARCS_PER_CHECK = 8  # how often a pull asks whether it has every source already
-_LOOKAHEAD, _ARCS_AHEAD = 16, 32
+_CACHE_LINE = 64
+_LOOKAHEAD, _OWN_AHEAD, _ARCS_AHEAD = 16, 6, 32
+
+
+@step
+def prefetch_run(values: Span, start: int, count: int) -> None:
+    """As `prefetch_all`, but it unrolls if the count is a constant."""
+    for at in range(0, count, _CACHE_LINE // item_bytes(values)):
+        prefetch(values, start + at)
+
+
+class Recorder(Record):
+    """A subclass adds `prefetch(v)` and `record(v, hops, before, after)`."""
+
+    def is_cumulative(self) -> bool:
+        """Whether both buffers of a line may hold all that it has heard."""
+        return True
+
+    def wanted(self, v: int, hops: int, line: Vector) -> Vector:
+        """The bits of a line that v still takes in a round."""
+        return line
+
+    def has_enough(self, v: int, hops: int, after: Vector, everyone: Vector) -> bool:
+        return not any_set(everyone & ~after)
+
+    def close_round(self, hops: int) -> None:
+        return
 
 
 class Traversal(Record):
@@ -76,112 +104,137 @@ class Traversal(Record):
     def line(self, lines: Span, v: int) -> Vector:
         return load(lines, v * self.words, self.words)
 
+    def prefetch(self, lines: Span, v: int) -> None:
+        prefetch_run(lines, v * self.words, self.words)
+
     def task_start(self, task: int) -> int:
         return self.cuts[task * (len(self.cuts) - 1) // self.status[TASKS]]
 
 
 @step
-def _follow(t: Traversal, current: Span, arc: int) -> Vector:
+def _follow(t: Traversal, current: Span, arc: int, ahead: int) -> Vector:
     """The line at the far end of an in-arc. Wide lines outgrow the cache, so a later one is sent for."""
     neighbours = t.inward.neighbours
     if t.words > 1:
-        prefetch(current, neighbours[min(arc + _ARCS_AHEAD, len(neighbours) - 1)] * t.words)
+        t.prefetch(current, neighbours[arc + ahead])
     return t.line(current, neighbours[arc])
 
 
 @step
-def _gather(t: Traversal, current: Span, v: int, line: Vector) -> Vector:
-    """Add to a line all that the in-neighbours of v know."""
-    everyone = t.line(t.everyone, 0)
+def _gather(t: Traversal, current: Span, v: int, wanted: Vector, line: Vector) -> Vector:
+    """Add to a line what the in-neighbours of v know, until it has all that is wanted."""
     arc, stop = t.inward.starts[v], t.inward.stops[v]
+    ahead = min(_ARCS_AHEAD, len(t.inward.neighbours) - stop)
     while arc + _ARCS_PER_CHECK <= stop:
         for i in range(_ARCS_PER_CHECK):
-            line |= _follow(t, current, arc + i)
+            line |= _follow(t, current, arc + i, ahead)
         arc += _ARCS_PER_CHECK
-        if not any_set(everyone & ~line):
+        if not any_set(wanted & ~line):
             return line
     while arc < stop:
-        line |= _follow(t, current, arc)
+        line |= _follow(t, current, arc, ahead)
         arc += 1
     return line
 
 
 @step
-def _scatter(t: Traversal, low: int, high: int, touched: Span) -> int:
+def _touch(t: Traversal, recorder: Any, v: int, touched: Span, count: int) -> int:
+    """List an open vertex, and return the length of the list."""
+    if t.state[v] != OPEN:
+        return count
+    t.state[v], touched[count] = TOUCHED, v
+    if recorder.is_cumulative():
+        # Keep the old line whole in `current`. If v is in the frontier this changes nothing.
+        current, following = t.buffer(t.lines, t.status[ROUND]), t.buffer(t.lines, t.status[ROUND] + 1)
+        store(current, v * t.words, t.line(current, v) | t.line(following, v))
+    return count + 1
+
+
+@step
+def _scatter(t: Traversal, recorder: Any, low: int, high: int, touched: Span) -> int:
     """Send the frontier's lines to the vertices in a range; list those, and return their number."""
     now = t.status[ROUND]
     current, following = t.buffer(t.lines, now), t.buffer(t.lines, now + 1)
     count = 0
     for u in t.buffer(t.queues, now)[: t.status[FRONTIER_SIZE]]:
+        if not recorder.is_cumulative() and low <= u < high:  # its other buffer may still be blank
+            count = _touch(t, recorder, u, touched, count)
         line, row = t.line(current, u), t.outward.of(u)
         for v in row[first_at_least(row, low) :]:
             if v >= high:
                 break
-            if t.state[v] == OPEN:
-                t.state[v] = TOUCHED
-                touched[count] = v
-                count += 1
-                # Keep the old line whole in `current`. If v is in the frontier this changes nothing.
-                store(current, v * t.words, t.line(current, v) | t.line(following, v))
+            count = _touch(t, recorder, v, touched, count)
             if t.state[v] == TOUCHED:
-                store(following, v * t.words, t.line(following, v) | line)
+                store(following, v * t.words, t.line(following, v) | recorder.wanted(v, now, line))
     return count
 
 
 @step
-def _settle(t: Traversal, recorder: Any, v: int, before: Vector, after: Vector, task: int) -> None:
-    """If the line of v has gained bits, record them and put v in the next frontier."""
-    if any_set(after & ~before):
-        now, tally = t.status[ROUND], t.tallies[task * TALLY_FIELDS :]
-        store(t.buffer(t.lines, now + 1), v * t.words, after)
-        recorder.record(v, now, before, after)
-        everyone = t.line(t.everyone, 0)
-        finished = recorder.has_enough(before, everyone) | (not any_set(everyone & ~after))
-        t.state[v] = FINISHED * finished
-        t.buffer(t.queues, now + 1)[tally[START] + tally[CHANGED]] = v
-        tally[CHANGED] += 1
-        tally[OUT_ARCS] += t.outward.degree(v) + 1
-        tally[FINISHED_ARCS] += (t.inward.degree(v) + 1) * finished
+def _settle(t: Traversal, recorder: Any, v: int, now: int, before: Vector, after: Vector) -> bool:
+    """Record the bits that the line of v has gained, and return whether there are any."""
+    if not any_set(after & ~before):
+        return False
+    store(t.buffer(t.lines, now + 1), v * t.words, after)
+    recorder.record(v, now, before, after)
+    t.state[v] = FINISHED * recorder.has_enough(v, now, after, t.line(t.everyone, 0))
+    return True
 
 
 @step
-def _push(t: Traversal, recorder: Any, low: int, high: int, task: int) -> int:
+def _push(t: Traversal, recorder: Any, low: int, high: int, changed: Span) -> int:
     """The top-down step: the frontier sends its lines to its neighbours in a range."""
-    now = t.status[ROUND]
+    now, count = t.status[ROUND], 0
     current, following = t.buffer(t.lines, now), t.buffer(t.lines, now + 1)
-    touched = t.buffer(t.queues, now + 1)[low:high]
-    count = _scatter(t, low, high, touched)
-    for i in range(count):
-        v, coming = touched[i], touched[min(i + _LOOKAHEAD, count - 1)]
-        prefetch(current, coming * t.words)
-        prefetch(following, coming * t.words)
+    touched = changed[: _scatter(t, recorder, low, high, changed)]
+    for i in range(len(touched)):
+        v, coming = touched[i], touched[min(i + _LOOKAHEAD, len(touched) - 1)]
+        t.prefetch(current, coming)
+        t.prefetch(following, coming)
         recorder.prefetch(coming)
         t.state[v] = OPEN
-        before = t.line(current, v)
-        _settle(t, recorder, v, before, t.line(following, v) | before, task)
-    return t.status[FRONTIER_SIZE] + t.tallies[task * TALLY_FIELDS + OUT_ARCS]
+        wanted = recorder.wanted(v, now, t.line(t.everyone, 0))
+        own, heard = t.line(current, v), t.line(following, v)
+        before = own if recorder.is_cumulative() else heard & ~wanted
+        changed[count] = v
+        count += _settle(t, recorder, v, now, before, heard | own & wanted)
+    return count
 
 
 @step
-def _pull(t: Traversal, recorder: Any, low: int, high: int, task: int) -> int:
+def _pull(t: Traversal, recorder: Any, low: int, high: int, changed: Span) -> int:
     """The bottom-up step: each unfinished vertex in a range reads the lines of its neighbours."""
-    now = t.status[ROUND]
+    now, count = t.status[ROUND], 0
     current, following = t.buffer(t.lines, now), t.buffer(t.lines, now + 1)
     for v in range(low, high):
         if t.state[v] != FINISHED:
-            before = t.line(current, v) | t.line(following, v)
-            _settle(t, recorder, v, before, _gather(t, current, v, before), task)
-    return _ARCS_PER_PULL
+            t.prefetch(current, v + _OWN_AHEAD)
+            t.prefetch(following, v + _OWN_AHEAD)
+            recorder.prefetch(v + _OWN_AHEAD)
+            wanted = recorder.wanted(v, now, t.line(t.everyone, 0))
+            own, older = t.line(current, v), t.line(following, v)
+            before = own | older if recorder.is_cumulative() else older
+            heard = _gather(t, current, v, wanted, own | older)
+            changed[count] = v
+            count += _settle(t, recorder, v, now, before, before | heard & wanted)
+    return count
 
 
 @step
 def _run_task(t: Traversal, recorder: Any, task: int) -> int:
-    """Bring a range of vertices through the round; return a measure of the work."""
-    low, high, tally = t.task_start(task), t.task_start(task + 1), t.tallies[task * TALLY_FIELDS :]
-    tally[START], tally[CHANGED], tally[OUT_ARCS], tally[FINISHED_ARCS] = low, 0, 0, 0
-    if t.status[PULLING]:
-        return _pull(t, recorder, low, high, task)
-    return _push(t, recorder, low, high, task)
+    """Bring a range of vertices through the round, and list those that change. Return about its work."""
+    low, high, status = t.task_start(task), t.task_start(task + 1), t.status
+    changed = t.buffer(t.queues, status[ROUND] + 1)[low:high]
+    if status[PULLING]:
+        count = _pull(t, recorder, low, high, changed)
+    else:
+        count = _push(t, recorder, low, high, changed)
+    out_arcs = finished_arcs = 0
+    for v in changed[:count]:
+        out_arcs += t.outward.degree(v) + 1
+        finished_arcs += (t.inward.degree(v) + 1) * (t.state[v] == FINISHED)
+    tally = t.tallies[task * TALLY_FIELDS :]
+    tally[START], tally[CHANGED], tally[OUT_ARCS], tally[FINISHED_ARCS] = low, count, out_arcs, finished_arcs
+    return _ARCS_PER_PULL if status[PULLING] else status[FRONTIER_SIZE] + out_arcs
 
 
 @step
@@ -230,7 +283,7 @@ def start(t: Traversal, recorder: Any, sources: Span) -> None:
         v = t.buffer(t.queues, 1)[i] = sources[i]
         line = t.line(following, v)
         recorder.record(v, 0, line & 0, line)
-        t.state[v] = OPEN if any_set(t.line(t.everyone, 0) & ~line) else FINISHED
+        t.state[v] = FINISHED * recorder.has_enough(v, 0, line, t.line(t.everyone, 0))
         t.tallies[OUT_ARCS] += t.outward.degree(v) + 1
     t.tallies[CHANGED] = len(sources)
     t.status[TASKS] = 1

@@ -3,10 +3,12 @@
 import dataclasses
 import functools
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from numpy.typing import NDArray
+
+from cbfs.storage.manifest import TableFacts
 
 from ..graph.lists import Numbers
 from ..kernels import label_clusters
@@ -44,12 +46,12 @@ class ClusterTables:
     farthest: int
 
     @staticmethod
-    def load(
-        name: str, description: dict[str, Any] | None, arrays: dict[str, NDArray[Any]]
-    ) -> "ClusterTables":
+    def load(name: str, description: TableFacts | None, arrays: dict[str, NDArray[Any]]) -> "ClusterTables":
         if description is None:
             return NO_TABLES
-        layout = Layout(**{field.name: description[field.name] for field in dataclasses.fields(Layout)})
+        layout = Layout(
+            description["width"], description["diameter"], description["clusters"], description["delta_bytes"]
+        )
 
         def stored(side: str) -> Table:
             deltas, subsets = arrays[f"{name}/{side}/delta"], arrays[f"{name}/{side}/subsets"]
@@ -59,10 +61,9 @@ class ClusterTables:
         back = stored("from") if f"{name}/from/delta" in arrays else to
         return ClusterTables(layout, arrays[f"{name}/members"], to, back, description["farthest"])
 
-    def describe(self) -> dict[str, Any] | None:
-        return (
-            {**dataclasses.asdict(self.layout), "farthest": self.farthest} if self.layout.clusters else None
-        )
+    def describe(self) -> TableFacts | None:
+        facts = cast(TableFacts, {**dataclasses.asdict(self.layout), "farthest": self.farthest})
+        return facts if self.layout.clusters else None
 
     def table_bytes(self) -> int:
         return len(self.to.deltas) * self.layout.row_bytes * (1 if self.to is self.back else 2)

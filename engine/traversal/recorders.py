@@ -1,22 +1,23 @@
 """What a traversal leaves behind. A recording owns the arrays that a recorder of the kernels fills."""
 
-import queue
+import dataclasses
 from typing import Any, Protocol
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..graph.lists import Numbers
+from ..graph.skeleton import Embedding
 from ..kernels import counters, recorders
-from ..kernels.graph import Adjacency
 from ..kernels.tables import Table
 from ..runtime import memory
-from ..runtime.threads import Team
+from ..runtime.threads import Team, slices
 from ..runtime.workspace import Workspace
 from .layout import Layout
 
 ROWS_PER_SLICE = 1 << 14
 _FIRST_ROUNDS, _MORE_ROUNDS = 1 << 12, 16
-_SPARE_ROW_GAP = 8  # so that no two threads write to one cache line
+_GOLDEN_SECTION = 0.618
 
 
 class Recording(Protocol):
@@ -27,24 +28,31 @@ class Recording(Protocol):
 
 
 class TableRecording:
-    """Δ and subsets for one line of clusters."""
+    """Δ and subsets for one line of clusters. Given its traverser's `lines`, it keeps stars in those."""
 
     def __init__(
-        self, count: int, layout: Layout, workspace: Workspace, threads: int, closes_early: bool
+        self,
+        count: int,
+        layout: Layout,
+        workspace: Workspace,
+        threads: int = 0,
+        closes_early: bool = False,
+        lines: NDArray[np.uint64] | None = None,
     ) -> None:
         self._count, self._layout, self.last_round = count, layout, layout.never
-        rows = count + _SPARE_ROW_GAP * threads
-        self._table = table = layout.table(rows, lambda _, shape, dtype: workspace.empty(shape, dtype))
-        self._spare_rows: queue.SimpleQueue[int] = queue.SimpleQueue()
-        for row in range(count, rows, _SPARE_ROW_GAP):
-            self._spare_rows.put(row)
         kind = recorders.PlainRecorder if layout.width == 1 else recorders.ClusterRecorder
+        held = layout if lines is None else dataclasses.replace(layout, diameter=0)
+        self._table = table = held.table(count, lambda _, shape, dtype: workspace.empty(shape, dtype))
+        subsets = table.subsets
+        if lines is not None:
+            kind, subsets = recorders.StarRecorder, lines.view(subsets.dtype)
         shape = layout.clusters, layout.subset_bytes, layout.diameter == 2
-        self.recorder = kind(*shape, table.deltas, table.subsets, layout.diameter, closes_early)
+        self.recorder = kind(*shape, table.deltas, subsets, layout.diameter)
 
     @property
     def table(self) -> Table:
         """The result in place, if the recorder's order of subsets is also a table's."""
+        assert self._table.diameter == self._layout.diameter
         assert self._layout.clusters == 1 or self._layout.diameter == 0
         return self._table
 
@@ -55,21 +63,19 @@ class TableRecording:
 
         team.over(self._count, ROWS_PER_SLICE, clear)
 
-    def write(self, table: Table, column: int, numbers: Numbers, inward: Adjacency, team: Team) -> int:
+    def write(self, table: Table, column: int, embedding: Embedding, team: Team) -> int:
         """Put the result into a table of the whole graph, and return its greatest Δ."""
-        reaches = [0]
 
-        def write(first: int, stop: int) -> None:
-            spare = self._spare_rows.get()
-            try:
-                reaches.append(
-                    recorders.write_rows(self.recorder, numbers, inward, spare, table, column, first, stop)
-                )
-            finally:
-                self._spare_rows.put(spare)
+        def write(rows: tuple[int, int]) -> int:
+            entry = self._layout.table(1)
+            return recorders.write_rows(
+                self.recorder, embedding.rows, embedding.neighbours, entry, table, column, *rows
+            )
 
-        team.over(len(numbers), ROWS_PER_SLICE, write)
-        return max(reaches) - 1
+        # Lines start at different rows. Threads that met on fresh memory would each clear the same pages.
+        pieces = slices(len(embedding.rows), ROWS_PER_SLICE)
+        start = int(column // self._layout.clusters * _GOLDEN_SECTION % 1 * len(pieces))
+        return max(team.map(write, pieces[start:] + pieces[:start])) - 1
 
 
 class CountRecording:

@@ -13,11 +13,12 @@ from ..runtime.threads import Reusable, Team
 from ..runtime.workspace import Workspace
 from .layout import Layout
 from .recorders import TableRecording
-from .traverser import LINE_BITS, NO_SOURCE, WORD_BITS, TooFar, Traverser
+from .traverser import LINE_BITS, NO_SOURCE, WORD_BITS, TooFar, Traverser, blank_lines
 
 T = TypeVar("T")
 R = TypeVar("R")
 _SCRATCH_FOR_SPEED = 1 << 30  # beyond this, threads share one traversal instead of running one each
+_STAR_LINE_BITS = 1024  # stars need no scratch for subsets, so their lines can be longer
 _MOST_WORDS_APART = 2  # a line costs about what this many single words do
 _NARROWED_FROM = 1 << 20  # vertices; with fewer, another width takes longer to compile than it saves
 _SKELETON_FROM = 1 << 16  # arcs; a smaller graph is done before the skeleton's kernels have loaded
@@ -57,11 +58,12 @@ class Tabulation:
     workspace: Workspace = field(default_factory=Workspace)
 
     def line(self) -> Layout:
-        """Whole cache lines, unless sources are few, memory is short, or they would seldom share a round."""
+        """The longest, unless sources are few, memory is short, or they would seldom share a round."""
         narrow = self.layout.line(WORD_BITS)
         many = self.layout.clusters > _MOST_WORDS_APART * narrow.clusters
         scattered = many and self.layout.delta_bytes > 1 and not is_small_world(self.graph.forward)
-        bits = LINE_BITS if many and not scattered else WORD_BITS
+        widest = _STAR_LINE_BITS if self.layout.diameter == 2 else LINE_BITS
+        bits = widest if many and not scattered else WORD_BITS
         count, sources = len(self.graph.component), self.layout.clusters * self.layout.width
         # Only the lines are read at random. A recording goes in order, so it may spill.
         while (
@@ -76,22 +78,26 @@ class Tabulation:
         self,
         team: Team,
         task: Callable[[Traverser[TableRecording], Numbers, int, Team], T],
-        closes_early: bool = False,
+        for_writing: bool = False,
     ) -> list[T]:
-        """Call `task(traverser, sources, first column, threads)` for each line of clusters."""
+        """Call `task(traverser, sources, first column, threads)` for each line of clusters.
+
+        `for_writing` promises that the task only has the recording `write` its result.
+        """
         line, count = self.line(), len(self.graph.component)
         bits = line.clusters * line.width
 
-        def make() -> Traverser[TableRecording]:
-            def record() -> TableRecording:
-                return TableRecording(count, line, self.workspace, team.threads, closes_early)
+        in_lines = for_writing and line.diameter == 2
 
-            return Traverser(self.graph, bits, record, self.workspace, self.against_arcs)
+        def make() -> Traverser[TableRecording]:
+            lines = blank_lines(count, bits, self.workspace)
+            recording = TableRecording(count, line, self.workspace, lines=lines if in_lines else None)
+            return Traverser(self.graph, bits, lambda: recording, self.workspace, self.against_arcs, lines)
 
         return side_by_side(
             range(0, self.layout.clusters, line.clusters),
             make,
-            count * (bits // 4 + line.row_bytes),
+            count * (bits // 4 + (line.clusters * line.delta_bytes if in_lines else line.row_bytes)),
             self.workspace.room(),
             team,
             lambda traverser, at, crew: task(
@@ -111,16 +117,16 @@ def tabulate(work: Tabulation, table: Table, team: Team, on_share: Callable[[flo
     skeleton = (
         skeleton_of(graph, members[present], team, work.workspace) if is_large else Skeleton.whole(graph)
     )
-    members[present] = skeleton.numbers[members[present]]
-    inward = skeleton.forward if work.against_arcs else skeleton.backward
+    embedding = skeleton.forward if work.against_arcs else skeleton.backward
+    members[present] = embedding.rows[members[present]]
 
     def fill(traverser: Traverser[TableRecording], sources: Numbers, column: int, crew: Team) -> int:
         traverser.run(sources, crew)
-        farthest = traverser.recording.write(table, column, skeleton.numbers, inward, crew) + diameter
+        farthest = traverser.recording.write(table, column, embedding, crew) + diameter
         if farthest + 1 >= work.layout.never:  # the Δ of a dominated vertex, a hop farther, must fit too
             raise TooFar
         on_share(len(sources) / members.size)
         return farthest
 
     reduced = Tabulation(skeleton.graph, work.layout, members, work.against_arcs, work.workspace)
-    return max(reduced.each_line(team, fill, closes_early=True))
+    return max(reduced.each_line(team, fill, for_writing=True))

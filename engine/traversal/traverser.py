@@ -45,6 +45,11 @@ def with_narrowest(sizes: tuple[int, ...], attempt: Callable[[int], T]) -> T:
     return attempt(sizes[-1])
 
 
+def blank_lines(count: int, bits: int, workspace: Workspace) -> NDArray[np.uint64]:
+    """Room for a traversal's two buffers."""
+    return workspace.empty((2, count, bits // WORD_BITS), np.uint64, scattered=True)
+
+
 @dataclass
 class Outcome:
     farthest: int  # the greatest distance met
@@ -54,7 +59,8 @@ class Outcome:
 class Traverser(Generic[R]):
     """Runs one traversal after another in the same scratch space. Each overwrites the last one's result.
 
-    A line has `bits` sources: 64, 512, or a power of two between them.
+    A line has `bits` sources: a power of two from 64 to 1024. A recording that is kept in the
+    lines themselves comes with its `lines`.
     """
 
     def __init__(
@@ -64,6 +70,7 @@ class Traverser(Generic[R]):
         record: Callable[[], R],
         workspace: Workspace,
         against_arcs: bool = False,
+        lines: NDArray[np.uint64] | None = None,
     ) -> None:
         count = graph.forward.vertex_count()
         self._graph = graph
@@ -71,7 +78,7 @@ class Traverser(Generic[R]):
             (graph.backward, graph.forward) if against_arcs else (graph.forward, graph.backward)
         )
         self._words = bits // WORD_BITS
-        self._lines = workspace.empty((2, count, self._words), np.uint64, scattered=True)
+        self._lines = blank_lines(count, bits, workspace) if lines is None else lines
         self.recording = record()  # after the lines, which have more need of the workspace's memory
         self._queues = np.empty(2 * count, np.uint32)
         offsets = arcs_before(self._inward)

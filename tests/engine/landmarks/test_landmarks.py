@@ -2,9 +2,13 @@
 
 import numpy as np
 import pytest
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import shortest_path
 
 import cbfs
-from cbfs.traversal import tabulation
+from cbfs.runtime.threads import Team
+from cbfs.traversal import recorders, tabulation, traverser
+from cbfs.traversal.layout import Layout
 from support import (
     all_pairs,
     check_all_pairs,
@@ -86,6 +90,41 @@ def test_the_default_budget_holds_the_clusters_of_the_paper(width, clusters):
         np.testing.assert_array_equal(db.distances(source, db.vertices), row)
         connected = np.isfinite(row) & (row > 0)
         assert 0 <= np.mean(db.estimates(source, db.vertices)[connected] / row[connected] - 1) < 0.02
+
+
+@pytest.mark.parametrize("directed", [False, True])
+@pytest.mark.parametrize(
+    ("width", "diameter", "clusters"), [(8, 2, 3), (8, 2, 150), (64, 2, 20), (8, 3, 70), (1, 0, 600)]
+)
+def test_every_entry_of_a_table_is_exact(width, diameter, clusters, directed, monkeypatch):
+    """On a skeleton, in many slices and tasks, with members anywhere and clusters of one."""
+    monkeypatch.setattr(tabulation, "_SKELETON_FROM", 0)
+    monkeypatch.setattr(recorders, "ROWS_PER_SLICE", 37)
+    monkeypatch.setattr(traverser, "_COST_PER_TASK", 2000)
+    for seed in range(6):
+        rng = np.random.default_rng(seed)
+        twins = [(500 + v, hub) for v in range(120) for hub in range(v // 9, v // 9 + 1 + v // 40)]
+        edges = np.concatenate(
+            [scale_free(400, 500 + 900 * (seed % 3)), twins, path(40) + 650, [(650, seed)]]
+        )
+        edges = np.concatenate([edges, edges[rng.random(len(edges)) < 0.7, ::-1], path(5) + 700])
+        graph = cbfs.build(edges, directed=directed, budget=0)._graph
+        count, arcs = len(graph.component), graph.forward
+        matrix = csr_array((np.ones(len(arcs.neighbours)), arcs.neighbours, arcs.starts), (count, count))
+        truth = shortest_path(matrix.T if seed % 2 else matrix, unweighted=True)
+        members = rng.integers(0, count // (1 + seed), (clusters, width), np.uint32)
+        members[:, 1:][rng.random((clusters, width - 1)) < rng.random((clusters, 1)) * 2] = (
+            traverser.NO_SOURCE
+        )
+        layout = Layout(width, diameter, clusters)
+        table, work = layout.table(count), tabulation.Tabulation(graph, layout, members, bool(seed % 2))
+        tabulation.tabulate(work, table, Team(1 + seed % 3), lambda share: None)
+        hops = np.vstack([truth, np.full(count, np.inf)]).T[:, np.minimum(members, count)]
+        nearest = hops.min(axis=2, keepdims=True)
+        np.testing.assert_array_equal(table.deltas, np.minimum(nearest[..., 0], layout.never))
+        for j in range(diameter):
+            subset = np.packbits((hops == nearest + j) & np.isfinite(hops), axis=2, bitorder="little")
+            np.testing.assert_array_equal(table.subsets[..., j], subset.view(table.subsets.dtype)[..., 0])
 
 
 @pytest.mark.parametrize("directed", [False, True])
