@@ -11,6 +11,8 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Unpack
 
+from cbfs.storage.errors import InputError
+
 from .options import INPUT_FORMATS, Goal, Options, ReaderOptions, Request, Wishes
 from .plan import Plan
 
@@ -109,6 +111,10 @@ def read_vertex_data(
 
 def input_paths(source: object, nodes: object = None) -> list[Path]:
     """The files that `read_graph` could read."""
+    from .containers import TableChoice
     from .streams import files_of
 
-    return [file for file in files_of(source) + files_of(nodes) if file is not None]
+    try:
+        return [file for given in (source, nodes) for file in files_of(given, TableChoice()) if file]
+    except InputError:  # a folder of several tables; reading names them, unless one is chosen
+        return []

@@ -14,6 +14,7 @@ from ..runtime.workspace import Workspace
 from .collector.edges import Collector
 from .collector.kept import attributes
 from .collector.order import memory_for_text
+from .containers import TableChoice
 from .ids import PLAIN, SIDES, Spelling
 from .limits import check_vertex_count
 from .options import Goal, Request
@@ -41,6 +42,8 @@ class Context:
             "skipped_lines": 0,
             "notes": [],
         }
+        self.table = TableChoice(self.options.table, self.note)
+        self.has_table = False  # rather than attributes, whose loss causes no warning
         self.plan: Plan | None = None  # of the table that is being read, which the next part follows
         self.has_new_names = False  # an attribute of the vertices replaces their ids
         self.earlier_kind: str | None = None  # that the last delimited file declared
@@ -58,6 +61,12 @@ class Context:
             raise InputError(
                 f"--bipartite is for tables and matrices, and {what} lists its own vertices; leave it out"
             )
+
+    def note_unused(self, what: str, *options: str) -> None:
+        for option in options:
+            if getattr(self.options, option) is not None:
+                flag = option.removesuffix("_column").replace("_", "-")
+                self.note(f"--{flag} does not apply to {what}, and was ignored.")
 
     def text(self, stream: Stream) -> Text:
         return Text(stream, self.options.encoding, lambda sentence: self.note(sentence, "encoding"))
@@ -99,6 +108,11 @@ class Context:
             return
         first = describe(int(bad.argmax()))
         if not self.options.skip_bad_lines:
+            if 3 * (count := int(bad.sum())) > len(bad) and count > 2 and self.plan:
+                raise InputError(
+                    f"{first}, and {count:,} of {len(bad):,} rows are as bad, so the table seems misread; "
+                    "fill in empty cells that stand for the one above, or check --delimiter and the columns"
+                )
             raise InputError(f"{first}; correct it, or pass --skip-bad-lines to leave such rows out")
         self.note(f"The first row skipped was {first}.", "skipped")
         self.report["skipped_lines"] += int(bad.sum())

@@ -79,7 +79,7 @@ def _read(source: Any, context: Context, progress: Progress, max_rows: float = n
     if context.stored and not context.stored.is_plain and options.bipartite is None:
         _refuse_strays(_ids_at(edges, np.arange(min(len(edges.ids), 1000))), context.stored, context)
     plan = replace(
-        context.plan or Plan(),
+        context.plan if context.plan and context.plan.shape != "matrix" else Plan(),  # its header holds ids
         prefixes=collector.prefixes,
         are_numbered=collector.are_numbered,
         space_prefixes=collector.space_prefixes,
@@ -102,7 +102,7 @@ def _note_dropped_columns(context: Context) -> None:
     data, attributes = context.edges.edge_data, context.edges.vertex_data
     if dropped := [name for name in data.offered if name not in data.places]:
         advice = "the database does not keep them" if context.stored else "--edge-columns keeps them"
-        is_notable = context.plan is not None or not {"weight", "value"}.isdisjoint(map(str.lower, dropped))
+        is_notable = context.has_table or not {"weight", "value"}.isdisjoint(map(str.lower, dropped))
         context.note(
             f"Other columns ({listed(dropped)}) were ignored: distances count hops; {advice}.",
             is_quiet=not is_notable or (data.is_active and not context.stored),

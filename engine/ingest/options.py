@@ -15,7 +15,7 @@ Wishes = str | int | Iterable[str | int] | None  # columns, by name or by number
 INPUT_FORMATS = (
     *("edgelist", "csv", "tsv", "mtx", "metis", "dimacs", "ligra", "csr"),
     *("parquet", "arrow", "npy", "npz", "xlsx", "graphml", "gml", "pajek"),
-    *("gexf", "json", "jsonl", "sif", "adjlist", "ntriples", "turtle", "mat"),
+    *("gexf", "json", "jsonl", "sif", "adjlist", "ntriples", "turtle", "mat", "dot", "tntp", "xls", "matrix"),
 )
 _FORMAT_ALIASES = {
     "snap": "edgelist",

@@ -93,6 +93,34 @@ class Rows:
         rows = np.repeat(np.arange(len(self)), self.widths)
         return rows, np.arange(len(rows)) - (np.cumsum(self.widths) - self.widths)[rows]
 
+    def grid(self, width: int) -> NDArray[np.int64]:
+        """The fields of each row, with empty ones up to a width."""
+        places = np.arange(width)
+        return np.where(places < self.widths[:, None], self.firsts[:, None] + places, tokens.EMPTY_FIELD)
+
+    def with_constants(self, width: int, words: list[str]) -> "Rows":
+        """These rows cut or filled to a width, and each followed by the same further fields."""
+        if not len(self):
+            return self
+        line = ",".join('"' + word.replace('"', '""') + '"' for word in [*words, "end"]) + "\n"
+        extra = _Splitter(self.name, Dialect(",", ())).split(line.encode() * len(self), True)
+        own, added = self.grid(width), extra.grid(len(words))
+
+        def merged(ours: NDArray[Any], theirs: NDArray[Any], shift: int = 0) -> NDArray[Any]:
+            return np.append(ours[:1], np.hstack([ours[own], theirs[added] + shift]))
+
+        text, total = self.fields.text, width + len(words)
+        bounds = (
+            merged(getattr(self.fields, end), getattr(extra.fields, end), len(text))
+            for end in ("starts", "ends")
+        )
+        return Rows(
+            *(self.name, Strings(np.append(text, extra.fields.text), *bounds)),
+            *(merged(self.values, extra.values), merged(self.kinds, extra.kinds)),
+            *(np.arange(len(self), dtype=np.int32) * total + 1, np.full(len(self), total, np.int32)),
+            *(self.lines, self.sorts),
+        )
+
     def words(self, row: int, limit: int = 4096) -> list[str]:
         first = int(self.firsts[row])
         return self.fields[first : first + min(int(self.widths[row]), limit)].words()

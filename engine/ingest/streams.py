@@ -23,7 +23,7 @@ import numpy as np
 from cbfs.storage.errors import Error, InputError, LimitError
 
 from ..runtime.escapes import escape_controls
-from .faults import shown
+from .containers import TableChoice
 from .libraries import damage_explained, import_extra
 
 BLOCK_BYTES = 1_000_000
@@ -32,9 +32,6 @@ _MAX_LAYERS = 4
 _HIVE_NULL = "__HIVE_DEFAULT_PARTITION__"
 _PACKED_SUFFIXES = re.compile(r"(\.(gz|gzip|bz2|xz|zst|zstd|zip))+$")
 _USUAL_ZSTD_WINDOW = 2**27
-_NOT_A_GRAPH = re.compile(
-    r"(^|/)(__macosx/|\.[^./]|readme|licen[cs]e|citation|meta\.|ent\.)|(/|\.html?|\.md|\.pdf)$"
-)
 
 
 class Stream(io.RawIOBase):
@@ -43,9 +40,7 @@ class Stream(io.RawIOBase):
     def __init__(self, file: Any, name: str, cleanup: ExitStack, packing: str | None = None) -> None:
         self.name = name
         self.suffix = ""
-        self.partition: dict[
-            str, int | str | None
-        ] = {}  # the columns that Hive keeps in the names of folders
+        self.partition: dict[str, int | str | None] = {}  # the columns that Hive keeps in folders' names
         self.cleanup = cleanup
         self.path: Path | None = None  # known while these are the bytes of a regular file
         self.on_read: Callable[[int], None] = lambda count: None
@@ -119,52 +114,29 @@ class Stream(io.RawIOBase):
 
 
 @contextmanager
-def open_stream(path: Path | None, on_read: Callable[[int], None]) -> Iterator[Stream]:
+def open_stream(path: Path | None, on_read: Callable[[int], None], table: TableChoice) -> Iterator[Stream]:
     """Open a path, or standard input for None, and unpack it. `on_read` hears of the packed bytes read."""
     with ExitStack() as cleanup:
         stream = _open_file(path, cleanup) if path else _open_stdin(cleanup)
         stream.on_read = on_read
         for _ in range(_MAX_LAYERS):
-            if (inner := _unpack(stream)) is None:
+            if (inner := _unpack(stream, table)) is None:
                 break
             stream = inner
         yield stream
 
 
-def files_of(source: object) -> list[Path | None]:
+def files_of(source: object, table: TableChoice) -> list[Path | None]:
     """The files that a source names, with None for standard input. An object in memory names none."""
     items: Any = source if isinstance(source, list | tuple) else [source]
     if not all(isinstance(item, str | os.PathLike) for item in items):
         return []
     files: list[Path | None] = []
     for item in items:
-        files += [None] if item == "-" else _parts_in(Path(item)) if os.path.isdir(item) else [Path(item)]
+        files += (
+            [None] if item == "-" else table.parts_in(Path(item)) if os.path.isdir(item) else [Path(item)]
+        )
     return files
-
-
-def _parts_in(folder: Path) -> list[Path]:
-    """The files of a table that Spark, Dask or DuckDB wrote in parts, whose names differ only in numbers."""
-    if any(
-        "checkpoint" in log.name or b'"remove"' in log.read_bytes() for log in folder.glob("_delta_log/0*.*")
-    ):
-        raise InputError(
-            f"{escape_controls(str(folder))} is a Delta table whose files may hold deleted rows; "
-            "read it with a Delta library, and pass the frame to cbfs.build"
-        )
-    inner = (path.relative_to(folder) for path in folder.rglob("*") if path.is_file())
-    parts = sorted(
-        path
-        for path in inner
-        if not any(step[0] in "._" and "=" not in step for step in path.parts)
-        and not _NOT_A_GRAPH.search(path.name.lower())
-    )
-    kinds = {re.sub("[0-9a-f-]{16,}|[0-9]+", "", path.name): path for path in parts}
-    if len(kinds) != 1:
-        listing = ", ".join(shown(path) for path in list(kinds.values())[:5]) or "no graph"
-        raise InputError(
-            f"{escape_controls(str(folder))} is a folder that holds {listing}; name the files with the edges"
-        )
-    return [folder / path for path in parts]
 
 
 def _open_stdin(cleanup: ExitStack) -> Stream:
@@ -195,11 +167,11 @@ def _suffix(name: str) -> str:
     return PurePath(_PACKED_SUFFIXES.sub("", name.lower())).suffix
 
 
-def _unpack(stream: Stream) -> Stream | None:
+def _unpack(stream: Stream, table: TableChoice) -> Stream | None:
     if stream.head.startswith((b"PK\3\4", b"PK\5\6")):
-        return _unzip(stream)
+        return _unzip(stream, table)
     if re.match(rb"(?s).{257}ustar[\0 ]", stream.head):
-        return _untar(stream)
+        return _untar(stream, table)
     for packing, (magic, unpacker) in _COMPRESSIONS.items():
         if re.match(magic, stream.head):
             inner = Stream(
@@ -210,13 +182,13 @@ def _unpack(stream: Stream) -> Stream | None:
     return None
 
 
-def _unzip(stream: Stream) -> Stream | None:
+def _unzip(stream: Stream, table: TableChoice) -> Stream | None:
     """The one graph in an archive, or None when the archive is itself a format."""
     with damage_explained(stream.name, "zip"):
         archive = stream.cleanup.enter_context(zipfile.ZipFile(stream.as_file()))
         if zipped_format(stream):
             return None
-        member = archive.getinfo(_the_graph(stream.name, archive.namelist()))
+        member = archive.getinfo(table.member(stream.name, archive.namelist()))
         name = f"{stream.name} ({escape_controls(member.filename)})"
         inner = Stream(stream.cleanup.enter_context(archive.open(member)), name, stream.cleanup, "zip")
     inner.suffix = _suffix(member.filename)
@@ -224,25 +196,14 @@ def _unzip(stream: Stream) -> Stream | None:
     return inner
 
 
-def _untar(stream: Stream) -> Stream:
+def _untar(stream: Stream, table: TableChoice) -> Stream:
     with damage_explained(stream.name, "tar"):
         archive = stream.cleanup.enter_context(tarfile.open(stream.as_file(), "r:"))  # noqa: SIM115
-        member = _the_graph(stream.name, [member.name for member in archive if member.isfile()])
+        member = table.member(stream.name, [member.name for member in archive if member.isfile()])
         name = f"{stream.name} ({escape_controls(member)})"
         inner = Stream(archive.extractfile(member), name, stream.cleanup, "tar")
     inner.suffix = _suffix(member)
     return inner
-
-
-def _the_graph(name: str, members: list[str]) -> str:
-    """The one graph in an archive. KONECT calls it `out.*`, and SuiteSparse names it after its folder."""
-    likely = [member for member in members if not _NOT_A_GRAPH.search(member.lower())]
-    usual = [member for member in likely if re.search(r"(^|/)(out\.[^/]*|([^/]+)/\3\.mtx)$", member)]
-    for choice in members, likely, usual:
-        if len(choice) == 1:
-            return choice[0]
-    listing = ", ".join(map(shown, likely[:5])) or "no graph"
-    raise InputError(f"{name} holds {listing}; unpack it and name the file with the edges")
 
 
 def zipped_format(stream: Stream) -> str | None:

@@ -7,6 +7,7 @@ import re
 FLOAT_SPELLING = r"-?(?:[0-9](?:\.[0-9]{1,4}|\.[0-9]{6,})?[eE]\+[0-9]{2}|(?:0|[1-9][0-9]*)\.(?:00|0{4,}))"
 _FLOAT_SPELLING = re.compile(FLOAT_SPELLING)
 _INTEGER = re.compile(r"-?[0-9]{1,99}(\.0)?")
+THOUSANDS = re.compile(r"[1-9][0-9]{0,2}([.,'\s][0-9]{3}){1,5}")
 _RULE = re.compile(r"[:+]?[-=]{2}[-=+:|]*")
 _FOOTER = re.compile(r"\([0-9]+ rows?( affected)?\)|[0-9]+ rows? in set .*|\+-[-+]+\+|```")
 _NUMBER = re.compile(r"[+-]?([0-9]+[.,]?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?")

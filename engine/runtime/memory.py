@@ -1,6 +1,7 @@
 """How much memory there is, and arrays that kernels may read as vectors."""
 
 import contextlib
+import ctypes
 import math
 import os
 import resource
@@ -62,8 +63,24 @@ def available() -> int:
 
 
 def _in_machine() -> float:
-    free_kib = cgroups.number_in(Path("/proc/meminfo"), "MemAvailable:")
-    return os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE") if free_kib is None else free_kib * 1024
+    if (free_kib := cgroups.number_in(Path("/proc/meminfo"), "MemAvailable:")) is not None:
+        return free_kib * 1024
+    return os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE") * _free_share()
+
+
+def _free_share() -> float:
+    """What macOS says is free or can be freed. Of a system that does not say, half is assumed."""
+    percent, size = ctypes.c_uint32(), ctypes.c_size_t(4)
+    ask = getattr(ctypes.CDLL(None), "sysctlbyname", None)
+    if (
+        ask
+        and ask(
+            b"kern.memorystatus_level", ctypes.pointer(percent), ctypes.pointer(size), None, ctypes.c_size_t()
+        )
+        == 0
+    ):
+        return min(percent.value, 100) / 100
+    return 0.5
 
 
 def _in_address_space() -> float:

@@ -23,6 +23,7 @@ _SLICE = 2**16
 _COPIES_OF_NAMES = 3  # as read, in order, and as stored
 _NULLS = ("\\N", "NULL", "#N/A")  # unlike `NA`, these are hardly ever meant as names
 _ODD_SPACE, _INVISIBLE = "[\u00a0\u2009\u202f\u3000]", "[\u00ad\u200b\u200e\u200f\u2060\ufeff]"
+_SPACED_THOUSANDS = rf"^\d{{1,3}}(( |{_ODD_SPACE})\d{{3}})+$"
 
 
 def memory_for_names(groups: list[tuple[Distinct, Spelling]], new_names: list[Any]) -> int:
@@ -126,8 +127,12 @@ def _order_names(groups: list[Any], note: Callable[[str], None]) -> tuple[Distin
     for mark in _NULLS:
         if strings.word(min(bisect_left(range(len(names)), mark, key=strings.word), len(names) - 1)) == mark:
             note(f"{shown(mark)} was read as a name; if it marks a missing id, remove its rows.")
+    first, last = (bisect_left(range(len(names)), mark, key=strings.word) for mark in "1:")
+    figures = names[first:last]
+    if grouped := figures.filter(pc.match_substring_regex(figures, _SPACED_THOUSANDS))[:1]:
+        note(f"{shown(grouped[0])} was read as a name; if its space marks thousands, remove that.")
     ordered = Names(np.append(strings.starts, strings.ends[-1]), strings.text[: strings.ends[-1]].copy())
-    del names, strings, order
+    del names, strings, order, figures
     pa.default_memory_pool().release_unused()
     return ordered, positions
 

@@ -9,9 +9,19 @@ from ..context import Context
 from ..faults import listed, shown
 from ..options import Goal
 from ..plan import Plan
+from ..words import is_missing
 from . import names as naming
 from .comparison import Comparison, Pair, flags_for
-from .evidence import Excerpt, fault_as_end, is_matrix, lies_in_rows
+from .evidence import (
+    TELLING_ROWS,
+    Excerpt,
+    Profile,
+    fault_as_end,
+    is_matrix,
+    is_tree,
+    lies_in_rows,
+    share_ids,
+)
 from .kinds import with_kinds
 
 
@@ -30,6 +40,9 @@ def plan_for(table: Excerpt, context: Context) -> Plan:
     if context.goal is Goal.VERTICES:
         source = _vertex_column(table, context) if source is None else source
         plan = replace(plan, ends=(source, source if target is None else target))
+    elif context.for_graph and _is_read_as_matrix(table, context):
+        context.plan = Plan(plan.names, plan.width, shape="matrix")
+        return context.plan
     elif table.width < 2:
         raise InputError(f"{table.name} has fewer than two columns; it needs one for each end of an edge")
     elif not (table.names or context.options.names_columns or table.has_ends_first) and (
@@ -54,6 +67,38 @@ def plan_for(table: Excerpt, context: Context) -> Plan:
     if context.stored and context.for_graph and not table.names and plan.width > 2:
         context.plan = replace(context.plan, names=_names_by_position(table, plan, context))
     return context.plan
+
+
+def _is_read_as_matrix(table: Excerpt, context: Context) -> bool:
+    """Without labels, a matrix could as well be edges with weights, so the user must say."""
+    if context.options.input_format == "matrix":
+        return True
+    if context.options.names_columns or table.width < 3 or _named_ends(table, context):
+        return False
+    order = [*table.index, *(place for place in table.cells if place not in table.index)]
+    names, columns = (
+        [table.heading(at) for at in order] * bool(table.names),
+        [table.cells[at] for at in order],
+    )
+    if not is_matrix(names, columns, table.width):
+        return False
+    are_names = table.names and not table.profiles[order[0]].is_integer
+    if not (
+        names
+        and table.profiles[order[0]].is_unique
+        and (are_names or not names[0] or set(columns[0]) <= {*names})
+    ):
+        raise InputError(
+            f"{table.name} looks like an adjacency or incidence matrix; pass --input-format 'matrix' if "
+            "it is one, or --source 1 --target 2 if the first two columns do hold the edges"
+        )
+    context.note(f"{table.name} was read as a matrix: each cell that is not 0 joins its row to its column.")
+    return True
+
+
+def _refers_to_itself(table: Excerpt) -> bool:
+    ids, *others = (column for place, column in table.profiles.items() if place >= table.margin)
+    return any(is_tree(ids, other) and share_ids(ids, other) for other in others)
 
 
 def _named_ends(table: Excerpt, context: Context) -> Pair | None:
@@ -91,9 +136,26 @@ def _direction_column(table: Excerpt, plan: Plan) -> int | None:
 
 
 def _lone_column(table: Excerpt, plan: Plan, context: Context) -> int | None:
-    """Neo4j's export has rows for vertices too."""
-    is_export = "_id" in table.names and table.heading(plan.ends[0]) == "_start"
-    return table.names.index("_id") if is_export and context.for_graph else None
+    """Neo4j's export has rows for vertices too, and the root of a tree has a row without a parent."""
+    if not (context.for_graph and plan.headings):
+        return None
+    if "_id" in table.names and plan.headings[0] == "_start":
+        return table.names.index("_id")
+    cells = dict(zip(plan.ends, table.read_cells(list(plan.ends)), strict=True))
+    for child, parent in plan.ends, plan.ends[::-1]:
+        if context.plan and context.plan.lone == child and context.plan.headings == plan.headings:
+            return child
+        roots, rows = sum(map(is_missing, cells[parent])), len(cells[parent])
+        is_long = rows >= TELLING_ROWS or naming.is_superior(table.heading(parent))
+        if (
+            roots
+            and is_long
+            and roots <= max(1, rows // 4)
+            and is_tree(Profile(cells[child]), Profile(cells[parent]))
+        ):
+            context.note(f"{table.name}: a row without {table.label(parent)} was taken for a root.", "root")
+            return child
+    return None
 
 
 def _wished(table: Excerpt, wish: str | int | None) -> int | None:
@@ -130,7 +192,7 @@ def _vertex_column(table: Excerpt, context: Context) -> int:
 def _ends(table: Excerpt, context: Context) -> Pair:
     """The two ends in a table whose names are of no well-known kind."""
     names, is_open = tuple(table.names), not context.options.names_columns
-    if naming.lists_vertices(names[table.margin :]) and is_open:
+    if is_open and naming.lists_vertices(names[table.margin :]) and not _refers_to_itself(table):
         raise InputError(
             f"{table.name} looks like a table of vertices ({', '.join(map(shown, names[:20]))}); give the "
             "table of edges, and this one as --nodes, or name the id columns with --source and --target"
@@ -138,11 +200,6 @@ def _ends(table: Excerpt, context: Context) -> Pair:
     if table.width == 2:
         pair = (1, 0) if list(table.index) == [1] else (0, 1)
     elif is_open:
-        if context.goal is Goal.EDGES and is_matrix(names, list(table.cells.values()), table.width):
-            raise InputError(
-                f"{table.name} looks like an adjacency or incidence matrix; write one edge on each row, "
-                "or pass --source 1 --target 2 if the first two columns do hold the edges"
-            )
         pair = Comparison(table, context).best_pair()
     else:
         pair = Comparison(table, context).usual

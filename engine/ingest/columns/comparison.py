@@ -1,23 +1,23 @@
-"""Finding the two ends among more than two columns, from a sample of their values.
+"""Finding the two ends among more than two columns, by the graphs that a sample of them would give.
 
-The first two columns that could hold ids are the usual ones, as in `u v weight`. Another pair replaces them
-only if it is clearly more alike and they look like something else. Where two readings remain, none is taken.
+Columns that determine each other, as an id and its label do, are one field. The first two fields that could
+hold ids are the usual ends, as in `u v weight`. Two that hold the same ids replace them. Without such a pair,
+a row number, a time or a category gives way to a better field. Where two readings remain, none is taken.
 """
 
-from collections.abc import Sequence
-from itertools import chain, combinations
+from collections.abc import Iterable, Sequence
+from itertools import combinations, product
 
 from cbfs.storage.errors import InputError
 
 from ..context import Context
 from ..faults import shown
 from . import names as naming
-from .evidence import CLEAR, Excerpt, likeness, share_ids
+from .evidence import CLEAR, TELLING_ROWS, Excerpt, are_one_field, has_cycles, likeness, share_ids
 
 Pair = tuple[int, int]
 _LEAD_OVER_USUAL = 1.75  # how many times more alike two columns must be than the usual ones
 _LEAD_OVER_OTHERS = 1.4
-_TELLING_ROWS = 8
 
 
 def flags_for(pair: Pair) -> str:
@@ -27,71 +27,107 @@ def flags_for(pair: Pair) -> str:
 class Comparison:
     def __init__(self, table: Excerpt, context: Context) -> None:
         self.table, self.context, self.profiles = table, context, table.profiles
+        self.is_short = len(self.profiles[0].cells) < TELLING_ROWS
         filled = [at for at in table.cells if at >= table.margin and not self.profiles[at].is_empty]
         self.first_two = self._pair([*filled, *range(table.margin, table.width)])
         self.allowed = [at for at in filled if not naming.is_property(table.heading(at))]
-        self.candidates = self._possible_ids(self.allowed)
-        own = [at for at in self.candidates if at not in table.index]
-        self.usual = self._pair([*own, *self.candidates, *self.allowed, *self.first_two])
+        possible = self._possible_ids(self.allowed)
+        self.twins = [pair for pair in naming.twin_columns(table.names) if set(pair.places) <= set(possible)]
+        self.fields: dict[int, list[int]] = {}  # the columns of each field, by the first of them
+        for at in possible:
+            alike = (first for first in self.fields if are_one_field(self.profiles[first], self.profiles[at]))
+            self.fields.setdefault(next(alike, at), []).append(at)
+        own = [at for at in self.fields if at not in table.index]
+        self.usual = self._pair([*own, *self.fields, *possible, *self.allowed, *self.first_two])
         plan = context.plan or context.stored
-        earlier = plan.ends if plan and not table.names and plan.width == table.width else None
-        if earlier and set(earlier) <= set(self.candidates):
-            self.usual = earlier
+        self.is_settled = False  # by an earlier part without a header, or the graph that this changes
+        if plan and not table.names and plan.width == table.width and set(plan.ends) <= set(possible):
+            self.usual, self.is_settled = plan.ends, context.for_graph and not plan.names
         self.is_usual_odd = any(map(self._is_odd, self.usual))
 
     def best_pair(self) -> Pair:
+        if self.is_settled:
+            return self.usual
         usual = self.usual
-        scores = {self._pair(pair): self._likeness(pair) for pair in combinations(self.candidates, 2)}
+        scores = {
+            self._pair(pair): self._likeness(self._ids_of(pair)) for pair in combinations(self.fields, 2)
+        }
         best, own = max(scores.values(), default=0), scores.get(self._pair(usual), 0)
-        close = (pair for pair in scores if best >= CLEAR and scores[pair] * _LEAD_OVER_OTHERS >= best)
-        rivals = sorted(close, key=lambda pair: -scores[pair])
-        twins = [pair for pair in naming.twin_columns(self.table.names) if self._pair(pair.places) in scores]
-        if named := self._named_pair(twins):
-            if own >= CLEAR and not set(named) & set(usual) and not self.is_usual_odd:
+        if named := self._twins_named_as_ends() or self._hierarchy():
+            if own >= CLEAR and not set(named) & set(self._members(usual)) and not self.is_usual_odd:
                 raise self._undecided([named])
             return self._taken(named)
-        if named := self._hierarchy() or self._after_key() or self._pair_named_as_ids(rivals):
-            return self._taken(named)
-        if not rivals:
-            return self._without_likeness()
+        close = (pair for pair in scores if best >= CLEAR and scores[pair] * _LEAD_OVER_OTHERS >= best)
+        rivals = [pair for pair in sorted(close, key=lambda pair: -scores[pair]) if not self._is_chance(pair)]
+        if not rivals or (self.is_short and self._is_led_by_a_label()):
+            return self._between_kinds()
         has_clock = any(self.profiles[at].is_time and self.profiles[at].is_counter for at in usual)
         if own * (1 if has_clock else _LEAD_OVER_USUAL) >= best and (own >= CLEAR or not self.is_usual_odd):
-            return self._taken(usual, rivals[0] if own < best else None)
-        for pair in (pair.places for pair in twins if self._pair(pair.places) in rivals):
-            return self._taken(pair)
-        if len(rivals) > 1 or own >= CLEAR or not self._displaces(rivals[0]):
+            return self._taken(self._ids_of(usual), rivals[0] if own < best else None)
+        for rival, twins in product(rivals, self.twins):
+            if set(twins.places) <= set(self._members(rival)):
+                return self._taken(twins.places)
+        if len(rivals) > 1 or own >= CLEAR or not self._displaces(self._ids_of(rivals[0])):
             raise self._undecided(rivals)
-        return self._taken(rivals[0])
+        return self._taken(self._ids_of(rivals[0]))
 
-    def _pair(self, places: Sequence[int]) -> Pair:
+    def _pair(self, places: Iterable[int]) -> Pair:
         """The first two of some places, in the order in which a frame shows them: its index comes first."""
         first, second = sorted([*dict.fromkeys(places)][:2], key=lambda at: (at not in self.table.index, at))
         return first, second
 
+    def _members(self, fields: Iterable[int]) -> list[int]:
+        return [at for first in fields for at in self.fields.get(first, [first])]
+
+    def _ids_of(self, fields: Sequence[int]) -> Pair:
+        """The columns that stand for two fields: those with the same ids, then the first, then the ids."""
+
+        def merit(pair: tuple[int, ...]) -> tuple[int, ...]:
+            a, b = (self.profiles[at] for at in pair)
+            ids = sum(naming.is_id(self.table.heading(at)) for at in pair)
+            return (
+                share_ids(a, b) or likeness(a, b) >= CLEAR,
+                pair == self.first_two,
+                ids,
+                a.distinct + b.distinct,
+            )
+
+        pairs = list(product(*(self._members([first]) for first in fields)))
+        first, second = max(pairs, key=merit) if len(pairs) > 1 else pairs[0]
+        return first, second
+
     def _possible_ids(self, places: list[int]) -> list[int]:
-        table, profiles, is_vertex = self.table, self.profiles, self.context.is_vertex
+        profiles, is_vertex = self.profiles, self.context.is_vertex
         possible = [at for at in places if not profiles[at].is_measure]
+        # Ids can look like fractions, as arXiv's do.
+        decimals = [at for at in places if profiles[at].is_fraction][:2]
+        if decimals == places[:2] and len(decimals) == 2 and likeness(*map(profiles.get, decimals)) >= CLEAR:  # type: ignore[arg-type]
+            is_alone = all(likeness(profiles[a], profiles[b]) < CLEAR for a, b in combinations(possible, 2))
+            possible = decimals if is_alone else possible
         if is_vertex is None:
             return possible
         shares = {at: profiles[at].share_of(is_vertex) for at in places}
         known = [at for at in places if shares[at] and 3 * shares[at] >= max(shares.values())]
         # Small integers are vertices of most graphs, so a weight must not replace a column of unknown ids.
-        is_short = not table.names and len(profiles[0].cells) < 4
+        is_short = not self.table.names and len(profiles[0].cells) < 4
         promoted = [profiles[at] for at in known[:2] if at not in possible[:2]]
         is_doubtful = any(column.is_integer and (column.is_few or is_short) for column in promoted)
         return possible if len(known) < 2 or is_doubtful else known
 
+    def _is_named(self, field: int) -> bool:
+        """Whether a heading suggests vertices."""
+        twins = {at for pair in self.twins for at in pair.places}
+        return any(
+            at in twins or naming.is_column_name(self.table.heading(at)) for at in self._members([field])
+        )
+
+    def _is_row_number(self, place: int) -> bool:
+        column, name = self.profiles[place], self.table.heading(place)
+        return column.is_counter or (column.is_unique and naming.may_name_rows(name))
+
     def _is_odd(self, place: int) -> bool:
         """Whether a column looks like a row number, a time, a relation or a weight."""
-        column = self.profiles[place]
-        return column.is_counter or column.is_time or column.is_few or self._is_named_row_number(place)
-
-    def _is_named_row_number(self, place: int) -> bool:
-        return bool(self.table.heading(place)) and naming.is_row_number(self.table.heading(place))
-
-    def _is_named_as_an_end(self, place: int) -> bool:
-        is_twin = any(place in pair.places for pair in naming.twin_columns(self.table.names))
-        return is_twin or naming.is_column_name(self.table.heading(place))
+        return self._is_row_number(place) or self.profiles[place].is_time or self.profiles[place].is_few
 
     def _likeness(self, pair: Sequence[int]) -> float:
         a, b = (self.profiles[at] for at in pair)
@@ -101,19 +137,29 @@ class Comparison:
         if is_sorted_start and not (share_ids(a, b) or (a.distinct > 1 and self._is_odd(self.usual[1]))):
             return 0
         # Two ratings or two categories are alike too, but have far fewer values than two columns of ids.
-        least = min(self.profiles[at].distinct for at in self.usual)
-        are_categories = a.is_few and b.is_few and 2 * max(a.distinct, b.distinct) < least
-        return likeness(a, b) * (0.3 if are_categories and not self.is_usual_odd else 1)
+        are_few = (
+            a.is_few and b.is_few and 2 * max(a.distinct, b.distinct) < min(source.distinct, target.distinct)
+        )
+        return likeness(a, b) * (0.3 if are_few and not self.is_usual_odd else 1)
 
-    def _named_pair(self, twins: list[naming.Twins]) -> Pair | None:
-        """Two columns whose names leave little doubt."""
+    def _is_chance(self, pair: Pair) -> bool:
+        """A quantity may span the same range as an id. That does not outweigh two columns named as ids."""
+        named = [at for at in self.fields if self._is_named(at) and not self._is_row_number(at)]
+        is_outweighed = (
+            len(named) > 1 and len(set(pair) & set(named)) < 2 and not set(pair) >= set(self.usual)
+        )
+        is_late = is_outweighed and set(named[:2]) <= {*self.usual, *list(self.fields)[:3]}
+        return (
+            is_late and not self.is_short and not share_ids(*(self.profiles[at] for at in self._ids_of(pair)))
+        )
 
+    def _twins_named_as_ends(self) -> Pair | None:
         def merit(pair: naming.Twins) -> tuple[bool, ...]:
             are_few = all(self.profiles[at].is_few for at in pair.places)
             return not are_few, pair.are_ends and min(pair.places) <= max(self.usual), pair.are_ids
 
         index = set(self.table.index)
-        telling = [pair for pair in twins if pair.are_ends or pair.are_ids or index & set(pair.places)]
+        telling = [pair for pair in self.twins if pair.are_ends or pair.are_ids or index & set(pair.places)]
         if (best := max(telling, key=merit, default=None)) is None:
             return None
         return self.usual if set(best.places) == set(self.usual) and not best.are_ends else best.places
@@ -121,52 +167,36 @@ class Comparison:
     def _hierarchy(self) -> Pair | None:
         """A table such as `id, name, parent_id`, which lists each vertex beside the one above it."""
         heading, (first, second) = self.table.heading, self.usual
-        above = [at for at in self.candidates if at != first and naming.is_superior(heading(at))]
+        above = [at for at in self.fields if at != first and naming.is_superior(heading(at))]
         is_listing = naming.is_id(heading(first)) and self.profiles[first].is_unique
         is_open = second in above or not naming.holds_ids(heading(second))
-        return (first, above[0]) if len(above) == 1 and is_listing and is_open else None
-
-    def _after_key(self) -> Pair | None:
-        """`pair_id, user, friend` or `label, a, b`, where the names must do if the rows are few."""
-        if len(self.candidates) < 3 or self.table.index or not self.table.names:
+        if len(above) != 1 or not (is_listing and is_open):
             return None
-        lead, *ends = self.candidates[:3]
-        name, *names = map(self.table.heading, self.candidates[:3])
-        is_flag = self.profiles[lead].counts.keys() == {0, 1} and (
-            name == "label" or not naming.is_column_name(name)
+        return (
+            (first, above[0])
+            if self.profiles[first].is_integer == self.profiles[above[0]].is_integer
+            else None
         )
-        is_key = self._is_named_row_number(lead) and self.profiles[lead].is_counter
+
+    def _is_led_by_a_label(self) -> bool:
+        """`pair_id, user, friend` or `label, a, b`, where the names must do if the rows are few."""
+        if len(self.fields) < 3 or self.table.index:
+            return False
+        lead, *ends = list(self.fields)[:3]
+        name, column, (a, b) = self.table.heading(lead), self.profiles[lead], map(self.table.heading, ends)
+        is_flag = column.counts.keys() == {0, 1} and (name == "label" or not self._is_named(lead))
         are_roles = (
-            naming.is_column_name(names[0])
-            and naming.is_role(names[1])
-            and {"name", "label"}.isdisjoint(map(str.lower, names))
+            naming.is_column_name(a) and naming.is_role(b) and not {"name", "label"} & {a.lower(), b.lower()}
         )
         are_alike = self.profiles[ends[0]].is_integer == self.profiles[ends[1]].is_integer
-        are_ends = are_alike and (are_roles or any(naming.twin_columns(names)))
-        return self._pair(ends) if (is_flag or is_key) and are_ends else None
-
-    def _pair_named_as_ids(self, rivals: list[Pair]) -> Pair | None:
-        """Ends of two kinds share no values, so that only names such as `user_id` and `film` show them."""
-        profiles, usual = self.profiles, self.usual
-        keys = {at for at in self.candidates if self._is_named_row_number(at) and profiles[at].is_unique}
-        ids = [at for at in self.candidates if naming.holds_ids(self.table.heading(at)) and at not in keys]
-        if len(ids) < 2 or self.table.index or len(profiles[usual[0]].cells) < _TELLING_ROWS:
-            return None
-        if not (strays := set(usual) - set(ids)):
-            is_contested = any({a, b} <= set(ids) or share_ids(profiles[a], profiles[b]) for a, b in rivals)
-            return None if is_contested else usual
-        is_label = strays == {usual[0]} and usual != self.first_two and self._is_odd(usual[0])
-        if not (strays <= keys or is_label) or not set(ids).issuperset(chain(*rivals)):
-            return None
-        if len(ids) > 2 and not rivals:
-            raise self._undecided(list(combinations(ids, 2)))
-        return (ids[0], ids[1]) if len(ids) == 2 else None
+        is_label = is_flag or (column.is_counter and naming.may_name_rows(name))
+        return is_label and are_alike and (are_roles or any(naming.twin_columns([a, b])))
 
     def _displaces(self, pair: Pair) -> bool:
         """Whether the usual columns that a pair leaves out are unlike ids, compared with it."""
         a, b = (self.profiles[at] for at in pair)
         fewer, more = sorted([a.distinct, b.distinct])
-        left_out = [at for at in self.usual if at not in pair]
+        left_out = [at for at in self.usual if set(pair).isdisjoint(self._members([at]))]
 
         def is_unlike(place: int) -> bool:
             column = self.profiles[place]
@@ -177,42 +207,72 @@ class Comparison:
         is_certain = share_ids(a, b) and len(left_out) == 1
         return is_certain or not set(pair).isdisjoint(self.table.index) or any(map(is_unlike, left_out))
 
-    def _without_likeness(self) -> Pair:
-        """The ends may be of two kinds, or the sample may be too short to show what they share."""
-        # Ids can look like fractions, as arXiv's do, or integers with a separator of thousands.
-        decimals = [at for at in self.allowed if self.profiles[at].is_fraction]
-        if len(decimals) > 1 and decimals[0] <= min(self.usual) and self._likeness(decimals[:2]) >= CLEAR:
-            return self._taken(self._pair(decimals))
-        others = [at for at in self.candidates if at not in self.usual]
-        swaps = [(old, new, kept) for old, kept in (self.usual, self.usual[::-1]) for new in others]
-        if rivals := [self._pair(swap[1:]) for swap in swaps if self._could_replace(*swap)]:
-            raise self._undecided(rivals)
-        doubts = (
-            self._pair((new, kept)) for old, new, kept in swaps if self._is_odd(old) > self._is_odd(new)
-        )
-        if (doubt := next(doubts, None)) and set(self.usual) != set(self.first_two):
-            raise self._undecided([doubt])
-        return self._taken(self.usual, doubt)
+    def _between_kinds(self) -> Pair:
+        """The ends share no ids: they are of two kinds, or the sample is too short to show any."""
+        usual, profiles = self.usual, self.profiles
+        if self._is_led_by_a_label():
+            return self._taken(self._pair(list(self.fields)[1:3]))
+        for new, (old, kept) in product(
+            set(self.table.index) & {*self.fields} - {*usual}, (usual, usual[::-1])
+        ):
+            if self._index_could_replace(old, new, kept):
+                raise self._undecided([self._pair((new, kept))])
+        sound = [at for at in self.fields if at not in self.table.index and self._is_sound(at)]
+        named = [at for at in sound if self._is_named(at) and not (profiles[at].is_few and at not in usual)]
+        order = [*named, *sound] if len(named) > 1 else sound
+        if len(sound) < 2 or set(usual) == set(pair := self._pair(order)):
+            return self._taken(self._ids_of(usual))
+        verdicts = {self._gives_way(old, pair) for old in usual if old not in pair}
+        if verdicts == {True} and len(named) < 3:
+            return self._taken(self._ids_of(pair))
+        if verdicts != {False} or set(usual) != set(self.first_two):
+            raise self._undecided([pair, *combinations(named, 2)])
+        return self._taken(self._ids_of(usual), pair)
 
-    def _could_replace(self, old: int, new: int, kept: int) -> bool:
-        """Whether another column is as plausible an end as one of the usual two."""
-        former, other, partner = (self.profiles[at] for at in (old, new, kept))
-        if new in self.table.index:  # a folder's name is the same in every row, so it shows little
-            is_short = len(former.cells) < 2 * _TELLING_ROWS and not self._is_named_as_an_end(old)
-            is_weight_like = former.is_few or former.is_integer != partner.is_integer or is_short
-            is_named = not (
-                naming.is_frame_index(name := self.table.heading(new)) or naming.is_row_number(name)
+    def _is_sound(self, field: int) -> bool:
+        column = self.profiles[field]
+        if self._is_named(field):
+            return not self._is_row_number(field)
+        is_remark = (
+            column.is_unique and bool(self.table.names) and not self.is_short and field not in self.usual
+        )
+        is_time = column.is_time and not all(self.profiles[at].is_time for at in self.usual)
+        return not (self._is_row_number(field) or column.is_few or is_time or is_remark)
+
+    def _gives_way(self, old: int, pair: Pair) -> bool | None:
+        """Whether a pair is better than the usual one, in which `old` is. None if there is no telling."""
+        former, name, (a, b) = self.profiles[old], self.table.heading(old), (self.profiles[at] for at in pair)
+        new = [self.profiles[at] for at in pair if at not in self.usual]
+        are_named, are_names = all(map(self._is_named, pair)), not any(column.is_integer for column in new)
+        if self.is_short:
+            is_likely = are_names and not self.table.names and not (a.is_integer or b.is_integer)
+            return None if is_likely or former.is_time or naming.is_row_number(name) else False
+        if self._is_row_number(old) or former.is_time:  # it gives only stars
+            if (
+                has_cycles(a, b)
+                and (are_named or former.is_sorted)
+                and (are_named or not (a.is_few or b.is_few))
+            ):
+                return are_named or are_names or not self._is_named(old) or None
+            is_key = naming.is_row_number(name) or former.is_time or are_names
+            return (
+                (True if are_named and naming.may_name_rows(name) else None) if is_key or are_named else False
             )
-            is_alike = other.is_integer == partner.is_integer and old == self.usual[1]
-            return is_named and is_alike and (other.distinct > 1 or len(other.cells) == 1 or is_weight_like)
-        if not self._is_odd(old):
-            return False
-        if len(former.cells) > 15 and self._likeness((kept, new)) - self._likeness(self.usual) > CLEAR / 2:
-            return True
-        is_other_kind = (former.is_time and not partner.is_time) or self._is_named_row_number(old)
-        are_names = not (other.is_integer or partner.is_integer or self.table.names)
-        are_names &= old == self.usual[1] or former.is_counter or not other.is_unique
-        return not self._is_odd(new) and (is_other_kind or are_names)
+        if not former.is_few:  # only the headings speak against it
+            return all(naming.is_id(self.table.heading(at)) for at in self._ids_of(pair)) or None
+        if old == self.usual[0] and former.is_sorted and not are_named:  # as the start of a sorted list is
+            return None if are_names and not self.table.names and not new[0].is_unique else False
+        is_larger = all(column.distinct > 2 * former.distinct for column in new)
+        return (is_larger or None) if are_named or (are_names and not former.is_integer) else False
+
+    def _index_could_replace(self, old: int, new: int, kept: int) -> bool:
+        """A folder's name is the same in every row, so the sample shows little of it."""
+        former, other, partner = (self.profiles[at] for at in (old, new, kept))
+        is_short = len(former.cells) < 2 * TELLING_ROWS and not self._is_named(old)
+        is_weight_like = former.is_few or former.is_integer != partner.is_integer or is_short
+        is_alike = other.is_integer == partner.is_integer and old == self.usual[1]
+        is_named = not (naming.is_frame_index(name := self.table.heading(new)) or naming.is_row_number(name))
+        return is_named and is_alike and (other.distinct > 1 or len(other.cells) == 1 or is_weight_like)
 
     def _labels(self, pair: Pair) -> str:
         return " and ".join(map(self.table.label, pair))
@@ -227,10 +287,8 @@ class Comparison:
     def _undecided(self, rivals: list[Pair]) -> InputError:
         table = self.table
         rows = [table.names] * bool(table.names) + list(zip(*table.cells.values(), strict=True))[:2]
-        readings = (
-            flags_for(pair) + f" for {self._labels(pair)}" * bool(table.names)
-            for pair in dict.fromkeys([*rivals[:3], self.usual])
-        )
+        pairs = dict.fromkeys(map(self._ids_of, [*list(dict.fromkeys(rivals))[:3], self.usual]))
+        readings = (flags_for(pair) + f" for {self._labels(pair)}" * bool(table.names) for pair in pairs)
         return InputError(
             f"{table.name}: cannot tell which columns hold the ids, in rows such as "
             f"{' and '.join(shown(' '.join(row)) for row in rows)}; pass {', or '.join(readings)}"

@@ -7,21 +7,22 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise, takewhile
+from operator import eq
 from typing import Any
 
 from ..faults import shown
-from ..words import as_integer, is_date, is_missing, is_number
+from ..words import THOUSANDS, as_integer, is_date, is_missing, is_number
 from .names import is_frame_index
 
 SAMPLE_ROWS = 2048
 _SAMPLE_COLUMNS = 64
 CLEAR = 0.35  # the likeness from which two columns seem to hold the same ids
+TELLING_ROWS = 8  # fewer say little
 _NEARLY_ALL = 0.9
 _FEW_VALUES = 12
 _PROBES = 50
 _ZEROS_AND_ONES = {"", "0", "0.0", "1", "1.0"}
 _UNIX_SECONDS = 6e8, 2.2e9
-_THOUSANDS = re.compile(r"[1-9][0-9]{0,2}([.,'\s][0-9]{3}){1,5}")
 _ARXIV_ID = re.compile(r"[0-9]{3,4}\.[0-9]{4,5}")
 _REMARK = re.compile(r"(?is)true|false|[-=<>→]+|\{.*|\[.*\]|[$€£][0-9.,]+|[0-9.,]+ ?%")
 
@@ -38,7 +39,7 @@ class Profile:
         integers = {word: as_integer(word) for word in set(cells) if word.isdigit() or not is_missing(word)}
         self.words = list(integers)
         others = [word for word, value in integers.items() if value is None]
-        if len(others) < len(integers) and all(map(_THOUSANDS.fullmatch, others)):
+        if len(others) < len(integers) and all(map(THOUSANDS.fullmatch, others)):
             integers |= {word: int(re.sub(r"\D", "", word)) for word in others}
         count = sum(value is not None for value in integers.values())  # a stray word changes nothing
         self.is_integer = count > 0 and count >= _NEARLY_ALL * len(integers) - (count > 3)
@@ -123,7 +124,18 @@ class Excerpt:
     @property
     def margin(self) -> int:
         """The leading columns of row numbers: pandas adds one each time that a file is saved."""
-        return sum(1 for _ in takewhile(is_frame_index, self.names[:-2]))
+        own = self.names[: len(self.names) - len(self.index)]
+        return sum(1 for _ in takewhile(is_frame_index, self.names[:-2])) * any(own)
+
+    def with_constants(self, width: int, constants: dict[str, str]) -> "Excerpt":
+        """The first `width` columns, and then those that Hive keeps in the names of folders."""
+        words, rows = list(constants.values()), len(self.read_cells([0])[0])
+
+        def read_cells(places: list[int]) -> list[list[str]]:
+            return [self.read_cells([at])[0] if at < width else [words[at - width]] * rows for at in places]
+
+        names = [*self.names, *[""] * (width - len(self.names)), *constants]
+        return Excerpt(self.name, names, len(names), read_cells, range(width, len(names)))
 
     def heading(self, place: int) -> str:
         return self.names[place] if place < len(self.names) else ""
@@ -142,6 +154,27 @@ def share_ids(a: Profile, b: Profile) -> bool:
     return shared > chance + 2 * math.sqrt(chance) + 1
 
 
+def are_one_field(a: Profile, b: Profile) -> bool:
+    """Whether two columns determine each other, as an id and its label do. Two ids may share a label."""
+    fewer, more = sorted([a.distinct, b.distinct])
+    if fewer < 3 or fewer < _NEARLY_ALL * more or len(a.cells) - more < max(3, more / 8):
+        return False
+    pairs = {pair for pair in zip(a.cells, b.cells, strict=True) if None not in pair}
+    loops = sum(x == y for x, y in pairs)
+    return fewer * _NEARLY_ALL <= len(pairs) <= more * 1.02 and (2 * loops > more or not share_ids(a, b))
+
+
+def has_cycles(a: Profile, b: Profile) -> bool:
+    """Whether two columns of different kinds give more than a forest, which has fewer edges than vertices."""
+    return len(set(zip(a.cells, b.cells, strict=True))) >= a.distinct + b.distinct
+
+
+def is_tree(children: Profile, parents: Profile) -> bool:
+    """Whether one column lists each vertex once, and the other names some of the same."""
+    is_listed = len(parents.counts.keys() & children.counts.keys()) >= _NEARLY_ALL * parents.distinct > 0
+    return children.is_unique and is_listed and not any(map(eq, children.cells, parents.cells))
+
+
 def likeness(a: Profile, b: Profile) -> float:
     """From 0 to 1, how much two columns look like two draws from one set of ids."""
     if not (a.distinct and b.distinct) or a.is_integer != b.is_integer:
@@ -156,6 +189,7 @@ def likeness(a: Profile, b: Profile) -> float:
     score = min((len(shared) + 1) / (expected + 1), 1) * math.sqrt(fewer / more)
     union = fewer + more - len(shared)
     if share_ids(a, b):
+        score = max(score, 2 * CLEAR * (rows >= TELLING_ROWS and (is_tree(a, b) or is_tree(b, a))))
         return score * min(union / 6, 1) * (0.5 if a.is_time and b.is_time else 1)
     if not a.is_integer:
         return 0
@@ -165,15 +199,17 @@ def likeness(a: Profile, b: Profile) -> float:
         # Unrelated numbers are equal now and then, while the ends of an edge seldom are.
         score *= 0.6 if loops == 1 else 0.5
     score *= 0.3 ** sum(column.is_counter or column.is_time for column in (a, b))
-    return max(score, CLEAR * (_is_tree(a, b) or _starts_sorted_list(a, b)))
+    return max(score, CLEAR * (_is_numbered_tree(a, b) or _starts_sorted_list(a, b)))
 
 
-def _is_tree(children: Profile, parents: Profile) -> bool:
+def _is_numbered_tree(children: Profile, parents: Profile) -> bool:
     """A tree lists each vertex once, beside an earlier one, so its first column looks like row numbers."""
     return (
         children.is_counter
         and not parents.is_counter
-        and all(parent < child for child, parent in zip(children.cells, parents.filled, strict=False))
+        and all(
+            (parent or 0) < child for child, parent in zip(children.cells[1:], parents.cells[1:], strict=True)
+        )
         and max(parents.counts) > 0.55 * max(children.counts)
     )
 

@@ -57,19 +57,9 @@ _KINDS = """
 _KIND_OF = {
     word: max(number, 1) for number, line in enumerate(_KINDS.strip().splitlines()) for word in line.split()
 }
-_ID_WORDS = {"id", "ids", "idx", "index", "key", "no", "number", "code"}
-_VERTEX_WORDS = {"node", "vertex", "name", "label", "source", "target", "src", "dst", "from", "to"}
-_VERTEX_WORDS |= {
-    "friend",
-    "neighbor",
-    "neighbour",
-    "manager",
-    "seller",
-    "who",
-    "whom",
-    "counterparty",
-    "payee",
-}
+_ID_WORDS = {"id", "ids", "idx", "index", "key", "no", "nr", "num", "number", "code", "uid", "uuid", "suid"}
+_VERTEX_WORDS = {"node", "vertex", "name", "label", "source", "target", "src", "dst", "from", "to", "who"}
+_VERTEX_WORDS |= {"whom", "friend", "neighbor", "neighbour", "manager", "seller", "counterparty", "payee"}
 _VERTEX_WORDS |= {word for pair in _TWINS for word in pair if len(word) > 5}
 _NOUN = "(?:node|vertex)?(?:id|name|label)?"
 _NUMBERED = re.compile(r"(node|vertex|id|nodeid|user|userid|person|personid|protein|gene)([12ab])(id|)")
@@ -77,10 +67,7 @@ _NEO4J = re.compile(r".{0,100}:(START|END)_ID(?:\((.*)\))?", re.I)
 _LDBC = re.compile(r"([A-Z]\w*)\.id")
 _WORD = re.compile(r"[A-Z]?[^\W\d_A-Z]+|[A-Z]+(?![a-z])|[0-9]+")
 _FRAME_INDEX = re.compile(r"|Unnamed: \d+(\.\d+)?|__index_level_\d+__|__null_dask_index__")
-_ROW_NUMBER = {"", "id", "index", "row", "rowid", "no", "edge", "edgeid", "key", "suid", "uid", "uuid"}
-_EVENTS = "action review rating transaction tx trip ride flight call message match link record pair"
-_ROW_NUMBER |= {f"{event}id" for event in _EVENTS.split()}
-_SUPERIOR = re.compile(r"(parent|manager|mgr|supervisor|boss|reportsto)(id|)")
+_SUPERIOR = re.compile(r"(parent|manager|mgr|supervisor|boss|reportsto)(id|)s?")
 _PROPERTIES = {
     *("weight", "cost", "distance", "length", "count", "score", "rating", "amount"),
     *("date", "time", "timestamp", "datetime", "year"),
@@ -104,7 +91,9 @@ def known_columns(names: Sequence[str]) -> tuple[int, int] | None:
     text = " ".join(plain)
     for ends in _ENDS:
         if ends[0] in text and (sources := _places(plain, ends[0])) and (targets := _places(plain, ends[1])):
-            return sources[0], targets[0]
+            # Beside `source` and `target`, a `Source` says where the row came from.
+            equals = (at for at in sources if plain[at] == plain[sources[0]])
+            return max(equals, key=lambda at: names[at].islower() == names[targets[0]].islower()), targets[0]
     for place, name in enumerate(plain):
         if (match := _NUMBERED.fullmatch(name)) and match[2] in "1a":
             partner = match[1] + ("2" if match[2] == "1" else "b") + match[3]
@@ -224,7 +213,13 @@ def is_frame_index(name: str) -> bool:
 
 
 def is_row_number(name: str) -> bool:
-    return _plain(name) in _ROW_NUMBER
+    return bool(name) and noun(name) in ("", "row", "rowid", "edge", "edgeid")
+
+
+def may_name_rows(name: str) -> bool:
+    """True for `id` and `review_id`: an id, but of nothing that is known as a kind of vertex."""
+    is_known = noun(name) in _KIND_OF or is_role(name)
+    return is_row_number(name) or (_plain(name).endswith("id") and not is_known)
 
 
 def is_property(name: str) -> bool:

@@ -11,7 +11,7 @@ from ..context import Context
 from ..options import Goal
 from ..rows import BLANKS
 from ..text import Text
-from ..words import is_integer, is_number
+from ..words import THOUSANDS, is_integer, is_number
 from .sample import MAX_TITLE_ROWS, Row, Sample, split_sample
 
 _DELIMITERS = ("\t", ";", "|", ",", BLANKS)  # the earlier, the less likely within a name
@@ -72,11 +72,15 @@ def _fit(sample: Sample, context: Context) -> _Fit:
         return _Fit(bool(header), bool(header))
     split = [row.words for row in below if _splits_cleanly(row)]
     share = len(split) / len(below)
-    integers = sum(all(map(is_integer, [word for word in words if word][:2])) for words in split) / len(below)
+    integers = sum(all(map(_is_whole, [word for word in words if word][:2])) for words in split) / len(below)
     is_mark = sample.dialect.delimiter != BLANKS
     if share < 0.5 and not (is_mark and header is leading[0]):
         return _Fit(False, share=share)
     return _Fit(True, bool(header), integers * (integers >= 0.5), is_mark, share)
+
+
+def _is_whole(word: str) -> bool:
+    return is_integer(word) or (" " in word and THOUSANDS.fullmatch(word) is not None)
 
 
 def _sample_of_vertices(samples: dict[str, Sample], fits: dict[str, _Fit], context: Context) -> Sample:

@@ -8,14 +8,13 @@ from cbfs.storage.errors import InputError
 
 from ..columns import names as naming
 from ..columns.choice import is_header
+from ..columns.evidence import TELLING_ROWS
 from ..context import Context
 from ..faults import shown
 from ..options import Goal
 from ..rows import BLANKS
 from ..words import is_count, is_date, is_figure, is_integer, is_missing, is_number, is_rule
 from .sample import MAX_TITLE_ROWS, Row, Sample, usual_width
-
-_TELLING_ROWS = 8
 
 
 class Preamble(NamedTuple):
@@ -28,11 +27,21 @@ class Preamble(NamedTuple):
     counts: Sequence[Row] = ()  # lone numbers that seem to count the vertices or the edges
 
 
-def find_preamble(name: str, sample: Sample, context: Context) -> Preamble:
+def find_preamble(name: str, sample: Sample, context: Context, folders: Sequence[str]) -> Preamble:
     if not sample.rows:
         return Preamble()
     nothing = Preamble(sample.rows[0].line - 1)
     if context.options.header is False:
+        return nothing
+    top = sample.plain_rows[0]
+    if context.options.input_format == "matrix":
+        has_labels = (
+            context.options.header or not top.words[0] or not all(map(is_number, filter(None, top.words[1:])))
+        )
+        return Preamble(top.line, top) if has_labels else nothing
+    if folders and _heads_a_part(top, sample, folders, context):
+        return Preamble(top.line, top)
+    if folders and len(top.words) == 1:
         return nothing
     if context.goal is Goal.VERTICES:
         return _above_vertices(name, sample, context) or nothing
@@ -65,6 +74,16 @@ def verdict(name: str, row: Row, *, is_header: bool) -> str:
 
 def _described(name: str, row: Row) -> str:
     return f"{name}, line {row.line}: {shown(' '.join(row.words))}"
+
+
+def _heads_a_part(top: Row, sample: Sample, folders: Sequence[str], context: Context) -> bool:
+    """A part of a Hive table has some columns in the names of its folders, and may have only one left."""
+    names = [*top.words, *folders]
+    if context.options.header or (context.plan and context.plan.names[: len(top.words)] == (*top.words,)):
+        return True
+    is_alone = len(top.words) == 1 and not context.plan
+    is_label = _labels_numbers(top._replace(words=[*top.words, ""]), sample.below(top.line), 1)
+    return is_header(names, context) or (is_alone and (is_label or naming.is_column_name(top.words[0])))
 
 
 def _above_vertices(name: str, sample: Sample, context: Context) -> Preamble | None:
@@ -166,7 +185,7 @@ def _marked_header(name: str, sample: Sample, context: Context) -> Preamble | No
         # Among hashtags, some other id would have the mark too.
         is_lone = sum(word[:1] == row.words[0][0] for other in sample.rows for word in other.words[:2]) == 1
         is_apart = is_lone and not (_recurs(row, sample.plain_rows) or _is_a_pair(row, context))
-        if is_apart and len(sample.rows) > _TELLING_ROWS and len(row.words) == usual_width(sample.plain_rows):
+        if is_apart and len(sample.rows) > TELLING_ROWS and len(row.words) == usual_width(sample.plain_rows):
             context.note(verdict(name, row, is_header=True))
             return Preamble(row.line, header)
     return None
@@ -307,12 +326,12 @@ def _numbers_the_columns(first: Row, below: list[Row]) -> bool:
     if first.words != [str(place) for place in range(usual_width(below))]:
         return False
     columns = [_column(below, place) for place in range(len(first.words))]
-    if len(below) >= _TELLING_ROWS and all(
+    if len(below) >= TELLING_ROWS and all(
         is_count(word) and int(word) > 999 for word in columns[0] + columns[1]
     ):
         return True
     return sum(bool(cells) and not any(map(is_integer, cells)) for cells in columns) >= 1 + (
-        len(columns) == 2 and len(below) < _TELLING_ROWS
+        len(columns) == 2 and len(below) < TELLING_ROWS
     )
 
 
@@ -326,10 +345,10 @@ def _has_telling_names(first: Row, below: list[Row]) -> bool:
         return True
     if len(names) > 2 and any(map(naming.is_property, names)):
         return True
-    if len(below) < _TELLING_ROWS:
+    if len(below) < TELLING_ROWS:
         return False
     columns = [set(_column(below, place)) for place in range(len(names))]
-    has_categories = any(0 < _TELLING_ROWS * len(cells) <= len(below) for cells in columns[2:])
+    has_categories = any(0 < TELLING_ROWS * len(cells) <= len(below) for cells in columns[2:])
     unlike = sum(
         10 * list(map(_shape, cells)).count(_shape(name)) < len(cells)
         for name, cells in zip(names, columns, strict=True)
@@ -343,8 +362,7 @@ def _labels_an_index(first: Row, below: list[Row]) -> bool:
     """Whether this is how pandas starts a file: nothing above the row numbers, then the labels."""
     labels = first.words[1:]
     are_labels = labels == [str(place) for place in range(len(labels))] or not any(map(is_number, labels))
+    are_labels |= len(labels) > 2 and {word for row in below for word in row.words[:1]} <= set(labels)
     has_index = bool(below) and all(is_integer(row.words[0]) for row in below if row.words)
-    is_matrix = len(labels) > 2 and all(
-        row.words[:1] == [label] for row, label in zip(below, labels, strict=False)
-    )
+    is_matrix = len(labels) > 2 and all(is_number(word) for row in below for word in row.words[1:] if word)
     return len(labels) > 1 and are_labels and (has_index or (bool(below) and is_matrix))

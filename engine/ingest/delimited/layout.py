@@ -1,14 +1,14 @@
 """Where the data of delimited text starts, and which of its columns hold the ids."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 from cbfs.storage.errors import InputError
 
 from ..columns.choice import is_header, plan_for
 from ..columns.evidence import Excerpt
-from ..columns.names import known_columns, twin_columns
+from ..columns.names import twin_columns
 from ..context import Context
 from ..options import Goal
 from ..plan import Plan
@@ -27,38 +27,41 @@ class Layout:
     width: int  # of most rows
     full_width: int  # of the header, or of the longest row in the sample
     max_width: int | None  # a word past this column shows that a name was split
+    partition: list[str]  # the values in the names of Hive's folders, if the plan needs them
 
 
 def find_layout(text: Text, sample: Sample, context: Context) -> Layout:
     name, options = text.name, context.options
-    preamble = find_preamble(name, sample, context)
+    preamble = find_preamble(name, sample, context, list(text.stream.partition))
     header, data = preamble.header, sample.below(preamble.last_line)
     names = (
         _names_in(name, header, data, context) if header else _names_elsewhere(name, sample, data, context)
     )
     if not names and data and options.wished_names and options.header is None:
         names = data[0].words  # they lack a name that was asked for, and the error lists them
-    if not (names or options.names_columns) and context.for_graph:
+    if not (names or options.names_columns or options.input_format == "matrix") and context.for_graph:
         refuse_other_shapes(name, [row.words for row in data], sample.dialect.delimiter == BLANKS)
     width = max(len(names), usual_width(data))
     full_width = max([1 + (context.goal is not Goal.VERTICES), len(names), *(len(row.words) for row in data)])
     cells = partial(sampled_cells, text, sample, preamble.last_line)
     seen_width = full_width if options.names_columns or context.goal is Goal.VERTICES else width
-    plan = plan_for(Excerpt(name, names, seen_width, cells), context)
-    if not options.names_columns and _names_ends([*names, *text.stream.partition]) > _names_ends(names):
-        raise InputError(
-            f"{name} has one end of its edges in the name of its folder; write the table without partitions"
-        )
+    table, partition = Excerpt(name, names, seen_width, cells), []
+    if folders := {key: value for key, value in text.stream.partition.items() if key not in names}:
+        own = max([len(names), *(len(row.words) for row in data)])
+        partition = ["" if value is None else str(value) for value in folders.values()]
+        table = table.with_constants(own, dict(zip(folders, partition, strict=True)))
+    plan = plan_for(table, context)
+    if partition and (max(plan.ends) >= own or context.edges.edge_data.is_active):
+        return Layout(preamble, plan, table.width, table.width, None, partition)
+    if partition:
+        context.edges.edge_data.chosen(plan.names, plan.ends)  # so that a note names the folders' columns
+        plan = context.plan = replace(plan, names=tuple(names), width=seen_width)
     max_width = None
     # A delimiter at the end of a row may stand before a column that other rows fill.
     is_open_ended = any(row.has_empty_tail for row in ([header] if header else data))
     if not options.names_columns and not is_open_ended:
         max_width = len(names) or min((len(row.words) for row in data if len(row.words) > 1), default=2)
-    return Layout(preamble, plan, width, full_width, max_width)
-
-
-def _names_ends(names: list[str]) -> bool:
-    return bool(known_columns(names)) or any(twin_columns(names))
+    return Layout(preamble, plan, width, full_width, max_width, [])
 
 
 def _names_in(name: str, header: Row, data: list[Row], context: Context) -> list[str]:

@@ -1,6 +1,7 @@
 """Edge lists and pairs as delimited text."""
 
-from collections.abc import Iterator
+import ast
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -13,13 +14,23 @@ from ...graph.edges import MAX_ID_BYTES
 from ...kernels import text as tokens
 from ...runtime.units import counted
 from ..collector.edges import EdgeBatch
-from ..collector.kept import Records
+from ..collector.kept import Records, attributes
+from ..collector.order import is_guarded
 from ..context import Context
 from ..ids import Spelling, first_name, spelled_integers, spellings_of
+from ..libraries import damage_explained
 from ..limits import InputLimitError, too_long
 from ..objects.values import to_ids
 from ..options import Goal
-from ..records import add_lone_vertices, described, lone_rows
+from ..records import (
+    Block,
+    add_lone_vertices,
+    cell_values,
+    described,
+    grid_batches,
+    has_row_labels,
+    lone_rows,
+)
 from ..rows import BLANKS, Rows, read_rows
 from ..strings import Ids, Strings
 from ..text import Text
@@ -55,26 +66,38 @@ class DelimitedReader:
         self.layout = find_layout(text, sample, context)
         self.header = self.layout.preamble.header
         self.plan = self.layout.plan
-        self.places = self.plan.ends
+        self.places, self.header_line = self.plan.ends, self.header.line if self.header else 0
+        self.kept_places: Sequence[int] = range(self.layout.full_width)
+        self.first_rows = sample.below(self.layout.preamble.last_line)
+        if self.plan.shape != "matrix":
+            names, kept = self._names(self.layout.full_width), context.edges.edge_data
+            self.has_dicts = any(
+                row.words[2:3] and row.words[2].startswith(("{'", "{}")) for row in self.first_rows
+            )
+            self.kept_places = (
+                [] if self.has_dicts else kept.expect(names, self.places, is_whole=bool(self.header))
+            )
         self.id_places = self.places[: 1 if context.goal is Goal.VERTICES else 2]
+        self.is_exported = False  # an export quotes its text, but not its header
         self.spellings = self._spellings()
         self.kinds: list[int | None] = [None, None]  # how each column has spelled its integers
         self.has_names = False
         self.named_places: set[int] = set()  # the columns in which a name has been seen
         self.held: list[EdgeBatch] = []
         self.count = 0
-        self.first_rows = sample.below(self.layout.preamble.last_line)
 
     def batches(self) -> Iterator[EdgeBatch]:
         context, name, counts = self.context, self.text.name, self.layout.preamble.counts
         if self.declared.kind == "directed":
             context.found_direction(name)
-        if self.plan.shape == "two rows":
-            yield self._transposed()
+        if self.plan.shape != "edges":
+            is_matrix = self.plan.shape == "matrix"
+            yield from (
+                grid_batches(name, self.plan.names, self._grid(), context)
+                if is_matrix
+                else [self._transposed()]
+            )
             return
-        context.edges.edge_data.expect(
-            self._names(self.layout.full_width), self.places, is_whole=bool(self.header)
-        )
         bounds: list[int] = []
         for block in read_rows(self.text, self.dialect):
             rows = self._good_rows(self._without_vertices(self._data_rows(block)))
@@ -100,6 +123,7 @@ class DelimitedReader:
         if self.declared.kind == "bipartite":
             return self.context.sides(True)
         if header and header.words[:2] == _EXPORTED_HEADER and self.dialect.delimiter in ",\t":
+            self.is_exported = not header.is_quoted
             return spellings[0]._replace(guarded=True), spellings[1]._replace(guarded=True)
         return spellings
 
@@ -115,17 +139,31 @@ class DelimitedReader:
             raise InputError(f"{self.text.name} is not two rows of equal length; write one edge on each line")
         return EdgeBatch(ends[0], ends[1], False, self.spellings, np.ones(len(ends[0]), np.int64))
 
+    def _grid(self) -> Iterator[Block]:
+        width = self.layout.full_width
+        labels = int(
+            has_row_labels(self.plan.names, [row.words[0] for row in self.first_rows if row.words], width)
+        )
+        for rows in filter(None, map(self._data_rows, read_rows(self.text, self.dialect))):
+            if rows.widths.max() > width:
+                raise InputError(f"{rows.place(int(rows.widths.argmax()))} is longer than the matrix is wide")
+            values = cell_values(
+                rows.fields[rows.grid(width)[:, labels:].ravel()], f"{rows.place(0)} or below"
+            )
+            yield rows.strings(0).words() * labels, values.reshape(len(rows), -1)
+
     def _data_rows(self, rows: Rows) -> Rows:
         """Take out comments, the header and what stands above it, and a footer."""
         comments = rows.comment_count
         rows = rows.with_data()
         if len(rows) and rows.lines[0] <= self.layout.preamble.last_line:
-            header_line = self.header.line if self.header else 0
             above = rows[rows.lines <= self.layout.preamble.last_line]
-            comments += int(((above.sorts == tokens.MARKED) & (above.lines != header_line)).sum())
+            comments += int(((above.sorts == tokens.MARKED) & (above.lines != self.header_line)).sum())
             rows = rows[len(above) :]
         while self.header and len(rows) and is_footer(" ".join(rows.words(len(rows) - 1, 8))):
             rows, comments = rows[:-1], comments + 1
+        if partition := self.layout.partition:
+            rows = rows.with_constants(self.layout.full_width - len(partition), partition)
         if (marked := rows.sorts == tokens.MARKED).any():
             for row in np.flatnonzero(marked).tolist() if not self.has_names else ():
                 if is_missing(rows.fields.word(rows.firsts[row])):  # a failed formula, such as #N/A
@@ -151,14 +189,20 @@ class DelimitedReader:
 
     def _records(self, rows: Rows) -> Records:
         def column(place: int) -> Any:
+            words = rows.strings(place)
+            is_kept = place in self.kept_places and place != self.plan.direction
+            if self.is_exported and is_kept and words[words.starts < words.ends].are_quoted().all():
+                return [word[is_guarded(word) :] or None for word in words.words()]
             if (
                 place != self.plan.lone
                 and len(rows)
                 and (rows.pick(rows.kinds, place) == tokens.INTEGER).all()
             ):
                 return rows.pick(rows.values, place).copy()
-            return rows.strings(place)
+            return words
 
+        if self.has_dicts and self.context.edges.edge_data.is_active:
+            return _dict_records(rows)
         return Records(self._names(int(rows.widths.max(initial=0))), self.places, column, rows.place)
 
     def _ids(self, rows: Rows) -> list[Strings]:
@@ -223,15 +267,17 @@ class DelimitedReader:
         return is_vertex(words.word(0)) or any(map(is_vertex, set(words.words())))
 
     def _note_long_row(self, rows: Rows) -> None:
-        """An unquoted `1,400` is two fields, and shifts the ids."""
-        limit = self.layout.max_width
-        if self.dialect.delimiter == "," and limit and len(rows) and rows.widths.max() > limit:
-            long = (rows.widths > limit) & ~self._are_named(rows)
-            if 0 < 2 * long.sum() < len(rows):
-                row = int(long.argmax())
-                self.context.note(
-                    f"{rows.place(row)} ({rows.quoted(row)}) has more fields than the other rows.", "long row"
-                )
+        """An unquoted `1,400` or `1 400` is two fields, and shifts the ids."""
+        limit, delimiter = self.layout.max_width, self.dialect.delimiter
+        if delimiter in ", " and limit and len(rows) and rows.widths.max() > limit:
+            long = rows[(rows.widths > limit) & ~self._are_named(rows)]
+            groups = np.logical_or.reduce([ids.ends - ids.starts == 3 for ids in map(long.strings, (1, 2))])
+            if 0 < len(long) < len(rows) and (
+                groups.all() or (delimiter == "," and 2 * len(long) < len(rows))
+            ):
+                cause = "; if an id has a separator of thousands, remove that" * bool(groups.all())
+                note = f"{long.place(0)} ({long.quoted(0)}) has more fields than other rows{cause}."
+                self.context.note(note, "long row")
 
     def _repeat_header(self, rows: Rows) -> NDArray[np.bool_]:
         """Files that were joined end to end have their header several times."""
@@ -262,7 +308,11 @@ class DelimitedReader:
         if rows.sorts[row] == tokens.BROKEN:
             return "a quote is not closed at the end of its field"
         if self._lack_ids(rows[row : row + 1])[0]:
-            lack = "has one id, not two" if rows.widths[row] == 1 == max(self.places) else "lacks an id"
+            lack = (
+                "has one id, not two"
+                if rows.widths[row] == 1 == max(self.places)
+                else "lacks an id, as its cell is empty"
+            )
             if rows.widths[row] == 1 and set(rows.words(row)[0]) & set(" \t,;|:"):
                 lack += f" when split at {self.dialect.delimiter!r} (--delimiter names another)"
             return f"{rows.quoted(row)} {lack}"
@@ -378,3 +428,14 @@ class DelimitedReader:
             )
         blanks = "" if self.dialect.delimiter == BLANKS else " \t".replace(self.dialect.delimiter, "")
         return [rows.strings(place).with_padding(blanks).to_arrow() for place in range(width)]
+
+
+def _dict_records(rows: Rows) -> Records:
+    """The attributes that NetworkX writes after the ids, as a dict."""
+    tails = Strings(rows.fields.text, rows.strings(2).starts, rows.fields.ends[rows.firsts + rows.widths - 1])
+    with damage_explained(rows.name, "NetworkX edge list"):
+        dicts = [dict(ast.literal_eval(tail)) if tail.startswith("{") else {} for tail in tails.words()]
+    keys = list(dict.fromkeys(key for values in dicts for key in values))
+    return attributes(rows.name, keys, lambda key: [values.get(key) for values in dicts])._replace(
+        place=rows.place
+    )

@@ -1,5 +1,6 @@
 """Files of typed arrays: NumPy, SciPy, MATLAB, Parquet and Arrow."""
 
+import re
 import warnings
 from collections.abc import Iterable, Iterator
 from itertools import islice
@@ -12,9 +13,8 @@ from cbfs.storage.errors import InputError
 from ..collector.edges import SLICE_ROWS, EdgeBatch
 from ..columns.evidence import Excerpt
 from ..context import Context
-from ..faults import shown
 from ..libraries import damage_explained, import_extra
-from ..objects.frames import arrow_chunk, arrow_chunks, stored_index
+from ..objects.frames import ArrowTable
 from ..objects.matrices import matrix_batches
 from ..objects.tables import Chunk, Table, array_chunk, chunk_batches, sample_of, table_batches
 from ..streams import Stream
@@ -38,40 +38,27 @@ def _reported(batches: Iterator[EdgeBatch], rows: int, stream: Stream) -> Iterat
 
 
 def parquet_batches(stream: Stream, context: Context) -> Iterator[EdgeBatch]:
-    import pyarrow as pa
     import pyarrow.parquet as pq
 
     def chunks(places: list[int], size: int = SLICE_ROWS) -> Iterator[Chunk]:
-        stored = [place for place in places if place < len(schema)]
-        if len(set(schema.names)) < len(schema) or not stored:  # columns can be asked for only by name
-            stored = list(range(len(schema)))
-        wanted = [names[place] for place in stored] if len(stored) < len(schema) else None
-        batches = file.iter_batches(size, columns=wanted, use_threads=False)
-        for batch in batches if file.metadata.num_rows else [pa.RecordBatch.from_pylist([], schema)]:
-            columns = {place: batch.column(names[place] if wanted else place) for place in stored}
-            for place in set(places) - set(stored):
-                columns[place] = pa.repeat(partition[names[place]], len(batch))
-            yield arrow_chunk(names, columns, len(batch), index)
+        names = table.schema.names  # columns can be asked for only by name
+        stored = [place for place in places if place < len(names)] if len(set(names)) == len(names) else []
+        wanted = [names[place] for place in stored] if 0 < len(stored) < len(names) else None
+        batches = file.iter_batches(size, columns=wanted, use_threads=False) if rows else []
+        return table.chunks(
+            (batch.select(wanted) for batch in batches) if wanted else batches, stored if wanted else ()
+        )
 
-    with (
-        damage_explained(stream.name, "Parquet"),
-        pq.ParquetFile(
-            stream.as_file(), page_checksum_verification=True, buffer_size=_BUFFER_BYTES, pre_buffer=False
-        ) as file,
-    ):
-        if not (file.metadata.num_rows or context.request.keeps_rows):
-            return
-        schema = file.schema_arrow
-        partition = {key: value for key, value in stream.partition.items() if key not in schema.names}
-        names = [*schema.names, *partition]
-        index = [*stored_index(schema), *range(len(schema), len(names))]
-        context.edges.expect_edges(file.metadata.num_rows * context.for_graph)
+    def sample(places: list[int]) -> list[list[str]]:
+        return sample_of(list(islice(chunks(places, SLICE_ROWS // 4), 1)), places)
 
-        def sample(places: list[int]) -> list[list[str]]:
-            return sample_of(list(islice(chunks(places, SLICE_ROWS // 4), 1)), places)
-
-        excerpt = Excerpt(stream.name, arrow_chunk(names, {}, 0, index).names, len(names), sample, index)
-        yield from _reported(table_batches(Table(excerpt, chunks), context), file.metadata.num_rows, stream)
+    options = {"page_checksum_verification": True, "buffer_size": _BUFFER_BYTES, "pre_buffer": False}
+    with damage_explained(stream.name, "Parquet"), pq.ParquetFile(stream.as_file(), **options) as file:
+        if (rows := file.metadata.num_rows) or context.request.keeps_rows:
+            table = ArrowTable(file.schema_arrow, rows, stream.partition)
+            context.edges.expect_edges(rows * context.for_graph)
+            excerpt = Excerpt(stream.name, table.names, table.width, sample, table.index)
+            yield from _reported(table_batches(Table(excerpt, chunks), context), rows, stream)
 
 
 def arrow_batches(stream: Stream, context: Context) -> Iterator[EdgeBatch]:
@@ -86,10 +73,14 @@ def arrow_batches(stream: Stream, context: Context) -> Iterator[EdgeBatch]:
     with damage_explained(stream.name, "Arrow"), pa.memory_map(str(stream.as_file())) as file:
         if stream.head.startswith(b"ARROW1"):
             reader = pa.ipc.open_file(file)
-            batches = map(reader.get_batch, range(reader.num_record_batches))
+            batches: Any = map(reader.get_batch, range(reader.num_record_batches))
         else:
             batches = reader = pa.ipc.open_stream(file)
-        yield from chunk_batches(stream.name, arrow_chunks(reader.schema, validated(batches)), context)
+        rows = None
+        if re.search(rb'"range", "name": "', (reader.schema.metadata or {}).get(b"pandas", b"")):
+            rows = sum(map(len, batches := list(batches)))  # a RangeIndex holds only if it is as long
+        table = ArrowTable(reader.schema, rows, stream.partition)
+        yield from chunk_batches(stream.name, table.chunks(validated(batches)), context)
 
 
 def npz_batches(stream: Stream, context: Context) -> Iterator[EdgeBatch]:
@@ -103,23 +94,23 @@ def mat_batches(stream: Stream, context: Context) -> Iterator[EdgeBatch]:
     """The one sparse matrix of a MATLAB file, with its vertices numbered from 1 as they are there."""
     io, sparse = (import_extra(f"scipy.{module}", ".mat files") for module in ("io", "sparse"))
 
-    def matrices(values: dict[str, Any]) -> Iterator[tuple[str, Any]]:
+    def matrices(values: dict[str, Any], path: str = "") -> Iterator[tuple[str, Any]]:
         for key, value in values.items():
-            yield from matrices(value) if isinstance(value, dict) else [(key, value)] * sparse.issparse(value)
+            if isinstance(value, dict):
+                yield from matrices(value, f"{path}{key}/")
+            elif sparse.issparse(value):
+                yield path + key, value
 
     with damage_explained(stream.name, "MATLAB"), warnings.catch_warnings(action="ignore"):
-        found = list(matrices(io.loadmat(str(stream.as_file()), appendmat=False, simplify_cells=True)))
-        square = [(key, matrix) for key, matrix in found if matrix.shape[0] == matrix.shape[1]]
-        usual = [(key, matrix) for key, matrix in found if key in ("A", "network")]
-        for key, matrix in next((choice for choice in (found, usual, square) if len(choice) == 1), []):
-            if len(found) > 1:
-                context.note(f"Of the matrices in {stream.name}, only {shown(key)} was read.")
-            return matrix_batches(_checked(matrix), stream.name, context, first=1)
-    listing = ", ".join(shown(key) for key, _ in found[:5])
-    holds = f"several sparse matrices ({listing})" if found else "no sparse matrix"
-    raise InputError(
-        f"{stream.name} holds {holds}; load it with scipy.io.loadmat, and pass one to cbfs.build"
-    )
+        found = dict(matrices(io.loadmat(str(stream.as_file()), appendmat=False, simplify_cells=True)))
+        if not found:
+            raise InputError(
+                f"{stream.name} holds no sparse matrix; load it with scipy.io.loadmat, and pass one on"
+            )
+        usual = [key for key in found if key.rpartition("/")[2] in ("A", "network")]
+        square = [key for key, matrix in found.items() if matrix.shape[0] == matrix.shape[1]]
+        matrix = found[context.table.one_of(stream.name, list(found), usual, square)]
+        return matrix_batches(_checked(matrix), stream.name, context, first=1)
 
 
 def _checked(matrix: Any) -> Any:

@@ -15,6 +15,7 @@ from ..text import Text
 from .adjacency_lists import adjacency_batches
 from .columnar import arrow_batches, mat_batches, npy_batches, npz_batches, parquet_batches
 from .dimacs import dimacs_batches
+from .dot import dot_batches
 from .gml import gml_batches
 from .json import is_json_lines, json_batches, json_lines_batches
 from .matrix_market import is_bare_matrix, matrix_market_batches
@@ -22,7 +23,8 @@ from .metis import looks_like_metis, metis_batches
 from .offsets import csr_batches, ligra_batches, looks_like_csr
 from .pajek import pajek_batches
 from .rdf import rdf_batches
-from .workbook import workbook_batches
+from .tntp import tntp_batches
+from .workbook import xls_batches, xlsx_batches
 from .xml import xml_batches
 
 _BINARY_READERS: dict[str, Callable[[Stream, Context], Iterator[EdgeBatch]]] = {
@@ -31,7 +33,8 @@ _BINARY_READERS: dict[str, Callable[[Stream, Context], Iterator[EdgeBatch]]] = {
     "arrow": arrow_batches,
     "npy": npy_batches,
     "npz": npz_batches,
-    "xlsx": workbook_batches,
+    "xlsx": xlsx_batches,
+    "xls": xls_batches,
     "mat": mat_batches,
     "graphml": partial(xml_batches, "graphml"),
     "gexf": partial(xml_batches, "gexf"),
@@ -45,13 +48,15 @@ _TEXT_READERS: dict[str, Callable[[Text, Context], Iterator[EdgeBatch]]] = {
     "ligra": ligra_batches,
     "gml": gml_batches,
     "pajek": pajek_batches,
+    "dot": dot_batches,
+    "tntp": tntp_batches,
     "json": json_batches,
     "jsonl": json_lines_batches,
     "sif": partial(adjacency_batches, "sif"),
     "adjlist": partial(adjacency_batches, "adjlist"),
 }
 _DELIMITED = ("edgelist", "csv", "tsv")
-_WITH_COLUMNS = (*_DELIMITED, "parquet", "arrow", "npy", "xlsx", "json", "jsonl")
+_WITH_COLUMNS = (*_DELIMITED, "parquet", "arrow", "npy", "xlsx", "xls", "json", "jsonl")
 _MATRICES = ("mtx", "npz", "mat")
 
 _BINARY_SIGNATURES = {
@@ -59,6 +64,7 @@ _BINARY_SIGNATURES = {
     "arrow": rb"ARROW1\0\0|\xff\xff\xff\xff",
     "npy": rb"\x93NUMPY",
     "mat": rb"MATLAB 5\.0 MAT-file",
+    "xls": rb"\xd0\xcf\x11\xe0",
 }
 _TEXT_SIGNATURES = {
     "mtx": rb"(?i)\s*+([%#][^\r\n]*+[\r\n]\s*+){0,100}?%+[ \t]*matrixmarket[ \t]+(matrix|vector)\b",
@@ -66,14 +72,17 @@ _TEXT_SIGNATURES = {
     "dimacs": rb"\s*+([c%#][^\r\n]*+[\r\n]\s*+)*+p[ \t]+[A-Za-z]\S*[ \t]+[0-9]+[ \t]+[0-9]+",
     "pajek": rb"(?i)\s*+(([%#]|\*network\b)[^\r\n]*+[\r\n]\s*+)*+\*vertices[ \t]+[0-9]",
     "gml": rb'\s*+((#[^\r\n]*+|(?!graph\b)[A-Za-z]\w*+[ \t]++("[^"]*+"|[0-9.]++))\s++){0,1000}+graph\s*\[',
+    "dot": rb"(?is)(\s|(//|#)[^\r\n]*+|/\*.*?\*/)*+"
+    rb'(strict\s+)?(di)?graph(\s*"[^"]*"|\s+[^\s{]+)?\s*(//[^\r\n]*\s*)?\{',
+    "tntp": rb"(\s|~[^\r\n]*+)*+<NUMBER OF [A-Z]+>",
     "json": rb'\s*(\{\s*"[^"\r\n]*"\s*:|\[\s*\{|\[\s*\[\s*[-0-9"])',
 }
 # With --source and --target, these are read as delimited text.
 _RDF_SIGNATURES = {
-    "ntriples": rb"\s*+(#[^\r\n]*+\s*+)*+(<[^>\s]*>|_:\S+)[ \t]*<[^>\s]*>[ \t]*[<_\"][^\r\n]*\.(\s|$)",
     "turtle": rb"\s*+(#[^\r\n]*+\s*+)*+(?i:@?prefix\s+[\w.-]*:|@?base)\s*<",
+    "ntriples": rb'\s*+(#[^\r\n]*+\s*+)*+(<[^>\s]*>|_:\S+)\s*(a|<[^>\s]*>)\s*[<_"[][^\r\n]*[.;,](\s|$)',
 }
-_SUFFIXES = {".sif": "sif", ".adjlist": "adjlist"}
+_SUFFIXES = {".sif": "sif", ".adjlist": "adjlist", ".ttl": "turtle"}
 _TGF = "Trivial Graph Format; save it as GraphML or CSV"
 _OTHER_SUFFIXES = {".tgf": _TGF, ".hgr": "a hypergraph; write each member beside its hyperedge"}
 _QUERY = "run a query, and pass its rows to cbfs.build, or pipe them as CSV into `cbfs ingest - graph.h5`"
@@ -84,10 +93,8 @@ _OTHER_FILES = {
     rb"SQLite format 3\0": f"a SQLite database; {_QUERY}",
     rb"(?s).{8}DUCK.\0\0\0": f"a DuckDB database; {_QUERY}",
     rb"\x89HDF\r\n|(?s:.{512})+?\x89HDF\r\n": "HDF5, perhaps a database; name the input first",
-    rb"\xd0\xcf\x11\xe0": "an old Excel file; save it as .xlsx or CSV",
     rb"(?i)\s*<(!doctype html|html)[\s>]": "a web page; download the graph's file itself",
     rb"version https://git-lfs": "a Git LFS pointer; fetch the file with `git lfs pull`",
-    rb"\s*(strict\s+)?(di)?graph(\s+\S+)?\s*\{": "Graphviz DOT; write its edges as CSV",
     rb"(?i)\s*nodedef>": "GDF; save it as GraphML or CSV",
     rb"(?is)\s*dl\s.{0,200}nodelist": "a UCINET node list; save it as an edge list",
     rb"(OFF|ply)\r?\n": "a mesh; write its edges as CSV",
@@ -101,12 +108,17 @@ _SIGNATURE_BYTES = 2**18
 def file_batches(stream: Stream, context: Context) -> Iterator[EdgeBatch]:
     if not stream.head:
         raise empty(stream.name)
-    chosen = context.options.input_format or _binary_format(stream, context)
+    named = context.options.input_format
+    chosen = (named != "matrix" and named) or _binary_format(stream, context)
     if chosen not in _BINARY_READERS:
         text = context.text(stream)
         chosen = chosen or _text_format(text, context)
         if chosen in _DELIMITED:
             return delimited_batches(text, context)
+    if chosen not in ("xlsx", "xls", "sif", "adjlist"):
+        context.note_unused(f"the format {chosen}", "header", "comment")
+    if chosen not in ("sif", "adjlist"):
+        context.note_unused(f"the format {chosen}", "delimiter")
     if chosen not in _WITH_COLUMNS and (not context.for_graph or context.options.names_columns):
         remedy = "leave out --source and --target" if context.for_graph else "give the ids as CSV"
         raise InputError(f"{stream.name} is in the format {chosen}, which has no columns; {remedy}")
@@ -139,7 +151,7 @@ def _text_format(text: Text, context: Context) -> str:
     start, options = text.peek(_SIGNATURE_BYTES)[0], context.options
     if chosen := _matching(_TEXT_SIGNATURES, start):
         return "jsonl" if chosen == "json" and is_json_lines(text) else chosen
-    if not context.for_graph or options.names_columns:
+    if not context.for_graph or options.names_columns or options.input_format == "matrix":
         return "edgelist"
     if chosen := _SUFFIXES.get(text.stream.suffix):
         return chosen

@@ -1,6 +1,6 @@
 """What the formats share that declare their size above rows of numbers."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import chain
 
 import numpy as np
@@ -9,6 +9,7 @@ from cbfs.storage.errors import InputError
 
 from ...kernels import text as tokens
 from ..collector.edges import EdgeBatch
+from ..collector.kept import attributes
 from ..context import Context
 from ..ids import spelled_integers
 from ..rows import Dialect, Rows, read_rows
@@ -39,8 +40,10 @@ def wrong_header(name: str, line: int, expected: str) -> InputError:
     return InputError(f"{name}, line {line}: expected {expected}; correct it, or name another --input-format")
 
 
-def entry_batch(rows: Rows, place: int, shape: list[int], context: Context) -> EdgeBatch:
-    """The edges of rows that have two vertex numbers from `place` on, and perhaps a weight after them."""
+def entry_batch(
+    rows: Rows, place: int, shape: list[int], context: Context, names: Sequence[str] = ("weight",)
+) -> EdgeBatch:
+    """The edges of rows that have two vertex numbers from `place` on, and perhaps named values after them."""
     ends = [rows.pick(rows.values, place + side).copy() for side in (0, 1)]
     bad = np.zeros(len(rows), np.bool_)
     for side, numbers in enumerate(ends):
@@ -53,14 +56,14 @@ def entry_batch(rows: Rows, place: int, shape: list[int], context: Context) -> E
     )
     if bad.any():
         rows, ends = rows[~bad], [numbers[~bad] for numbers in ends]
-    has_weights = len(rows) and rows.widths.max() > place + 2
-    data = context.weights(rows.name, lambda: as_numbers(rows.strings(place + 2))) if has_weights else {}
-    return EdgeBatch(ends[0], ends[1], data=data)
+    keys = names[: max(int(rows.widths.max(initial=0)) - place - 2, 0)]
+    records = attributes(rows.name, keys, lambda key: as_numbers(rows.strings(place + 2 + keys.index(key))))
+    return EdgeBatch(ends[0], ends[1], data=context.edges.edge_data.read(records._replace(place=rows.place)))
 
 
 def as_numbers(words: Strings) -> Strings:
-    """Numbers as Python spells them, where Fortran has written `001` or `1.5D+00`."""
+    """Numbers as Python spells them, where Fortran has written `001` or `1.5D+00`, or TNTP `1;`."""
     import pyarrow.compute as pc
 
-    texts = pc.replace_substring_regex(words.to_arrow(), r"^(-?)0+([0-9])", r"\1\2")
+    texts = pc.replace_substring_regex(pc.utf8_rtrim(words.to_arrow(), ";"), r"^(-?)0+([0-9])", r"\1\2")
     return Strings.from_arrow(pc.replace_substring_regex(texts, r"([0-9.])[dD]([-+0-9])", r"\1e\2"))

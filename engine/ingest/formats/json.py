@@ -2,17 +2,17 @@
 
 import json
 from collections.abc import Iterable, Iterator
-from itertools import chain, islice
+from itertools import chain, compress, islice
 from typing import Any
 
 from cbfs.storage.errors import InputError
 
 from ..collector.edges import EdgeBatch
-from ..columns.names import known_columns
+from ..columns.choice import plan_for
 from ..context import Context
 from ..faults import shown
 from ..libraries import damage_explained
-from ..objects.tables import PYTHON_ROWS, Chunk, chunk_batches, row_chunk
+from ..objects.tables import PYTHON_ROWS, Chunk, chunk_batches, joined, row_chunk
 from ..text import Text
 from ..words import is_count
 from .vertex_lists import ListedGraph
@@ -27,9 +27,10 @@ def is_json_lines(text: Text) -> bool:
         first = json.loads(lines[0])
     except (ValueError, RecursionError):
         return False
-    if not isinstance(first, dict) or _graph_in(first) is not None:
+    if not isinstance(first, dict) or _lists_in(first).keys() & _EDGE_KEYS:
         return False
-    return len(lines) > 1 or sum(isinstance(value, list | dict) for value in first.values()) < 2
+    nested = [value for value in first.values() if isinstance(value, list | dict)]
+    return len(lines) > 1 or (len(nested) < 2 < len(first) + 1 and not _lists_in(first))
 
 
 def json_lines_batches(text: Text, context: Context) -> Iterator[EdgeBatch]:
@@ -51,23 +52,29 @@ def _flattened(record: Any) -> Any:
     """A line of Neo4j's JSON export, as a row of its CSV export."""
     match record:
         case {"type": "node", "id": str(key)} if is_count(key):
-            properties = record["properties"] if isinstance(record.get("properties"), dict) else {}
-            return {"_id": int(key), "_start": None, "_end": None, **properties}
-        case {"type": "relationship", "start": {"id": str(u)}, "end": {"id": str(v)}} if is_count(
-            u
-        ) and is_count(v):
-            return {"_id": None, "_start": int(u), "_end": int(v)}
+            return {"_id": int(key), "_start": None, "_end": None} | _properties(record)
+        case {"type": "relationship", "start": {"id": str(u)}, "end": {"id": str(v)}} if is_count(u + v):
+            return {
+                "_id": None,
+                "_start": int(u),
+                "_end": int(v),
+                "_type": record.get("label"),
+            } | _properties(record)
     return record
 
 
+def _properties(record: dict[str, Any]) -> dict[str, Any]:
+    return record["properties"] if isinstance(record.get("properties"), dict) else {}
+
+
 def _chunks(name: str, records: Iterable[Any]) -> Iterator[Chunk]:
-    """The first records settle the columns."""
-    records, names = iter(records), None
+    """Keys that first come late are further columns."""
+    records, names = iter(records), []
     while run := list(islice(records, PYTHON_ROWS)):
         if not names and all(isinstance(record, list) for record in run) and len(set(map(len, run))) == 1:
             yield row_chunk(run, range(len(run[0])))
         elif all(isinstance(record, dict) for record in run):
-            names = names or list(dict.fromkeys(chain.from_iterable(run)))
+            names = list(dict.fromkeys(chain(names, *run)))
             yield row_chunk(run, names, names)
         else:
             raise InputError(f"{name} is JSON whose edges are not all objects, or all lists of one length")
@@ -76,69 +83,107 @@ def _chunks(name: str, records: Iterable[Any]) -> Iterator[Chunk]:
 def json_batches(text: Text, context: Context) -> Iterator[EdgeBatch]:
     with damage_explained(text.name, "JSON"):
         document = json.loads(b"".join(text.blocks()))
-    if isinstance(document, list):
-        return chunk_batches(text.name, _chunks(text.name, document), context)
-    if (graph := _graph_in(document)) is None:
+    if not (lists := _lists_in(document)):
         raise InputError(f"{text.name} is JSON without a list of 'links' or 'edges'; write its edges as CSV")
-    links = [
-        _unwrapped(link)
-        for link in next(graph[key] for key in _EDGE_KEYS if isinstance(graph.get(key), list))
-    ]
-    if not graph.get("nodes") or not context.for_graph:
+    named = [key for key in _EDGE_KEYS if key in lists][:1]
+    joining = (key for key in lists if _joins_another(lists[key], lists.values()))
+    links = lists.pop(
+        context.table.one_of(text.name, list(lists), joining) if context.table.wish or not named else named[0]
+    )
+    if not (lists and context.for_graph):
+        return chunk_batches(text.name, _chunks(text.name, links), context)
+    ends: list[Any] = []
+    if links:
+        plan = plan_for(joined(text.name, _chunks(text.name, links)).excerpt, context)
+        ends = plan.headings or list(plan.ends)
+    pairs = [[link.get(end) if isinstance(link, dict) else link[end] for end in ends] for link in links]
+    mentioned = set(map(str, chain.from_iterable(pairs)))
+    listing = (nodes for nodes in lists.values() if any(mentioned <= ids for ids in _id_sets(nodes).values()))
+    if not (nodes := lists.get("nodes") or next(listing, None)):
         return chunk_batches(text.name, _chunks(text.name, links), context)
     context.refuse_sides(text.name)
-    return _node_link_batches(
-        text.name, graph["nodes"], links, graph.get("directed", document.get("directed")), context
-    )
+    graph = ListedGraph(text.name, context)
+    nodes = [node if isinstance(node, dict) else {"id": node} for node in nodes]
+    pairs = _add_nodes(graph, nodes, pairs, mentioned)
+    directed = (
+        document.get("graph") if isinstance(document, dict) and "nodes" not in document else None
+    ) or document
+    directed = directed.get("directed", document.get("directed")) if isinstance(directed, dict) else None
+    for (source, target), link in zip(pairs, links, strict=True):
+        number = graph.edge(source, target, link, mutual=directed is False)
+        for key in link if isinstance(link, dict) else range(len(link)):
+            if key not in ends:
+                graph.edges.set(number, key if isinstance(key, str) else f"column{key + 1}", link[key])
+    return graph.batches(declares_direction=directed is True)
 
 
-def _graph_in(document: Any) -> dict[str, Any] | None:
-    """The object that holds the edges. Cytoscape and the JSON Graph Format nest it."""
-    for graph in (
-        (document, document.get("elements"), document.get("graph")) if isinstance(document, dict) else ()
-    ):
-        if isinstance(graph, dict) and any(isinstance(graph.get(key), list) for key in _EDGE_KEYS):
-            return graph
-    return None
+def _lists_in(document: Any) -> dict[str, list[Any]]:
+    """The lists that could be tables, by their keys. Cytoscape and the JSON Graph Format nest them."""
+    if isinstance(document, list):
+        items = list(map(_unwrapped, document))
+        if all(item is given for item, given in zip(items, document, strict=True)):
+            return {"edges": document}
+        are_edges = [isinstance(item, dict) and "source" in item and "target" in item for item in items]
+        nodes = [item for item, is_edge in zip(items, are_edges, strict=True) if not is_edge]
+        return (
+            {"nodes": nodes, "edges": list(compress(items, are_edges))}
+            if any(are_edges)
+            else {"edges": items}
+        )
+    lists = {}
+    for key, value in document.items() if isinstance(document, dict) else ():
+        if key == "nodes" and isinstance(value, dict):
+            value = [{**(node if isinstance(node, dict) else {}), "id": id} for id, node in value.items()]
+        if key in ("elements", "graph") and value:
+            lists = _lists_in(value) | lists
+        elif isinstance(value, list) and (key in ("nodes", *_EDGE_KEYS) or isinstance([*value, 0][0], dict)):
+            lists[key] = list(map(_unwrapped, value))
+    return lists
 
 
 def _unwrapped(item: Any) -> Any:
-    is_wrapped = (
-        isinstance(item, dict) and isinstance(item.get("data"), dict) and not {"id", "source"} & item.keys()
+    is_wrapped = isinstance(item, dict) and isinstance(item.get("data"), dict)
+    return item["data"] if is_wrapped and not {"id", "source"} & item.keys() else item
+
+
+def _values(items: list[Any]) -> dict[str, set[str]]:
+    """The values of each key of the first item."""
+    keys = items[0] if items and all(isinstance(item, dict) for item in items) else ()
+    return {key: {str(item.get(key)) for item in items} for key in keys}
+
+
+def _id_sets(items: list[Any]) -> dict[str, set[str]]:
+    return {key: values for key, values in _values(items).items() if len(values) == len(items)}
+
+
+def _joins_another(items: list[Any], lists: Iterable[list[Any]]) -> bool:
+    """Whether two keys of a list refer to the items of others."""
+    id_sets = [ids for other in lists if other is not items for ids in _id_sets(other).values()]
+    return (
+        sum(len(values) > 1 and any(values <= ids for ids in id_sets) for values in _values(items).values())
+        > 1
     )
-    return item["data"] if is_wrapped else item
 
 
-def _node_link_batches(
-    name: str, nodes: Any, links: list[Any], directed: Any, context: Context
-) -> Iterator[EdgeBatch]:
-    graph = ListedGraph(name, context)
-    if isinstance(nodes, dict):
-        nodes = [{**(node if isinstance(node, dict) else {}), "id": key} for key, node in nodes.items()]
-    with damage_explained(name, "node-link JSON"):
-        nodes = [node if isinstance(node, dict) else {"id": node} for node in map(_unwrapped, nodes)]
-        keys = list(links[0]) if links and isinstance(links[0], dict) else []
-        ends = [keys[place] for place in known_columns(keys) or ()] or (
-            ["source", "target"] if keys else [0, 1]
-        )
-        pairs = [(link[ends[0]], link[ends[1]]) for link in links]
-        id_key = next((key for key in ("id", "key", "name") if key in nodes[0]), None)
-        ids = [node.get(id_key) for node in nodes] if id_key else list(range(len(nodes)))
-        mentioned = set(chain.from_iterable(pairs))
+def _add_nodes(
+    graph: ListedGraph, nodes: list[dict[str, Any]], pairs: list[Any], mentioned: set[str]
+) -> list[Any]:
+    """Add the nodes by the key that the links use, and return the links' ends as such ids."""
+    usual = [key for key in ("id", "key", "name") if key in nodes[0]]
+    values, positions = _values(nodes), set(map(str, range(len(nodes))))
     # D3's older files give an edge's ends as positions in the list of nodes.
-    if not set(map(str, mentioned)) <= set(map(str, ids)) and mentioned <= set(range(len(nodes))):
-        if len(set(map(str, ids))) < len(ids):
-            id_key, ids = None, list(range(len(nodes)))
-        context.note(f"{name}: the ends of the links were read as positions in the list of nodes.")
-        pairs = [(ids[int(source)], ids[int(target)]) for source, target in pairs]
+    by_position = mentioned <= positions and not (usual and mentioned <= values[usual[0]])
+    fitting = [key for key in [*usual[:1], *_id_sets(nodes)] if mentioned <= values[key] and not by_position]
+    id_key = next(iter(fitting + usual), None)
+    if by_position and id_key and len(values[id_key]) < len(nodes):
+        id_key = None
+    ids = [node.get(id_key) for node in nodes] if id_key else list(range(len(nodes)))
     for key, node in zip(ids, nodes, strict=True):
         position = graph.vertex(key, node)
         for attribute in node:
-            if attribute != id_key or attribute == context.options.name_column:
+            if attribute != id_key or attribute == graph.context.options.name_column:
                 graph.vertices.set(position, attribute, node[attribute])
-    for pair, link in zip(pairs, links, strict=True):
-        number = graph.edge(*pair, link, mutual=directed is False)
-        for attribute in link if isinstance(link, dict) else ():
-            if attribute not in ends:
-                graph.edges.set(number, attribute, link[attribute])
-    return graph.batches(declares_direction=directed is True)
+    if not (by_position and usual and pairs):
+        return pairs
+    graph.context.note(f"{graph.name}: the ends of the links were read as positions in the list of nodes.")
+    return [(ids[int(source)], ids[int(target)]) for source, target in pairs]

@@ -1,5 +1,6 @@
 """N-Triples and Turtle, parsed by pyoxigraph. A statement joins its subject to its object."""
 
+import re
 import secrets
 from collections.abc import Iterator
 from functools import partial
@@ -14,10 +15,17 @@ from ..objects.tables import PYTHON_ROWS
 from ..streams import Stream
 from ..strings import Strings
 
+_TERM = re.compile(rb'<[^>]*>?|"(?:[^"\\]|\\.)*+"?|#.*')
+_SHORT_FORM = re.compile(rb"[;,[]|\sa\s")
+
 
 def rdf_batches(kind: str, stream: Stream, context: Context) -> Iterator[EdgeBatch]:
     rdf = import_extra("pyoxigraph", "RDF")
-    syntax = rdf.RdfFormat.TURTLE if kind == "turtle" else rdf.RdfFormat.N_QUADS  # which includes N-Triples
+    # Both include N-Triples, and Turtle needs no prefixes to use its other short forms.
+    is_turtle = (
+        kind == "turtle" or stream.suffix == ".ttl" or _SHORT_FORM.search(_TERM.sub(b"T", stream.head))
+    )
+    syntax = rdf.RdfFormat.TURTLE if is_turtle else rdf.RdfFormat.N_QUADS
 
     # A blank node's label holds within one document, and a change is another than the graph's.
     number = next(context.documents)

@@ -1,10 +1,13 @@
-"""Excel workbooks, read by openpyxl and then treated like the CSV that Excel would save."""
+"""Excel workbooks, read by openpyxl or xlrd and then treated like the CSV that Excel would save."""
 
 import csv
 import io
+import re
 import warnings
-from collections.abc import Iterator
+import zipfile
+from collections.abc import Callable, Iterator
 from datetime import datetime, time
+from functools import partial
 from itertools import islice
 from typing import Any
 
@@ -15,90 +18,96 @@ from ..columns.choice import is_header
 from ..context import Context
 from ..delimited.reader import DelimitedReader
 from ..delimited.sample import MAX_TITLE_ROWS
-from ..faults import shown
 from ..libraries import damage_explained, import_extra
 from ..streams import Stream
 from ..text import Text
 
 _ROWS_PER_BLOCK = 1000
 _EXACT_BELOW = 10**15  # Excel keeps 15 digits of a number
+Sheets = dict[str, Callable[[], Iterator[list[str]]]]
 
 
-def workbook_batches(stream: Stream, context: Context) -> Iterator[EdgeBatch]:
+def xls_batches(stream: Stream, context: Context) -> Iterator[EdgeBatch]:
+    xlrd = import_extra("xlrd", ".xls files")
+
+    def value(cell: Any) -> Any:
+        if cell.ctype == xlrd.XL_CELL_DATE:
+            return xlrd.xldate_as_datetime(cell.value, book.datemode)
+        return {xlrd.XL_CELL_ERROR: None, xlrd.XL_CELL_BOOLEAN: bool(cell.value)}.get(cell.ctype, cell.value)
+
+    def cells(sheet: Any) -> Iterator[list[str]]:
+        return ([_written(value(cell)) for cell in row] for row in sheet.get_rows())
+
+    with damage_explained(stream.name, "Excel"):
+        book = xlrd.open_workbook(file_contents=stream.read(), logfile=io.StringIO())
+        _, text = _saved({sheet.name: partial(cells, sheet) for sheet in book.sheets()}, stream, context)
+    return DelimitedReader(text, context, delimiter=",").batches()
+
+
+def xlsx_batches(stream: Stream, context: Context) -> Iterator[EdgeBatch]:
     import_extra("defusedxml", ".xlsx files")  # with it, openpyxl refuses XML entities
-    openpyxl = import_extra("openpyxl", ".xlsx files")
-    with (
-        damage_explained(stream.name, "Excel"),
-        warnings.catch_warnings(action="ignore"),
-        stream.as_file().open("rb") as file,
-    ):
-        book = openpyxl.load_workbook(file, read_only=True, data_only=True)
-        blanks: set[tuple[int, int]] = set()
-        sheet = _edge_sheet(book, stream.name, context)
-        path = stream.spool(_as_csv(sheet, blanks))
-        formulas = (
-            _formulas_among(blanks, openpyxl.load_workbook(file, read_only=True)[sheet.title])
-            if blanks
-            else []
+    load = partial(import_extra("openpyxl", ".xlsx files").load_workbook, read_only=True)
+    blanks: set[tuple[str, int, int]] = set()  # the cells that would be formulas that were never run
+
+    def rows(sheet: Any) -> Any:
+        sheet.reset_dimensions()  # some writers declare a wrong size, and rows past it would be lost
+        return sheet.iter_rows()
+
+    def cells(sheet: Any) -> Iterator[list[str]]:
+        for row in rows(sheet):
+            stored = (
+                cell for cell in row if cell.value in unset and cell.data_type == "n" and hasattr(cell, "row")
+            )
+            blanks.update((sheet.title, cell.row, cell.column) for cell in stored)
+            yield ["" if cell.data_type == "e" else _written(cell.value) for cell in row]  # #N/A is no id
+
+    with damage_explained(stream.name, "Excel"), warnings.catch_warnings(action="ignore"):
+        file = stream.cleanup.enter_context(stream.as_file().open("rb"))
+        # XlsxWriter stores 0 for each formula, and asks for all to be calculated when the file is opened.
+        parts = [name for name in zipfile.ZipFile(file).namelist() if name.endswith("workbook.xml")]
+        is_stale = any(
+            re.search(rb'fullCalcOnLoad="(1|true)', zipfile.ZipFile(file).read(name)) for name in parts
         )
-    saved = Stream(stream.cleanup.enter_context(path.open("rb")), stream.name, stream.cleanup)
+        unset = (None, 0) if is_stale else (None,)
+        sheets: Sheets = {
+            sheet.title: partial(cells, sheet) for sheet in load(file, data_only=True).worksheets
+        }
+        title, text = _saved(sheets, stream, context)
+        everything = (cell for row in rows(load(file)[title]) for cell in row) if blanks else ()
+        formulas = [
+            cell for cell in everything if cell.data_type == "f" and (title, cell.row, cell.column) in blanks
+        ]
     try:
-        reader = DelimitedReader(Text(saved, "utf-8", context.note), context, delimiter=",")
+        reader = DelimitedReader(text, context, delimiter=",")
+        # A column without values is passed over, so it may have been meant even if it was not chosen.
+        is_named = is_header(reader.plan.names, context) or context.options.names_columns
+        needed = {*(reader.places if is_named else range(max(reader.places) + 1)), *reader.kept_places}
+        formulas = [cell for cell in formulas if cell.column - 1 in needed and cell.row >= reader.header_line]
     except InputError:
-        _refuse_formulas(stream.name, formulas)
-        raise
-    # A column without values is passed over, so it may have been meant even if it was not chosen.
-    is_named = is_header(reader.plan.names, context) or context.options.names_columns
-    needed = reader.places if is_named else range(max(reader.places) + 1)
-    first_line = reader.header.line if reader.header else 0
-    _refuse_formulas(
-        stream.name, [cell for cell in formulas if cell.column - 1 in needed and cell.row >= first_line]
-    )
+        if not formulas:
+            raise
+    if formulas:
+        raise InputError(
+            f"{stream.name}, cell {formulas[0].coordinate} is a formula whose value was never stored; "
+            "open the workbook in a spreadsheet program, and save it again"
+        )
     return reader.batches()
 
 
-def _formulas_among(places: set[tuple[int, int]], sheet: Any) -> list[Any]:
-    sheet.reset_dimensions()
-    cells = (cell for row in sheet.iter_rows() for cell in row if cell.data_type == "f")
-    return [cell for cell in cells if (cell.row, cell.column) in places]
+def _saved(sheets: Sheets, stream: Stream, context: Context) -> tuple[str, Text]:
+    """The title of the sheet with the edges, and its cells as CSV."""
+    filled = [title for title, cells in sheets.items() if any(map(any, cells()))] or list(sheets)[:1]
+    tops = {title: islice(sheets[title](), MAX_TITLE_ROWS + 1) for title in filled}
+    headed = (title for title in filled if any(is_header(row, context) for row in tops[title]))
+    named = (title for title in filled if title.lower() in ("edges", "links", "edge list", "edgelist"))
+    rows = sheets[title := context.table.one_of(stream.name, filled, headed, named)]()
 
+    def block() -> bytes:
+        csv.writer(text := io.StringIO()).writerows(islice(rows, _ROWS_PER_BLOCK))
+        return text.getvalue().encode()
 
-def _refuse_formulas(name: str, cells: list[Any]) -> None:
-    if cells:
-        raise InputError(
-            f"{name}, cell {cells[0].coordinate} is a formula whose value was never stored; "
-            "open the workbook in a spreadsheet program, and save it again"
-        )
-
-
-def _edge_sheet(book: Any, name: str, context: Context) -> Any:
-    for sheet in book.worksheets:
-        sheet.reset_dimensions()  # some writers declare a wrong size, and rows past it would be lost
-    filled = [sheet for sheet in book.worksheets if any(map(any, _cells(sheet)))]
-    headed = [
-        sheet
-        for sheet in filled
-        if any(is_header(row, context) for row in islice(_cells(sheet), MAX_TITLE_ROWS + 1))
-    ]
-    named = [sheet for sheet in filled if sheet.title.lower() in ("edges", "links", "edge list", "edgelist")]
-    for sheets in filled, headed, named:
-        if len(sheets) == 1:
-            if len(filled) > 1:
-                context.note(f"Of the sheets in {name}, only {shown(sheets[0].title)} was read.")
-            return sheets[0]
-    if not filled:
-        return book.worksheets[0]  # it may hold formulas
-    titles = ", ".join(shown(sheet.title) for sheet in filled)
-    raise InputError(f"{name} has several sheets ({titles}); rename the one to read to 'edges'")
-
-
-def _cells(sheet: Any, blanks: set[tuple[int, int]] | None = None) -> Iterator[list[str]]:
-    """`blanks` gathers the cells that are stored without a value, as formulas are until they are run."""
-    for row in sheet.iter_rows():
-        if blanks is not None:
-            stored = (cell for cell in row if cell.value is None and hasattr(cell, "row"))
-            blanks.update((cell.row, cell.column) for cell in stored if cell.data_type == "n")
-        yield ["" if cell.data_type == "e" else _written(cell.value) for cell in row]  # #N/A is no id
+    file = stream.cleanup.enter_context(stream.spool(iter(block, b"")).open("rb"))
+    return title, Text(Stream(file, stream.name, stream.cleanup), "utf-8", context.note)
 
 
 def _written(value: object) -> str:
@@ -107,11 +116,3 @@ def _written(value: object) -> str:
     if isinstance(value, datetime) and value.time() == time():
         return str(value.date())
     return "" if value is None else str(value)
-
-
-def _as_csv(sheet: Any, blanks: set[tuple[int, int]]) -> Iterator[bytes]:
-    rows = _cells(sheet, blanks)
-    while block := list(islice(rows, _ROWS_PER_BLOCK)):
-        text = io.StringIO()
-        csv.writer(text).writerows(block)
-        yield text.getvalue().encode()

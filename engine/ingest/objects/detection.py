@@ -27,10 +27,16 @@ def object_batches(source: Any, context: Context) -> Iterator[EdgeBatch]:
         if is_instance(source, library, "Graph") and context.for_graph:
             context.found_format(library)
             context.refuse_sides(f"a graph of {library}")
+            context.note_unused(f"a graph of {library}", "source_column", "target_column", "input_format")
             return reader(source, context)
     if _is_sparse(source) and context.for_graph:
         context.found_format("scipy")
+        context.note_unused("a matrix", "source_column", "target_column")
         return matrix_batches(source, "the matrix", context)
+    if context.options.input_format != "matrix":
+        context.note_unused("an object in memory", "input_format")
+    elif isinstance(source, list | tuple):
+        source = np.array(source)
     if (chunks := frame_chunks(source)) is not None:
         context.found_format("table")
         return chunk_batches("the table", chunks, context)

@@ -1,11 +1,10 @@
 """Data frames and Arrow tables."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
-
-from cbfs.storage.errors import InputError
 
 from ...runtime.optional import is_instance
 from ..collector.edges import SLICE_ROWS
@@ -18,7 +17,7 @@ def frame_chunks(frame: Any) -> Iterable[Chunk] | None:
     if is_instance(frame, "pandas", "DataFrame"):
         return [_pandas_chunk(frame)]
     if is_instance(frame, "dask.dataframe", "DataFrame"):
-        return (_pandas_chunk(part.compute()) for part in frame.to_delayed())
+        return (_pandas_chunk(part.compute()) for part in _partitions(frame))
     if is_instance(frame, "polars", "LazyFrame"):
         parts = frame.collect_batches(chunk_size=SLICE_ROWS) if hasattr(frame, "collect_batches") else None
         return map(_polars_chunk, [frame.collect()] if parts is None else parts)
@@ -30,7 +29,22 @@ def frame_chunks(frame: Any) -> Iterable[Chunk] | None:
     import pyarrow as pa
 
     reader = pa.RecordBatchReader.from_stream(frame)
-    return arrow_chunks(reader.schema, reader)
+    return ArrowTable(
+        reader.schema, len(frame) if isinstance(frame, pa.Table | pa.RecordBatch) else None
+    ).chunks(reader)
+
+
+def _partitions(frame: Any) -> list[Any]:
+    """Parts that share tasks are computed together: one by one, those of a shuffle need not add up."""
+    from dask.optimization import cull
+
+    parts, seen = frame.to_delayed(), set[Any]()
+    tasks = dict(parts[0].dask) if parts else {}
+    for part in parts:
+        if not seen.isdisjoint(needed := cull(tasks, [part.key])[0]):
+            return frame.persist().to_delayed()
+        seen.update(needed)
+    return parts
 
 
 def _names(labels: Iterable[Any], width: int) -> list[str]:
@@ -45,13 +59,9 @@ def _names(labels: Iterable[Any], width: int) -> list[str]:
 
 def _pandas_chunk(frame: Any) -> Chunk:
     width, index = frame.shape[1], frame.index
-    if width > 2 and index.equals(frame.columns) and set(frame.to_numpy().diagonal()) == {0}:
-        raise InputError("the table looks like an adjacency matrix; pass it as a SciPy sparse one")
-    levels = [
-        level
-        for level, label in enumerate(index.names)
-        if _may_hold_ids(label, index.nlevels, index.dtype.kind in "iu")
-    ]
+    is_square = width > 2 and bool(_names(frame.columns, width)) and index.equals(frame.columns)
+    are_numbers = index.dtype.kind in "iu" and not is_square
+    levels = [at for at, label in enumerate(index.names) if _may_hold_ids(label, index.nlevels, are_numbers)]
 
     def column(place: int, rows: slice) -> Any:
         if place < width:
@@ -67,21 +77,6 @@ def _may_hold_ids(label: object, levels: int, is_integer: bool) -> bool:
     """A lone index of integers that has no name is what is left of the row numbers."""
     is_named = label is not None and not is_frame_index(str(label))
     return is_named or levels > 1 or not is_integer
-
-
-def stored_index(schema: Any) -> list[int]:
-    """The columns of an Arrow schema that pandas wrote for an index, and that may hold ids."""
-    import pyarrow as pa
-
-    labels = [
-        label for label in (schema.pandas_metadata or {}).get("index_columns", []) if label in schema.names
-    ]
-    places = [schema.names.index(label) for label in labels]
-    return [
-        place
-        for place, label in zip(places, labels, strict=True)
-        if _may_hold_ids(label, len(labels), pa.types.is_integer(schema.types[place]))
-    ]
 
 
 def _from_pandas(series: Any) -> Any:
@@ -103,25 +98,57 @@ def _polars_chunk(frame: Any) -> Chunk:
     return Chunk(_names(frame.columns, frame.width), frame.width, frame.height, column)
 
 
-def arrow_chunks(schema: Any, batches: Iterable[Any]) -> Iterator[Chunk]:
-    import pyarrow as pa
+class ArrowTable:
+    """An Arrow schema, and the columns outside it: a RangeIndex of pandas, and Hive's folders."""
 
-    index, is_empty = stored_index(schema), True
-    for batch in batches:
-        yield arrow_chunk(schema.names, dict(enumerate(batch.columns)), batch.num_rows, index)
-        is_empty = False
-    if is_empty:
-        yield arrow_chunk(schema.names, dict(enumerate(pa.nulls(0, kind) for kind in schema.types)), 0, index)
+    def __init__(self, schema: Any, rows: int | None, partition: Mapping[str, Any] = {}) -> None:
+        import pyarrow as pa
 
-
-def arrow_chunk(names: list[str], columns: dict[int, Any], length: int, index: list[int]) -> Chunk:
-    def column(place: int, rows: slice) -> Any:
-        if rows.step in (None, 1):
-            return columns[place][rows]
-        return (
-            [columns[place][row].as_py() for row in range(length)[rows]]
-            if "view" in str(columns[place].type)
-            else columns[place][rows]
+        labels = (schema.pandas_metadata or {}).get("index_columns", [])
+        self.schema, self.outside = (
+            schema,
+            {key: partition[key] for key in partition if key not in schema.names},
         )
+        for label in (label for label in labels if isinstance(label, dict)):
+            numbers = range(label["start"], label["stop"], label["step"])
+            if _may_hold_ids(label["name"], 1, True) and len(numbers) == rows:
+                self.outside.setdefault(str(label["name"]), numbers)
+        places = [schema.names.index(label) for label in labels if label in schema.names]
+        are_integers = [pa.types.is_integer(kind) for kind in schema.types]
+        self.index = [at for at in places if _may_hold_ids(schema.names[at], len(places), are_integers[at])]
+        self.width = len(schema) + len(self.outside)
+        self.index += range(len(schema), self.width)
+        self.names = _names([*schema.names, *self.outside], self.width)
 
-    return Chunk(_names(names, len(names)), len(names), length, column, index)
+    def chunks(self, batches: Iterable[Any], places: Sequence[int] = ()) -> Iterator[Chunk]:
+        """The batches have the columns at `places`, or all. Without any, an empty one shows the types."""
+        import pyarrow as pa
+
+        first, batch = 0, None
+        for batch in batches:
+            columns = dict(zip(places or range(len(self.schema)), batch.columns, strict=True))
+            yield Chunk(
+                self.names,
+                self.width,
+                len(batch),
+                partial(self._cells, columns, first, len(batch)),
+                self.index,
+            )
+            first += len(batch)
+        if batch is None:
+            yield from self.chunks([pa.RecordBatch.from_pylist([], self.schema)])
+
+    def _cells(self, columns: dict[int, Any], first: int, length: int, place: int, rows: slice) -> Any:
+        if place in columns:
+            is_strided_view = rows.step not in (None, 1) and "view" in str(columns[place].type)
+            return (
+                [columns[place][row].as_py() for row in range(length)[rows]]
+                if is_strided_view
+                else columns[place][rows]
+            )
+        value, numbers = list(self.outside.values())[place - len(self.schema)], np.arange(length)[rows]
+        return (
+            value.start + value.step * (first + numbers)
+            if isinstance(value, range)
+            else np.full(len(numbers), value)
+        )

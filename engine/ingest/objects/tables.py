@@ -19,7 +19,15 @@ from ..faults import shown
 from ..ids import first_name, spellings_of
 from ..options import Goal
 from ..plan import Plan
-from ..records import add_lone_vertices, described, lone_rows
+from ..records import (
+    Block,
+    add_lone_vertices,
+    cell_values,
+    described,
+    grid_batches,
+    has_row_labels,
+    lone_rows,
+)
 from ..strings import Ids, Strings
 from ..words import as_integer
 from .values import as_text, to_ids, written_ids
@@ -46,10 +54,10 @@ class Table(NamedTuple):
 def chunk_batches(name: str, chunks: Iterable[Chunk], context: Context) -> Iterator[EdgeBatch]:
     """Read chunks. Those that follow each other with the same columns are one table."""
     for _, alike in groupby(chunks, lambda chunk: (tuple(chunk.names), chunk.width)):
-        yield from table_batches(_joined(name, alike), context)
+        yield from table_batches(joined(name, alike), context)
 
 
-def _joined(name: str, chunks: Iterator[Chunk]) -> Table:
+def joined(name: str, chunks: Iterator[Chunk]) -> Table:
     head = [next(chunks)]
     rows = head[0].length
     while rows < SAMPLE_ROWS and (chunk := next(chunks, None)):
@@ -78,6 +86,15 @@ def sample_of(chunks: list[Chunk], places: list[int]) -> list[list[str]]:
 def table_batches(table: Table, context: Context) -> Iterator[EdgeBatch]:
     name, width = table.excerpt.name, table.excerpt.width
     plan, keeps_rows = plan_for(table.excerpt, context), context.request.keeps_rows
+    if plan.shape == "matrix":
+        labels = list(table.excerpt.index[:1])
+        if not labels and has_row_labels(plan.names, table.excerpt.cells[0], width):
+            labels = [0]
+        places = [place for place in range(width) if place not in labels]
+        header = [plan.names[place] for place in places if plan.names]
+        blocks = (_block(name, chunk, labels, places) for chunk in table.chunks(list(range(width))))
+        yield from grid_batches(name, header, blocks, context)
+        return
     reader = _Reader(name, plan, context)
     needed = {*plan.ends, plan.direction, *context.edges.edge_data.expect(reader.names, plan.ends)}
     is_whole = keeps_rows or plan.shape != "edges" or plan.lone is not None
@@ -88,6 +105,11 @@ def table_batches(table: Table, context: Context) -> Iterator[EdgeBatch]:
         step = PYTHON_ROWS if isinstance(cells, np.ndarray) and cells.dtype.kind not in "iuf" else SLICE_ROWS
         for start in range(0, max(chunk.length, keeps_rows), step):
             yield reader.batch(chunk, slice(start, min(start + step, chunk.length)))
+
+
+def _block(name: str, chunk: Chunk, labels: list[int], places: list[int]) -> Block:
+    values = np.column_stack([cell_values(chunk.column(place, slice(None)), name) for place in places])
+    return [word for place in labels for word in as_text(chunk.column(place, slice(None)))], values
 
 
 def _transposed(chunk: Chunk) -> Chunk:
@@ -185,7 +207,8 @@ def array_chunk(array: NDArray[Any], name: str, context: Context, *, may_transpo
         return Chunk(fields, len(fields), len(array), lambda place, rows: array[fields[place]][rows])
     array = np.asarray(array) if isinstance(array, np.matrix) else array
     has_data = array.ndim == 2 and context.edges.edge_data.may_follow_ends(*array.shape)
-    is_open = not (context.options.names_columns or has_data) and context.goal is not Goal.VERTICES
+    is_told = context.options.names_columns or has_data or context.options.input_format == "matrix"
+    is_open = not is_told and context.goal is not Goal.VERTICES
     if array.shape == (0,):
         array = array.reshape(0, 2)
     elif array.ndim == 1 and context.goal is Goal.VERTICES:
@@ -197,7 +220,7 @@ def array_chunk(array: NDArray[Any], name: str, context: Context, *, may_transpo
     if array.ndim != 2 or (array.shape[1] != 2 and is_open):
         raise InputError(
             f"{name} has the shape {array.shape}, not (m, 2); transpose it if its rows are the sources and "
-            "the targets, name two columns with --source and --target, or pass a matrix as a SciPy sparse one"
+            "the targets, name two columns with --source and --target, or pass --input-format 'matrix'"
         )
     return Chunk((), array.shape[1], len(array), lambda place, rows: array[rows, place], (), has_data)
 

@@ -144,11 +144,60 @@ def test_the_convention_survives_columns_that_resemble_ids(read, seed):
 
 def test_a_choice_against_the_convention_is_noted_and_a_tie_is_refused(read, refusal):
     assert read("a knows b\nb knows c\nc knows d\n").notes("columns 1 and 3")
-    rows = [(f"c{u}", 100 + 7 * u, f"c{v}", 100 + 7 * v) for u, v in nx.gnm_random_graph(20, 60, 1).edges]
-    with refusal(
-        r"rows such as 'x c0 100 .*--source 2 --target 4.*--source 3 --target 5|3 --target 5.*2 --target 4"
-    ):
-        read("".join("x,{},{},{},{}\n".format(*row) for row in rows))
+    cities, people = (nx.gnm_random_graph(20, 60, seed).edges for seed in (1, 2))
+    rows = (f"x,c{u},p{p},c{v},p{q}\n" for (u, v), (p, q) in zip(cities, list(people)[::-1], strict=True))
+    with refusal(r"rows such as 'x c0 .*(?=.*--source 2 --target 4)(?=.*--source 3 --target 5)"):
+        read("".join(rows))
+
+
+def decorated_table(dice):
+    """Two ends among a row number, a category, labels and measures. It comes with the columns of each end."""
+    rows, is_one_kind = dice.choice([40, 150, 900]), dice.random() < 0.5
+    counts = [dice.choice([rows // 3, rows // 8 + 9]) for _ in range(2)]
+    edges = [
+        dice.sample(range(counts[0]), 2) if is_one_kind else [*map(dice.randrange, counts)]
+        for _ in range(rows)
+    ]
+    edges = sorted(edges) if dice.random() < 0.5 else edges
+    nouns = dice.choice(
+        [("wallet", "other_wallet"), ("reporter", "partner"), ("city", "twin_city")]
+        if is_one_kind
+        else [("plant", "pest"), ("recipe", "part"), ("user", "movie"), ("ship", "port")]
+    )
+    form, ends, blocks = dice.choice(["{n}", "{k}{n:03}"]), [], []
+    has_labels = dice.random() < 0.5
+    for side, noun in enumerate(nouns):
+        kind, numbers = "PQ"[side and not is_one_kind], [edge[side] for edge in edges]
+        first = 100 if kind == "P" else 5000
+        block = {f"{noun}_id": [form.format(k=kind, n=first + number) for number in numbers]}
+        if has_labels and (is_one_kind or dice.random() < 0.7):
+            block[f"{noun}_name"] = [f"{kind}ame {'abcdefghij'[n % 10]}{n // 10}x" for n in numbers]
+        ends.append(list(block))
+        blocks.append(block)
+    extras = [
+        {dice.choice(["entry_id", "nr", "line"]): range(1, rows + 1)},
+        {dice.choice(["role", "flow", "status"]): dice.choices(["base", "spice", "garnish"], k=rows)},
+        {"when": sorted(dice.randrange(1_500_000_000, 1_600_000_000) for _ in range(rows))},
+        {"share": [round(dice.random(), 3) for _ in range(rows)]},
+    ]
+    for extra in dice.sample(extras, dice.randint(1, 3)):
+        blocks.insert(dice.randint(0, len(blocks)), extra)
+    return pd.DataFrame({name: cells for block in blocks for name, cells in block.items()}), ends
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_ends_are_found_by_the_graph_that_they_give(write, graph_of, seed):
+    dice, tables, refused = random.Random(seed), 50, 0
+    for _ in range(tables):
+        frame, ends = decorated_table(dice)
+        try:
+            graph = graph_of(write(frame.to_csv(index=False)))
+        except InputError as error:
+            assert "source_column=" in str(error), frame
+            refused += 1
+        else:
+            assert graph.report["columns"] == [names[0] for names in ends], frame
+    assert refused <= tables / 10
 
 
 @pytest.mark.parametrize("load", [str, pd.read_csv, pl.read_csv])

@@ -386,8 +386,9 @@ def test_a_sparse_matrix_in_a_matlab_file(graph_of, tmp_path):
         scipy.io.savemat(path := tmp_path / "g.mat", values)
         assert graph_of(path)[:2] == ([1, 2, 3, 4], PATH)
     scipy.io.savemat(path, {"x": matrix, "y": matrix})
-    with pytest.raises(InputError, match="several sparse matrices"):
+    with pytest.raises(InputError, match="'x', 'y'"):
         graph_of(path)
+    assert graph_of(path, table="y").edges == PATH
 
 
 def test_a_formula_without_a_value_is_refused_where_it_could_be_an_id(graph_of, tmp_path):

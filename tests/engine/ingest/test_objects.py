@@ -133,7 +133,6 @@ def test_graph_objects_keep_their_kind_and_isolated_vertices(graph_of, directed)
         (pd.DataFrame({"a": [1, 2], "b": [2, None]}), "row 2"),
         (pa.table({"a": ["x", None], "b": ["y", "z"]}), "row 2"),
         (pa.table({"a": [b"\xff"], "b": [b"y"]}), "UTF-8"),
-        (nx.to_pandas_adjacency(nx.path_graph("abc")), "adjacency matrix"),
         (pd.DataFrame({"p": [1], "q": [2], "r": [9]}).set_index("p"), "source_column="),
         (pd.DataFrame({"a": ["1", "n/a"], "b": [2, 3]}), "row 2"),
         (np.array([[b"\xff", b"a"]]), "UTF-8"),

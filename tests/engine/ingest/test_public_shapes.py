@@ -151,17 +151,3 @@ def test_an_end_in_the_names_of_folders_with_few_rows_each(tmp_path, graph_of, r
     frame.set_axis(["pilot", "mate", "n"], axis=1).to_parquet(tmp_path / "other", partition_cols=["pilot"])
     with refusal("--source 3 --target 1"):
         graph_of(tmp_path / "other")
-    (part := tmp_path / "text" / "a=1" / "part-0.csv").parent.mkdir(parents=True)
-    part.write_text("b,n\n5,1\n6,2\n")
-    with refusal("name of its folder"):
-        graph_of(tmp_path / "text")
-
-
-def test_a_delta_table_is_read_only_while_nothing_was_deleted(tmp_path, graph_of, refusal):
-    pd.DataFrame({"src": [1], "dst": [2]}).to_parquet(tmp_path / "part-0.parquet")
-    (log := tmp_path / "_delta_log").mkdir()
-    (log / "00.json").write_text('{"add": {"path": "part-0.parquet"}}')
-    assert graph_of(tmp_path).edges == [(1, 2)]
-    (log / "01.json").write_text('{"remove": {"path": "part-0.parquet"}}')
-    with refusal("deleted rows"):
-        graph_of(tmp_path)

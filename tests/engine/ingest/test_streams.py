@@ -189,7 +189,6 @@ def test_cyrillic_is_told_from_western_letters(read):
         ("<!DOCTYPE html>\n<html lang=en>", "web page"),
         ('{"ann": {"age": 1},\n"bob": 2}', "JSON"),
         ("nodedef>name VARCHAR,label VARCHAR\na,A\n", "GDF"),
-        ("digraph G {\na -> b\n}", "DOT"),
     ],
     ids=lambda value: value if len(value) < 9 else "",
 )

@@ -1,10 +1,12 @@
 """Reading within a bound on memory."""
 
+import ctypes
 import errno
 import os
 import re
 import shutil
 import tracemalloc
+from types import SimpleNamespace
 
 import dask.dataframe as dd
 import numpy as np
@@ -14,6 +16,7 @@ import scipy.sparse as sp
 
 from cbfs import DatabaseError, LimitError
 from cbfs.ingest import read_graph
+from cbfs.runtime import cgroups, memory
 from cbfs.runtime.workspace import Workspace, spilled_bytes
 from cbfs.storage import files
 
@@ -128,3 +131,15 @@ def test_a_graph_must_account_for_every_row():
     for counts in (1, 0, 1), (0, 0, 3):
         with pytest.raises(DatabaseError, match="rows read: 4"):
             edges.check_counts(*counts)
+
+
+def test_free_memory_without_proc_is_a_share_of_the_whole(monkeypatch):
+    def sysctlbyname(name, value, *others):
+        value.contents.value = 25
+        return 0
+
+    whole = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
+    monkeypatch.setattr(cgroups, "_text", lambda path: "")
+    for library, share in (SimpleNamespace(), 0.5), (SimpleNamespace(sysctlbyname=sysctlbyname), 0.25):
+        monkeypatch.setattr(ctypes, "CDLL", lambda name, library=library: library)
+        assert memory.available() == int(whole * share)
