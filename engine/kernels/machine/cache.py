@@ -1,18 +1,16 @@
-"""Compiled kernels on disk, one file for each specialisation.
+"""Object code on disk, one file for each specialisation: those that came with the package, and the user's.
 
-numba's own cache will not do. It stays stale when a step in another file changes, fails when no
-folder is writable, and lets two processes give one file name to different specialisations.
+A file's name covers all that its code depends on, so a stale one is never found. numba's own cache will
+not do: it stays stale when a step in another file changes, and loading from it needs numba.
 """
 
 import contextlib
 import functools
-import linecache
 import logging
 import os
-import re
+import platform
 import stat
 import sys
-import uuid
 from collections.abc import Callable
 from importlib import resources
 from pathlib import Path
@@ -20,66 +18,68 @@ from typing import Any
 
 import xxhash
 
-from . import internals
+from . import processors
+from .records import modules_of
+from .spans import CHECKS_BOUNDS
+from .steps import digests_behind
 
 _DIGEST_BYTES = 8
 _KEPT_BYTES = 128 << 20  # of kernels of all versions; those used longest ago go first
 _KEY = "[0-9a-f]" * 16
 _log = logging.getLogger("cbfs.cache")
-_MACHINE_DIGESTS = sorted(
+_HERE = resources.files(__package__)
+_COMPILER = sorted(
     xxhash.xxh3_64_intdigest(file.read_bytes())
-    for file in resources.files(__package__).iterdir()
+    for folder in (_HERE, _HERE / "lowering")
+    for file in folder.iterdir()
     if file.name.endswith(".py")
 )
-_SOURCES: dict[str, tuple[int, list[str]]] = {}  # for each module, its digest and its sibling imports
+SHIPPED = _HERE / "compiled"  # only a wheel from `make wheel` has it
 
 
-def note_source(function: Callable[..., Any]) -> None:
-    """Hash a module while it is imported: by its first call, an upgrade may have replaced the file."""
-    if function.__module__ not in _SOURCES:
-        text = "".join(linecache.getlines(function.__code__.co_filename, function.__globals__))
-        package = function.__module__.rpartition(".")[0]
-        imports = re.findall(r"^from (\S+) import", text, re.MULTILINE)
-        names = [package + name if name.startswith(".") else name for name in imports]
-        _SOURCES[function.__module__] = xxhash.xxh3_64_intdigest(text.encode() or uuid.uuid4().bytes), names
+def symbol_for(function: Callable[..., Any], kinds: tuple[Any, ...]) -> str:
+    """The name of a specialisation, and of its file."""
+    sources = digests_behind({function.__module__}.union(*map(modules_of, kinds)))
+    key = "\0".join([function.__module__, function.__qualname__, repr(kinds), *sources])
+    return f"{function.__name__}-{xxhash.xxh3_64_hexdigest(key.encode())}"
 
 
-def path_for(function: Callable[..., Any], kinds: tuple[Any, ...]) -> Path:
-    records = set(re.findall(r"([\w.]+)\.\w+\(", repr(kinds))) & _SOURCES.keys()
-    key = repr((function.__module__, kinds, _digests_behind({function.__module__, *records})))
-    return _folder() / f"{function.__name__}-{xxhash.xxh3_64_hexdigest(key.encode())}"
+def folder_name(level: str) -> str:
+    setting = sys.platform, platform.machine(), level, CHECKS_BOUNDS, _COMPILER
+    return xxhash.xxh3_64_hexdigest(repr(setting).encode())
 
 
-def load(path: Path) -> Any:
-    """The compiled kernel, or None if the file is missing, damaged or not to be trusted."""
+def load(symbol: str) -> bytes | None:
+    """A kernel's code, or None if its file is missing, damaged or not to be trusted."""
+    for read in _read_shipped, _read_kept:
+        try:
+            content = read(symbol)
+            if content != sealed(_folder().name, symbol, content[_DIGEST_BYTES:]):
+                raise OSError("it is damaged")
+            return content[_DIGEST_BYTES:]
+        except OSError as error:
+            _log.debug("%s was not loaded: %s", symbol, error)
+    return None
+
+
+def save(symbol: str, code: bytes) -> None:
+    """Keep a kernel if the folder allows it; otherwise the next process compiles it again."""
+    path = _folder() / symbol
+    staged = path.with_name(f"{symbol}.{os.urandom(16).hex()}")
     try:
-        with path.open("rb") as file:
-            status = os.fstat(file.fileno())
-            # Loading runs the file's code. Root may have filled the cache of an image for another user.
-            if status.st_uid not in (0, os.geteuid()) or status.st_mode & (stat.S_IWGRP | stat.S_IWOTH):
-                raise PermissionError("another user could have written it")
-            digest, payload = file.read(_DIGEST_BYTES), file.read()
-        with contextlib.suppress(OSError):
-            os.utime(path)
-        return internals.from_bytes(payload) if digest == _digest(path, payload) else None
-    except Exception as error:  # from the disk or from numba: compiling will do instead
-        _log.debug("%s was not loaded: %s", path, error)
-        return None
-
-
-def save(path: Path, compiled: Any) -> None:
-    """Keep a kernel if the folder and numba allow it; otherwise the next process compiles it again."""
-    staged = path.with_name(f"{path.name}.{uuid.uuid4().hex}")
-    try:
-        payload = internals.to_bytes(compiled)
         _prune(made_folder().parent)
         staged.touch(0o600, exist_ok=False)
-        staged.write_bytes(_digest(path, payload) + payload)
+        staged.write_bytes(sealed(path.parent.name, symbol, code))
         staged.replace(path)
-    except Exception as error:
+    except OSError as error:
         _log.debug("%s was not saved: %s", path, error)
         with contextlib.suppress(OSError):
             staged.unlink()
+
+
+def sealed(folder: str, symbol: str, code: bytes) -> bytes:
+    """A file's content. Its digest covers the name, so that one kernel cannot pass for another."""
+    return xxhash.xxh3_64_digest(f"{folder}/{symbol}".encode() + code) + code
 
 
 def made_folder() -> Path:
@@ -89,9 +89,20 @@ def made_folder() -> Path:
     return _folder()
 
 
-def _digest(path: Path, payload: bytes) -> bytes:
-    """It covers the name, so that one kernel cannot pass for another."""
-    return xxhash.xxh3_64_digest(f"{path.parent.name}/{path.name}".encode() + payload)
+def _read_shipped(symbol: str) -> bytes:
+    """These are trusted as the package's other files are."""
+    return (SHIPPED / _folder().name / symbol).read_bytes()
+
+
+def _read_kept(symbol: str) -> bytes:
+    with (_folder() / symbol).open("rb") as file:
+        status = os.fstat(file.fileno())
+        # The file's code will run. Root may have filled the cache of an image for another user.
+        if status.st_uid not in (0, os.geteuid()) or status.st_mode & (stat.S_IWGRP | stat.S_IWOTH):
+            raise PermissionError("another user could have written it")
+        with contextlib.suppress(OSError):
+            os.utime(file.fileno())
+        return file.read()
 
 
 @functools.cache
@@ -112,17 +123,9 @@ def _prune(root: Path) -> None:
 
 @functools.cache
 def _folder() -> Path:
-    key = xxhash.xxh3_64_hexdigest(repr((sys.version, internals.target(), _MACHINE_DIGESTS)).encode())
+    name = folder_name(processors.level())
     if chosen := os.environ.get("CBFS_CACHE_DIR"):
-        return Path(chosen, key)
+        return Path(chosen, name)
     shared = os.environ.get("NUMBA_CACHE_DIR") or os.environ.get("XDG_CACHE_HOME")
     home = os.path.expanduser("~")
-    return Path(shared or Path(home if os.path.isabs(home) else os.devnull, ".cache"), "cbfs", key)
-
-
-def _digests_behind(modules: set[str]) -> list[int]:
-    """The digests of some modules, and of all the modules with compiled code that they import."""
-    imported = {name for module in modules for name in _SOURCES[module][1]} & _SOURCES.keys()
-    if imported <= modules:
-        return sorted(_SOURCES[module][0] for module in modules)
-    return _digests_behind(modules | imported)
+    return Path(shared or Path(home if os.path.isabs(home) else os.devnull, ".cache"), "cbfs", name)

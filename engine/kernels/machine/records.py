@@ -1,31 +1,25 @@
-"""`Record`: arrays and integers that reach a kernel together, as one address.
+"""`Record`: arrays and numbers that reach a kernel together, as one address.
 
-Passing eight arrays to numba costs half a microsecond; passing a record costs what an int does.
+Passing eight arrays costs half a microsecond; passing a record costs what an int does.
 """
 
 import dataclasses
 import functools
 import inspect
+import sys
 from typing import Annotated, Any, dataclass_transform
 
 import numpy as np
-from numba.core import types
-from numba.core.imputils import lower_getattr_generic
-from numba.core.typing.templates import AttributeTemplate, infer_getattr
-from numba.extending import NativeValue, models, register_model, unbox
-from numba.np.numpy_support import from_dtype
 
-from .primitives import I8, I64
-from .spans import SpanType, make_span
-from .steps import template_of
+from .steps import note_source, step
 
 Constant = Annotated[int, "compiled into the kernel, so each value is another specialisation"]
-_METHODS: dict[Any, Any] = {}
+_SPAN_KINDS = {np.dtype(code): np.dtype(code).name for code in "bBhHiIlLqQfd"} | {np.dtype(bool): "uint8"}
 
 
 @dataclass_transform(frozen_default=True, eq_default=False)
 class Record:
-    """Subclass it like a frozen dataclass. Fields are arrays, ints, `Constant`s or other records.
+    """Subclass it like a frozen dataclass. Fields are arrays, ints, floats, `Constant`s or other records.
 
     Kernels read the fields and call the methods, which are compiled as steps. A kernel is
     specialised for the class, dtypes and constants of its records, so classes with the same
@@ -33,103 +27,79 @@ class Record:
     """
 
     address: int
-    kind: "RecordType"
+    kind: "RecordKind"
 
     def __init_subclass__(cls) -> None:
+        note_source(vars(sys.modules[cls.__module__]))
         for name, member in vars(cls).items():
             if inspect.isfunction(member) and not name.startswith("__"):
-                _METHODS[member] = template_of(member)
+                step(member)
         dataclasses.dataclass(frozen=True, eq=False, repr=False)(cls)
 
     def __post_init__(self) -> None:
         cls: Any = type(self)
         words, kinds = [], []
-        for name, is_constant in _fields(cls):
+        for name, annotation in _fields(cls):
             value = getattr(self, name)
-            kinds.append(types.IntegerLiteral(int(value)) if is_constant else kind_of(value))
+            kind = int(value) if annotation is Constant else float if annotation is float else kind_of(value)
+            kinds.append(kind)
             if isinstance(value, np.ndarray):
                 words += [value.ctypes.data, value.size]
+            elif kind is float:
+                words += [int(np.float64(value).view(np.int64)), 0]
             else:
                 words += [value.address if isinstance(value, Record) else int(value), 0]
         table = np.array(words, np.int64)
-        vars(self).update(_table=table, address=table.ctypes.data, kind=_record_type(cls, tuple(kinds)))
+        vars(self).update(_table=table, address=table.ctypes.data, kind=_record_kind(cls, tuple(kinds)))
 
     def __reduce__(self) -> Any:
         raise TypeError("a record holds addresses, so it cannot be copied or pickled")
 
 
-class RecordType(types.Type):
+class RecordKind:
+    """A class, and the kind of each field. There is only one of each, so they compare by identity."""
+
     def __init__(self, cls: Any, kinds: tuple[Any, ...]) -> None:
         self.cls = cls
-        self.fields = {name: (2 * slot, kinds[slot]) for slot, (name, _) in enumerate(_fields(cls))}
-        super().__init__(f"{cls.__module__}.{cls.__qualname__}({', '.join(map(str, kinds))})")
+        self.fields = {name: kind for (name, _), kind in zip(_fields(cls), kinds, strict=True)}
+        self.modules: set[str] = {base.__module__ for base in cls.__mro__}.union(*map(modules_of, kinds))
+        self._name = f"{cls.__module__}.{cls.__qualname__}({', '.join(map(_spelt, kinds))})"
+
+    def __repr__(self) -> str:
+        return self._name
 
 
 def kind_of(value: Any) -> Any:
-    """The numba type under which a kernel sees this value."""
+    """What a kernel is specialised for: `int`, `float`, the name of a span's dtype, or a `RecordKind`."""
     if isinstance(value, Record):
         return value.kind
     if isinstance(value, np.ndarray):
         if not value.flags.c_contiguous:
             raise TypeError("a kernel takes only contiguous arrays")
-        return _span_type(value.dtype)
+        if kind := _SPAN_KINDS.get(value.dtype):
+            return kind
+        raise TypeError(f"a kernel cannot take an array of {value.dtype}")
     if isinstance(value, bytes):
-        return _span_type(np.dtype(np.uint8))
+        return "uint8"
     if isinstance(value, (int, np.integer)):
-        return types.int64
+        return int
+    if isinstance(value, (float, np.floating)):
+        return float
     raise TypeError(f"a kernel cannot take {type(value).__name__}")
 
 
-_record_type = functools.cache(RecordType)
+def modules_of(kind: Any) -> set[str]:
+    """Those that define the records within a kind."""
+    return kind.modules if isinstance(kind, RecordKind) else set()
+
+
+def _spelt(kind: Any) -> str:
+    return kind.__name__ if isinstance(kind, type) else str(kind)
+
+
+_record_kind = functools.cache(RecordKind)
 
 
 @functools.cache
-def _span_type(dtype: np.dtype) -> SpanType:
-    return SpanType(types.uint8 if dtype == np.bool_ else from_dtype(dtype))
-
-
-@functools.cache
-def _fields(cls: Any) -> list[tuple[str, bool]]:
-    return [(field.name, field.type is Constant) for field in dataclasses.fields(cls)]
-
-
-@register_model(RecordType)
-class RecordModel(models.PrimitiveModel):
-    def __init__(self, manager: Any, kind: RecordType) -> None:
-        super().__init__(manager, kind, I64.as_pointer())
-
-
-@unbox(RecordType)
-def _unbox(kind: RecordType, address: Any, c: Any) -> Any:
-    return NativeValue(c.builder.inttoptr(c.pyapi.long_as_longlong(address), I64.as_pointer()))
-
-
-@infer_getattr
-class MemberTemplate(AttributeTemplate):
-    key = RecordType
-
-    def generic_resolve(self, record: RecordType, name: str) -> Any:
-        if name in record.fields:
-            return record.fields[name][1]
-        template = _METHODS.get(getattr(record.cls, name, None))
-        return template and types.BoundFunction(template, record)
-
-
-@lower_getattr_generic(RecordType)
-def _field(context: Any, builder: Any, record: RecordType, table: Any, name: str) -> Any:
-    slot, kind = record.fields[name]
-
-    def word(index: int) -> Any:
-        value = builder.load(builder.gep(table, [I64(index)]))
-        value.set_metadata("invariant.load", builder.module.add_metadata([]))  # so it can stay in a register
-        return value
-
-    if isinstance(kind, types.IntegerLiteral):
-        return I64(kind.literal_value)
-    if isinstance(kind, SpanType):
-        return make_span(
-            context, builder, kind, builder.inttoptr(word(slot), I8.as_pointer()), word(slot + 1)
-        )
-    if isinstance(kind, RecordType):
-        return builder.inttoptr(word(slot), I64.as_pointer())
-    return word(slot)
+def _fields(cls: Any) -> list[tuple[str, Any]]:
+    return [(field.name, field.type) for field in dataclasses.fields(cls)]

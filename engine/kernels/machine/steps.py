@@ -1,58 +1,56 @@
-"""`step`: a named part of a kernel. It is inlined, so it costs nothing when the kernel runs."""
+"""What kernels may call, and the digests of the sources that they are compiled from."""
 
 import functools
-import inspect
+import importlib.util
+import linecache
+import os
+import re
+import sys
 from collections.abc import Callable
 from typing import Any, TypeVar
 
-from numba import typeof
-from numba.core import types
-from numba.core.errors import TypingError
-from numba.core.imputils import lower_builtin
-from numba.core.typing.templates import AbstractTemplate, infer_global
-
-from . import cache, internals
+import xxhash
 
 F = TypeVar("F", bound=Callable[..., Any])
-_compiled = functools.cache(internals.compile_step)
+STEPS: set[Any] = set()
+_SOURCES: dict[str, tuple[str, list[str]]] = {}  # for each module, its digest and our modules that it imports
 
 
 def step(function: F) -> F:
-    """Let kernels call this function."""
-    template_of(function)
+    """Let kernels call this function. It is inlined, so it costs nothing when the kernel runs."""
+    note_source(function.__globals__)
+    STEPS.add(function)
     return function
 
 
-@functools.cache
-def template_of(function: Callable[..., Any]) -> Any:
-    """The template that types calls of a step, as `function(...)` or as `receiver.method(...)`."""
-    cache.note_source(function)
+def primitive(declaration: Callable[..., Any]) -> Callable[..., Any]:
+    """Declare an operation whose LLVM is in `lowering/`."""
 
-    class Template(AbstractTemplate):
-        key = function
-        this = None  # numba sets the receiver's type in a subclass
+    @functools.wraps(declaration)
+    def stand_in(*args: Any) -> Any:
+        raise TypeError(f"{declaration.__name__} runs only inside a kernel")
 
-        def generic(self, args: Any, kws: Any) -> Any:
-            if self.this is None:
-                return _signature(function, args, kws)
-            return _signature(function, (self.this, *args), kws).as_method()
-
-    Template.key = staticmethod(function)  # or numba would find it bound to the template
-    infer_global(function, types.Function(Template))
-
-    @lower_builtin(function, types.VarArg(types.Any))
-    def call(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        return internals.call_step(context, builder, _compiled(function, signature.args), args)
-
-    return Template
+    return stand_in
 
 
-def _signature(function: Callable[..., Any], args: Any, kws: Any) -> Any:
-    parameters = inspect.signature(function)
-    try:
-        bound = parameters.bind(*args, **kws)
-    except TypeError as error:
-        raise TypingError(f"{function.__qualname__}: {error}") from None
-    bound.apply_defaults()
-    kinds = tuple(kind if isinstance(kind, types.Type) else typeof(kind) for kind in bound.args)
-    return _compiled(function, kinds).signature.replace(pysig=parameters)
+def note_source(names: dict[str, Any]) -> None:
+    """Hash the module with these globals while it is imported: later, an upgrade may have replaced it."""
+    if (module := names["__name__"]) in _SOURCES:
+        return
+    text = "".join(linecache.getlines(names.get("__file__", ""), names))
+    _SOURCES[module] = xxhash.xxh3_64_hexdigest(text.encode() or os.urandom(16)), []
+    for origin, members in re.findall(r"^from (\.\S*|cbfs\.\S+) import (\([^)]*|.*)", text, re.MULTILINE):
+        origin = importlib.util.resolve_name(origin, names.get("__package__"))
+        for name in origin, *(f"{origin}.{member}" for member in re.findall(r"\w+", members)):
+            if name in sys.modules and not name.startswith(__package__):
+                _SOURCES[module][1].append(name)
+                note_source(vars(sys.modules[name]))
+
+
+def digests_behind(modules: set[str]) -> list[str]:
+    """The digests of some modules, and of all ours that they import."""
+    modules = modules & _SOURCES.keys()
+    imported = {name for module in modules for name in _SOURCES[module][1]}
+    if imported <= modules:
+        return sorted(_SOURCES[module][0] for module in modules)
+    return digests_behind(modules | imported)

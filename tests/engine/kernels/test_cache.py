@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 import cbfs
-from cbfs.kernels.machine import cache, internals, kernel
+from cbfs.kernels.machine import cache, kernel
 
 
 def double(number):
@@ -73,12 +73,6 @@ def test_a_doubtful_file_is_never_loaded(folder, compiles, monkeypatch, spoil):
     assert compiles()
 
 
-@pytest.mark.parametrize("lost", ["to_bytes", "from_bytes"])
-def test_kernels_run_even_if_numba_cannot_store_them(compiles, monkeypatch, lost):
-    monkeypatch.delattr(internals, lost)
-    assert [compiles(), compiles()] == [True, True]
-
-
 def test_the_kernels_used_longest_ago_are_pruned_and_nothing_else(folder, compiles, monkeypatch):
     compiles()
     [used] = folder.iterdir()
@@ -94,7 +88,7 @@ def test_the_kernels_used_longest_ago_are_pruned_and_nothing_else(folder, compil
 
 
 def test_kernels_compile_once_from_a_zip_and_with_numbas_jit_disabled(tmp_path):
-    package = Path(cbfs.__file__).parent
+    package = shutil.copytree(Path(cbfs.__file__).parent, tmp_path / "copy" / "cbfs")  # it may be links
     archive = shutil.make_archive(tmp_path / "package", "zip", package.parent, package.name)
     with zipfile.ZipFile(archive, "a") as file:
         file.writestr(

@@ -132,7 +132,7 @@ def test_a_step_takes_defaults_and_keywords():
 
 
 def test_an_untested_numba_that_fails_is_named(monkeypatch):
-    monkeypatch.delattr(numba.core.compiler, "compile_extra")
+    monkeypatch.delattr(numba.core.compiler, "Flags")
     monkeypatch.setattr(cache, "load", lambda path: None)
     with pytest.raises(AttributeError):
         kernel(scrambled.__wrapped__)(0)

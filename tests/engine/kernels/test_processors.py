@@ -5,7 +5,10 @@ import os
 import subprocess
 import sys
 
+import pytest
+
 import cbfs
+from cbfs.kernels.machine import processors
 from support import scale_free
 
 
@@ -18,10 +21,31 @@ def fingerprint():
     return digest.hexdigest()
 
 
-def test_a_generic_processor_gives_the_same():
-    generic = {"NUMBA_CPU_NAME": "generic", "NUMBA_CPU_FEATURES": "", "PYTHONPATH": os.pathsep.join(sys.path)}
-    printed = subprocess.check_output([sys.executable, __file__], env=os.environ | generic, text=True)
+@pytest.mark.parametrize("level", ["generic", "x86-64-v3"])
+def test_a_lower_level_gives_the_same(level):
+    lower = {"CBFS_PROCESSOR": level, "PYTHONPATH": os.pathsep.join(sys.path)}
+    printed = subprocess.check_output([sys.executable, __file__], env=os.environ | lower, text=True)
     assert printed.strip() == fingerprint()
+
+
+@pytest.mark.skipif("x86-64" not in processors.LEVELS, reason="other families have one level")
+@pytest.mark.parametrize(
+    ("lacking", "environment", "expected"),
+    [
+        ("", {}, "x86-64-v4"),
+        ("avx512vl", {}, "x86-64-v3"),
+        ("movbe", {}, "x86-64-v2"),
+        ("popcnt", {}, "x86-64"),
+        ("", {"CBFS_PROCESSOR": "x86-64-v2"}, "x86-64-v2"),
+        ("avx2", {"CBFS_PROCESSOR": "x86-64-v4"}, "x86-64-v2"),
+        ("", {"NUMBA_CPU_NAME": "generic"}, "x86-64"),
+    ],
+)
+def test_the_level_is_never_above_the_processor(monkeypatch, lacking, environment, expected):
+    features = {name: name != lacking for names in processors._X86_LEVELS.values() for name in names.split()}
+    monkeypatch.setattr(processors, "_host_features", lambda: features)
+    monkeypatch.setattr(os, "environ", environment)
+    assert processors.level.__wrapped__() == expected
 
 
 if __name__ == "__main__":
