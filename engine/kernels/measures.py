@@ -43,8 +43,8 @@ class Pivots(Record):
 
 
 @kernel
-def bound_eccentricities(pivots: Pivots, vertices: Span, lower: Span, upper: Span, floor: int) -> None:
-    """Tighten both bounds by the triangle inequality. No upper one goes below `floor` or the lower one."""
+def bound_eccentricities(pivots: Pivots, vertices: Span, lower: Span, upper: Span) -> None:
+    """Tighten both bounds by the triangle inequality. No upper one goes below the lower one."""
     inside, never = mask_of(pivots.inside, PIVOTS), largest(pivots.to)
     eccentricities, radii = load(pivots.eccentricities, 0, PIVOTS), load(pivots.radii, 0, PIVOTS)
     for v in vertices:
@@ -53,7 +53,17 @@ def bound_eccentricities(pivots: Pivots, vertices: Span, lower: Span, upper: Spa
         lower[v] = max(lower[v], _greatest(to + 1) - 1, _greatest(remainders))
         through = least(select(inside, saturating_add(to, radii), to | -1))
         if through != never:
-            upper[v] = min(upper[v], max(through, lower[v], floor))
+            upper[v] = min(upper[v], max(through, lower[v]))
+
+
+@kernel
+def bound_along_arcs(graph: Graph, vertices: Span, upper: Span) -> None:
+    """No eccentricity is more than one above the greatest of those of the out-neighbours."""
+    for v in vertices:
+        most = 0
+        for w in graph.forward.of(v):
+            most = max(most, upper[w] + 1)
+        upper[v] = min(upper[v], most)
 
 
 @kernel
@@ -100,3 +110,27 @@ def _closeness(ball: Span, reached: int) -> float:
     for within in ball:
         total += max(reached - within, 0)
     return reached * reached / max(total, 1)
+
+
+@kernel
+def sum_cells(table: Span, cells: Span, sums: Span) -> None:
+    """Add each row of a table of distances to the row of its vertex's cell."""
+    for v in range(len(cells)):
+        for pivot in range(PIVOTS):
+            sums[cells[v] * PIVOTS + pivot] += table[v * PIVOTS + pivot]
+
+
+@kernel
+def bound_totals(table: Span, sums: Span, sizes: Span, vertices: Span, out: Span) -> None:
+    """The least that each vertex's distances can sum to, given those from each pivot to each cell.
+
+    The triangle inequality holds for sums too, and each cell takes the pivot that suits it best.
+    """
+    for i in range(len(vertices)):
+        mine, least_total = table[vertices[i] * PIVOTS :], 0
+        for cell in range(len(sizes)):
+            theirs, size, best = sums[cell * PIVOTS :], sizes[cell], 0
+            for pivot in range(PIVOTS):
+                best = max(best, abs(theirs[pivot] - size * mine[pivot]))
+            least_total += best
+        out[i] = least_total

@@ -25,7 +25,7 @@ def _only_neighbour(outward: Side, inward: Side, v: int) -> int:
 
 @kernel
 def peel(outward: Side, inward: Side, parents: Span, order: Span) -> int:
-    """Remove leaves until none is left, and list them; return their number.
+    """Remove leaves until none is left, and list each before its parent; return their number.
 
     `parents` starts as each vertex itself. A leaf's degrees go on to say which arcs join it to its parent.
     """
@@ -42,25 +42,14 @@ def peel(outward: Side, inward: Side, parents: Span, order: Span) -> int:
     return count
 
 
-class Trees(Record):
-    order: Span  # the vertices that were removed, each before its parent
-    parents: Span
+@kernel
+def sum_upwards(order: Span, parents: Span, joined: Span, values: Span) -> None:
+    for v in order:
+        values[parents[v]] += values[v] * joined[v]
 
 
 @kernel
-def sum_upwards(trees: Trees, joined: Span, values: Span) -> None:
-    """Add each vertex's value to its parent's, if it is `joined` to it."""
-    for v in trees.order:
-        values[trees.parents[v]] += values[v] * joined[v]
-
-
-@kernel
-def sum_outside(trees: Trees, leaves: Span, enters: Span, below: Span, outside: Span) -> None:
-    """Given for each root what it reaches outside its tree, find that for every subtree.
-
-    `below` is what a vertex reaches in its own. `leaves` and `enters` tell of its arcs with its parent.
-    """
-    for place in range(len(trees.order)):
-        v = trees.order[len(trees.order) - 1 - place]
-        parent = trees.parents[v]
-        outside[v] = (outside[parent] + below[parent] - below[v] * enters[v]) * leaves[v]
+def sum_downwards(order: Span, parents: Span, joined: Span, values: Span) -> None:
+    for place in range(len(order)):
+        v = order[len(order) - 1 - place]
+        values[v] = (values[v] + values[parents[v]]) * joined[v]

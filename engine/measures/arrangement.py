@@ -1,6 +1,7 @@
 """Arranging vertices so that close ones come together: their searches then share rounds and cache lines."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..graph.bfs import ARCS_PER_CALL, NOBODY, Explorer, either_way
 from ..graph.csr import transposed
@@ -35,11 +36,17 @@ def places(graph: Graph, is_small_world: bool) -> Numbers:
     by_ring = inverse(order[np.argsort(graph.component[order], kind="stable")], count)
     if is_small_world:
         return by_ring
-    seeds = np.random.default_rng(0).choice(count, 1 + count // _CELL, replace=False)
-    explorer = _search(graph, seeds.astype(np.uint32))
-    order, cells = explorer.reached(), np.empty(count, np.int64)
-    bfs.read_origins(explorer.ball, by_ring.astype(np.int64), order, np.empty(count, np.float32), cells)
-    return inverse(order[np.argsort(cells, kind="stable")], count)
+    order, centres = cells(graph, 1 + count // _CELL)
+    return inverse(order[np.argsort(by_ring[centres[order]], kind="stable")], count)
+
+
+def cells(graph: Graph, wanted: int) -> tuple[Numbers, NDArray[np.int64]]:
+    """Cut a graph into cells around random centres: its vertices, nearest first, and the centre of each."""
+    count = len(graph.component)
+    explorer = _search(graph, np.random.default_rng(0).choice(count, wanted, replace=False).astype(np.uint32))
+    centres, everyone = np.arange(count), np.arange(count, dtype=np.uint32)
+    bfs.read_origins(explorer.ball, centres.copy(), everyone, np.empty(count, np.float32), centres)
+    return explorer.reached(), centres
 
 
 def _search(graph: Graph, seeds: Numbers) -> Explorer:

@@ -19,8 +19,9 @@ from ..runtime.threads import Team
 from . import brandes
 from .arrangement import in_groups
 from .census import Census, counting
-from .contraction import Contraction, Floats
+from .contraction import Contraction
 from .distribution import checked_sampling
+from .forest import Floats
 
 _LONG = 1e10  # arcs times sources: several seconds
 

@@ -6,6 +6,7 @@ together share a line, since they then reach each vertex in few rounds.
 
 import contextlib
 import functools
+import math
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any, TypeVar
@@ -13,7 +14,7 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from ..graph.lists import Numbers, arc_count, inverse
+from ..graph.lists import Numbers, arc_count, degrees_of, inverse
 from ..graph.small_world import is_small_world
 from ..graph.twins import find_twins
 from ..kernels.graph import Graph
@@ -24,7 +25,9 @@ from ..runtime.workspace import Workspace
 from ..traversal.recorders import CountRecording
 from ..traversal.traverser import LINE_BITS, WORD_BITS, TooFar, Traverser
 from .arrangement import among, places
+from .forest import Floats, Forest
 from .profiles import Profiles
+from .regions import Regions
 
 T = TypeVar("T")
 R = TypeVar("R")
@@ -52,6 +55,7 @@ class Quotient:
             self.graph = among(graph, vertices, team)
             self.classes, self.gaps = inverse(vertices, count)[self.classes], self.gaps[vertices]
             self.weights = np.bincount(self.classes).astype(np.uint32)
+        self._regions = Regions(self.graph)
         self._traversers: dict[int, Reusable[Traverser[CountRecording]]] = {}
 
     def count(
@@ -63,8 +67,13 @@ class Quotient:
 
         def count_line(piece: tuple[int, int]) -> Profiles:
             line = sources[slice(*piece)]
-            with traversers.borrowed() as traverser:
-                rings = _rings(traverser, line)
+            if region := self._regions.small_around(line):
+                rings = _rings(
+                    _traverser(region.graph, self.weights[region.vertices], bits), region.numbers(line)
+                )
+            else:
+                with traversers.borrowed() as traverser:
+                    rings = _rings(traverser, line)
             twins = self.weights[line] - 1
             rings[self.gaps[line], np.arange(len(line))] += twins
             rings[0] = 1
@@ -104,15 +113,59 @@ class Census:
         lines = -(-sources // WORD_BITS) * WORD_BITS / LINE_BITS
         return sources and self._line_cost * max(lines, 1 / _LINE_OVER_WORD)
 
+    def affordable(self, allowance: float) -> float:
+        """The sources that cost no more than that."""
+        if allowance == math.inf:
+            return allowance
+        return allowance / self._line_cost * LINE_BITS if allowance >= self.cost(1) else 0
+
     def kept_together(self, sources: Numbers) -> Numbers:
         """The sources in the order in which parts of them are quickest to count."""
         quotient = self._quotient(len(sources))
         return sources[np.argsort(self._places_in(quotient)[quotient.classes[sources]], kind="stable")]
 
+    def stand_ins(self, sources: Numbers) -> Numbers:
+        """All the vertices of a component that is a cycle see the same, so one of them will do."""
+        graph = self.graph
+        if len(sources) <= LINE_BITS:
+            return sources
+        degree = 1 if graph.directed else 2
+        is_other = (degrees_of(graph.forward) != degree) | (degrees_of(graph.backward) != degree)
+        homes = graph.component.take(sources)
+        in_cycle = np.ones(len(is_other), bool)
+        in_cycle[graph.component[is_other]] = False
+        in_cycle, chosen, sources = in_cycle.take(homes), np.empty(len(is_other), np.uint32), sources.copy()
+        chosen[homes[in_cycle]] = sources[in_cycle]
+        sources[in_cycle] = chosen[homes[in_cycle]]
+        return sources
+
+    @functools.cached_property
+    def regions(self) -> Regions:
+        return Regions(self.graph)
+
+    @functools.cached_property
+    def forest(self) -> Forest:
+        return Forest(self.graph, self.team)
+
+    def distance_sums(self, sources: Numbers) -> tuple[Floats, Floats]:
+        """The others that each source reaches, and the sum of their distances. Trees need no search."""
+        if len(sources) <= LINE_BITS:
+            profiles = self.take(sources)
+            return profiles.reached.astype(np.float64), profiles.total.astype(np.float64)
+        roots = np.unique(self.forest.roots()[sources])
+        profiles, sums = self.take(roots), np.zeros((2, len(self.graph.component)))
+        sums[:, roots] = profiles.reached, profiles.total
+        reached, total = self.forest.distance_sums(*sums)
+        return reached[sources], total[sources]
+
     def take(self, sources: Numbers) -> Profiles:
+        if WORD_BITS < len(sources) <= LINE_BITS and (
+            region := self.regions.small_around(np.unique(sources))
+        ):
+            return Census(region.graph, self.team, Progress()).take(region.numbers(sources))
         quotient = self._quotient(len(sources))
         distinct, which, repeats = np.unique(
-            quotient.classes[sources], return_inverse=True, return_counts=True
+            quotient.classes[self.stand_ins(sources)], return_inverse=True, return_counts=True
         )
         # In a long graph, scattered sources seldom share a round, so a wide line would be mostly idle.
         is_dense = len(distinct) * _DENSE_SHARE > len(quotient.weights)
@@ -189,7 +242,7 @@ def _rings(traverser: Traverser[CountRecording], sources: Numbers) -> Numbers:
         except TooFar:
             traverser.recording.make_room()
         else:
-            return np.pad(traverser.recording.counts[: farthest + 1], ((0, 2), (0, 0)))
+            return np.pad(traverser.recording.counts[: farthest + 1, : len(sources) + 1], ((0, 2), (0, 0)))
 
 
 def counting(show: Callable[[int], None]) -> _Report:

@@ -1,4 +1,4 @@
-"""The vertices of greatest closeness, without a search from most of the others.
+"""Closeness, and the vertices of greatest closeness without a search from most of the others.
 
 A vertex is ruled out once a bound on the sizes of its balls puts it below the best so far (Bergamini,
 Borassi, Crescenzi, Marino and Meyerhenke, 2016). Each finished search tightens its neighbours' bounds.
@@ -7,60 +7,146 @@ Borassi, Crescenzi, Marino and Meyerhenke, 2016). Each finished search tightens 
 import math
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ..graph.lists import Numbers
 from ..kernels import measures
 from ..kernels.measures import BALL_LEVELS, PIVOTS
 from ..runtime import memory
 from ..traversal.traverser import LINE_BITS, WIDE_DELTAS, WORD_BITS, with_narrowest
+from . import ceilings
+from .arrangement import among
 from .census import Census
+from .forest import Floats
 from .pivots import PivotSearch
+from .profiles import closeness_of
 
 _ROUNDING = 1e-9
 _FIRST_SWEEPS, _LATER_SWEEPS = 5, 2
 _VERTICES_PER_SLICE = 1 << 16
 _HUBS_FIRST = 1 << 10  # after so many, batches of neighbours cost much less than batches of hubs
 _BATCH_SHARE = 4  # a batch takes up to a quarter of the candidates
+_MANY = 2 * LINE_BITS  # candidates; fewer are not worth any other bound than the balls
+_LARGE_SHARE = 8  # an eighth of the candidates is worth a pass over the graph
+_GOOD_YIELD = 0.8  # of the candidates, at most, are left by a bound that is worth refining
+
+
+def closeness(census: Census, vertices: Numbers, harmonic: bool) -> Floats:
+    if harmonic:
+        return census.take(vertices).harmonic
+    return closeness_of(*census.distance_sums(vertices), len(census.graph.component))
 
 
 def most_central(
     census: Census, k: int, harmonic: bool, allowance: float = math.inf
-) -> tuple[Numbers, NDArray[np.float64], bool]:
+) -> tuple[Numbers, Floats, bool]:
     """Vertices that include the best k and their ties, with their scores, and True.
 
     If that costs more than the allowance, they are only likely to include them, and False comes last.
     """
-    graph, team, count = census.graph, census.team, len(census.graph.component)
-    others = (np.bincount(graph.component) - 1).astype(np.uint32).take(graph.component)
-    balls = memory.allocate((count + 1, BALL_LEVELS), np.uint32)
-    balls[1:] = others[:, None]
-    candidates, scores = np.arange(count, dtype=np.uint32), np.full(count, -1.0)
-    batch, sweeps, searched = candidates[: max(k, WORD_BITS) * bool(k)], _FIRST_SWEEPS, 0  # hubs come first
-    while len(batch):
-        searched += len(batch)
-        gives_up = allowance < math.inf and searched > WORD_BITS and census.cost(searched) > allowance
-        if gives_up:
-            batch = _likely_central(census, k)
-        profiles = census.take(batch)
-        scores[batch], balls[batch + 1] = profiles.closeness(count, harmonic), profiles.balls
-        known = np.flatnonzero(scores >= 0).astype(np.uint32)
-        candidates = candidates[scores.take(candidates) < 0]
-        if gives_up or not len(candidates):
-            return known, scores[known], not gives_up
-        ceilings = np.empty(len(candidates))
+    contest = _Contest(census, k, harmonic, allowance)
+    is_exact = not k or contest.run()
+    if not is_exact:
+        contest.score(_likely_central(census, k))
+    scores = contest.scores[contest.stand_ins]
+    known = np.flatnonzero(scores >= 0).astype(np.uint32)
+    return known, scores[known], is_exact
+
+
+class _Contest:
+    """`candidates` have no score yet, and may still be among the best."""
+
+    def __init__(self, census: Census, k: int, harmonic: bool, allowance: float) -> None:
+        self._census, self._k, self._harmonic, self._allowance = census, k, harmonic, allowance
+        component = census.graph.component
+        self._others = (np.bincount(component) - 1).astype(np.uint32).take(component)
+        self._balls = memory.allocate((len(component) + 1, BALL_LEVELS), np.uint32)
+        self._balls[1:] = self._others[:, None]
+        everyone = np.arange(len(component), dtype=np.uint32)
+        self.stand_ins, self.scores = census.stand_ins(everyone), np.full(len(component), -1.0)
+        self._candidates, self._searched = everyone[self.stand_ins == everyone], 0
+        self._roots: Numbers | None = None  # once trees take their scores from their roots
+        self._sums = np.full((2, len(component)), -1.0)
+
+    def run(self) -> bool:
+        """Score batches until no candidate is left; return whether the allowance was enough."""
+        census, threads = self._census, self._census.team.threads
+        batch = self._candidates[: max(self._k, WORD_BITS)]  # hubs come first
+        while len(batch):
+            is_first = not self._searched
+            if not self._affords(len(batch)):
+                return False
+            self.score(batch)
+            self._keep(self._by_balls(_FIRST_SWEEPS if is_first else _LATER_SWEEPS))
+            if is_first and len(self._candidates) > _MANY:
+                self._use_trees()
+                if (self._harmonic or not census.graph.directed) and not census.is_small_world:
+                    self._use_pivots()
+            if self._searched > _HUBS_FIRST and len(self._candidates) > LINE_BITS:
+                self._candidates = census.kept_together(self._candidates)
+            lines = threads * (1 + len(self._candidates) // (_BATCH_SHARE * threads * LINE_BITS))
+            batch = self._candidates[: min(lines * LINE_BITS, 16 * self._searched)]
+        return True
+
+    def score(self, batch: Numbers) -> None:
+        self._searched += len(batch)
+        batch = batch if self._roots is None else np.unique(self._roots[batch])
+        profiles, count = self._census.take(batch), len(self.scores)
+        self.scores[batch], self._balls[batch + 1] = profiles.closeness(count, self._harmonic), profiles.balls
+        self._sums[:, batch] = profiles.reached, profiles.total
+        if self._roots is not None:
+            known = self.scores[self._roots] >= 0
+            reached, total = self._census.forest.distance_sums(*self._sums)
+            self.scores[known] = closeness_of(reached[known], total[known], count)
+        self._candidates = self._candidates[self.scores.take(self._candidates) < 0]
+
+    def _affords(self, more: int) -> bool:
+        return self._searched + more <= max(WORD_BITS, self._census.affordable(self._allowance))
+
+    def _keep(self, ceilings: Floats) -> None:
+        """Drop the candidates whose ceilings are below the k best scores."""
+        known = self.scores[self.scores >= 0]
+        if len(known) >= self._k:
+            bar = np.partition(known, -self._k)[-self._k]
+            self._candidates = self._candidates[ceilings >= bar * (1 - _ROUNDING)]
+
+    def _by_balls(self, sweeps: int) -> Floats:
+        graph, candidates, found = self._census.graph, self._candidates, np.empty(len(self._candidates))
         for _ in range(sweeps):
             for first in range(0, len(candidates), _VERTICES_PER_SLICE):
-                measures.bound_balls(graph, balls, candidates[first : first + _VERTICES_PER_SLICE])
-        measures.bound_closeness(graph, balls, others, candidates, harmonic, ceilings)
-        is_open = ceilings >= np.partition(scores[known], -k)[-k] * (1 - _ROUNDING)
-        candidates, sweeps = candidates[is_open], _LATER_SWEEPS
-        if searched > _HUBS_FIRST and len(candidates) > LINE_BITS:
-            candidates = census.kept_together(candidates)
-        lines = team.threads * (1 + len(candidates) // (_BATCH_SHARE * team.threads * LINE_BITS))
-        batch = candidates[: min(lines * LINE_BITS, 16 * searched)]
-    known = np.flatnonzero(scores >= 0).astype(np.uint32)
-    return known, scores[known], True
+                measures.bound_balls(graph, self._balls, candidates[first : first + _VERTICES_PER_SLICE])
+        measures.bound_closeness(graph, self._balls, self._others, candidates, self._harmonic, found)
+        return found
+
+    def _use_trees(self) -> None:
+        if not self._harmonic:
+            forest, candidates = self._census.forest, self._candidates
+            if np.count_nonzero(~forest.is_root[candidates]) * _LARGE_SHARE > len(candidates):
+                self._roots = forest.roots()
+                self.score(self._roots[np.bincount(self._roots[candidates]).argmax()][None])
+
+    def _use_pivots(self) -> None:
+        component = self._census.graph.component
+        sizes = np.bincount(component[self._candidates])
+        for home in np.flatnonzero(sizes > max(_MANY, len(self._candidates) // _LARGE_SHARE)):
+            if self._affords(PIVOTS):
+                self._bound_component(np.flatnonzero(component == home).astype(np.uint32))
+
+    def _bound_component(self, members: Numbers) -> None:
+        graph, team, count = self._census.graph, self._census.team, len(self.scores)
+        graph = graph if len(members) == count else among(graph, members, team)
+        for ceiling in ceilings.by_rings(graph) if self._harmonic else ceilings.by_cells(graph, count, team):
+            inside = self._candidates[np.isin(self._candidates, members, kind="table")]
+            found = np.full(count, np.inf)
+            found[inside] = ceiling(np.searchsorted(members, inside).astype(np.uint32))
+            likeliest = inside[np.argsort(-found[inside], kind="stable")[: max(self._k, WORD_BITS)]]
+            if not self._affords(len(likeliest)):
+                return
+            self.score(likeliest)
+            before = len(self._candidates)
+            self._keep(found[self._candidates])
+            left = len(inside) - (before - len(self._candidates))
+            if left <= _MANY or left > _GOOD_YIELD * len(inside):
+                return
 
 
 def _likely_central(census: Census, k: int) -> Numbers:

@@ -8,48 +8,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..graph.csr import by_falling
-from ..graph.lists import Numbers, degrees_of, inverse, lists_of, neighbour_sums
+from ..graph.lists import Numbers, inverse, lists_of, neighbour_sums
 from ..graph.twins import find_twins
-from ..kernels import betweenness, trees
+from ..kernels import betweenness
 from ..kernels.betweenness import Network, Totals
 from ..kernels.graph import Graph
 from ..runtime.threads import Team
 from .arrangement import among, places
+from .forest import Floats, Forest
 
-Floats = NDArray[np.float64]
 _EDGES_PER_SLICE = 1 << 18
-
-
-class _Forest:
-    """The trees of a graph. Any vertex outside them is a root, and its own parent."""
-
-    def __init__(self, graph: Graph, sources: Floats, targets: Floats, team: Team) -> None:
-        everyone = np.arange(len(sources), dtype=np.uint32)
-        outward, inward = (
-            trees.Side(degrees_of(arcs), neighbour_sums(arcs, everyone, team))
-            for arcs in (graph.forward, graph.backward)
-        )
-        self.parents, order = everyone.copy(), np.empty_like(everyone)
-        self._trees = trees.Trees(order[: trees.peel(outward, inward, self.parents, order)], self.parents)
-        self.is_root, self._up, self._down = self.parents == everyone, outward.degrees, inward.degrees
-        # Those of each subtree that reach its top, and those that its top reaches.
-        self.sources, self.targets = sources.copy(), targets.copy()
-        trees.sum_upwards(self._trees, self._up, self.sources)
-        trees.sum_upwards(self._trees, self._down, self.targets)
-        self._sources_below, self._targets_below = self.sources - sources, self.targets - targets
-
-    def extend(self, reached: Floats, reaching: Floats) -> None:
-        """From the targets that each root reaches outside its tree, and the sources, those of subtrees."""
-        trees.sum_outside(self._trees, self._up, self._down, self.targets, reached)
-        trees.sum_outside(self._trees, self._down, self._up, self.sources, reaching)
-
-    def between(self, reached: Floats, reaching: Floats) -> Floats:
-        """For each vertex, the pairs that it separates and of which at least one is below it."""
-        branches = self._trees.order
-        parents = self.parents[branches]
-        others = self._targets_below[parents] - (self.targets * self._down)[branches]
-        across = np.bincount(parents, (self.sources * self._up)[branches] * others, len(reached))
-        return across + self._sources_below * reached + reaching * self._targets_below
 
 
 class Contraction:
@@ -58,9 +26,13 @@ class Contraction:
     def __init__(
         self, graph: Graph, sources: Floats, targets: Floats, is_small_world: bool, team: Team
     ) -> None:
-        self._team, self._forest = team, _Forest(graph, sources, targets, team)
+        self._team, self._forest = team, Forest(graph, team)
         forest, count = self._forest, len(sources)
-        leaders, gaps = _twins(graph, forest, team)
+        # Those of each subtree that reach its top, and those that its top reaches.
+        self._sources = forest.sum_upwards(sources, forest.up)
+        self._targets = forest.sum_upwards(targets, forest.down)
+        self._sources_below, self._targets_below = self._sources - sources, self._targets - targets
+        leaders, gaps = _twins(graph, forest.is_root, self._sources, self._targets, team)
         kept = np.flatnonzero(forest.is_root & (leaders == np.arange(count))).astype(np.uint32)
         if is_small_world:
             kept = kept[by_falling(neighbour_sums(graph.forward, forest.is_root, team)[kept])]
@@ -68,7 +40,7 @@ class Contraction:
             kept = kept[np.argsort(places(graph, False)[kept])]
         self.graph, self._classes = among(graph, kept, team), inverse(kept, count)[leaders]
         sizes = np.bincount(self._classes[forest.is_root]).astype(np.float64)
-        weights = sizes * forest.sources[kept], sizes * forest.targets[kept]
+        weights = sizes * self._sources[kept], sizes * self._targets[kept]
         self.network = Network(self.graph.forward, self.graph.backward, sizes, *weights)
         self._apart = np.flatnonzero(gaps[kept] == 2).astype(np.uint32)
 
@@ -78,7 +50,7 @@ class Contraction:
         neighbours, degrees = lists_of(self.graph.forward, self._apart)
         detours = np.repeat((self._twin_flows() * sizes)[self._apart], degrees)
         shares = totals.through / sizes + np.bincount(neighbours, detours, len(sizes))
-        values = self._forest.between(*self._outside(totals))
+        values = self._separated(*self._outside(totals))
         values[is_root] += shares[self._classes[is_root]]
         return values
 
@@ -89,10 +61,10 @@ class Contraction:
 
         def one_way(u: Numbers, v: Numbers) -> Floats:
             flows = np.where(
-                forest.parents[u] == v, forest.sources[u] * reached[u], reaching[v] * forest.targets[v]
+                forest.parents[u] == v, self._sources[u] * reached[u], reaching[v] * self._targets[v]
             )
             inside = np.flatnonzero(forest.is_root[u] & forest.is_root[v])
-            flows[inside] = forest.sources[u[inside]] * forest.targets[v[inside]]  # right for twins
+            flows[inside] = self._sources[u[inside]] * self._targets[v[inside]]  # right for twins
             across = inside[self._classes[u[inside]] != self._classes[v[inside]]]
             a, b, found = self._classes[u[across]], self._classes[v[across]], np.empty(len(across))
             betweenness.read_flows(self.graph.forward, totals.flows, a, b, found)
@@ -107,6 +79,14 @@ class Contraction:
         self._team.over(len(tails), _EDGES_PER_SLICE, fill)
         return values
 
+    def _separated(self, reached: Floats, reaching: Floats) -> Floats:
+        """For each vertex, the pairs that it separates and of which at least one is below it."""
+        forest = self._forest
+        branches, parents = forest.branches, forest.parents[forest.branches]
+        others = self._targets_below[parents] - (self._targets * forest.down)[branches]
+        across = np.bincount(parents, (self._sources * forest.up)[branches] * others, len(reached))
+        return across + self._sources_below * reached + reaching * self._targets_below
+
     def _twin_flows(self) -> Floats:
         """For twins that are not adjacent, the pairs among them that use any one of their arcs."""
         network, apart = self.network, self._apart
@@ -120,27 +100,28 @@ class Contraction:
     def _outside(self, totals: Totals) -> tuple[Floats, Floats]:
         """For each vertex, the targets outside its subtree that it reaches, and the sources that reach it."""
         forest = self._forest
-        classes = self._classes[forest.is_root]
+        classes = np.where(forest.is_root, self._classes, 0)
         twins = self.network.sizes[classes] - 1
-        reached, reaching = np.zeros((2, len(forest.is_root)))
-        reached[forest.is_root] = totals.reached[classes] + twins * forest.targets[forest.is_root]
-        reaching[forest.is_root] = totals.reaching[classes] + twins * forest.sources[forest.is_root]
-        forest.extend(reached, reaching)
-        return reached, reaching
+        return (
+            forest.reached_outside(totals.reached[classes] + twins * self._targets, self._targets),
+            forest.reached_outside(totals.reaching[classes] + twins * self._sources, self._sources, True),
+        )
 
 
-def _twins(graph: Graph, forest: _Forest, team: Team) -> tuple[Numbers, NDArray[np.uint8]]:
+def _twins(
+    graph: Graph, live: NDArray[np.bool_], sources: Floats, targets: Floats, team: Team
+) -> tuple[Numbers, NDArray[np.uint8]]:
     """The twin that stands for each vertex, and for those that stand for others, their distance from them.
 
     Only twins with equal sources and targets are merged, so that they also get equal shares.
     """
-    count = len(forest.is_root)
+    count = len(live)
     leaders, gaps = np.arange(count, dtype=np.uint32), np.zeros(count, np.uint8)
     if not graph.directed:
-        merged, kept, distances = find_twins(graph.forward, forest.is_root, team)
+        merged, kept, distances = find_twins(graph.forward, live, team)
         leaders[merged], gaps[merged], gaps[kept] = kept, distances, distances
         twins = np.flatnonzero(gaps)
-        keys = np.array([forest.sources[twins], forest.targets[twins], leaders[twins]])
+        keys = np.array([sources[twins], targets[twins], leaders[twins]])
         order = np.lexsort(keys)
         twins, leads = twins[order], np.diff(keys[:, order], prepend=-1).any(axis=0)
         leaders[twins] = twins[leads][np.cumsum(leads) - 1]

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..graph.ids import Ids, Vertex
+from ..graph.lists import Numbers
 from ..runtime.limits import MAX_COUNT, check_integer
 from . import centrality, eccentricity
 from .census import Census
@@ -32,10 +33,18 @@ def checked_sampling(samples: int | None, seed: int | None) -> tuple[int | None,
 
 
 def distribution(census: Census, ids: Ids, samples: int | None, seed: int | None) -> Distribution:
-    sources, count = ids.ascending, len(ids.ascending)
-    if samples is not None and samples < count:
-        sources = np.random.default_rng(seed).choice(sources, samples, replace=False)
-    return _summed(census.take(sources), count, samples)
+    return _summed(census.take(_sample(ids, samples, seed)), len(ids.ascending), samples)
+
+
+def mean_distance(census: Census, ids: Ids, samples: int | None, seed: int | None) -> float:
+    pairs, total = map(math.fsum, census.distance_sums(_sample(ids, samples, seed)))
+    return total / pairs if pairs else math.nan
+
+
+def _sample(ids: Ids, samples: int | None, seed: int | None) -> Numbers:
+    if samples is None or samples >= len(ids.ascending):
+        return ids.ascending
+    return np.random.default_rng(seed).choice(ids.ascending, samples, replace=False)
 
 
 def _summed(profiles: Profiles, count: int, samples: int | None) -> Distribution:

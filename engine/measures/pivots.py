@@ -2,6 +2,7 @@
 
 from typing import Any
 
+import numpy as np
 from numpy.typing import NDArray
 
 from ..graph.lists import Numbers
@@ -23,7 +24,7 @@ class PivotSearch:
         self._traverser = Traverser(
             graph,
             PIVOTS,
-            lambda: TableRecording(self._count, layout, workspace, 0, False),
+            lambda: TableRecording(self._count, layout, workspace),
             workspace,
             against_arcs,
         )
@@ -32,3 +33,12 @@ class PivotSearch:
         """A row for each vertex. The type's largest value means "no path"."""
         self._traverser.run(pivots, self._team)
         return self._traverser.recording.table.deltas
+
+
+def spread_over(vertices: Numbers, values: NDArray[Any], count: int) -> Numbers:
+    """The vertices of greatest value. Ties are spread over the list, whose neighbours are often twins."""
+    if count >= len(vertices) or not count:
+        return vertices[:count]
+    least = np.partition(values, -count)[-count]
+    above, tied = vertices[values > least], vertices[values == least]
+    return np.concatenate([above, tied[np.linspace(0, len(tied) - 1, count - len(above)).astype(int)]])

@@ -26,10 +26,11 @@ class Profiles:
         """`rings[d, i]` vertices lie at distance d from source i, which was asked for `repeats[i]` times."""
         hops, size = np.arange(len(rings))[:, None], len(repeats)
         own, balls = rings[:, :size], np.cumsum(rings[: BALL_LEVELS + 1, :size], axis=0, dtype=np.uint32) - 1
+        # With a second column NumPy adds floats row by row, so that no grouping of sources changes them.
         return Profiles(
             reached=own.sum(axis=0, dtype=np.int64) - 1,
             total=(own * hops).sum(axis=0),
-            harmonic=(rings[1:] / hops[1:]).sum(axis=0)[:size],  # row by row, so that no grouping changes it
+            harmonic=(rings[1:] / hops[1:]).sum(axis=0)[:size],
             eccentricity=np.count_nonzero(own, axis=0) - 1,
             balls=balls[np.minimum(np.arange(1, BALL_LEVELS + 1), len(balls) - 1)].T,
             counts=own @ repeats.astype(np.int64),
@@ -46,6 +47,8 @@ class Profiles:
         return Profiles(**columns, counts=counts[: max(1, np.count_nonzero(counts))])
 
     def closeness(self, vertex_count: int, harmonic: bool) -> NDArray[np.float64]:
-        if harmonic:
-            return self.harmonic
-        return self.reached / np.maximum(self.total, 1) * (self.reached / max(vertex_count - 1, 1))
+        return self.harmonic if harmonic else closeness_of(self.reached, self.total, vertex_count)
+
+
+def closeness_of(reached: NDArray[Any], total: NDArray[Any], vertex_count: int) -> NDArray[np.float64]:
+    return reached / np.maximum(total, 1) * (reached / max(vertex_count - 1, 1))

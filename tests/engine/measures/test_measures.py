@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import cbfs
-from cbfs.measures import census, distribution, eccentricity
+from cbfs.measures import census, centrality, diameter, distribution, eccentricity, regions
 from support import cycle, grid, matrix_of, path, random_graph, scale_free, true_distances
 
 
@@ -47,8 +47,71 @@ def test_every_measure(directed, eager, monkeypatch):
     if eager:  # as on a much larger graph
         monkeypatch.setattr(census, "_MERGE_TWINS_FROM", 0)
         monkeypatch.setattr(eccentricity, "_BOUNDS_FROM", 1)
+        monkeypatch.setattr(regions, "_SMALL_SHARE", 2)
+        monkeypatch.setattr(diameter, "LINE_BITS", 1)
+        monkeypatch.setattr(centrality, "_MANY", 0)
     for matrix in [*(random_graph(seed, most=200) for seed in range(25)), *large_graphs()]:
         check(cbfs.build(matrix, directed=directed, budget=0, pll=False), true_distances(matrix, directed))
+
+
+def shapes(size):
+    """Those on which bounds from balls and pivots alone would leave nearly every vertex to be searched."""
+    random, side = np.random.default_rng(size), int(size**0.5)
+    children = np.arange(1, size)
+    tree = np.column_stack([np.maximum(children - random.integers(1, 6, size - 1), 0), children])
+    clique = np.argwhere(np.tri(side, k=-1))
+    return {
+        "path": path(size),
+        "cycles": np.concatenate([cycle(size // 2), cycle(size // 3) + size // 2]),
+        "grid": grid(side),
+        "tree": tree,
+        "mixed tree": np.concatenate([tree[::2], tree[1::2, ::-1], tree[::3, ::-1]]),
+        "lollipop": np.concatenate([clique, clique[:, ::-1], path(size) + side - 1]),
+        "kite": np.concatenate([clique, clique[:, ::-1], path(size)[:, ::-1] + side - 1]),
+    }
+
+
+@pytest.mark.parametrize("directed", [False, True])
+@pytest.mark.parametrize("name", shapes(9))
+def test_long_shapes(name, directed):
+    matrix = matrix_of(shapes(1500)[name])
+    check(cbfs.build(matrix, directed=directed, budget=0, pll=False), true_distances(matrix, directed))
+
+
+@pytest.mark.parametrize("directed", [False, True])
+@pytest.mark.parametrize("name", ["path", "cycles", "grid", "tree", "lollipop", "kite"])
+def test_long_shapes_take_few_searches(name, directed, monkeypatch):
+    db, searched, rings = cbfs.build(shapes(10_000)[name], directed=directed, pll=False), [], census._rings
+    monkeypatch.setattr(census, "_rings", lambda t, line: searched.append(len(line)) or rings(t, line))
+    db.diameter()
+    if (name, directed) != ("grid", True):
+        db.most_central()
+    if name not in ("grid", "tree"):
+        db.eccentricity(), db.most_central(harmonic=True)
+    assert sum(searched) < 2500
+
+
+@pytest.mark.parametrize("hindrance", [{}, {"_SWEEPS": 0}, {"_MOST_PAIRED": 20, "_SOURCES_PER_ROUND": 1}])
+def test_diameters_where_many_pairs_are_in_doubt(hindrance, monkeypatch):
+    for name, value in hindrance.items():
+        monkeypatch.setattr(diameter, name, value)
+    graphs = [nx.grid_2d_graph(24, 25, periodic=True), nx.circular_ladder_graph(301)]
+    for seed in range(5):
+        graphs += [nx.random_regular_graph(3, 600, seed), nx.watts_strogatz_graph(700, 4, 0.02, seed)]
+    for graph in graphs:
+        matrix = nx.to_scipy_sparse_array(graph)
+        assert cbfs.build(matrix, budget=0, pll=False).diameter() == true_distances(matrix).max()
+
+
+def test_a_line_among_small_components_traverses_only_those(monkeypatch):
+    edges = (scale_free(9, 14) + 9 * np.arange(8000)[:, None, None]).reshape(-1, 2)
+    db, sizes, make = cbfs.build(edges, directed=True, budget=0, pll=False), [], census._traverser
+    monkeypatch.setattr(census, "_traverser", lambda g, *rest: sizes.append(len(g.stage)) or make(g, *rest))
+    truth = true_distances(matrix_of(scale_free(9, 14)), True)
+    assert (
+        db.distance_counts()[1:].tolist() == (8000 * np.bincount(truth[truth < 9].astype(int))[1:]).tolist()
+    )
+    assert max(sizes) < 1000
 
 
 def test_directions():
@@ -99,7 +162,9 @@ def test_samples_are_scaled_and_their_error_bar_holds(monkeypatch):
     covered = np.cumsum(exact["distance_counts"][1:]) / sum(exact["distance_counts"][1:])
     assert covered[exact["effective_diameter"] - 2] < 0.9 <= covered[exact["effective_diameter"] - 1]
     monkeypatch.setattr(distribution, "_CHEAP", 1)
-    hasty = cbfs.build(cycle(20_000), budget=0, pll=False).stats()
+    hasty = cbfs.build(
+        np.concatenate([cycle(20_000), cycle(20_000) * 2 % 20_000]), budget=0, pll=False
+    ).stats()
     assert hasty["samples"] and not hasty["diameter_exact"] and not hasty["most_central_exact"]
 
 

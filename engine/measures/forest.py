@@ -1,0 +1,58 @@
+"""The trees that hang from a graph. What is known of a root gives the same of its tree without a search."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..graph.lists import Numbers, degrees_of, neighbour_sums
+from ..kernels import trees
+from ..kernels.graph import Graph
+from ..runtime.threads import Team
+
+Floats = NDArray[np.float64]  # which hold whole numbers exactly, up to 2 ** 53
+
+
+class Forest:
+    """Any vertex outside the trees is a root, and its own parent.
+
+    For the others, `up` says whether there is an arc to the parent, and `down` whether there is one from it.
+    """
+
+    def __init__(self, graph: Graph, team: Team) -> None:
+        everyone = np.arange(len(graph.component), dtype=np.uint32)
+        outward, inward = (
+            trees.Side(degrees_of(arcs), neighbour_sums(arcs, everyone, team))
+            for arcs in (graph.forward, graph.backward)
+        )
+        self.parents, order = everyone.copy(), np.empty_like(everyone)
+        self.branches = order[: trees.peel(outward, inward, self.parents, order)]
+        self.is_root, self.up, self.down = self.parents == everyone, outward.degrees, inward.degrees
+
+    def roots(self) -> Numbers:
+        numbers = np.arange(len(self.parents), dtype=np.float64)
+        return self.sum_downwards(numbers, 0.0, np.ones_like(self.up)).astype(np.uint32)
+
+    def sum_upwards(self, values: Floats, joined: Numbers) -> Floats:
+        """For each vertex, its value and those of the descendants that are `joined` to it all the way."""
+        sums = values.copy()
+        trees.sum_upwards(self.branches, self.parents, joined, sums)
+        return sums
+
+    def sum_downwards(self, at_roots: Floats, gains: Floats | float, joined: Numbers) -> Floats:
+        """Below the roots, each vertex gets its parent's sum and its own gain, or 0 if not `joined`."""
+        sums = np.where(self.is_root, at_roots, gains)
+        trees.sum_downwards(self.branches, self.parents, joined, sums)
+        return sums
+
+    def reached_outside(self, at_roots: Floats, below: Floats, against_arcs: bool = False) -> Floats:
+        """What each vertex reaches outside its subtree, given that of the roots and what is inside."""
+        leaves, enters = (self.down, self.up) if against_arcs else (self.up, self.down)
+        return self.sum_downwards(at_roots, below[self.parents] - below * enters, leaves)
+
+    def distance_sums(self, reached: Floats, total: Floats) -> tuple[Floats, Floats]:
+        """The others that each vertex reaches and the sum of their distances, given those of the roots."""
+        inside = self.sum_upwards(np.ones(len(reached)), self.down)
+        outside = self.reached_outside(reached + 1 - inside, inside)
+        from_above = self.sum_upwards(inside, self.down)  # the distances inside, each one hop longer
+        total_inside = from_above - inside
+        gains = total_inside[self.parents] - from_above * self.down + outside
+        return inside + outside - 1, total_inside + self.sum_downwards(total - total_inside, gains, self.up)
