@@ -8,7 +8,6 @@ which is then tighter (Crescenzi, Grossi, Habib, Lanzi and Marino, 2013).
 import functools
 import itertools
 import math
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
