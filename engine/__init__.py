@@ -1,4 +1,4 @@
-"""Shortest-path distances on large unweighted graphs, straight from the files.
+"""Shortest-path distances on large graphs, straight from the files.
 
 >>> import cbfs
 >>> db = cbfs.build([("a", "b"), ("b", "c")])
@@ -24,7 +24,7 @@ if sys.platform == "win32":
     raise ImportError("cluster-bfs runs on Linux and macOS. On Windows, use it in WSL or in a container.")
 
 if TYPE_CHECKING:
-    from .creation import build, reindex
+    from .creation import build, preview, reindex
     from .database import Database, open
     from .queries.cluster_bfs import ClusterDistances
     from .warmup import warm_up
@@ -42,6 +42,7 @@ __all__ = [
     "UnknownVertexError",
     "build",
     "open",
+    "preview",
     "reindex",
     "warm_up",
 ]
@@ -52,6 +53,7 @@ _HOMES = {
     "Database": "database",
     "build": "creation",
     "open": "database",
+    "preview": "creation",
     "reindex": "creation",
     "warm_up": "warmup",
 }

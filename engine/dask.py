@@ -4,8 +4,6 @@ from collections.abc import Hashable
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
 from cbfs.storage.errors import InputError, UnknownVertexError
 
 from .database import Database
@@ -27,11 +25,13 @@ def distances(
     target: Hashable = "target",
     *,
     unknown: str = "error",
+    weight: str | None = None,
 ) -> "Series":
     """The exact distance for each row, as a lazy float32 series with the frame's index and partitions.
 
     `source` and `target` name the columns. Each worker must find the database's file at the same path.
     With `unknown="nan"`, a row with an unknown or missing id gets NaN instead of an error.
+    With a `weight`, the series holds the least sums as float64.
 
     >>> import cbfs.dask, dask.dataframe as dd
     >>> db = cbfs.build([(1, 2), (2, 3), (8, 9)], "exact.h5")
@@ -39,7 +39,7 @@ def distances(
     >>> cbfs.dask.distances(db, pairs).compute().tolist()
     [2.0, inf]
     """
-    return _by_partition(db, frame, (source, target), None, unknown)
+    return _by_partition(db, frame, (source, target), None, unknown, weight)
 
 
 def estimates(
@@ -63,7 +63,12 @@ def estimates(
 
 
 def _by_partition(
-    db: Database, frame: Any, columns: tuple[Hashable, Hashable], search: int | None, unknown: str
+    db: Database,
+    frame: Any,
+    columns: tuple[Hashable, Hashable],
+    search: int | None,
+    unknown: str,
+    weight: str | None = None,
 ) -> Any:
     if not isinstance(db, Database):
         raise InputError(f"db must be an open database, from cbfs.open(path), not {type(db).__name__}")
@@ -78,19 +83,24 @@ def _by_partition(
             raise InputError(
                 f"the frame needs one column {column!r}, but has {names}; choose with source= and target="
             )
-    db.distances([], [], unknown=unknown)  # refuses a wrong value now, not on a worker
-    build = SharedBuild.of(db._snapshot.stored)
+    dtype = db.distances(
+        [], [], unknown=unknown, weight=weight
+    ).dtype  # refuses a wrong value now, not on a worker
+    snapshot = db._snapshot
+    build = SharedBuild.of(snapshot.stored, snapshot.records)
     pairs = frame[list(dict.fromkeys(columns))]  # so that Dask reads no other column
-    return pairs.map_partitions(_answer, build, search, unknown, meta=(_NAME, np.float32))
+    return pairs.map_partitions(_answer, build, search, unknown, weight, meta=(_NAME, dtype))
 
 
-def _answer(pairs: Any, build: SharedBuild, search: int | None, unknown: str) -> Any:
+def _answer(
+    pairs: Any, build: SharedBuild, search: int | None, unknown: str, weight: str | None = None
+) -> Any:
     """On one thread, since Dask runs a partition on each of its own."""
     import pandas as pd
 
     us, vs = pairs.iloc[:, 0], pairs.iloc[:, -1]
-    with Database(build.read(), threads=1) as db:
-        ask = db.distances if search is None else partial(db.estimates, search=search)
+    with Database(build.read(by_ids=True), threads=1) as db:
+        ask = partial(db.distances, weight=weight) if search is None else partial(db.estimates, search=search)
         try:
             hops = ask(us, vs, unknown=unknown)
         except UnknownVertexError as error:

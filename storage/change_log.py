@@ -5,9 +5,10 @@ that length is damage, and one after it is a write that was cut off and never ac
 record's checksum starts from the one before, so it vouches for the whole log up to there.
 """
 
+import bisect
 import contextlib
+import itertools
 import os
-import shutil
 import struct
 from pathlib import Path
 from typing import NamedTuple
@@ -39,13 +40,14 @@ class Unusable(DatabaseError):
     """The log is missing, damaged or another build's."""
 
 
-def read(
-    database: Path, build_id: str, after: Position = START, until: Position | None = None
-) -> tuple[list[bytes], Position]:
-    """The records between two positions, and where they end."""
+def read(database: Path, build_id: str, after: Position = START) -> tuple[list[bytes], Position]:
+    """The records after a position, and where they end."""
     path = names.changes(database)
     with files.explained("read", path):
-        found = files.if_present(lambda _: _read_from(path, build_id, after), path)
+        # The staged name comes first, since the fold that wrote it renames it to the usual.
+        for place in (names.staged_changes(database, build_id), path):
+            if found := files.if_present(lambda place: _read_from(place, build_id, after), place):
+                break
     if found is None:
         raise Unusable(
             f"{database} has changes, but their log {path.name} is missing; copy the two files together"
@@ -54,7 +56,7 @@ def read(
     if after != START and data[: _WORD.size] != _WORD.pack(after.checksum):
         raise Unusable(f"{path} no longer holds the changes that were read from it; open the database again")
     records, position, at = [], after, _WORD.size
-    while position != until and at + _WORD.size <= len(data):
+    while at + _WORD.size <= len(data):
         end = at + _WORD.size + _WORD.unpack_from(data, at)[0]
         if end + _WORD.size > len(data):
             break
@@ -63,64 +65,87 @@ def read(
             break
         records.append(data[at + _WORD.size : end])
         position, at = Position(after.length + end, checksum), end + _WORD.size
-    if until not in (None, position):
-        raise Unusable(f"{path} does not hold the changes that are asked for; open the database again")
-    if until is None and position.length < acknowledged:
+    if position.length < acknowledged:
         raise Unusable(f"{path} is damaged or cut short after {position.length} bytes; {_REMEDY}")
     return records, position
 
 
-def start(database: Path, build_id: str, record: bytes) -> Position:
-    """Make a log of one record. Until the database is marked as having a log, it means nothing."""
-    path = names.changes(database)
-    with files.explained("write", path):
-        if not remove(database):
-            raise DatabaseError(f"{path} is no log of cluster-bfs, so it is never replaced; move it away")
-        try:
-            with open(os.open(path, os.O_WRONLY | os.O_CREAT | os.O_EXCL, 0o600), "wb") as file:
-                with contextlib.suppress(OSError):  # the file system has no modes
-                    shutil.copymode(database, path)
-                file.write(_header(build_id, _HEADER_BYTES))
-            position = append(database, build_id, START, record)
-            files.sync(path)
-        except BaseException:
-            path.unlink(missing_ok=True)
-            raise
+def position_after(records: list[bytes]) -> Position:
+    return _framed(records, START)[1]
+
+
+def until(records: list[bytes], position: Position) -> list[bytes] | None:
+    """The first records of a log, up to a position; None if the log never had that state."""
+    ends = itertools.accumulate((len(record) + 2 * _WORD.size for record in records), initial=START.length)
+    first = records[: bisect.bisect_left(list(ends), position.length)]
+    return first if position_after(first) == position else None
+
+
+def stage(database: Path, build_id: str, records: list[bytes]) -> Position:
+    """Write a whole log under its staged name. It means nothing until a file of that build is marked."""
+    path, (data, position) = names.staged_changes(database, build_id), _framed(records, START)
+    with files.explained("write", names.changes(database)):
+        if not _is_replaceable(names.changes(database)):
+            raise DatabaseError(
+                f"{names.changes(database)} is no log of cluster-bfs, so it is never replaced; move it away"
+            )
+        path.unlink(missing_ok=True)
+        path.touch(0o600, exist_ok=False)
+        with path.open("r+b", buffering=0) as file:
+            files.inherit_access(database, path)
+            files.write_at(file.fileno(), 0, _header(build_id, position.length) + data)
+            files.sync_open(file.fileno())
     return position
+
+
+def adopt(database: Path, build_id: str) -> None:
+    """Give the staged log of the committed build, if it has one, its usual name."""
+    if os.access(staged := names.staged_changes(database, build_id), os.F_OK):
+        files.sync(database.parent)  # the commit must be durable before the old log goes
+        os.replace(staged, names.changes(database))
 
 
 def append(database: Path, build_id: str, after: Position, record: bytes) -> Position:
     """Add a record durably, or raise and leave none. The caller holds the writers' lock."""
-    path, framed = names.changes(database), _WORD.pack(len(record)) + record
-    checksum = xxhash.xxh3_64_intdigest(framed, after.checksum)
-    position = Position(after.length + len(framed) + _WORD.size, checksum)
+    path, (data, position) = names.changes(database), _framed([record], after)
     with files.explained("write", path):
-        descriptor = os.open(path, os.O_WRONLY)
-        try:
-            if os.fstat(descriptor).st_size > after.length:  # the rest of a write that was cut off
-                os.ftruncate(descriptor, after.length)
-            files.write_at(descriptor, after.length, framed + _WORD.pack(checksum))
-            files.sync_open(descriptor)
-            files.write_at(descriptor, 0, _header(build_id, position.length))
-        except OSError:
-            with contextlib.suppress(OSError):
-                os.ftruncate(descriptor, after.length)
-            raise
-        finally:
-            os.close(descriptor)
+        adopt(database, build_id)  # in case its writer was killed just before that
+        with open(path, "r+b", buffering=0) as file:
+            descriptor = file.fileno()
+            try:
+                if os.fstat(descriptor).st_size > after.length:  # the rest of a write that was cut off
+                    os.ftruncate(descriptor, after.length)
+                files.write_at(descriptor, after.length, data)
+                files.sync_open(descriptor)
+                files.write_at(descriptor, 0, _header(build_id, position.length))
+            except OSError:
+                with contextlib.suppress(OSError):
+                    os.ftruncate(descriptor, after.length)
+                raise
     return position
 
 
-def remove(database: Path) -> bool:
-    """Remove the log, if there is one. False if some other file has its name."""
-    path = names.changes(database)
+def remove(database: Path) -> None:
+    """Remove the log, unless some other file has its name."""
+    if _is_replaceable(path := names.changes(database)):
+        path.unlink(missing_ok=True)
+
+
+def _is_replaceable(path: Path) -> bool:
     if not os.path.lexists(path):
         return True
     head = files.if_present(files.read_head, path)
-    is_ours = head is not None and MAGIC.startswith(head[: len(MAGIC)].rstrip(b"\0"))
-    if is_ours:
-        path.unlink()
-    return is_ours
+    return head is not None and MAGIC.startswith(head[: len(MAGIC)].rstrip(b"\0"))
+
+
+def _framed(records: list[bytes], after: Position) -> tuple[bytes, Position]:
+    pieces, checksum = [], after.checksum
+    for record in records:
+        framed = _WORD.pack(len(record)) + record
+        checksum = xxhash.xxh3_64_intdigest(framed, checksum)
+        pieces += [framed, _WORD.pack(checksum)]
+    data = b"".join(pieces)
+    return data, Position(after.length + len(data), checksum)
 
 
 def _header(build_id: str, length: int) -> bytes:

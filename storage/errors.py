@@ -10,15 +10,18 @@ _ARGUMENTS = {
     "--comment": "comment=",
     "--delimiter": "delimiter=",
     "--directed": "directed=True",
+    "--edge-columns": "edge_columns=",
     "--encoding": "encoding=",
     "--header": "header=True",
     "--input-format": "input_format=",
     "--name-column": "name_column=",
     "--no-bipartite": "bipartite=False",
     "--no-header": "header=False",
+    "--node-columns": "node_columns=",
     "--nodes": "nodes=",
     "--skip-bad-lines": "skip_bad_lines=True",
     "--source": "source_column=",
+    "--table": "table=",
     "--target": "target_column=",
 }
 _QUOTED = r"""`[^`]*`|(?<!\w)'(?:[^'\\]|\\.)*'|"[^"]*\""""
@@ -108,14 +111,17 @@ class UnknownVertexError(Error, KeyError):
     (9, 1)
     """
 
-    def __init__(self, vertex: object, position: int | None = None) -> None:
+    def __init__(self, vertex: object, position: int | None = None, hint: str | None = None) -> None:
         super().__init__(vertex, position)
+        self.hint = hint
         self.vertex = vertex
         self.position = position
 
     def __str__(self) -> str:
         place = "" if self.position is None else f" (at position {self.position})"
-        return f"unknown vertex {self.vertex!r}{place}: the graph has no such id"
+        return f"unknown vertex {self.vertex!r}{place}: the graph has no such id" + (
+            f"; {self.hint}" if self.hint else ""
+        )
 
 
 class DatabaseError(Error):

@@ -6,6 +6,7 @@ import fcntl
 import mmap
 import os
 import stat
+import weakref
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
@@ -15,6 +16,7 @@ from .interrupts import interruptibly
 
 HEAD_BYTES = 1 << 20
 _OUT_OF_ROOM = {errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.ENOMEM}
+UNSUPPORTED = {errno.EOPNOTSUPP, errno.ENOTSUP}  # on macOS these differ
 _NOT_A_FILE = {errno.ENOENT, errno.ENAMETOOLONG, errno.EINVAL}
 _BYTES_PER_WRITE = 1 << 24
 _REMEDIES = {
@@ -30,10 +32,25 @@ _REMEDIES = {
 }
 
 
+class _MappedFile(mmap.mmap):
+    descriptor: int
+
+
 def map_file(path: Path) -> Any:
     """The bytes of a file, mapped read-only. The mapping ends with the last array that uses it."""
     with regular_file(path) as (descriptor, size):
         return mmap.mmap(descriptor, 0, access=mmap.ACCESS_READ) if size else b""
+
+
+def map_and_keep_open(path: Path) -> Any:
+    """As `map_file`. Its `descriptor` allows private copies, even after the file has been replaced."""
+    with regular_file(path) as (descriptor, size):
+        if not size:
+            return b""
+        mapping = _MappedFile(descriptor, 0, access=mmap.ACCESS_READ)
+        weakref.finalize(mapping, os.close, kept := os.dup(descriptor)).atexit = False
+    mapping.descriptor = kept
+    return mapping
 
 
 def read_head(path: Path) -> bytes:
@@ -70,6 +87,11 @@ def prefer_huge_pages(mapped: Any) -> None:
         mapped.madvise(mmap.MADV_HUGEPAGE)
 
 
+def avoid_huge_pages(mapped: Any) -> None:
+    with contextlib.suppress(AttributeError, OSError):
+        mapped.madvise(mmap.MADV_NOHUGEPAGE)
+
+
 def write_at(descriptor: int, offset: int, data: Any) -> None:
     with memoryview(data) as remaining:
         done = 0
@@ -83,10 +105,21 @@ def reserve(descriptor: int, offset: int, size: int) -> None:
         try:
             return os.posix_fallocate(descriptor, offset, size)
         except OSError as error:
-            if error.errno not in (errno.EOPNOTSUPP, errno.EINVAL):
+            if error.errno not in (errno.EINVAL, *UNSUPPORTED):
                 raise
     for start in range(0, size, _BYTES_PER_WRITE):
         write_at(descriptor, offset + start, bytes(min(_BYTES_PER_WRITE, size - start)))
+
+
+def inherit_access(model: Path, path: Path) -> None:
+    """Give a new file the owner, group and mode of another, as far as the system allows."""
+    with contextlib.suppress(OSError):  # there is no model, or the file system has no modes
+        status = model.stat()
+        for owner in (status.st_uid, -1):  # only root can give a file away, but others can set its group
+            with contextlib.suppress(OSError):
+                os.chown(path, owner, status.st_gid)
+                break
+        os.chmod(path, stat.S_IMODE(status.st_mode))
 
 
 def sync(path: Path) -> None:
@@ -109,7 +142,7 @@ def sync_open(descriptor: int) -> None:
             with contextlib.suppress(OSError):
                 fcntl.fcntl(descriptor, fcntl.F_FULLFSYNC)
     except OSError as error:
-        if error.errno not in (errno.EINVAL, errno.EOPNOTSUPP):  # shared folders often cannot be synced
+        if error.errno not in (errno.EINVAL, *UNSUPPORTED):  # shared folders often cannot be synced
             raise
 
 

@@ -11,15 +11,15 @@ from numpy.typing import NDArray
 
 from . import files, superblock
 from .hdf5_layout import Hdf5Layout
-from .header import PLAIN_FORMAT, Header, LabelFile, checksum, gaps_between, metadata_of
+from .header import Header, LabelFile, checksum, gaps_between, metadata_of
 from .sizes import SPARE_BYTES
 
 
 class Hdf5Writer:
-    def __init__(self, path: Path, version: int = PLAIN_FORMAT) -> None:
-        self._path, self._version = path, version
+    def __init__(self, path: Path) -> None:
+        self._path = path
         self._file = open(path, "xb+", buffering=0)  # noqa: SIM115
-        self._layout = Hdf5Layout(self._version)
+        self._layout = Hdf5Layout()
 
     def put(self, name: str, array: NDArray[Any]) -> None:
         extent = self._layout.place(name, array.shape, array.dtype)
@@ -39,7 +39,7 @@ class Hdf5Writer:
         if len(kept) == len(self._layout.extents):
             return
         self._layout.close()
-        self._layout = Hdf5Layout(self._version)
+        self._layout = Hdf5Layout()
         for other, extent in kept.items():
             self._layout.place(other, tuple(extent.shape), np.dtype(extent.dtype))
         assert self._layout.extents == kept, "an array has moved"
@@ -54,7 +54,7 @@ class Hdf5Writer:
             for name, extent in self._layout.extents.items()
         }
         metadata_checksum = checksum(metadata_of(data, extents.values()))
-        header = Header(build_id, len(data), extents, metadata_checksum, labels, self._version)
+        header = Header(build_id, len(data), extents, metadata_checksum, labels)
         files.write_at(self._file.fileno(), 0, header.encode())
 
     def close(self) -> None:

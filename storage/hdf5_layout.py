@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from .header import HEADER_BYTES, Extent
+from .header import FORMAT_VERSION, HEADER_BYTES, Extent
 from .interrupts import signals_deferred
 
 _ALIGNMENT = 64
@@ -51,9 +51,9 @@ class SparseFile(io.RawIOBase):
 
 
 class Hdf5Layout:
-    """Opening and closing call into the sparse_file. HDF5 cannot unwind from a signal's handler there."""
+    """Opening and closing call into the sparse file. HDF5 cannot unwind from a signal's handler there."""
 
-    def __init__(self, version: int) -> None:
+    def __init__(self) -> None:
         import h5py
 
         self.extents: dict[str, Extent] = {}
@@ -63,7 +63,7 @@ class Hdf5Layout:
             self._file = h5py.File(
                 self.sparse_file, "w", libver="earliest", userblock_size=HEADER_BYTES, **aligned
             )
-        self._file.attrs.update(format=np.bytes_("cluster-bfs"), format_version=version)
+        self._file.attrs.update(format=np.bytes_("cluster-bfs"), format_version=FORMAT_VERSION)
 
     def place(self, name: str, shape: tuple[int, ...], dtype: np.dtype) -> Extent:
         from h5py import h5d, h5p
@@ -78,7 +78,7 @@ class Hdf5Layout:
         return self.extents[name]
 
     def finish(self, build_id: str) -> None:
-        """Afterwards the sparse_file holds all the metadata."""
+        """Afterwards the sparse file holds all the metadata."""
         self._file.attrs["build_id"] = np.bytes_(build_id)
         self.close()
 

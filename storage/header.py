@@ -17,9 +17,12 @@ import xxhash
 from . import files
 from .errors import DatabaseError
 
-PLAIN_FORMAT = 1
-LOGGED_FORMAT = FORMAT_VERSION = 2  # the same file, but not the whole truth: changes lie in a log beside it
+FORMAT_VERSION = 3
 HEADER_BYTES = 8192
+# The header ends with this once changes lie in a log beside the file. No other byte is ever overwritten.
+LOG_MARK = b"has log\n"
+LOG_MARK_AT = HEADER_BYTES - len(LOG_MARK)
+_ALWAYS_LOGGED_FORMAT = 2
 MAGIC = b"\x89cluster-bfs\r\n\x1a\n"
 HDF5_SIGNATURE = b"\x89HDF\r\n\x1a\n"
 _PREAMBLE = struct.Struct("<16sQII")  # magic, checksum of what follows, format version, length of the JSON
@@ -59,11 +62,11 @@ class Header:
     arrays: dict[str, Extent]
     metadata_checksum: str
     labels: LabelFile | None
-    version: int = PLAIN_FORMAT
+    version: int = FORMAT_VERSION
+    has_log: bool = dataclasses.field(default=False, compare=False)
 
-    @property
-    def has_log(self) -> bool:
-        return self.version >= LOGGED_FORMAT
+    def with_log(self) -> "Header":
+        return self if self.has_log else dataclasses.replace(self, has_log=True)
 
     def total_size(self) -> int:
         return self.size + (self.labels.size if self.labels else 0)
@@ -71,12 +74,12 @@ class Header:
     def encode(self) -> bytes:
         fields = dataclasses.asdict(self)
         version = fields.pop("version")
+        mark = LOG_MARK * fields.pop("has_log")
         body = json.dumps(fields, separators=(",", ":")).encode()
         summed = _PREAMBLE.pack(MAGIC, 0, version, len(body))[_SUMMED_FROM:] + body
-        assert _SUMMED_FROM + len(summed) <= HEADER_BYTES
-        return (MAGIC + struct.pack("<Q", xxhash.xxh3_64_intdigest(summed)) + summed).ljust(
-            HEADER_BYTES, b"\0"
-        )
+        assert _SUMMED_FROM + len(summed) <= LOG_MARK_AT
+        start = MAGIC + struct.pack("<Q", xxhash.xxh3_64_intdigest(summed)) + summed
+        return start.ljust(HEADER_BYTES - len(mark), b"\0") + mark
 
     @staticmethod
     def decode(data: Any, path: Path) -> "Header":
@@ -90,13 +93,15 @@ class Header:
         is_intact = magic == MAGIC and xxhash.xxh3_64_intdigest(data[_SUMMED_FROM:end]) == expected
         if is_intact:
             check_version(version, path)
-        if not is_intact or data[end:HEADER_BYTES].strip(b"\0"):
+        rest = data[end:HEADER_BYTES]
+        if not is_intact or rest.removesuffix(LOG_MARK).strip(b"\0"):
             raise DatabaseError(f"{path} is damaged in its header; {REMEDY}")
         fields = json.loads(data[_PREAMBLE.size : end])
         arrays = {name: Extent(**extent) for name, extent in fields["arrays"].items()}
         labels = fields["labels"] and LabelFile(**fields["labels"])
+        has_log = version == _ALWAYS_LOGGED_FORMAT or rest.endswith(LOG_MARK)
         return Header(
-            fields["build_id"], fields["size"], arrays, fields["metadata_checksum"], labels, version
+            fields["build_id"], fields["size"], arrays, fields["metadata_checksum"], labels, version, has_log
         )
 
     @staticmethod

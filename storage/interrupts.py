@@ -46,6 +46,17 @@ def interruptibly(function: Callable[..., T], *arguments: Any, **settings: Any) 
     return start(function, *arguments, **settings)()
 
 
+def finishing(work: Callable[[], T], clean_up: Callable[[], object]) -> T:
+    """Do some work and then clean up. Ctrl-C can cut a `finally` short too, so this cleans up twice."""
+    try:
+        try:
+            return work()
+        finally:
+            clean_up()
+    finally:
+        clean_up()
+
+
 @contextlib.contextmanager
 def signals_deferred() -> Iterator[None]:
     """Handle Ctrl-C and SIGTERM only after the block."""

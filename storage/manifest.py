@@ -3,6 +3,7 @@
 from typing import Any, TypedDict, cast
 
 LANDMARKS, LABELS, WEIGHTS = "landmarks", "labels", "weights"  # the groups that hold an index's arrays
+EDGE_ROWS, VERTEX_ROWS = "edge_rows", "vertex_rows"  # and those of the kept columns
 Marker = int | str | None
 
 
@@ -93,6 +94,23 @@ class Manifest(Contents, Indexes):
 
 def migrated(written: dict[str, Any], build_id: str) -> Manifest:
     """The manifest of any release, with what later ones added."""
-    format_2 = {"selection": "degree", "automatic": [], "probe": None, "choices": {}}
-    format_3 = {"weights": [], "edge_columns": {}, "vertex_columns": {}, "marker": None}
+    format_2: dict[str, Any] = {"selection": "degree", "automatic": [], "probe": None, "choices": {}}
+    format_3: dict[str, Any] = {"weights": [], "edge_columns": {}, "vertex_columns": {}, "marker": None}
     return cast(Manifest, format_2 | format_3 | {"lineage": Lineage(origin=build_id, serial=0)} | written)
+
+
+def without_indexes(manifest: Manifest) -> Manifest:
+    """For a part of a graph, which has no index and gets none unless it is asked for."""
+    options = manifest["options"] | {"budget": 0, "pll": False}
+    none = Indexes(
+        landmarks=None,
+        labels=None,
+        weights=[],
+        budget=0,
+        selection="degree",
+        options=options,
+        automatic=["selection"],
+        probe=None,
+        choices={},
+    )
+    return cast(Manifest, {**manifest, **none})

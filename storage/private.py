@@ -2,6 +2,7 @@
 
 import ctypes
 import functools
+import math
 import mmap
 import sys
 from typing import Any
@@ -10,7 +11,7 @@ import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
 from . import files
-from .header import HEADER_BYTES, Extent
+from .header import Extent
 from .reader import Stored
 from .sizes import SPARE_BYTES
 
@@ -19,8 +20,11 @@ _MAP_NORESERVE = 0x40 if sys.platform == "darwin" else 0x4000  # or room beyond 
 _PRIVATE = mmap.MAP_PRIVATE | _MAP_NORESERVE
 
 
-def zeros(shape: tuple[int, ...], dtype: DTypeLike) -> NDArray[Any]:
-    return _as_array(_blank(int(np.prod(shape)) * np.dtype(dtype).itemsize), 0, shape, dtype)
+def zeros(shape: tuple[int, ...], dtype: DTypeLike, *, to_fill: bool = False) -> NDArray[Any]:
+    """Huge pages suit only an array that is `to_fill`: elsewhere, one write would take megabytes."""
+    region = _blank(math.prod(shape) * np.dtype(dtype).itemsize)
+    (files.prefer_huge_pages if to_fill else files.avoid_huge_pages)(region)
+    return _as_array(region, 0, shape, dtype)
 
 
 def copy_of(stored: Stored, name: str, rows: int) -> NDArray[Any]:
@@ -31,9 +35,10 @@ def copy_of(stored: Stored, name: str, rows: int) -> NDArray[Any]:
         extent = stored.header.arrays[name]
         skip = extent.offset % mmap.PAGESIZE
         region = _blank(skip + rows * array[0].nbytes)
+        files.avoid_huge_pages(region)
         if _overlaid(region, stored, extent, skip):
             return _as_array(region, skip, shape, array.dtype)
-    copy = zeros(shape, array.dtype)
+    copy = zeros(shape, array.dtype, to_fill=True)
     copy[: len(array)] = array
     return copy
 
@@ -43,31 +48,20 @@ def _blank(size: int) -> mmap.mmap:
         region = mmap.mmap(-1, size + SPARE_BYTES, flags=_PRIVATE)
     except OSError as error:
         raise MemoryError from error
-    files.prefer_huge_pages(region)
     return region
 
 
 def _as_array(region: mmap.mmap, skip: int, shape: tuple[int, ...], dtype: DTypeLike) -> NDArray[Any]:
-    return np.frombuffer(region, dtype, int(np.prod(shape)), skip).reshape(shape)
+    return np.frombuffer(region, dtype, math.prod(shape), skip).reshape(shape)
 
 
 def _overlaid(region: mmap.mmap, stored: Stored, extent: Extent, skip: int) -> bool:
-    """Map the array over the start of the region, if its file still has the same name."""
-    assert stored.path
+    """Map the array over the start of the region."""
     address, access = np.frombuffer(region, np.uint8).ctypes.data, mmap.PROT_READ | mmap.PROT_WRITE
-    try:
-        with (
-            files.regular_file(stored.path) as (descriptor, size),
-            open(descriptor, "rb", closefd=False) as file,
-        ):
-            if size != len(stored.file_bytes) or file.read(HEADER_BYTES) != stored.file_bytes[:HEADER_BYTES]:
-                return False
-            flags = _PRIVATE | _MAP_FIXED
-            return address == _system_mmap()(
-                address, skip + extent.size, access, flags, descriptor, extent.offset - skip
-            )
-    except OSError:
-        return False
+    size, descriptor = skip + extent.size, stored.file_bytes.descriptor
+    return address == _system_mmap()(
+        address, size, access, _PRIVATE | _MAP_FIXED, descriptor, extent.offset - skip
+    )
 
 
 @functools.cache

@@ -14,12 +14,12 @@ from numpy.typing import NDArray
 from . import change_log, files, label_file, names, repacked
 from .change_log import START, Position
 from .errors import DatabaseError
-from .header import REMEDY, Extent, Header, LabelFile, checksum, metadata_of
-from .manifest import Manifest, migrated
+from .header import LOG_MARK, LOG_MARK_AT, REMEDY, Extent, Header, LabelFile, checksum, metadata_of
+from .manifest import LABELS, LANDMARKS, WEIGHTS, Manifest, migrated
 
 DESCRIPTION = "description"
 VERIFIED_BELOW = 256_000_000
-LABEL_REMEDY = "rebuild the labels with `cbfs index --pll`"
+LABEL_REMEDY = "rebuild the labels with `cbfs index`"
 
 
 class Damaged(DatabaseError):
@@ -39,36 +39,37 @@ class Stored:
     file_bytes: Any = field(default=None, repr=False)
     changes: list[bytes] = field(default_factory=list, repr=False)  # the records of the log...
     position: Position = START  # ...up to here
-    pending: int = 0  # the changes that a view has applied
+
+    def but(self, **fields: Any) -> "Stored":
+        """As `dataclasses.replace`, in a fraction of its time."""
+        return Stored(**vars(self) | fields)
 
 
-def read(
-    given: Path, verify: bool | None, *, with_labels: bool = True, until: Position | None = None
-) -> Stored:
-    """Map a database. Unless `verify` says otherwise, small ones have all their checksums checked.
-
-    It has the changes up to `until`, or by default all.
-    """
+def read(given: Path, verify: bool | None, *, with_labels: bool = True) -> Stored:
+    """Map a database. Unless `verify` says otherwise, small ones have all their checksums checked."""
     while True:
         # If the log or the labels are gone, a rebuild may have replaced them since we mapped the first file.
         path, data, header = _map_database(given)
         try:
-            changes, position = (
-                change_log.read(path, header.build_id, START, until) if header.has_log else ([], START)
-            )
+            changes, position = change_log.read(path, header.build_id) if header.has_log else ([], START)
         except change_log.Unusable:
-            if _map_database(given)[-1] == header:
+            if (now := current_header(given)) == header and now.has_log:
                 raise
             continue
-        wanted = header.labels if with_labels and not changes else None
-        labels = _find_labels(wanted, path, given) if wanted else None
+        wanted = header.labels if with_labels else None
+        try:
+            labels = _find_labels(wanted, path, given) if wanted else None
+        except Damaged:
+            if not changes:  # with changes, the next fold writes them anew
+                raise
+            labels = None
         if not wanted or labels is not None or _map_database(given)[-1] == header:
             break
     stored = _unpack(path, header, data, labels)
     stored.changes, stored.position = changes, position
     if verify or (verify is None and header.total_size() < VERIFIED_BELOW):
         check_everything(stored)
-    if wanted and labels is None:
+    if wanted and labels is None and not changes:
         message = f"{absent_labels(path)}, so exact answers come from search; {LABEL_REMEDY}"
         if has_automatic_labels(stored):
             logging.getLogger("cbfs").info(message)
@@ -77,25 +78,20 @@ def read(
     return stored
 
 
-def read_state(
-    path: Path, build_id: str, position: Position, verify: bool | None, *, with_labels: bool = True
-) -> Stored | None:
-    """The database as another process saw it, or None if the file holds another build now."""
-    if current_header(path).build_id != build_id:
-        return None
-    stored = read(path, verify, with_labels=with_labels, until=position)
-    return stored if (stored.build_id, stored.position) == (build_id, position) else None
-
-
 def current_header(path: Path) -> Header:
     """Of the file that has this name now."""
     return _map_database(path)[-1]
 
 
+def is_marked_as_logged(path: Path) -> bool:
+    with files.explained("read", path), files.regular_file(path) as (descriptor, _):
+        return os.pread(descriptor, len(LOG_MARK), LOG_MARK_AT) == LOG_MARK
+
+
 def read_staged(target: Path, build_id: str) -> Stored:
     """Map a build that is about to take the target's place. The mappings survive the renaming."""
     path = names.staged(target, build_id)
-    data = files.map_file(path)
+    data = files.map_and_keep_open(path)
     header = Header.decode(data, target)
     return _unpack(path, header, data, _find_labels(header.labels, target) if header.labels else None)
 
@@ -118,7 +114,7 @@ def check_everything(stored: Stored) -> None:
 def check_arrays(path: Path, header: Header, arrays: dict[str, NDArray[Any]]) -> None:
     for name, array in arrays.items():
         if checksum([array.reshape(-1).view(np.uint8)]) != header.arrays[name].checksum:
-            is_index = name.startswith(("landmarks/", "labels/"))
+            is_index = name.startswith((LANDMARKS, LABELS, WEIGHTS))
             remedy = "rebuild that index with `cbfs index`" if is_index else REMEDY
             raise Damaged(f"{path} is damaged: {name} does not match its checksum; {remedy}")
 
@@ -132,7 +128,8 @@ def checked_arrays(stored: Stored, *prefixes: str) -> dict[str, NDArray[Any]]:
 
 def has_automatic_labels(stored: Stored) -> bool:
     """Nobody asked for these, so a copy that leaves them behind is no fault."""
-    return "pll" in stored.manifest["automatic"]
+    manifest = stored.manifest
+    return "pll" in manifest["automatic"] and not any(weight["labels"] for weight in manifest["weights"])
 
 
 def check_label_file(stored: Stored) -> None:
@@ -151,7 +148,7 @@ def _map_database(given: Path) -> tuple[Path, Any, Header]:
     with files.explained("read", given):
         try:
             path = Path(os.path.realpath(given))
-            data = files.map_file(path)
+            data = files.map_and_keep_open(path)
         except FileNotFoundError:
             raise DatabaseError(f"{given} does not exist; create it with `cbfs ingest`") from None
     return path, data, Header.decode(data, given)

@@ -1,9 +1,8 @@
 """Where a build puts what it makes: a pair of staged files."""
 
 import contextlib
-import dataclasses
 import json
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import Any
@@ -12,19 +11,21 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import change_log, commit, files, label_file, names, reader
+from .change_log import START
+from .errors import Error
 from .hdf5_file import Hdf5Writer
-from .header import LOGGED_FORMAT, PLAIN_FORMAT, LabelFile
+from .header import FORMAT_VERSION, LabelFile
 from .reader import DESCRIPTION, Stored
 
 
 class FileSink:
-    """Use it inside `commit.sole_builder`, which clears the staged files of a build that fails."""
+    """Use it inside `commit.as_sole_builder`, which clears the staged files of a build that fails."""
 
-    def __init__(self, target: Path, build_id: str, version: int = PLAIN_FORMAT) -> None:
+    def __init__(self, target: Path, build_id: str) -> None:
         self._target, self._build_id = target, build_id
         self._labels: LabelFile | None = None
         with self._writing():
-            self._writer = Hdf5Writer(names.staged(target, build_id), version)
+            self._writer = Hdf5Writer(names.staged(target, build_id))
 
     def put(self, name: str, array: NDArray[Any]) -> None:
         with self._writing():
@@ -54,19 +55,19 @@ class FileSink:
         """Let the new build use the label file of the one that it replaces."""
         self._labels = previous.header.labels if previous.header else None
 
-    def stage(self, description: dict[str, Any]) -> Stored:
+    def stage(self, manifest: Mapping[str, Any]) -> Stored:
         """Complete the files under their staged names."""
-        self.put(DESCRIPTION, np.array([json.dumps(description).encode()]))
+        self.put(DESCRIPTION, np.array([json.dumps(manifest).encode()]))
         with self._writing():
             self._writer.finish(self._build_id, self._labels)
             return reader.read_staged(self._target, self._build_id)
 
-    def finish(self, description: dict[str, Any]) -> Stored:
+    def finish(self, manifest: Mapping[str, Any]) -> Stored:
         # Mapped first, so that a build too large to open leaves the old database in place.
-        stored = self.stage(description)
+        stored = self.stage(manifest)
         with self._writing():
-            commit.commit(self._target, self._build_id, with_labels=self._labels is not None)
-        return dataclasses.replace(stored, path=self._target)
+            commit.sync_staged(self._target, self._build_id)
+        return publish(stored, self._target, [])
 
     def close(self) -> None:
         self._writer.close()
@@ -75,17 +76,61 @@ class FileSink:
         return files.explained("write", self._target)
 
 
-def start_log(stored: Stored, record: bytes) -> Stored:
-    """Write a database's first change. Its file is rewritten in the format that older releases refuse.
+def publish(staged: Stored, target: Path, records: list[bytes]) -> Stored:
+    """Commit a staged and synced build, with a log of these records. The caller keeps other writers out."""
+    build_id, header, position = staged.build_id, staged.header, START
+    assert header
+    with files.explained("write", target):
+        if records:
+            position = change_log.stage(target, build_id, records)
+            commit.mark_as_logged(names.staged(target, build_id))
+        commit.commit(target, build_id, with_labels=header.labels is not None)
+    return staged.but(path=target, header=header.with_log() if records else header, position=position)
 
-    That renaming commits the change too. The caller holds the writers' lock.
+
+def make_changeable(stored: Stored) -> bool:
+    """Write the file again if a change cannot go beside it as it is, and say whether it was.
+
+    An older release would misread our records, and a hard link would show the mark but not have the log.
+    The caller holds the writers' lock.
     """
-    target, build_id = stored.path, stored.build_id
-    assert target
-    with commit.tidy(target), contextlib.closing(FileSink(target, build_id, LOGGED_FORMAT)) as sink:
-        for name, array in reader.checked_arrays(stored, "").items():
-            if name != DESCRIPTION:
-                sink.put(name, array)
-        sink.keep_labels(stored)
-        position = change_log.start(target, build_id, record)
-        return dataclasses.replace(sink.finish(stored.manifest), changes=[record], position=position)
+    target, header = stored.path, stored.header
+    assert target and header
+    if header.version == FORMAT_VERSION and (header.has_log or target.stat().st_nlink == 1):
+        return False
+
+    def rewrite() -> None:
+        with contextlib.closing(FileSink(target, stored.build_id)) as sink:
+            for name, array in reader.checked_arrays(stored, "").items():
+                if name != DESCRIPTION:
+                    sink.put(name, array)
+            sink.keep_labels(stored)
+            sink.stage(stored.manifest)
+        with files.explained("write", target):
+            if header.has_log:
+                commit.mark_as_logged(names.staged(target, stored.build_id))
+            commit.sync_staged(target, stored.build_id)
+            commit.commit(target, stored.build_id, with_labels=header.labels is not None)
+
+    commit.tidily(target, rewrite)
+    return True
+
+
+def log(stored: Stored, record: bytes) -> Stored:
+    """Write a change durably, or raise and leave none. The caller holds the writers' lock."""
+    target, header, build_id = stored.path, stored.header, stored.build_id
+    assert target and header
+    if header.has_log:
+        return stored.but(position=change_log.append(target, build_id, stored.position, record))
+    with files.explained("write", target):
+        try:
+            position = change_log.stage(target, build_id, [record])
+            files.sync(target.parent)
+            commit.mark_as_logged(target)
+        except (OSError, Error):
+            with contextlib.suppress(OSError):
+                names.staged_changes(target, build_id).unlink()
+            raise
+        with contextlib.suppress(OSError):  # the change is safe already
+            change_log.adopt(target, build_id)
+    return stored.but(header=header.with_log(), position=position)

@@ -1,7 +1,6 @@
 """Seeded graphs, and SciPy as the oracle for their distances."""
 
 import importlib
-import inspect
 import os
 from pathlib import Path
 
@@ -26,7 +25,10 @@ def public_objects():
     for module in map(importlib.import_module, ["cbfs", "cbfs.dask", "cbfs.escaping"]):
         for name in module.__all__:
             owner = found[f"{module.__name__}.{name}"] = getattr(module, name)
-            members = vars(owner) if inspect.isclass(owner) else {}
+            ours = [
+                c for c in getattr(owner, "__mro__", ()) if c is owner or c.__module__.startswith("cbfs.api")
+            ]
+            members = {key: member for part in ours for key, member in vars(part).items()}
             found |= {f"{module.__name__}.{name}.{k}": m for k, m in members.items() if not k.startswith("_")}
     return found
 

@@ -9,18 +9,20 @@ import pytest
 
 ROOT = Path(__file__).parents[1]
 PACKAGES = {"engine": "cbfs", "storage": "cbfs.storage", "repl": "cbfs.repl", "tools": "cbfs.tools"}
-# Lowest first. The door is the modules in the engine's root, which have no folder of their own.
+# Lowest first. "root" is the modules of the engine that have no folder of their own.
 FLOORS = [
     {"storage"},
     {"runtime"},
     {"kernels"},
     {"graph"},
-    {"traversal", "ingest", "export"},
+    {"traversal", "ingest", "export", "rows"},
     {"landmarks"},
     {"labels"},
     {"queries", "measures"},
-    {"builder", "changes"},
-    {"door"},
+    {"builder"},
+    {"changes"},
+    {"api"},
+    {"root"},
     {"networkx"},
     {"repl"},
     {"tools"},
@@ -43,7 +45,7 @@ def imports_of(source, package):
 
 def folder_of(module):
     name = [*module.split("."), ""][1]
-    return name if name in HEIGHTS else "door"
+    return name if name in HEIGHTS else "root"
 
 
 def is_allowed(module, package):
@@ -86,8 +88,8 @@ def test_every_package_is_installed():
     assert set(listed) == {package for _, package in sources()}
 
 
-def test_every_folder_has_a_floor_and_only_the_door_is_outside_one():
+def test_every_folder_has_a_floor_and_only_the_public_modules_are_outside_one():
     engine = ROOT / "engine"
     assert {path.parent.name for path in engine.glob("*/__init__.py")} <= set(HEIGHTS)
-    door = {path.stem for path in engine.glob("*.py")}
-    assert door == {"__init__", "creation", "dask", "database", "escaping", "warmup"}
+    root = {path.stem for path in engine.glob("*.py")}
+    assert root == {"__init__", "creation", "dask", "database", "escaping", "warmup"}

@@ -5,10 +5,19 @@ from dataclasses import dataclass
 from typing import Any
 
 from cbfs.storage.errors import InputError
+from cbfs.storage.manifest import Manifest
 
+from ..graph.batches import is_single
 from ..landmarks.clusters import SELECTIONS
 from ..landmarks.tables import Request
-from ..runtime.limits import MAX_BUDGET, MAX_LABEL_CLUSTERS, check_choice, check_flag, check_integer
+from ..runtime.limits import (
+    MAX_BUDGET,
+    MAX_LABEL_CLUSTERS,
+    MAX_WEIGHTS,
+    check_choice,
+    check_flag,
+    check_integer,
+)
 
 WIDTHS = (1, 8, 16, 32, 64)
 DEFAULT_BUDGET = 1024
@@ -24,6 +33,7 @@ class IndexOptions:
     pll: bool | None
     pll_clusters: int
     selection: str | None
+    weights: Any = None  # columns, as a list once it is checked
 
     def __post_init__(self) -> None:
         for name in _MAY_BE_AUTOMATIC:
@@ -38,17 +48,31 @@ class IndexOptions:
         self.pll_clusters = check_integer("pll_clusters", self.pll_clusters, 0, MAX_LABEL_CLUSTERS)
         if self.selection is not None:
             check_choice("selection", self.selection, SELECTIONS)
+        wishes = [self.weights] if is_single(self.weights) else self.weights
+        self.weights = [] if self.weights is None else list(dict.fromkeys(wishes))
+        if len(self.weights) > MAX_WEIGHTS:
+            raise InputError(
+                f"at most {MAX_WEIGHTS} weights can be indexed; `weight=` takes other kept columns too"
+            )
 
     @staticmethod
-    def of(description: dict[str, Any]) -> "IndexOptions":
-        options = {"selection": description.get("selection", "degree"), **description["options"]}
-        options.update(dict.fromkeys(description.get("automatic", ())))
-        return IndexOptions(**options)
+    def of(manifest: Manifest) -> "IndexOptions":
+        options = {
+            "selection": manifest["selection"],
+            **manifest["options"],
+            **dict.fromkeys(manifest["automatic"]),
+        }
+        return IndexOptions(**options, weights=[weight["column"] for weight in manifest["weights"]])
+
+    def but(self, named: dict[str, Any]) -> "IndexOptions":
+        return dataclasses.replace(
+            self, **{name: value for name, value in named.items() if value is not None}
+        )
 
     def describe(self, has_labels: bool) -> dict[str, Any]:
         """Format 1 fixes the keys and types under "options", so later ones stand beside it."""
         options = dataclasses.asdict(self) | {"pll": has_labels if self.pll is None else self.pll}
-        del options["selection"]
+        del options["selection"], options["weights"]
         automatic = [name for name in _MAY_BE_AUTOMATIC[1:] if getattr(self, name) is None]
         return {"options": options, "automatic": automatic}
 

@@ -1,7 +1,6 @@
-"""The stages from a source, or from a stored graph, to a new database."""
+"""The stages from a source, or from a state of another database, to a new database."""
 
 import contextlib
-import dataclasses
 import os
 import uuid
 from collections.abc import Callable, Iterator, Sequence
@@ -11,36 +10,71 @@ from typing import Any
 
 from cbfs.storage import commit, reader
 from cbfs.storage.errors import InputError
+from cbfs.storage.manifest import EDGE_ROWS, VERTEX_ROWS, Lineage, Marker
+from cbfs.storage.reader import Stored
 from cbfs.storage.writer import FileSink
 
 from ..graph.csr import build_graph
 from ..graph.edges import EdgeList
 from ..graph.ids import index_ids
 from ..graph.stored import facts_of, graph_arrays, load_graph
-from ..ingest import input_paths, read_graph
+from ..ingest import Plan, input_paths, read_graph
 from ..kernels.graph import Graph
+from ..queries.snapshot import Snapshot
 from ..runtime import memory, workers
 from ..runtime.job import Job, Sink
+from ..runtime.limits import check_integer
 from ..runtime.progress import Progress
-from ..runtime.threads import Team
+from ..runtime.threads import Team, thread_count
 from ..runtime.workspace import Workspace
 from ..traversal.tabulation import Tabulator, tabulate
+from .columns import store_columns, weighted_graphs
 from .indexes import Indexer
 from .options import IndexOptions
 from .sinks import MemorySink
+from .sources import edges_of
 
-EdgeReader = Callable[[Job], EdgeList]
-ChangedEdges = Callable[[reader.Stored, Workspace], EdgeList]
+_CONTENTS = ("graph/", "ids/", EDGE_ROWS, VERTEX_ROWS)  # the arrays that no index can be blamed for
 
 
 @dataclass(frozen=True)
-class Means:
+class Resources:
     """What a build may use. None of it changes an answer."""
 
     threads: int
     max_memory: int | None = None
     progress: bool = False
     client: Any = None
+
+    @staticmethod
+    def checked(
+        threads: int | None, max_memory: int | None = None, progress: bool = False, client: Any = None
+    ) -> "Resources":
+        bound = None if max_memory is None else check_integer("max_memory", max_memory, 1, 2**63 - 1)
+        return Resources(thread_count(threads), bound, progress, client)
+
+
+@dataclass(frozen=True)
+class Target:
+    """Where a build goes: to a file or, without a path, to memory."""
+
+    path: Path | None
+    build_id: str
+    why_no_labels: str | None = None
+
+    @staticmethod
+    def cleared(
+        path: Path | None, options: IndexOptions, inputs: Sequence[Path] = (), overwrite: bool = True
+    ) -> "Target":
+        """Refuse to destroy anything. Labels that nobody asked for only give way."""
+        if path is None:
+            return Target(None, uuid.uuid4().hex)
+        commit.check_replaceable(path, inputs, overwrite=overwrite, with_labels=bool(options.pll))
+        try:
+            commit.check_replaceable(path, inputs, overwrite=overwrite, with_labels=True)
+        except InputError:
+            return Target(path, uuid.uuid4().hex, "another file has their name")
+        return Target(path, uuid.uuid4().hex)
 
 
 def build(
@@ -49,111 +83,172 @@ def build(
     path: Path | None,
     overwrite: bool,
     options: IndexOptions,
-    means: Means,
-) -> reader.Stored:
+    resources: Resources,
+    marker: Marker,
+) -> Stored:
     def read(job: Job) -> EdgeList:
         with job.progress.phase("Reading") as report:
-            return read_graph(source, progress=report, workspace=job.workspace, **reader_settings)
+            wishes = options.weights or None
+            edges = read_graph(
+                source, progress=report, workspace=job.workspace, required_columns=wishes, **reader_settings
+            )
+        plan = Plan.of_database(edges.report)
+        options.weights = list(dict.fromkeys(plan.kept_name(wish) or wish for wish in options.weights))
+        return edges
 
+    def write(target: Target) -> Stored:
+        with _job(target, resources) as job:
+            return _finish(_from_edges(read(job), target, options, resources, job) | {"marker": marker}, job)
+
+    inputs = input_paths(source, reader_settings.get("nodes")) if path else ()
+    return _as_sole_builder(path, options, inputs, overwrite, write)
+
+
+def save(
+    snapshot: Snapshot, path: Path | None, overwrite: bool, options: IndexOptions, resources: Resources
+) -> Stored:
+    """A state of a database, or a part of one, as a database of its own."""
+    old = snapshot.stored
+    inputs = [old.path] if old.path else []
+    # The label file belongs to the other database, so it is not kept.
+    source = snapshot.but(stored=old.but(manifest=old.manifest | {"labels": None, "weights": []}))
+    return _as_sole_builder(
+        path, options, inputs, overwrite, lambda to: _again(source, to, options, resources)
+    )
+
+
+def reindex(
+    path: Path, named: dict[str, Any], resources: Resources, load: Callable[[Stored], Snapshot]
+) -> Stored:
+    """Fold a database's changes and apply the `named` options, while other writers wait."""
+    resolved = _resolved(path)
+    reader.read(path, verify=False, with_labels=False)  # so that a wrong path gets a reader's error
+
+    def write() -> Stored:
+        old = reader.read(resolved, verify=False, with_labels=False)
+        options = IndexOptions.of(old.manifest).but(named)
+        target = Target.cleared(resolved, options)
+        reader.checked_arrays(old, *_CONTENTS)  # before any kernel reads them
+        return _again(load(old), target, options, resources, is_checked=True)
+
+    return commit.as_sole_builder(resolved, write)
+
+
+def fold(take: Callable[[], Snapshot], target: Target, options: IndexOptions, resources: Resources) -> Stored:
+    """The next build of a history. A file is left staged and synced, for the caller to publish.
+
+    The snapshot is handed over by `take`, so that it is let go as soon as its edges are copied.
+    """
+    snapshot = take()
+    base = snapshot.stored.manifest["lineage"]
+    lineage = Lineage(origin=base["origin"], serial=base["serial"] + snapshot.records)
+    reader.checked_arrays(snapshot.stored, *_CONTENTS)
+    with _job(target, resources) as job:
+        edges, kept = edges_of(snapshot, job.workspace), _kept_facts(snapshot)
+        del snapshot
+        manifest = kept(_from_edges(edges, target, options, resources, job)) | {"lineage": lineage}
+        if not isinstance(job.sink, FileSink) or not target.path:
+            return job.sink.finish(manifest)
+        staged = job.sink.stage(manifest)
+        commit.sync_staged(target.path, target.build_id)
+        return staged
+
+
+def _as_sole_builder(
+    path: Path | None,
+    options: IndexOptions,
+    inputs: Sequence[Path],
+    overwrite: bool,
+    write: Callable[[Target], Stored],
+) -> Stored:
     if path is None:
-        return _from_edges(read, None, options, means)
-    target, inputs = _resolved(path), input_paths(source, reader_settings.get("nodes"))
-    with commit.sole_builder(target):
-        return _from_edges(read, target, options, means, _cleared(target, inputs, overwrite, options))
+        return write(Target.cleared(None, options))
+    resolved = _resolved(path)
+    return commit.as_sole_builder(
+        resolved, lambda: write(Target.cleared(resolved, options, inputs, overwrite))
+    )
 
 
-def reindex(path: Path, named: dict[str, Any], means: Means, changed_edges: ChangedEdges) -> reader.Stored:
-    target = _resolved(path)
-    reader.read(Path(path), verify=False, with_labels=False)  # so that a wrong path gets a reader's error
-    with commit.sole_builder(target):
-        return rebuild(reader.read(target, verify=False, with_labels=False), named, means, changed_edges)
-
-
-def rebuild(
-    old: reader.Stored,
-    named: dict[str, Any],
-    means: Means,
-    changed_edges: ChangedEdges,
-) -> reader.Stored:
-    """Fold a database's changes and apply the `named` options. The caller keeps other writers out."""
-    given = {name: value for name, value in named.items() if value is not None}
-    options = dataclasses.replace(IndexOptions.of(old.manifest), **given)
-    obstacle = _cleared(old.path, [], True, options) if old.path else None
-    # Checked first, or the new checksums would vouch for old damage.
-    arrays = reader.checked_arrays(old, "graph/", "ids/")
-    if old.changes:
-        dropped = {name: old.manifest["graph"][name] for name in ("self_loops", "repeated_edges")}
-        return _from_edges(
-            lambda job: changed_edges(old, job.workspace), old.path, options, means, obstacle, dropped
-        )
-    with _job(old.path, means) as job:
+def _again(
+    snapshot: Snapshot, target: Target, options: IndexOptions, resources: Resources, is_checked: bool = False
+) -> Stored:
+    old = snapshot.stored
+    if not is_checked:  # or the new checksums would vouch for old damage
+        reader.checked_arrays(old, *_CONTENTS)
+    with _job(target, resources) as job:
+        if snapshot.records or not old.arrays:
+            edges = edges_of(snapshot, job.workspace)
+            return _finish(_kept_facts(snapshot)(_from_edges(edges, target, options, resources, job)), job)
+        arrays = {name: array for name, array in old.arrays.items() if name.startswith(_CONTENTS)}
+        graph, weighted = load_graph(arrays), weighted_graphs(arrays, old.manifest["ids"], options.weights)
         for name, array in arrays.items():
             job.sink.put(name, array)
-        graph = load_graph(arrays)
-        job.workspace.set_aside(len(graph.component))
-        indexes = Indexer(graph, options, job, old, _tabulator(means.client, old), obstacle).run()
-        return _finish(old.manifest | indexes, job)
+        job.workspace.set_aside(graph.vertex_count())
+        tabulator = _tabulator(resources.client, old)
+        indexes = Indexer(graph, options, job, old, tabulator, target.why_no_labels, weighted).run()
+        return _finish({**old.manifest, **indexes, "lineage": Lineage(origin=target.build_id, serial=0)}, job)
+
+
+def _kept_facts(snapshot: Snapshot) -> Callable[[dict[str, Any]], dict[str, Any]]:
+    """What a new manifest takes from the old: the marker, and what the first build dropped."""
+    old, marker = snapshot.stored.manifest["graph"], snapshot.marker
+    dropped = {"self_loops": old["self_loops"], "repeated_edges": old["repeated_edges"]}
+    return lambda manifest: manifest | {"marker": marker, "graph": manifest["graph"] | dropped}
 
 
 def _from_edges(
-    read: EdgeReader,
-    target: Path | None,
-    options: IndexOptions,
-    means: Means,
-    obstacle: str | None = None,
-    facts: dict[str, int] | None = None,
-) -> reader.Stored:
-    if means.client is not None and workers.checked(means.client) and target is None:
-        raise InputError("workers read the graph from a file, so a build with a client needs a path")
-    with _job(target, means) as job:
-        graph, arrays, description = _numbered(read(job), job)
-        description["graph"] |= facts or {}
-        for name, array in arrays.items():
-            job.sink.put(name, array)
-        del arrays  # the ids are needed no more
-        tabulator: Tabulator = tabulate
-        if means.client is not None:
-            tabulator = _tabulator(means.client, _staged_for_workers(graph, target))
-        indexes = Indexer(graph, options, job, None, tabulator, obstacle).run()
-        return _finish(description | indexes, job)
+    edges: EdgeList, target: Target, options: IndexOptions, resources: Resources, job: Job
+) -> dict[str, Any]:
+    """Write the graph, its kept columns and its indexes, and return their manifest."""
+    graph, arrays, manifest = _numbered(edges, job)
+    weighted = weighted_graphs(arrays, manifest["ids"], options.weights)
+    for name, array in arrays.items():
+        job.sink.put(name, array)
+    del arrays  # the ids and the rows are needed no more
+    tabulator: Tabulator = tabulate
+    if resources.client is not None:
+        tabulator = _tabulator(resources.client, _staged_for_workers(graph, target.path))
+    return manifest | dict(
+        Indexer(graph, options, job, None, tabulator, target.why_no_labels, weighted).run()
+    )
 
 
 @contextlib.contextmanager
-def _job(target: Path | None, means: Means) -> Iterator[Job]:
+def _job(target: Target, resources: Resources) -> Iterator[Job]:
+    if resources.client is not None and workers.checked(resources.client) and target.path is None:
+        raise InputError("workers read the graph from a file, so a build with a client needs a path")
     with contextlib.ExitStack() as stack:
         stack.enter_context(memory.exhaustion_explained("the build", "lower max_memory or the budget"))
-        sink: Sink = MemorySink(uuid.uuid4().hex)
-        if target is not None:
-            sink = stack.enter_context(contextlib.closing(FileSink(target, uuid.uuid4().hex)))
-        workspace = Workspace(means.max_memory, target and target.parent)
-        yield Job(sink, means.threads, Progress(means.progress), workspace)
-
-
-def _cleared(target: Path, inputs: Sequence[Path], overwrite: bool, options: IndexOptions) -> str | None:
-    """Refuse to destroy anything. Labels that nobody asked for only give way: return why, if they must."""
-    commit.check_replaceable(target, inputs, overwrite=overwrite, with_labels=bool(options.pll))
-    try:
-        commit.check_replaceable(target, inputs, overwrite=overwrite, with_labels=True)
-    except InputError:
-        return "another file has their name"
-    return None
+        sink: Sink = MemorySink(target.build_id)
+        if target.path is not None:
+            sink = stack.enter_context(contextlib.closing(FileSink(target.path, target.build_id)))
+        workspace = Workspace(resources.max_memory, target.path and target.path.parent)
+        yield Job(sink, resources.threads, Progress(resources.progress), workspace)
 
 
 def _numbered(edges: EdgeList, job: Job) -> tuple[Graph, dict[str, Any], dict[str, Any]]:
-    """The graph, its arrays and those of its ids, and their description."""
+    """The graph; its arrays, with those of its ids and kept columns; and their manifest."""
+    ends = (edges.sources, edges.targets) if edges.edge_data is not None else None
     with job.progress.phase("Sorting") as report:
         numbered = build_graph(edges, Team(job.threads), job.workspace, report)
         graph, (ids, arrays) = numbered.graph, index_ids(edges.ids, numbered.positions, job.workspace)
-    facts = facts_of(graph) | {"self_loops": numbered.self_loops, "repeated_edges": numbered.repeated_edges}
-    return graph, arrays | graph_arrays(graph), {"graph": facts, "ids": ids, "source": edges.report}
+        facts = facts_of(graph) | {
+            "self_loops": numbered.self_loops,
+            "repeated_edges": numbered.repeated_edges,
+        }
+        edges.check_counts(facts["edges"], numbered.repeated_edges, numbered.self_loops)
+        columns = store_columns(edges, ends, arrays, job.workspace)
+    manifest = {"graph": facts, "ids": ids, "source": edges.report, **columns}
+    edges.ids, edges.edge_data, edges.vertex_data = numbered.positions[:0].astype("i8"), None, None
+    return graph, arrays | graph_arrays(graph), manifest
 
 
-def _finish(description: dict[str, Any], job: Job) -> reader.Stored:
+def _finish(manifest: dict[str, Any], job: Job) -> Stored:
     with job.progress.phase("Finishing"):
-        return job.sink.finish(description)
+        return job.sink.finish(manifest)
 
 
-def _staged_for_workers(graph: Graph, target: Path | None) -> reader.Stored:
+def _staged_for_workers(graph: Graph, target: Path | None) -> Stored:
     """A file with the graph alone. It is cleared with the build's other staged files."""
     assert target
     with contextlib.closing(FileSink(target, uuid.uuid4().hex)) as sink:
@@ -162,7 +257,7 @@ def _staged_for_workers(graph: Graph, target: Path | None) -> reader.Stored:
         return sink.stage({})
 
 
-def _tabulator(client: Any, stored: reader.Stored) -> Tabulator:
+def _tabulator(client: Any, stored: Stored) -> Tabulator:
     if client is None:
         return tabulate
     from ..landmarks.on_dask import tabulator_on

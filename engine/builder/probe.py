@@ -5,11 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..graph.arcs import plain_rules
 from ..graph.small_world import is_small_world
 from ..kernels.graph import Graph
 from ..landmarks.tables import ClusterTables
 from ..queries.pairs import PairQueries
-from ..queries.searchers import SearchSpace, plain_rules
+from ..queries.searchers import SearchSpace
 from ..runtime.threads import Team
 
 _PAIRS, _PAIRS_AT_ONCE = 512, 16

@@ -1,4 +1,5 @@
-"""Floor 6: a database follows edge changes.
+"""Floor 8: a database follows changes.
 
 They go to a log, and each process applies them to private views of the stored graph and its landmarks.
+A fold builds the files anew, beside that work.
 """

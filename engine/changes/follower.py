@@ -1,139 +1,173 @@
-"""What keeps an open database up to date: it writes its own changes, and reads those of others."""
+"""What keeps an open database up to date: it writes its own changes, and reads those of others.
+
+Its whole state is `snapshot`, and the next one is published by one assignment to that. So whatever
+interrupts a change, the state is the old one or the new one.
+"""
 
 import contextlib
-import dataclasses
-import logging
 import os
 import threading
 import weakref
 from collections.abc import Callable
-from typing import Any
+from typing import Any, TypeVar
 
-from cbfs.storage import change_log, commit, locks, reader, writer
-from cbfs.storage.errors import DatabaseError, Error, LabelsWarning, warn
+from cbfs.storage import change_log, locks, reader, writer
+from cbfs.storage.errors import DatabaseError, LabelsWarning, warn
+from cbfs.storage.interrupts import finishing
 from cbfs.storage.reader import Stored
 
 from ..queries.snapshot import Snapshot
-from ..runtime.threads import Team, is_alone
-from .change import Change, Changed
-from .history import History, StandIn
-from .requests import Edges, change_for
-from .view import View
+from ..runtime.threads import Team
+from .change import Change
+from .effects import change_for
+from .folding import Folder, is_overdue
+from .history import advanced, replayed, snapshot_of
+from .requests import Request
 
-FOLD_FROM = 20_000  # changes; replaying more takes longer than building the landmarks anew
-_EDGES_PER_CHANGE = 1000  # a larger graph bears more, since its fold takes long
-
+T = TypeVar("T")
 _followers: "weakref.WeakSet[Follower]" = weakref.WeakSet()
 
 
-def _unlock_followers() -> None:
-    """A forked child has none of the threads that may hold these locks."""
+def _forget_threads() -> None:
+    """A forked child has none of the threads that may hold these locks, or may be folding."""
     for follower in _followers:
-        follower.turn = threading.Lock()
+        follower.turn, follower.folder = threading.RLock(), Folder(follower.folder.is_automatic)
 
 
-os.register_at_fork(after_in_child=_unlock_followers)
+os.register_at_fork(after_in_child=_forget_threads)
 
 
 class Follower:
-    """`show` hears of each new state, and `fold` builds a database again from its changed graph."""
-
-    def __init__(
-        self,
-        stored: Stored,
-        threads: int,
-        verify: bool | None,
-        show: Callable[[Snapshot], None],
-        fold: Callable[[Stored], Stored],
-    ) -> None:
-        self._team, self._verify, self._show, self._fold = Team(threads), verify, show, fold
-        self.turn = threading.Lock()
+    def __init__(self, stored: Stored, threads: int, verify: bool | None, auto_fold: bool) -> None:
+        self.team, self._verify = Team(threads), verify
+        self.turn, self.folder = threading.RLock(), Folder(auto_fold)
+        self._seen: tuple[Any, Any] = None, None  # the identity of the file, and its header
         _followers.add(self)
-        self._start_from(stored)
+        self.snapshot = snapshot_of(stored, self.team)
+        _warn_of_labels(None, self.snapshot)
 
     def refresh(self) -> bool:
-        with self.turn:
-            return self._refresh()
+        before = self.snapshot
+        after = self.latest()
+        _warn_of_labels(before, after)
+        return (after.stored.build_id, after.records) != (before.stored.build_id, before.records)
 
-    def update(self, add: Edges, remove: Edges) -> Changed:
-        path = self._history.stored.path
-        with self.turn, locks.writing(path) if path else contextlib.nullcontext():
-            self._refresh()
-            if path and not os.access(path, os.W_OK):
-                raise DatabaseError(f"cannot write {path}: it is read-only; check its permissions")
-            change, changed = change_for(self._snapshot, add, remove, self._team)
-            if change.size:
-                self._write(change)
-            return changed
+    def latest(self) -> Snapshot:
+        return self._in_turn(self._refreshed)
 
-    def _write(self, change: Change) -> None:
+    def update(self, request: Request) -> Change:
+        had_labels = not self.snapshot.has_lost_labels
+        change = self.as_writer(lambda: self._write(request))
+        self.folder.notice(self)
+        if had_labels:
+            _warn_of_labels(None, self.snapshot)
+        return change
+
+    def as_writer(self, work: Callable[[], T]) -> T:
+        """Do some work while every other writer, in any process, waits."""
+
+        def on_latest() -> T:
+            self._refreshed()
+            return work()
+
+        path = self.snapshot.stored.path
+        return self._in_turn((lambda: locks.writing(path).holding(on_latest)) if path else work)
+
+    def fold(self) -> None:
+        self.folder.fold_now(self)
+
+    def is_overdue(self) -> bool:
+        return is_overdue(self.snapshot)
+
+    def close(self, waits: bool) -> None:
+        self.folder.close(waits)
+
+    def _in_turn(self, work: Callable[[], T]) -> T:
+        turn = self.turn
+
+        def in_turn() -> T:
+            turn.acquire()
+            return work()
+
+        def release() -> None:
+            with contextlib.suppress(RuntimeError):  # this thread does not hold it
+                turn.release()
+
+        return finishing(in_turn, release)
+
+    def _write(self, request: Request) -> Change:
         """All that can fail for lack of memory comes before the log is written."""
-        history, stored = self._history, self._history.stored
-        record, position, is_first = change.encode(), history.position, not history.records
-        view = self._prepare(change)
-        if stored.path and stored.header and stored.header.has_log:
-            position = change_log.append(stored.path, stored.build_id, position, record)
-        elif stored.path:
-            self._identity = None
-            history.stored = rewritten = writer.start_log(stored, record)
-            position = rewritten.position
-        self._publish(history.accept(view, [record], position))
-        if history.pending >= self._fold_at:
-            self._try_to_fold()
-        if is_first and self._history is history:
-            _warn_of_labels(stored)
+        path = self.snapshot.stored.path
+        check_writable(path)
+        change = change_for(self.snapshot, request, self.team)
+        if change.is_empty:
+            return change
+        if path and writer.make_changeable(self.snapshot.stored):
+            self._reopen()
+        after = advanced(self.snapshot, [change], self.team)
+        if path:
+            after.stored = writer.log(after.stored, *after.history.version.records)
+        self.snapshot = after
+        return change
 
-    def _prepare(self, change: Change) -> View:
-        if self._history.records and is_alone():
-            self._publish(StandIn(self._history))  # type: ignore[arg-type]
-        return self._history.prepare(change)
-
-    def _try_to_fold(self) -> None:
-        """The change is safe already, so a fold that fails is only put off."""
-        history, path = self._history, self._history.stored.path
-        try:
-            with commit.tidy(path) if path else contextlib.nullcontext():
-                self._start_from(self._fold(dataclasses.replace(history.stored, changes=history.records)))
-        except Error as error:
-            self._fold_at = 2 * history.pending
-            logging.getLogger("cbfs").warning("the changes are saved, but could not be folded: %s", error)
-
-    def _refresh(self) -> bool:
-        history, before = self._history, self._snapshot.stored
-        stored = history.stored
-        if stored.path is None:
-            return False
+    def _refreshed(self) -> Snapshot:
+        stored = self.snapshot.stored
+        if stored.path is None or stored.header is None:
+            return self.snapshot
         identity = _identity_of(stored.path)
-        if identity is None or identity != self._identity:
-            if reader.current_header(stored.path) != stored.header:
-                return self._reopen(before)
-            self._identity = identity
-        if stored.header and stored.header.has_log:
-            try:
-                more, position = change_log.read(stored.path, stored.build_id, history.position)
-            except change_log.Unusable:  # a fold may just have removed it; if not, opening says what is wrong
-                return self._reopen(before)
-            if more or before.position != position:
-                self._publish(history.accept(self._prepare(Change.decode(more)), more, position))
-        return before is not self._snapshot.stored
+        if identity is None or identity != self._seen[0]:
+            self._seen = identity, reader.current_header(stored.path)
+        header = self._seen[1]
+        # A file's times are too coarse to show that its mark has been set.
+        has_log = header.has_log or reader.is_marked_as_logged(stored.path)
+        is_same = (header.build_id, header.version) == (stored.build_id, stored.header.version)
+        if not is_same or has_log < stored.header.has_log:
+            return self._reopen()
+        if not has_log:
+            return self.snapshot
+        try:
+            records, position = change_log.read(stored.path, stored.build_id, stored.position)
+        except change_log.Unusable:  # a fold may just have replaced it; if not, opening says what is wrong
+            return self._reopen()
+        if records:
+            after = replayed(self.snapshot, records, self.team)
+            after.stored = stored.but(position=position, header=stored.header.with_log())
+            self.snapshot = after
+        return self.snapshot
 
-    def _reopen(self, before: Stored) -> bool:
-        assert before.path
-        self._start_from(stored := reader.read(before.path, self._verify))
-        return (stored.build_id, stored.position) != (before.build_id, before.position)
+    def _reopen(self) -> Snapshot:
+        old = self.snapshot.stored
+        assert old.path
+        stored = reader.read(old.path, False)
+        # A fold has just checked what it read, and checking its result would hold up every reader.
+        is_fold = stored.manifest["lineage"]["origin"] == old.manifest["lineage"]["origin"]
+        if self._verify or (self._verify is None and not is_fold):
+            stored = reader.read(old.path, self._verify)
+        self.snapshot = snapshot_of(stored, self.team)
+        return self.snapshot
 
-    def _start_from(self, stored: Stored) -> None:
-        history = History(stored, self._team)
-        snapshot = history.current()
-        self._history, self._identity = history, None
-        self._fold_at = max(FOLD_FROM, stored.manifest["graph"]["edges"] // _EDGES_PER_CHANGE)
-        self._publish(snapshot)
-        if stored.changes:
-            _warn_of_labels(stored)
 
-    def _publish(self, snapshot: Snapshot) -> None:
-        self._snapshot = snapshot
-        self._show(snapshot)
+class Fixed:
+    """In place of a follower, for a subgraph."""
+
+    def __init__(self, snapshot: Snapshot) -> None:
+        self.snapshot = snapshot
+
+    def refresh(self) -> bool:
+        return False
+
+    def update(self, *_: Any) -> Change:
+        raise DatabaseError(
+            "a subgraph is read-only; change the database that it is part of, "
+            "or save it with a path and open that"
+        )
+
+    fold = update
+
+
+def check_writable(path: os.PathLike[str] | None) -> None:
+    if path and not os.access(path, os.W_OK):
+        raise DatabaseError(f"cannot write {path}: it is read-only; check its permissions")
 
 
 def _identity_of(path: os.PathLike[str]) -> Any:
@@ -145,12 +179,11 @@ def _identity_of(path: os.PathLike[str]) -> Any:
     return status.st_dev, status.st_ino, status.st_size, status.st_mtime_ns
 
 
-def _warn_of_labels(stored: Stored) -> None:
-    if stored.manifest["labels"]:
-        remedy = "`cbfs index` or cbfs.reindex" if stored.path else "building it again from its edges()"
-        name = stored.path or "the database"
-        warn(
-            LabelsWarning(
-                f"{name} has changed, so search answers in place of its labels; {remedy} brings them back"
-            )
+def _warn_of_labels(before: Snapshot | None, after: Snapshot) -> None:
+    if after.has_lost_labels and not (before and before.has_lost_labels):
+        path = after.stored.path
+        remedy = "a fold" + " (db.fold() or `cbfs index`)" * bool(path)
+        message = (
+            f"{path or 'the database'} has changed, so search answers in place of its labels until {remedy}"
         )
+        warn(LabelsWarning(message))

@@ -1,116 +1,135 @@
-"""The states of one build as changes arrive, each shown to queries whole or not at all.
+"""From one snapshot to the next. Nothing here alters a snapshot, so a change that fails leaves no trace.
 
-Queries take no lock. A change is applied to a view that no query holds, which then takes the place of the
-current one. Among threads, two or more views take turns; a lone thread needs only one.
+The next state is prepared in a view that no snapshot shows. Two views therefore take turns, and more are
+made while long queries hold older states. A view is out of the pool while it changes, so one whose change
+did not finish is thrown away.
 """
 
-import dataclasses
-import functools
-from typing import Any
+from dataclasses import dataclass
+from typing import Any, NamedTuple
 
-from cbfs.storage.change_log import Position
 from cbfs.storage.errors import LimitError
+from cbfs.storage.manifest import EDGE_ROWS, VERTEX_ROWS
 from cbfs.storage.reader import Stored
 
-from ..graph.csr import as_edges
-from ..graph.edges import EdgeList
+from ..landmarks.repair import Touched
 from ..queries.snapshot import Snapshot
 from ..runtime.threads import Team
-from ..runtime.workspace import Workspace
-from .change import NO_CHANGE, Change, count_in
-from .view import View
+from .change import NO_EDITS, Change
+from .view import Lease, View
 
 _LEAST_ROOM = 1 << 16
 _MOST_VIEWS = 8
 
 
-class History:
-    def __init__(self, stored: Stored, team: Team) -> None:
-        self.stored, self._team = stored, team
-        self.records, self.position = list(stored.changes), stored.position
-        self.pending = count_in(self.records)
-        self._views: list[View] = []
+@dataclass(frozen=True, eq=False, slots=True)
+class Version:
+    """A link in the chain of a build's states: what leads to it from the one before."""
 
-    def prepare(self, more: Change) -> View:
-        """A view with all the records and one more change, which counts only once it is accepted."""
-        view, change = None, more
-        for candidate in self._views:  # the most recent first
-            if not candidate.is_in_use():
-                self._views.remove(view := candidate)
-                break
+    previous: "Version | None"
+    depth: int
+    change: Change
+    touched: Touched
+    records: list[bytes]
+
+
+class History(NamedTuple):
+    version: Version | None
+    lease: Lease | None
+    views: list[View]  # shared by all the states of a build, the most recent last
+
+
+def snapshot_of(stored: Stored, team: Team, *, with_indexes: bool = True) -> Snapshot:
+    """A database with the changes that were read with it."""
+    built = Snapshot.of((stored if with_indexes else _without_indexes(stored)).but(changes=[]))
+    return replayed(built, stored.changes, team) if stored.changes else built
+
+
+def replayed(snapshot: Snapshot, records: list[bytes], team: Team) -> Snapshot:
+    return advanced(snapshot, [Change.decode(record, snapshot) for record in records], team, records)
+
+
+def advanced(
+    snapshot: Snapshot, changes: list[Change], team: Team, records: list[bytes] | None = None
+) -> Snapshot:
+    """The state after some changes. Unless they come from `records`, they get new ones."""
+    history: History = snapshot.history or History(None, None, [])
+    change, shown, lease, view = Change.joined(changes), snapshot, history.lease, None
+    touched: Touched = []
+    if change.size:
         try:
-            if view and view.records < len(self.records):
-                change = Change.decode([*self.records[view.records :], more.encode()])
-            if view is None or view.room < change.size:
-                change = Change.decode([*self.records, more.encode()])
-                view = View(self.stored, _LEAST_ROOM + 2 * change.size)
-            view.apply(change, self._team)
+            view = _view_at(snapshot, history, change.size)
+            touched, set_aside = view.apply(change, team)
         except MemoryError as error:
             raise LimitError("applying the changes ran out of memory; fold them with `cbfs index`") from error
-        return view
+        # With these in the log, every process sets the same clusters aside, and none tries them first.
+        changes = [changes[0]._replace(set_aside=set_aside), *changes[1:]]
+        shown, lease = view.lend()
+    depth = history.version.depth + 1 if history.version else 1
+    version = Version(history.version, depth, change, touched, records or [c.encode() for c in changes])
+    if view:
+        view.version = version
+        history.views.append(view)
+        del history.views[:-_MOST_VIEWS]
+    return shown.but(
+        stored=snapshot.stored,
+        history=History(version, lease, history.views),
+        row_sources=_rows_after(snapshot, change),
+        marker=snapshot.marker if change.marker is None else change.marker,
+        pending=snapshot.pending + sum(c.pending for c in changes),
+        records=snapshot.records + len(changes),
+    )
 
-    def accept(self, view: View, records: list[bytes], position: Position) -> Snapshot:
-        """`records` hold the change that the view was prepared with."""
-        self.records += records
-        self.position, self.pending, view.records = (
-            position,
-            self.pending + count_in(records),
-            len(self.records),
+
+def records_after(snapshot: Snapshot, count: int) -> list[bytes]:
+    """Those of a snapshot's log, but for the first `count`."""
+    runs, missing = [], snapshot.records - count
+    version = snapshot.history and snapshot.history.version
+    while missing > 0:
+        runs.append(version.records[-missing:])
+        missing, version = missing - len(version.records), version.previous
+    return [record for run in reversed(runs) for record in run]
+
+
+def _view_at(snapshot: Snapshot, history: History, room: int) -> View:
+    """A view of our own that has the snapshot's state, and room for so many edits."""
+    view = next((view for view in reversed(history.views) if not view.is_lent()), None)
+    missed = None
+    if view:
+        history.views.remove(view)
+        missed = _since(view.version, history.version)
+    if view is None or missed is None or view.room < room + sum(version.change.size for version in missed):
+        missed = _since(None, history.version) or []
+        view = View(
+            snapshot.stored, _LEAST_ROOM + 2 * (room + sum(version.change.size for version in missed))
         )
-        self._views.insert(0, view)
-        del self._views[_MOST_VIEWS:]
-        stored = self.stored
-        return view.lend(
-            Stored(
-                stored.build_id,
-                stored.manifest,
-                stored.arrays,
-                path=stored.path,
-                header=stored.header,
-                file_bytes=stored.file_bytes,
-                position=position,
-                pending=self.pending,
-            )
-        )
-
-    def current(self) -> Snapshot:
-        if not self.records:
-            return Snapshot.of(self.stored)
-        return self.accept(self.prepare(NO_CHANGE), [], self.position)
+    if missed:
+        assert history.lease
+        changes = [version.change._replace(edge_rows=None, vertex_rows=None) for version in missed]
+        view.catch_up(Change.joined(changes), [version.touched for version in missed], history.lease.view)
+    return view
 
 
-class StandIn:
-    """The present state of a history, but without a view, so that its view can be changed in place.
-
-    It makes a view of its own if anything asks after all, or if that change fails.
-    """
-
-    def __init__(self, history: History) -> None:
-        self._state = history.stored, history.records, len(history.records), history.position
-
-    @functools.cached_property
-    def _snapshot(self) -> Snapshot:
-        stored, records, count, position = self._state
-        return snapshot_of(dataclasses.replace(stored, changes=records[:count], position=position), Team(1))
-
-    def __getattr__(self, name: str) -> Any:
-        return getattr(self._snapshot, name)
+def _since(earlier: Version | None, version: Version | None) -> list[Version] | None:
+    """The versions between that alter the graph; None if `earlier` was never published."""
+    between, depth = [], earlier.depth if earlier else 0
+    while version and version.depth > depth:
+        between += [version] * bool(version.change.size)
+        version = version.previous
+    return between[::-1] if version is earlier else None
 
 
-def snapshot_of(stored: Stored, team: Team, *, with_landmarks: bool = True) -> Snapshot:
-    """A database with the changes that were read with it."""
-    return History(stored if with_landmarks else _without_landmarks(stored), team).current()
+def _rows_after(snapshot: Snapshot, change: Change) -> dict[str, Any]:
+    edge_rows, vertex_rows = snapshot.edge_rows, snapshot.vertex_rows
+    if not (edge_rows or vertex_rows):
+        return snapshot.row_sources
+    edge_rows = edge_rows and edge_rows.changed(change.cleared(), change.edge_rows)
+    vertex_rows = vertex_rows and vertex_rows.changed(NO_EDITS, change.vertex_rows)
+    return {EDGE_ROWS: lambda: edge_rows, VERTEX_ROWS: lambda: vertex_rows}
 
 
-def changed_edges(stored: Stored, workspace: Workspace) -> EdgeList:
-    """What a fold builds from."""
-    snapshot = snapshot_of(stored, Team(1), with_landmarks=False)
-    workspace.set_aside(len(snapshot.graph.component))
-    edges = as_edges(snapshot.graph, snapshot.ids.in_order(), snapshot.ids.ascending, workspace)
-    edges.report = stored.manifest["source"]
-    return edges
-
-
-def _without_landmarks(stored: Stored) -> Stored:
-    arrays = {name: array for name, array in stored.arrays.items() if name.startswith(("graph/", "ids/"))}
-    return dataclasses.replace(stored, manifest=stored.manifest | {"landmarks": None}, arrays=arrays)
+def _without_indexes(stored: Stored) -> Stored:
+    """The manifest still says which there are, if the graph is unchanged and so they can be kept."""
+    if not stored.changes:
+        return stored
+    return stored.but(manifest=stored.manifest | {"landmarks": None}, label_bytes=None)

@@ -1,21 +1,19 @@
-"""From the edges that a user wants added or removed to the change that this really makes."""
+"""What a user wants changed, read from whatever form it has. It is still in the user's ids."""
 
 import unicodedata
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from cbfs.storage.errors import InputError, LimitError
+from cbfs.storage.errors import InputError
+from cbfs.storage.manifest import Marker
 
-from ..graph.edges import MAX_ID_BYTES, MAX_VERTICES, Names
+from ..graph import batches
+from ..graph.edges import MAX_ID_BYTES, Names
 from ..graph.ids import INT64, Vertex, decoded
-from ..ingest import ReaderOptions, read_graph
-from ..kernels import edits as kernels
-from ..kernels.ids import EMPTY
+from ..ingest import ReaderOptions, read_graph, read_vertex_data
 from ..queries.snapshot import Snapshot
-from ..runtime.threads import Team
-from .change import NO_CHANGE, Change, Changed
 
 _FEW = 32  # pairs; plain Python is quicker for these than the readers and NumPy are
 
@@ -26,44 +24,75 @@ class Edges(NamedTuple):
     ids: Any
     sources: Any
     targets: Any
+    data: Any = None  # an Arrow table of the kept columns that came with them
+
+    def ends_at(self, row: int) -> list[Vertex]:
+        ends = self.ids[self.sources[row]], self.ids[self.targets[row]]
+        return [end.item() if isinstance(end, np.generic) else end for end in ends]
 
 
 NO_EDGES = Edges([], [], [])
 
 
+class Request(NamedTuple):
+    add: Edges = NO_EDGES
+    remove: Edges = NO_EDGES
+    add_vertices: Sequence[Vertex] = ()
+    remove_vertices: Sequence[Vertex] = ()
+    vertex_data: tuple[list[Any], Any] | None = None  # ids, and a table
+    marker: Marker = None
+
+
 def read_edges(source: Any, snapshot: Snapshot, reader_options: ReaderOptions) -> Edges:
     if source is None:
         return NO_EDGES
-    if not reader_options and (ids := _plain_ids(source)) is not None:
+    if not reader_options and snapshot.plan.is_plain and (ids := _plain_ids(source)) is not None:
         return Edges(ids, range(0, len(ids), 2), range(1, len(ids), 2))
     edges = read_graph(
-        source, directed=bool(snapshot.graph.directed), id_type=snapshot.ids.type, **reader_options
+        source,
+        directed=bool(snapshot.graph.directed),
+        plan=snapshot.plan,
+        types=snapshot.edge_rows and snapshot.edge_rows.schema,
+        id_type=snapshot.ids.type,
+        is_vertex=snapshot.ids.has,
+        **reader_options,
     )
     everyone = np.arange(len(edges.ids), dtype=np.uint32)
-    return Edges(
-        decoded(edges.ids, everyone) if isinstance(edges.ids, Names) else edges.ids,
-        edges.sources,
-        edges.targets,
+    read = decoded(edges.ids, everyone) if isinstance(edges.ids, Names) else edges.ids
+    return Edges(read, edges.sources, edges.targets, edges.edge_data)
+
+
+def read_vertices(batch: Any, snapshot: Snapshot) -> list[Vertex]:
+    column = [] if batch is None else batches.as_column(batch)
+    values = column if isinstance(column, list) else column.tolist()
+    vertices = [_checked_id(value, position) for position, value in enumerate(values)]
+    for vertex in vertices if snapshot.plan.all_prefixes else ():
+        if str(vertex).isdecimal() and not snapshot.ids.has(vertex) and (hint := snapshot.plan.hint(vertex)):
+            raise InputError(f"cannot tell which vertex {vertex!r} is: {hint}")
+    return vertices
+
+
+def read_values(table: Any, snapshot: Snapshot) -> tuple[list[Any], Any]:
+    if snapshot.vertex_rows is None:
+        raise InputError("the database keeps no column of its vertices; build it again with --node-columns")
+    return read_vertex_data(table, snapshot.plan, snapshot.vertex_rows.schema, snapshot.ids.has)
+
+
+def _checked_id(value: Any, position: int) -> Vertex:
+    if isinstance(value, str):
+        name = unicodedata.normalize("NFC", value)
+        if (
+            name.strip()
+            and len(encoded := name.encode(errors="replace")) <= MAX_ID_BYTES
+            and encoded.decode() == name
+        ):
+            return name
+    elif (number := batches.as_integer(value)) is not None:
+        return number
+    raise InputError(
+        f"a vertex is an integer, or a name of 1 to {MAX_ID_BYTES:,} bytes, "
+        f"not {value!r:.80} (at position {position})"
     )
-
-
-def change_for(snapshot: Snapshot, add: Edges, remove: Edges, team: Team) -> tuple[Change, Changed]:
-    graph = snapshot.graph
-    new_ids: dict[Vertex, int] = {}
-    removals = additions = NO_CHANGE.edits
-    if len(remove.ids):
-        removals = ~_arcs(remove, _numbers(snapshot, remove.ids, team, None), graph.directed)
-        removals = removals[: kernels.keep_real(graph, removals)]
-    if len(add.ids):
-        additions = _arcs(add, _numbers(snapshot, add.ids, team, new_ids), graph.directed)
-        again = np.intersect1d(additions, ~removals, assume_unique=True) if len(removals) else NO_CHANGE.edits
-        additions = additions[: kernels.keep_real(graph, additions)]
-        if len(again):
-            additions = np.concatenate([additions, again])
-    if len(graph.component) + len(new_ids) > MAX_VERTICES:
-        raise LimitError(f"a graph can have at most {MAX_VERTICES:,} vertices")
-    edits = np.concatenate([removals, additions]) if len(removals) else additions
-    return Change(edits, list(new_ids)), Changed(len(additions), len(removals))
 
 
 def _plain_ids(source: Any) -> list[Vertex] | None:
@@ -95,41 +124,3 @@ def _is_plain_name(name: Any) -> bool:
         and name == name.strip()
         and unicodedata.is_normalized("NFC", name)
     )
-
-
-def _numbers(snapshot: Snapshot, given: Any, team: Team, new_ids: dict[Vertex, int] | None) -> Any:
-    """Unknown ids join `new_ids`, or without that stay EMPTY."""
-    ids, count = snapshot.ids, len(snapshot.graph.component)
-    if isinstance(given, list):
-        numbers: Any = [ids.lookup(vertex) & EMPTY for vertex in given]
-        unknown = [place for place, number in enumerate(numbers) if number == EMPTY]
-    else:
-        numbers = ids.lookup_all(given, team)
-        unknown = np.flatnonzero(numbers == EMPTY).tolist()
-    if new_ids is None:
-        return numbers
-    for place in unknown:
-        vertex = given[place].item() if isinstance(given[place], np.generic) else given[place]
-        # A graph without vertices takes ids of either kind.
-        if (own := ids.spelled(vertex) if count else vertex) is None:
-            raise InputError(
-                f"the graph's ids are integers, so {vertex!r:.80} cannot join them; "
-                "correct it, or build the database again with names"
-            )
-        numbers[place] = new_ids.setdefault(own, count + len(new_ids))
-    return numbers
-
-
-def _arcs(edges: Edges, numbers: Any, directed: int) -> NDArray[np.int64]:
-    """Each once, without loops and unknown ends. An undirected edge has its lower end first."""
-    if isinstance(numbers, list):
-        pairs = [(numbers[a], numbers[b]) for a, b in zip(edges.sources, edges.targets, strict=True)]
-        arcs = {
-            u << 32 | v if directed or u < v else v << 32 | u for u, v in pairs if EMPTY != u != v != EMPTY
-        }
-        return np.array(sorted(arcs), np.int64)
-    tails, heads = numbers[edges.sources], numbers[edges.targets]
-    if not directed:
-        tails, heads = np.minimum(tails, heads), np.maximum(tails, heads)
-    is_kept = (tails != heads) & (tails != EMPTY) & (heads != EMPTY)
-    return np.unique(tails[is_kept].astype(np.int64) << 32 | heads[is_kept])

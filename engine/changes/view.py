@@ -1,7 +1,7 @@
 """A view: a private copy of a stored graph and its landmarks, with some of the log applied."""
 
 import weakref
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -9,73 +9,112 @@ import numpy as np
 from cbfs.storage import private
 from cbfs.storage.reader import Stored
 
+from ..graph.changed_ids import ChangedIds
 from ..graph.components import with_components
-from ..graph.grown_ids import GrownIds
 from ..graph.ids import Ids, Vertex, load_ids
 from ..kernels import edits as kernels
 from ..kernels.edits import FLOODED, TOP, Editor, Lists
 from ..kernels.graph import Adjacency, Graph
-from ..kernels.repair import FARTHEST
-from ..landmarks.repair import PrivateTables
+from ..landmarks import repair
+from ..landmarks.repair import PrivateTables, Touched
 from ..queries.snapshot import Snapshot
 from ..runtime.threads import Team, checkpoint
 from .change import Change
 
+_FLOOD_ALLOWANCE = 1 << 20  # in arcs: some milliseconds
+_MANY_EDITS = 64  # a change of so many may take a pass over the graph
+
+
+class Lease:
+    """Every snapshot that shows a view holds this. The view stays as it is until the last of them is gone."""
+
+    def __init__(self, view: "View") -> None:
+        self.view = view
+
 
 class View:
-    """It has room for `room` edits and as many new vertices. If `apply` fails, it is of no further use."""
+    """It has room for `room` edits and as many new vertices. If a change fails, it is of no further use."""
 
     def __init__(self, stored: Stored, room: int) -> None:
-        self._stored_ids = load_ids(stored.manifest["ids"], stored.arrays)
+        self._stored, self._stored_ids = stored, load_ids(stored.manifest["ids"], stored.arrays)
         facts = stored.manifest["graph"]
         self._count, self._directed = facts["vertices"], facts["directed"]
-        self.room, self.records = room, 0  # of the log, so far
-        rows = self._count + room
-        self._lists = [_private_lists(stored, side, rows, room) for side in ("", "in_")[: 1 + self._directed]]
+        self.room, self._rows = room, self._count + room
+        self.version: Any = None  # the one that it shows
+        sides = 1 + self._directed
+        self._lists = [_private_lists(stored, side, self._rows, room) for side in ("", "in_")[:sides]]
         self._labels = [
-            private.copy_of(stored, f"graph/{name}", rows)
-            for name in ("component", "stage")[: 1 + self._directed]
+            private.copy_of(stored, f"graph/{name}", self._rows) for name in ("component", "stage")[:sides]
         ]
-        self._tables = PrivateTables(stored, rows)
+        self._tables = PrivateTables(stored, self._rows)
         self._later: dict[Vertex, int] = {}
         self._in_turn: list[Vertex] = []
-        self._reader: Callable[[], Snapshot | None] = lambda: None
-        self._snapshot: Snapshot | None = None
+        self._removed: set[int] = set()
+        self._lease: Callable[[], Lease | None] = lambda: None
+        self._shown: Snapshot | None = None
+        self._shown_without = b""  # the clusters that were set aside
         self._bind()
 
-    def is_in_use(self) -> bool:
-        return self._reader() is not None
+    def is_lent(self) -> bool:
+        return self._lease() is not None
 
-    def apply(self, change: Change, team: Team) -> None:
-        edits, tables = change.edits, self._tables
+    def lend(self) -> tuple[Snapshot, Lease]:
+        """The view as queries see it. Its scratch space serves later states of the same shape too."""
+        set_aside = self._tables.set_aside.tobytes()
+        if self._shown is None or set_aside != self._shown_without:
+            ids: Ids = self._stored_ids
+            if self._in_turn or self._removed:
+                ids = ChangedIds(ids, self._later, self._in_turn, self._removed)
+            self._shown = Snapshot(
+                self._stored, self._editor.graph, ids, self._tables.for_queries(self._count)
+            )
+            self._shown_without = set_aside
+        self._lease = weakref.ref(lease := Lease(self))
+        return self._shown, lease
+
+    def apply(self, change: Change, team: Team) -> tuple[Touched, list[int]]:
+        """Return the rows of the landmarks that this wrote, and the clusters that it set aside."""
+        tables, before = self._tables, self._tables.set_aside.copy()
+        if change.set_aside and len(before):  # a view may be made without its landmarks
+            tables.set_aside[list(change.set_aside)] = True
+        traverses = tables.prefers_traversal(len(change.edits))
+        self._edit(change, repairs=not traverses)
+        if traverses:
+            tables.traverse(self._editor.graph, team)
+            self._bind()
+        return None if traverses else tables.take_touched(), (tables.set_aside != before).nonzero()[
+            0
+        ].tolist()
+
+    def catch_up(self, change: Change, touched: list[Touched], ahead: "View") -> None:
+        """Follow a change that another view has applied."""
+        self._edit(change, repairs=False)
+        self._tables.copy_from(ahead._tables, touched, self._count)
+        if any(rows is None for rows in touched):
+            self._bind()
+
+    def _edit(self, change: Change, repairs: bool) -> None:
         self.room -= change.size
         if change.new_ids:
             self._add_vertices(change.new_ids)
-        editor, flooding = self._editor, self._editor.forward.status
+        if change.removed:
+            self._removed.update(change.removed)
+            self._shown = None
+        editor, edits, flooding = self._editor, change.edits, self._editor.forward.status
         flooding[FLOODED] = 0
-        tables.expect(len(edits))
-        while len(edits := edits[kernels.apply_edits(editor, edits) :]):
+        while len(edits := edits[kernels.apply_edits(editor, edits, repairs) :]):
             checkpoint()
-        if flooding[FLOODED] > editor.allowance:
+            self._tables.check_work()
+        if flooding[FLOODED] <= _FLOOD_ALLOWANCE:
+            return
+        # Components only ever rule a path out, so one for all is never wrong.
+        self._labels = [private.zeros((self._rows,), np.uint32) for _ in self._labels]
+        if len(change.edits) >= _MANY_EDITS:
             exact = with_components(editor.graph.forward, editor.graph.backward)
-            editor.graph.component[:], editor.graph.stage[:] = exact.component, exact.stage
-        if tables.settle(editor.graph, team):
-            self._bind()
-        elif self._snapshot and tables.status[FARTHEST] != self._snapshot.tables.farthest:
-            self._snapshot = None
+            self._labels[0][: self._count], self._labels[-1][: self._count] = exact.component, exact.stage
+        self._bind()
 
-    def lend(self, stored: Stored) -> Snapshot:
-        """The view as queries see it. It must not change while this lives."""
-        if self._snapshot is None:
-            ids: Ids = self._stored_ids
-            if self._in_turn:
-                ids = GrownIds(ids, self._later, self._in_turn, self._count)
-            self._snapshot = Snapshot(stored, self._editor.graph, ids, self._tables.for_queries(self._count))
-        snapshot = self._snapshot.afresh(stored)
-        self._reader = weakref.ref(snapshot)
-        return snapshot
-
-    def _add_vertices(self, ids: list[Vertex]) -> None:
+    def _add_vertices(self, ids: Sequence[Vertex]) -> None:
         first, stop = self._count, self._count + len(ids)
         self._later.update(zip(ids, range(first, stop), strict=True))
         self._in_turn += ids
@@ -97,10 +136,10 @@ class View:
         graph = Graph(
             sides[0].arcs, sides[-1].arcs, self._labels[0][:count], self._labels[-1][:count], self._directed
         )
-        one_pass = int(sides[0].status[TOP]) + count
         to, back = self._tables.for_repair(graph)
-        self._editor = Editor(graph, sides[0], sides[-1], to, back, 4 * one_pass)
-        self._snapshot = None
+        allowances = repair.WORK_PER_EDIT, _FLOOD_ALLOWANCE
+        self._editor = Editor(graph, sides[0], sides[-1], to, back, self._tables.centres, *allowances)
+        self._shown = None
 
 
 def _private_lists(stored: Stored, side: str, rows: int, edits: int) -> tuple[Any, ...]:

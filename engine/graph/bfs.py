@@ -6,26 +6,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..kernels import bfs
-from ..kernels.graph import Adjacency, Graph
 from ..kernels.rules import Arcs
 from ..runtime.limits import MAX_COUNT
 from ..runtime.threads import checkpoint
+from .arcs import NOBODY
 from .lists import Numbers
 
 ARCS_PER_CALL = 1 << 22
-NOBODY = np.empty(0, np.uint32)
-_NO_CUTS = np.empty(0, np.int64)
 _FIRST_STRIDE = 256
-
-
-def every_arc(lists: Adjacency) -> Arcs:
-    return Arcs(False, lists, lists, 1, _NO_CUTS)
-
-
-def either_way(graph: Graph) -> Arcs:
-    return (
-        Arcs(True, graph.forward, graph.backward, 2, _NO_CUTS) if graph.directed else every_arc(graph.forward)
-    )
 
 
 class Explorer:
@@ -76,7 +64,7 @@ class Explorer:
             allowance, stride = allowance - stride, max(stride, min(4 * stride, ARCS_PER_CALL))
             head, tail = ball.status.tolist()
             is_done = is_done or head == tail
-            rings = ball.ring.take(wanted)
+            rings = ball.ring.take(wanted)  # an avoided vertex is above MAX_COUNT
             settled = (rings > 0) & (rings <= (MAX_COUNT if is_done else ball.ring[ball.queue[head]]))
             if is_done or np.count_nonzero(settled) >= min(count, len(wanted)):
                 return settled

@@ -51,12 +51,22 @@ def degrees_of(arcs: Adjacency) -> Numbers:
     return (arcs.stops - arcs.starts[: len(arcs.stops)]).astype(np.uint32)
 
 
-def lists_of(arcs: Adjacency, vertices: Numbers) -> tuple[Numbers, NDArray[np.int64]]:
-    """The neighbours of some vertices, one list after another, and the length of each list."""
+def spans(firsts: NDArray[np.int64], counts: NDArray[np.int64]) -> NDArray[np.int64]:
+    """Ranges of integers, one after another."""
+    shifts = (firsts + counts - counts.cumsum()).repeat(counts)
+    return shifts + np.arange(len(shifts))
+
+
+def places_of(arcs: Adjacency, vertices: Numbers) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
+    """Where the neighbours of some vertices are, one list after another, and the length of each list."""
     firsts = arcs.starts[vertices]
     degrees = arcs.stops[vertices] - firsts
-    starts = offsets_of(degrees)
-    return arcs.neighbours[np.arange(starts[-1]) + np.repeat(firsts - starts[:-1], degrees)], degrees
+    return spans(firsts, degrees), degrees
+
+
+def lists_of(arcs: Adjacency, vertices: Numbers) -> tuple[Numbers, NDArray[np.int64]]:
+    places, degrees = places_of(arcs, vertices)
+    return arcs.neighbours[places], degrees
 
 
 def neighbour_sums(arcs: Adjacency, weights: NDArray[Any], team: Team) -> Numbers:

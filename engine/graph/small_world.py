@@ -5,7 +5,8 @@ import math
 import numpy as np
 
 from ..kernels.graph import Adjacency
-from .bfs import Explorer, every_arc
+from .arcs import every_arc
+from .bfs import Explorer
 
 _PROBES = 8
 

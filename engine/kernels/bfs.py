@@ -46,7 +46,7 @@ def _grow(ball: Ball, radius: int, allowance: int) -> int:
         next_ring = ring[v] + 1
         for which in range(arcs.lists()):
             for w in arcs.of(v, which):
-                if ring[w] == 0 and not arcs.is_cut(v, which, w):
+                if ring[w] == 0:
                     ring[w], queue[tail], ball.parents[tail] = next_ring, w, head
                     tail += 1
         head += 1
@@ -61,7 +61,8 @@ def read_origins(ball: Ball, origins: Span, wanted: Span, hops: Span, which: Spa
         origins[ball.queue[place]] = origins[ball.queue[ball.parents[place]]]
     for i in range(len(wanted)):
         ring = ball.ring[wanted[i]]
-        hops[i], which[i] = ring - 1 if ring else inf, origins[wanted[i]] if ring else -1
+        is_reached = 0 < ring < AVOIDED
+        hops[i], which[i] = ring - 1 if is_reached else inf, origins[wanted[i]] if is_reached else -1
 
 
 @kernel
@@ -112,7 +113,44 @@ def merge_shortest_paths(forward: Ball, backward: Ball, layer: Span, members: Sp
         for ball, inward, direction in ((forward, backward.arcs, -1), (backward, forward.arcs, 1)):
             for which in range(inward.lists() * (1 < ball.ring[v] < AVOIDED)):
                 for w in inward.of(v, which):
-                    if ball.ring[w] == ball.ring[v] - 1 and layer[w] == 0 and not inward.is_cut(v, which, w):
+                    if ball.ring[w] == ball.ring[v] - 1 and layer[w] == 0:
                         layer[w], members[count] = layer[v] + direction, w
                         count += 1
     return count
+
+
+@kernel
+def list_steps(arcs: Arcs, vertices: Span, layer: Span, places: Span, steps: Span, lengths: Span) -> int:
+    """Write the arcs that lead a layer on, as `tail's place << 32 | head's place`, and any lengths."""
+    count = 0
+    for v in vertices:
+        for which in range(arcs.lists()):
+            row = arcs.of(v, which)
+            for i in range(len(row)):
+                if layer[row[i]] == layer[v] + 1:
+                    steps[count] = places[v] << 32 | places[row[i]]
+                    if len(lengths):
+                        lengths[count] = arcs.lengths_of(v, which)[i]
+                    count += 1
+    return count
+
+
+@kernel
+def count_shared(arcs: Arcs, u: int, counts: Span, ranks: Span, keys: Span) -> int:
+    """For each vertex two hops from u, write `-(ways there) << 32 | rank`; return how many. Counts stay 0."""
+    found = 0
+    for v in arcs.of(u, 0):
+        for w in arcs.of(v, 0):
+            keys[found] = w
+            found += counts[w] == 0
+            counts[w] += 1
+    counts[u] = 0
+    for v in arcs.of(u, 0):
+        counts[v] = 0
+    kept = 0
+    for i in range(found):
+        w = keys[i]
+        keys[kept] = -counts[w] << 32 | ranks[w]
+        kept += counts[w] > 0
+        counts[w] = 0
+    return kept

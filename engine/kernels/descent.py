@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from .graph import holds
 from .machine import Span, step
 from .rules import Rules
 
@@ -22,11 +23,9 @@ def descend(index: Any, rules: Rules, u: int, v: int, path: Span) -> bool:
         forward = not forward if failures else rules.forward.degree(u) <= rules.backward.degree(v)
         arcs, end = (rules.forward, u) if forward else (rules.backward, v)
         for w in arcs.of(end, 0):
-            if (
-                index.bound_via(waypoint, w if forward else u, v if forward else w) == last - first - 1
-                and not rules.avoids(w)
-                and not arcs.is_cut(end, 0, w)
-            ):
+            if index.bound_via(
+                waypoint, w if forward else u, v if forward else w
+            ) == last - first - 1 and not rules.avoids(w):
                 first, last = first + forward, last - (not forward)
                 path[first if forward else last] = w
                 failures = -1
@@ -36,4 +35,4 @@ def descend(index: Any, rules: Rules, u: int, v: int, path: Span) -> bool:
             return False
     if len(path) == 2 and rules.forbids_direct():
         return False
-    return not rules.forward.is_cut(path[first], 0, path[last])
+    return not rules.narrowed or holds(rules.forward.of(path[first], 0), path[last])

@@ -5,7 +5,7 @@ An edit is `tail << 32 | head` for an arc that comes, and the complement of that
 
 from .graph import Adjacency, Graph, first_at_least, holds
 from .machine import Record, Span, copy_bytes, kernel, step
-from .repair import SUSPECT, WORK, Repair, repair
+from .repair import EDIT_LIMIT, WORK, Repair, repair
 
 TOP, FLOODED = range(2)  # the fields of `Lists.status`
 _WORK_PER_CALL = 1 << 22
@@ -41,7 +41,9 @@ class Editor(Record):
     backward: Lists
     to: Repair
     back: Repair  # in an undirected graph, the same table as `to`
-    allowance: int  # of flooding; beyond it, finding all components anew costs less
+    centres: Span  # of the clusters
+    repair_allowance: int  # of work, for each edit
+    flood_allowance: int  # of arcs; beyond it, the components are no longer kept up
 
 
 @kernel
@@ -59,19 +61,20 @@ def keep_real(graph: Graph, edits: Span) -> int:
 
 
 @kernel
-def apply_edits(editor: Editor, edits: Span) -> int:
+def apply_edits(editor: Editor, edits: Span, repairs: int) -> int:
     """Make real edits for some milliseconds; return how many."""
     graph, limit = editor.graph, editor.to.status[WORK] + _WORK_PER_CALL
     for i in range(len(edits)):
         arc, is_new = max(edits[i], ~edits[i]), edits[i] >= 0
         u, v = arc >> 32, arc & 0xFFFFFFFF
+        editor.to.status[EDIT_LIMIT] = editor.to.status[WORK] + editor.repair_allowance
         if not is_new:
-            _suspect_clusters(editor, u, v)
+            _set_aside_if_cut(editor, u, v)
         for side in range(2):
             (editor.backward if side else editor.forward).edit(v if side else u, u if side else v, is_new)
         for kind in range((1 + graph.directed) * is_new):
             _join(editor, u, v, kind == 1)
-        for side in range(2):
+        for side in range(2 * repairs):
             repair(editor.to if side else editor.back, v if side else u, u if side else v, is_new)
         limit -= editor.to.clusters + ((graph.forward.degree(u) + graph.backward.degree(v)) >> 4)
         if editor.to.status[WORK] > limit:
@@ -80,12 +83,14 @@ def apply_edits(editor: Editor, edits: Span) -> int:
 
 
 @step
-def _suspect_clusters(editor: Editor, u: int, v: int) -> None:
-    """Mark those in which the way between the centre and a member may pass this arc."""
+def _set_aside_if_cut(editor: Editor, u: int, v: int) -> None:
+    """Members must stay near their centre, so set aside a cluster in which their way may pass this arc."""
     to, back = editor.to, editor.back
     for cluster in range(to.clusters):
-        if back.delta(u, cluster) + to.delta(v, cluster) < (to.diameter + 1) >> 1:
-            to.states[cluster] = max(to.states[cluster], SUSPECT)
+        centre = editor.centres[cluster]
+        is_inside = back.delta(u, cluster) + to.delta(v, cluster) < (to.diameter + 1) >> 1
+        if is_inside and (to.diameter > 2 or centre == u or centre == v):  # noqa: SIM109
+            to.set_aside[cluster] = 1
 
 
 @step
@@ -97,7 +102,7 @@ def _join(editor: Editor, u: int, v: int, along_arcs: bool) -> None:
         u, v = (u, u) if along_arcs else (v, u)
     label, count = labels[u], int(labels[u] != labels[v])
     queue[0], labels[v], head = v, label, 0
-    while head < count and status[FLOODED] <= editor.allowance:
+    while head < count and status[FLOODED] <= editor.flood_allowance:
         for side in range(1 + (graph.directed and not along_arcs)):
             row = (graph.backward if side else graph.forward).of(queue[head])
             status[FLOODED] += len(row) + 1

@@ -42,6 +42,10 @@ class Graph(Record):
     stage: Span
     directed: int
 
+    def vertex_count(self) -> int:
+        """The numbers that are given out. Until a fold, a removed vertex keeps its own, with no arcs."""
+        return len(self.component)
+
     def may_reach(self, u: int, v: int) -> bool:
         return self.component[u] == self.component[v] and self.stage[u] <= self.stage[v]
 

@@ -3,15 +3,18 @@
 A vertex's entry for a cluster is the merge of its neighbours' entries, one hop later. A new arc only
 shortens distances, so merges are passed on until nothing changes. A removal first retracts whatever no
 neighbour supports any longer; that ends, since support always comes from nearer the cluster. The entries
-that lost something are then merged afresh.
+that lost something are then merged again.
+
+A cluster whose repair would pass its share of the work is set aside, and gives no bound until the next fold.
 """
 
 from .graph import Adjacency
 from .machine import Constant, Record, Span, largest, prefetch, step
 
-WORK, FARTHEST = range(2)  # the fields of `Repair.status`
-STATUS_FIELDS = 2
-SOUND, SUSPECT, STALE = range(3)  # a cluster's members may have moved apart; or its columns are wrong
+# The fields of `Repair.status`: the work so far, and where it must end for this edit and for this cluster.
+WORK, EDIT_LIMIT, CLUSTER_LIMIT = range(3)
+STATUS_FIELDS = 3
+_ROW_COST = 96  # in arcs: the first write to a vertex's row may copy its pages
 _QUEUED, _RETRACTED = 1, 2
 _LOOKAHEAD = 12
 
@@ -25,12 +28,15 @@ class Repair(Record):
     clusters: int
     inward: Adjacency
     outward: Adjacency
-    states: Span  # of the clusters
+    set_aside: Span  # for each cluster
+    ceiling: int  # no distance may pass it, or the sums of queries would overflow
+    is_touched: Span
+    touched: Span  # their number, and then the vertices whose rows have been written
     marks: Span
     queue: Span  # a ring, with room for every vertex and one more
     retracted: Span
     status: Span
-    allowance: int  # of work; beyond it, traversing anew costs less
+    least_share: int  # of work, that a cluster gets even when others have used up the rest
 
     def delta(self, v: int, cluster: int) -> int:
         return self.deltas[v * self.clusters + cluster]
@@ -77,18 +83,28 @@ class Repair(Record):
 
     def goes_on(self, cluster: int, arcs: int) -> bool:
         self.status[WORK] += arcs + 1
-        if self.status[WORK] > self.allowance:
-            self.states[cluster] = STALE
-        return self.states[cluster] != STALE
+        if self.status[WORK] > self.status[CLUSTER_LIMIT]:
+            self.set_aside[cluster] = 1
+        return not self.set_aside[cluster]
+
+    def touch(self, v: int) -> None:
+        if not self.is_touched[v]:
+            self.is_touched[v] = 1
+            self.touched[0] += 1
+            self.touched[self.touched[0]] = v
+            self.status[WORK] += _ROW_COST
 
 
 @step
 def repair(table: Repair, source: int, v: int, is_new: bool) -> None:
     """Follow the coming or going of the arc that leads from `source` to v, which the lists already show."""
     for cluster in range(table.clusters):
-        if table.states[cluster] == STALE or not table.is_near(source, v, cluster):
+        if table.set_aside[cluster] or not table.is_near(source, v, cluster):
             continue
-        tail = 0
+        status, tail = table.status, 0
+        status[CLUSTER_LIMIT] = status[WORK] + max(
+            (status[EDIT_LIMIT] - status[WORK]) >> 1, table.least_share
+        )
         if is_new:
             tail = table.enqueue(v, tail) if _merge(table, source, v, cluster) else tail
         elif _passed_on(table, source, v, cluster):
@@ -103,8 +119,8 @@ def _merge(table: Repair, source: int, v: int, cluster: int) -> bool:
         return False
     old, subsets = table.delta(v, cluster), table.subsets_of(v, cluster)
     delta = min(old, table.delta(source, cluster) + 1)
-    if delta + table.diameter + 1 >= largest(table.deltas):
-        table.states[cluster] = STALE
+    if delta < old and delta + table.diameter > table.ceiling:
+        table.set_aside[cluster] = 1
         return False
     is_news = delta < old
     for j in range(table.diameter - 1, -1, -1):  # downwards, since each reads the old ones before it
@@ -116,7 +132,8 @@ def _merge(table: Repair, source: int, v: int, cluster: int) -> bool:
             subsets[j], is_news = members, True
     if delta < old:
         table.deltas[v * table.clusters + cluster] = delta
-        table.status[FARTHEST] = max(table.status[FARTHEST], delta + table.diameter)
+    if is_news:
+        table.touch(v)
     return is_news
 
 
@@ -132,6 +149,8 @@ def _spread(table: Repair, tail: int, cluster: int) -> None:
             table.prefetch(row, i, cluster)
             if _merge(table, source, row[i], cluster):
                 tail = table.enqueue(row[i], tail)
+                if not table.goes_on(cluster, 0):
+                    break
 
 
 @step
@@ -162,6 +181,7 @@ def _retract(table: Repair, first: int, cluster: int) -> int:
                 table.deltas[v * table.clusters + cluster] = largest(table.deltas)
             if not table.marks[v] & _RETRACTED:
                 table.marks[v] |= _RETRACTED
+                table.touch(v)
                 table.retracted[count] = v
                 count += 1
             for i in range(len(row)):
@@ -175,7 +195,7 @@ def _retract(table: Repair, first: int, cluster: int) -> int:
 def _unsupported(table: Repair, v: int, cluster: int, hops: int) -> int:
     """The members that v has at this distance, and no neighbour a hop closer. A member supports itself."""
     members, row, i = table.at(v, cluster, hops) * (hops > 0), table.inward.of(v), 0
-    while members and i < len(row):
+    while members and i < min(len(row), table.status[CLUSTER_LIMIT] - table.status[WORK] + 1):
         table.prefetch(row, i, cluster)
         members &= ~table.at(row[i], cluster, hops - 1)
         i += 1
@@ -185,7 +205,7 @@ def _unsupported(table: Repair, v: int, cluster: int, hops: int) -> int:
 
 @step
 def _derive_again(table: Repair, vertices: Span, cluster: int) -> int:
-    """Merge some entries afresh from their neighbours, and queue them."""
+    """Merge some entries again from their neighbours, and queue them."""
     tail = 0
     for v in vertices:
         table.marks[v], is_member = 0, table.delta(v, cluster) == 0

@@ -14,11 +14,12 @@ from typing import Any
 
 from .descent import descend
 from .graph import UNREACHABLE, Graph, first_at_least
-from .machine import Record, Span, prefetch, step
+from .machine import Record, Span, kernel, prefetch, step
 from .rules import Arcs, Rules
 from .tables import Landmarks
 
 FORWARD, BACKWARD, SKIPPED = 1, 2, 4  # marks; landmarks are skipped, or else the avoided vertices
+_BARRED, _PASSED = 8, 16  # more marks: no first step may lead there; the path has come through there
 UNCAPPED = 1 << 40
 GAVE_UP = -2  # in place of a distance: the search would follow more arcs than it was allowed
 
@@ -82,19 +83,14 @@ class Searcher(Record):
             cap = UNCAPPED
         if cap == 0 or bound <= 1 or self.marks[u] | self.marks[v]:
             return bound
-        return _search(self, u, v, min(bound, too_far), cap, self.effort[ALLOWANCE])
+        return _search(self, u, v, min(bound, too_far), cap, self.effort[ALLOWANCE], self.rules.avoided[:0])
 
     def trace(self, rules: Rules, u: int, v: int, path: Span) -> None:
         """Write the path whose length `distance` has just returned."""
-        forward, backward = self.forward, self.backward
-        if forward.status[MET] == NOT_MET and backward.status[MET] == NOT_MET:
+        if self.forward.status[MET] == NOT_MET and self.backward.status[MET] == NOT_MET:
             descend(self.index, rules, u, v, path)
-            return
-        # The first half comes out backwards, so it is traced twice: once to learn its length.
-        place = _meeting_place(forward, backward)
-        half = _climb(forward, place, path, 0, 1)
-        _climb(forward, place, path, half - 1, -1)
-        _climb(backward, _meeting_place(backward, forward), path, half, 1)
+        else:
+            _join_halves(self, path)
 
     def work(self) -> int:
         return self.effort[WORK]
@@ -117,8 +113,10 @@ class NarrowedSearcher(Searcher):
         if u == v or not self.graph.may_reach(u, v):
             return 0 if u == v else UNREACHABLE
         bound, is_first = too_far, True
+        barred = self.backward.queue[: int(self.rules.forbids_direct())]  # the search puts v there
         while True:
-            hops = _search(self, u, v, bound, UNCAPPED, _CHEAP_ARCS if is_first else self.effort[ALLOWANCE])
+            allowance = _CHEAP_ARCS if is_first else self.effort[ALLOWANCE]
+            hops = _search(self, u, v, bound, UNCAPPED, allowance, barred)
             if hops != GAVE_UP or not is_first:
                 return hops
             is_first, hops, room = False, self.index.bound(u, v), self.forward.parents
@@ -136,15 +134,16 @@ def _reset(searcher: Searcher) -> None:
 
 
 @step
-def _search(searcher: Searcher, u: int, v: int, bound: int, cap: int, allowance: int) -> int:
-    """The distance if it is below the bound, and otherwise the bound."""
+def _search(searcher: Searcher, u: int, v: int, bound: int, cap: int, allowance: int, barred: Span) -> int:
+    """The distance if it is below the bound, and otherwise the bound. The first step avoids the `barred`."""
     marks, near, far, effort = searcher.marks, searcher.forward, searcher.backward, searcher.effort
     own_marks = marks[u], marks[v]  # a pair's own ends are never avoided
     _begin(near, marks, u)
     _begin(far, marks, v)
     length = 1
     while length < bound:
-        if far.status[FRONTIER_ARCS] < near.status[FRONTIER_ARCS]:
+        has_bars = searcher.rules.narrowed != 0 and length == 1 and len(barred) > 0
+        if far.status[FRONTIER_ARCS] < near.status[FRONTIER_ARCS] and not has_bars:
             near, far = far, near
         if not 0 < near.status[FRONTIER_ARCS] < _FULL:
             break
@@ -158,14 +157,51 @@ def _search(searcher: Searcher, u: int, v: int, bound: int, cap: int, allowance:
             and (bound < UNREACHABLE or searcher.graph.directed)
         ):
             _prune(searcher, near, far.queue[0], bound - near.status[DEPTH], bound - length)
+        if has_bars:
+            _mark(marks, barred, _BARRED, True)
         if _grow(searcher, near, far, cap, length + 1 == bound and cap == UNCAPPED):
             bound = length
+        if has_bars:
+            _mark(marks, barred, _BARRED, False)
+            marks[u] = SKIPPED  # or the other side could still take a barred arc
         length += 1
     for side in (near, far):
         for w in side.queue[: side.status[TAIL]]:
             marks[w] = 0
     marks[u], marks[v] = own_marks
     return bound
+
+
+@kernel
+def find_detour(searcher: Searcher, given: Span, passed: int, barred: int, v: int, too_far: int) -> int:
+    """The hops of the shortest way on to v from the end of a path, or `too_far`. The way is written after it.
+
+    `given` holds the `passed` vertices of the path, and then those that the next step may not lead to.
+    """
+    marks, u = searcher.marks, given[passed - 1]
+    _reset(searcher)
+    _mark(marks, given[: passed - 1], _PASSED, True)
+    hops = _search(searcher, u, v, too_far, UNCAPPED, UNREACHABLE, given[passed : passed + barred])
+    _mark(marks, given[: passed - 1], _PASSED, False)
+    if hops < too_far:
+        _join_halves(searcher, given[passed - 1 :])
+    return hops
+
+
+@step
+def _mark(marks: Span, vertices: Span, mark: int, is_set: bool) -> None:
+    for v in vertices:
+        marks[v] = marks[v] | mark if is_set else marks[v] & ~mark
+
+
+@step
+def _join_halves(searcher: Searcher, path: Span) -> None:
+    """The first half comes out backwards, so it is traced twice: once to learn its length."""
+    forward, backward = searcher.forward, searcher.backward
+    place = _meeting_place(forward, backward)
+    half = _climb(forward, place, path, 0, 1)
+    _climb(forward, place, path, half - 1, -1)
+    _climb(backward, _meeting_place(backward, forward), path, half, 1)
 
 
 @step
@@ -192,18 +228,12 @@ def _grow(searcher: Searcher, side: Side, other: Side, cap: int, is_last: bool) 
         if stop - place > _SAMPLED_VERTICES // 2:
             prefetch(arcs.first.starts, queue[place + 4 * _ROWS_AHEAD])
             arcs.first.prefetch(queue[place + 2 * _ROWS_AHEAD])
-        has_rules = arcs.narrowed != 0 and (len(arcs.cuts) > 0 or place == 0)
         for which in range(arcs.lists()):
             row = arcs.of(v, which)
             if len(row) >= _LONG_LIST:
                 row = row[: first_at_least(row, first_leaf)]
             for w in row:
                 mark = marks[w]
-                if has_rules and (
-                    (len(arcs.cuts) > 0 and mark != side.mark and arcs.is_cut(v, which, w))
-                    or (place == 0 and w == other.queue[0] and searcher.rules.forbids_direct())
-                ):
-                    continue
                 if mark == other.mark:
                     status[HEAD], status[TAIL], status[MET] = place, tail, w
                     return True

@@ -18,10 +18,8 @@ from .machine.vectors import (
     filled,
     least,
     load,
-    mask_of,
     minimum,
     saturating_add,
-    select,
     widen,
 )
 
@@ -74,6 +72,9 @@ class Landmarks(Record):
     to: Table
     back: Table
     alive: Span  # for each cluster, the bits that stand for a member
+    unused: (
+        Span  # all ones, as wide as a sum, for the clusters that are set aside and the lanes past the last
+    )
 
     def prefetch_deltas(self, u: int, v: int) -> None:
         prefetch_all(self.to.deltas_of(u))
@@ -108,13 +109,10 @@ class Landmarks(Record):
         return length
 
     def sums(self, u: int, v: int, first: int) -> Vector:
-        """Δ of u plus Δ of v, for the clusters from `first` on. Lanes past the last one say "never"."""
+        """Δ of u plus Δ of v, for the clusters from `first` on. Unused ones say "never"."""
         from_u = widen(load(self.to.deltas_of(u), first, self.lanes), self.sum_bytes)
         to_v = widen(load(self.back.deltas_of(v), first, self.lanes), self.sum_bytes)
-        sums = saturating_add(from_u, to_v)
-        if first + self.lanes > self.to.clusters:
-            sums = select(mask_of(-1 << (self.to.clusters - first), self.lanes), -1, sums)
-        return sums
+        return saturating_add(from_u, to_v) | load(self.unused, first, self.lanes)
 
     def never(self) -> Vector:
         return filled(-1, self.sum_bytes, self.lanes)
@@ -153,7 +151,7 @@ class Landmarks(Record):
 
     def rules_out(self, u: int, v: int, hops: int) -> bool:
         """Whether Δ alone proves that v is at least `hops` from u, which must be 1 or more."""
-        return _leads_by(self.to, u, v, hops) or _leads_by(self.back, v, u, hops)
+        return _leads_by(self, self.to, u, v, hops) or _leads_by(self, self.back, v, u, hops)
 
 
 @step
@@ -191,7 +189,7 @@ def _greatest_lead(landmarks: Landmarks, table: Table, far: int, near: int) -> i
     far_deltas, near_deltas = table.deltas_of(far), table.deltas_of(near)
     lead = 0
     for cluster in range(table.clusters):
-        if near_deltas[cluster] == largest(near_deltas):
+        if near_deltas[cluster] == largest(near_deltas) or landmarks.unused[cluster]:
             continue
         if far_deltas[cluster] == largest(far_deltas):
             return UNREACHABLE
@@ -204,12 +202,12 @@ def _greatest_lead(landmarks: Landmarks, table: Table, far: int, near: int) -> i
 
 
 @step
-def _leads_by(table: Table, far: int, near: int, hops: int) -> bool:
+def _leads_by(landmarks: Landmarks, table: Table, far: int, near: int, hops: int) -> bool:
     """Whether some cluster is at least `hops` farther from `far` than from `near`. "Never" is farthest."""
     far_deltas, near_deltas = table.deltas_of(far), table.deltas_of(near)
     for first in range(0, table.telling_clusters(), _LEAD_LANES):
         mine, theirs = load(far_deltas, first, _LEAD_LANES), load(near_deltas, first, _LEAD_LANES)
         leading = bits_of((theirs < mine) & ~(mine < saturating_add(theirs, min(hops, largest(far_deltas)))))
-        if leading and first + lowest_bit(leading) < table.clusters:
+        if leading and leading & bits_of(load(landmarks.unused, first, _LEAD_LANES) == 0):
             return True
     return False

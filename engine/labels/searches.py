@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ..graph.bfs import NOBODY
+from ..graph.arcs import NOBODY
 from ..graph.lists import Numbers
 from ..kernels import pruned_bfs, pruned_dijkstra
 from ..kernels.frontier import empty_frontier

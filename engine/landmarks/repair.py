@@ -1,6 +1,9 @@
-"""The landmarks of a view: its private tables, and what to do where repairing them is not enough."""
+"""A private copy of the landmarks' tables, which follows changes to the graph.
 
-import dataclasses
+Exact answers never need a landmark. So the work for one edit is bounded, and a cluster that would take
+more is set aside. Work is counted, not timed, so the outcome is the same on every machine.
+"""
+
 from typing import Any
 
 import numpy as np
@@ -10,20 +13,22 @@ from cbfs.storage import private
 from cbfs.storage.manifest import LANDMARKS
 from cbfs.storage.reader import Stored
 
-from ..graph.bfs import Explorer, every_arc
-from ..kernels import repair
+from ..graph.lists import Numbers
 from ..kernels.graph import Graph
-from ..kernels.repair import FARTHEST, SOUND, STALE, SUSPECT, WORK, Repair
+from ..kernels.repair import STATUS_FIELDS, WORK, Repair
 from ..kernels.tables import Table
 from ..runtime.threads import Team
 from ..traversal.tabulation import Tabulation, tabulate
-from ..traversal.traverser import LINE_BITS, NO_SOURCE, TooFar
+from ..traversal.traverser import NO_SOURCE, TooFar
 from .tables import NO_TABLES, ClusterTables
 
-_PASSES_PER_LINE = 2  # over the graph: the repairs that cost about as much as traversing anew
+Touched = list[Numbers] | None  # for each table, the vertices whose rows have changed; None for all
+
+WORK_PER_EDIT = 1 << 17  # in arcs: a few milliseconds
+_WORK_PER_CHANGE = 1 << 25
 _VERTEX_COST = 8  # in arcs
-_LEAST_ALLOWANCE = 1 << 16
 _FEW_EDITS, _ARCS_PER_EDIT = 64, 4096
+_LONG = 100  # hops; traversing a longer graph takes seconds
 
 
 class PrivateTables:
@@ -31,107 +36,113 @@ class PrivateTables:
 
     def __init__(self, stored: Stored, room: int) -> None:
         loaded = ClusterTables.load(LANDMARKS, stored.manifest["landmarks"], stored.arrays)
-        self.layout, self.members, self._room = loaded.layout, loaded.members.copy(), room
-        self._arcs, self._stored_rows = (
-            len(stored.arrays[f"graph/{name}"]) for name in ("neighbours", "component")
-        )
+        self._layout, self._members, self._room = loaded.layout, loaded.members, room
         self._sides = [
             [private.copy_of(stored, f"{LANDMARKS}/{side}/{part}", room) for part in ("delta", "subsets")]
             for side in ("to", "from")
             if f"{LANDMARKS}/{side}/delta" in stored.arrays
         ] or [[NO_TABLES.to.deltas, NO_TABLES.to.subsets]]
-        self.states = np.zeros(self.layout.clusters, np.uint8)
-        self.status = np.zeros(repair.STATUS_FIELDS, np.int64)
-        self.status[FARTHEST] = loaded.farthest
+        self.centres = loaded.members[:, 0].copy()
+        self.set_aside = np.zeros(self._layout.clusters, np.bool_)
+        self._status = np.zeros(STATUS_FIELDS, np.int64)
         self._scratch = [private.zeros((room + 1,), dtype) for dtype in (np.uint8, np.uint32, np.uint32)]
-        self._explorer: tuple[Graph, Explorer] | None = None
+        self._journals = [
+            [private.zeros((room + 1,), dtype) for dtype in (np.uint8, np.uint32)] for _ in self._sides
+        ]
+        # Queries keep the type of their sums, and so their compiled kernels.
+        never, diameter = self._layout.never, self._layout.diameter
+        self._ceiling = (never - diameter - 1) // 2
+        if loaded.farthest > self._ceiling:
+            self._ceiling = max(never - 2, loaded.farthest)
+        one_pass = (
+            len(stored.arrays["graph/neighbours"]) + _VERTEX_COST * stored.manifest["graph"]["vertices"]
+        )
+        self._most_edits = _FEW_EDITS + one_pass // _ARCS_PER_EDIT if loaded.farthest < _LONG else np.inf
 
     def add_vertices(self, first: int, stop: int) -> None:
         for deltas, subsets in self._sides:
-            deltas[first:stop], subsets[first:stop] = self.layout.never, 0
-
-    def expect(self, edits: int) -> None:
-        """Begin a change. For a large one, traversing anew is sure to cost less than repairing."""
-        self.status[WORK] = 0
-        if edits > _FEW_EDITS + (self._arcs + _VERTEX_COST * self._stored_rows) // _ARCS_PER_EDIT:
-            self.states[:] = STALE
+            deltas[first:stop], subsets[first:stop] = self._layout.never, 0
 
     def for_queries(self, count: int) -> ClusterTables:
-        layout = self.layout
-        tables = [Table(d[:count], s[:count], layout.clusters, layout.diameter) for d, s in self._sides]
-        return ClusterTables(layout, self.members.copy(), tables[0], tables[-1], int(self.status[FARTHEST]))
+        layout = self._layout
+        in_use = 0 if self.set_aside.all() else layout.clusters
+        tables = [Table(d[:count], s[:count], in_use, layout.diameter) for d, s in self._sides]
+        members = np.where(self.set_aside[:, None], np.uint32(NO_SOURCE), self._members)
+        return ClusterTables(layout, members, tables[0], tables[-1], self._ceiling)
 
     def for_repair(self, graph: Graph) -> list[Repair]:
         """The tables of the distances to the landmarks, and from them."""
-        layout, one_pass = self.layout, self._arcs + _VERTEX_COST * len(graph.component)
-        allowance = _PASSES_PER_LINE * one_pass * -(-layout.clusters * layout.width // LINE_BITS)
-        shared: Any = self.states, *self._scratch, self.status, max(allowance, _LEAST_ALLOWANCE)
-        sides = (
-            (self._sides[0], graph.forward, graph.backward),
-            (self._sides[-1], graph.backward, graph.forward),
-        )
-        return [
-            Repair(layout.diameter, deltas, subsets, layout.clusters, inward, outward, *shared)
-            for (deltas, subsets), inward, outward in sides
-        ]
+        layout = self._layout
+        least_share = WORK_PER_EDIT // max(2 * layout.clusters, 1)
+        tables = []
+        for side, ways in ((0, (graph.forward, graph.backward)), (-1, (graph.backward, graph.forward))):
+            fields: Any = (
+                layout.diameter,
+                *self._sides[side],
+                layout.clusters,
+                *ways,
+                self.set_aside,
+                self._ceiling,
+            )
+            fields += *self._journals[side], *self._scratch, self._status, least_share
+            tables.append(Repair(*fields))
+        return tables
 
-    def settle(self, graph: Graph, team: Team) -> bool:
-        """Make every cluster sound again; return whether that took more than looking."""
-        doubtful = self.states.nonzero()[0]
-        if not len(doubtful):
-            return False
-        for cluster in doubtful.tolist():
-            if self._drop_strays(graph, cluster) or self.states[cluster] != SUSPECT:
-                self.states[cluster] = STALE
-            else:
-                self.states[cluster] = SOUND
-        stale = doubtful[self.states[doubtful] == STALE]
-        while len(stale):
-            try:
-                self._tabulate(graph, stale, team)
-                self.states[:] = SOUND
-                return True
-            except TooFar:
-                self.layout = dataclasses.replace(self.layout, delta_bytes=2 * self.layout.delta_bytes)
-                stale = np.arange(self.layout.clusters)
-        return False
+    def prefers_traversal(self, edits: int) -> bool:
+        """For many edits, traversing anew costs less than repairing."""
+        return edits > self._most_edits
 
-    def _drop_strays(self, graph: Graph, cluster: int) -> bool:
-        """Keep the members within half the diameter of the centre, both ways; they are near enough."""
-        members, radius = self.members[cluster], self.layout.diameter // 2
-        places = np.flatnonzero(members[1:] != NO_SOURCE) + 1
-        if not len(places):
-            return False
-        if self._explorer is None or self._explorer[0] is not graph:
-            self._explorer = graph, Explorer(every_arc(graph.forward))
-        is_near, explorer = np.ones(len(places), bool), self._explorer[1]
-        for arcs in (graph.forward, graph.backward)[: 1 + graph.directed]:
-            if explorer.ball.arcs.first is not arcs:
-                explorer.follow(every_arc(arcs))
-            explorer.start(members[0])
-            explorer.grow(radius)
-            is_near &= explorer.ball.ring[members[places]] > 0
-        members[places[~is_near]] = NO_SOURCE
-        return not is_near.all()
+    def check_work(self) -> None:
+        """Between the edits of one change, which together are bounded too."""
+        if self._status[WORK] > _WORK_PER_CHANGE:
+            self.set_aside[:] = True
 
-    def _tabulate(self, graph: Graph, clusters: NDArray[np.intp], team: Team) -> None:
-        count, layout = len(graph.component), dataclasses.replace(self.layout, clusters=len(clusters))
-        is_whole = layout == self.layout
-        if is_whole:  # fresh memory costs much less than copying each page of a file before overwriting it
+    def take_touched(self) -> Touched:
+        """End a change that was repaired."""
+        self._status[WORK], rows = 0, []
+        for is_touched, touched in self._journals:
+            rows.append(touched[1 : 1 + touched[0]].copy())
+            is_touched[rows[-1]] = touched[0] = 0
+        return rows
+
+    def copy_from(self, other: "PrivateTables", touched: list[Touched], count: int) -> None:
+        """Catch up with another copy, which has made these changes. That is quicker than repairing again."""
+        self.set_aside[:] = other.set_aside
+        if self.set_aside.all():
+            return
+        known = [rows for rows in touched if rows is not None]
+        is_whole = len(known) < len(touched)
+        if is_whole:
             self._sides = [self._blank_table() for _ in self._sides]
-        for side, (deltas, subsets) in enumerate(self._sides):
-            table = (
-                Table(deltas[:count], subsets[:count], layout.clusters, layout.diameter)
-                if is_whole
-                else layout.table(count)
-            )
-            work = Tabulation(graph, layout, self.members[clusters], against_arcs=side == 0)
-            self.status[FARTHEST] = max(
-                self.status[FARTHEST], tabulate(work, table, team, lambda share: None)
-            )
-            if not is_whole:
-                deltas[:count, clusters], subsets[:count, clusters] = table.deltas, table.subsets
+        for side, (mine, theirs) in enumerate(zip(self._sides, other._sides, strict=True)):
+            rows = slice(count) if is_whole else _union([some[side] for some in known])
+            for array, source in zip(mine, theirs, strict=True):
+                array[rows] = source[rows]
+
+    def traverse(self, graph: Graph, team: Team) -> None:
+        """Fill the tables anew, in fresh memory: that costs less than copying each page of a file first."""
+        count, layout = graph.vertex_count(), self._layout
+        if self.set_aside.all():
+            return
+        # A cluster that is set aside shrinks to its centre, which keeps the columns of the others in place.
+        members = self._members.copy()
+        members[self.set_aside, 1:] = NO_SOURCE
+        self._sides = [self._blank_table() for _ in self._sides]
+        try:
+            for side, (deltas, subsets) in enumerate(self._sides):
+                table = Table(deltas[:count], subsets[:count], layout.clusters, layout.diameter)
+                work = Tabulation(graph, layout, members, against_arcs=side == 0)
+                if tabulate(work, table, team, lambda share: None) > self._ceiling:
+                    raise TooFar
+        except TooFar:
+            self.set_aside[:] = True
 
     def _blank_table(self) -> list[NDArray[Any]]:
-        table = self.layout.table(self._room, lambda _, shape, dtype: private.zeros(shape, dtype))
+        table = self._layout.table(
+            self._room, lambda _, shape, dtype: private.zeros(shape, dtype, to_fill=True)
+        )
         return [table.deltas, table.subsets]
+
+
+def _union(parts: list[Numbers]) -> Numbers:
+    return parts[0] if len(parts) == 1 else np.unique(np.concatenate(parts))

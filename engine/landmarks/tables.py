@@ -76,7 +76,9 @@ class ClusterTables:
         sum_bytes = layout.delta_bytes * (1 if 2 * self.farthest + layout.diameter < layout.never else 2)
         bits = np.uint64(1) << np.arange(layout.width, dtype=np.uint64)
         alive = (bits * (self.members != NO_SOURCE)).sum(axis=1, dtype=np.uint64)
-        return Landmarks(sum_bytes, lanes, self.to, self.back, alive)
+        unused = np.full(len(alive) + label_clusters.PLAIN_LANES, 256**sum_bytes - 1, f"<u{sum_bytes}")
+        unused[: len(alive)][alive != 0] = 0
+        return Landmarks(sum_bytes, lanes, self.to, self.back, alive, unused)
 
     def for_labels(self) -> label_clusters.PlainClusters:
         """For the labels' clusters, which are stars of 64 or plain."""

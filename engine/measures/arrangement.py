@@ -3,7 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from ..graph.bfs import ARCS_PER_CALL, NOBODY, Explorer, either_way
+from ..graph.arcs import NOBODY, either_way
+from ..graph.bfs import ARCS_PER_CALL, Explorer
 from ..graph.csr import transposed
 from ..graph.lists import Numbers, degrees_of, inverse, neighbour_sums
 from ..kernels import bfs, grouping

@@ -8,7 +8,8 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from ..graph.bfs import Explorer, every_arc
+from ..graph.arcs import every_arc
+from ..graph.bfs import Explorer
 from ..graph.lists import Numbers
 from ..kernels import measures
 from ..kernels.graph import Graph

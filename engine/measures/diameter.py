@@ -13,7 +13,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..graph.bfs import ARCS_PER_CALL, NOBODY, Explorer, every_arc
+from ..graph.arcs import NOBODY, every_arc
+from ..graph.bfs import ARCS_PER_CALL, Explorer
 from ..graph.csr import by_falling
 from ..graph.lists import Numbers, arc_count, degrees_of
 from ..kernels import bfs

@@ -12,7 +12,8 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from ..graph.bfs import Explorer, every_arc
+from ..graph.arcs import every_arc
+from ..graph.bfs import Explorer
 from ..graph.lists import Numbers
 from ..kernels import measures
 from ..kernels.measures import PIVOTS

@@ -7,7 +7,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..graph.bfs import Explorer, every_arc
+from ..graph.arcs import every_arc
+from ..graph.bfs import Explorer
 from ..graph.lists import Numbers, arc_count, lists_of, offsets_of, packed
 from ..kernels import bfs
 from ..kernels.graph import Graph

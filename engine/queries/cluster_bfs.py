@@ -115,12 +115,12 @@ class ClusterSearches:
         diameter = max(outcome.watch_round or 0 for outcome in outcomes)
         self._check_diameter(len(sources), diameter, cap)
         layout = dataclasses.replace(work.layout, diameter=diameter)
-        table = layout.table(len(self._graph.component))
+        table = layout.table(self._graph.vertex_count())
         tabulate(dataclasses.replace(work, layout=layout), table, team, lambda share: None)
         return self._unpack(table, sources, diameter, team)
 
     def _unpack(self, table: Table, sources: Numbers, diameter: int, team: Team) -> ClusterDistances:
-        count = len(self._graph.component)
+        count = self._graph.vertex_count()
         subsets = np.empty((count, diameter + 1, table.clusters), np.uint64)
         result = ClusterDistances(self._ids.array(sources), diameter, np.empty(count, np.float32), subsets)
         packed, order = _packed(result), self._ids.ascending
@@ -152,7 +152,7 @@ class ClusterSearches:
     def _check_diameter(self, sources: int, diameter: int, cap: int | None) -> None:
         if cap is not None and diameter > cap:
             raise InputError(f"the sources have diameter {diameter}, more than the stated {cap}")
-        size = 8 * len(self._graph.component) * (diameter + 1) * -(-sources // WORD_BITS)
+        size = 8 * self._graph.vertex_count() * (diameter + 1) * -(-sources // WORD_BITS)
         what = f"a cluster of {sources} sources and diameter {diameter}"
         memory.require(3 * size, what, "use fewer or closer sources, or distance_matrix")
 
@@ -160,7 +160,7 @@ class ClusterSearches:
 def _star_traverser(graph: Graph) -> Traverser[TableRecording]:
     workspace = Workspace()
     return Traverser(
-        graph, WORD_BITS, lambda: TableRecording(len(graph.component), _STAR, workspace, 0, False), workspace
+        graph, WORD_BITS, lambda: TableRecording(graph.vertex_count(), _STAR, workspace), workspace
     )
 
 

@@ -9,6 +9,7 @@ from ..kernels import bounds as witnesses
 from ..kernels.graph import UNREACHABLE
 from ..kernels.labels import Labels
 from ..kernels.search import TAIL, UNCAPPED
+from .narrowing import Question
 from .pairs import PairQueries
 from .snapshot import Snapshot
 
@@ -55,6 +56,24 @@ def explain(snapshot: Snapshot, u: int, v: int) -> dict[str, Any]:
         "searched": searched,
         "seconds": seconds,
     }
+
+
+def explain_sum(question: Question, u: int, v: int) -> dict[str, Any]:
+    """As `explain`, for a weight. Labels and search are both exact, so the bounds are the sum itself."""
+    weight, ids = question.weight, question.ids
+    assert weight
+    weight.between(question, u, u)  # so that the time leaves out compiling, and reading the lengths
+    started = time.perf_counter()
+    total = weight.between(question, u, v)
+    seconds, searched = time.perf_counter() - started, 0
+    if u == v or not question.snapshot.graph.may_reach(u, v):
+        method = "identity" if u == v else "components"
+    elif weight.labels:
+        method = "labels"
+    else:
+        method, searched = "search", weight.reached_between(question, u, v)
+    facts = {"distance": total, "method": method, "lower": total, "upper": total, "via": None}
+    return {"source": ids.one(u), "target": ids.one(v), **facts, "searched": searched, "seconds": seconds}
 
 
 def _hub(labels: Labels, path: Numbers) -> int | None:

@@ -1,19 +1,26 @@
-"""A question with its keywords: which way it follows arcs, how far, and what it avoids."""
+"""The keywords that narrow a question, declared once; and `Question`, the one value that they become."""
 
 import contextlib
-from collections.abc import Iterable, Iterator
-from typing import Any
+import inspect
+import math
+import numbers
+import typing
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from typing import TYPE_CHECKING, Any, TypedDict, TypeVar
 
 import numpy as np
-from numpy.typing import NDArray
 
 from cbfs.storage.errors import InputError
 
 from ..graph import batches
-from ..graph.bfs import NOBODY, Explorer
+from ..graph.arcs import NO_EDGES, NOBODY, narrowed_rules
+from ..graph.bfs import Explorer
+from ..graph.edge_keys import is_among
+from ..graph.ids import Vertex
 from ..graph.lists import Numbers
 from ..kernels.graph import UNREACHABLE, Graph
-from ..kernels.rules import SECOND_LIST, Arcs, Rules
+from ..kernels.rules import Rules
+from ..kernels.search import Searcher
 from ..landmarks.tables import NO_TABLES
 from ..runtime.limits import MAX_COUNT, check_choice, check_count, check_flag
 from ..runtime.threads import Team
@@ -21,102 +28,195 @@ from .pairs import PairQueries
 from .searchers import SearchSpace
 from .snapshot import Snapshot
 
+if TYPE_CHECKING:
+    from .weighted import Weighted
+
+F = TypeVar("F", bound=Callable[..., Any])
+Vertices = Vertex | Iterable[Vertex]
+Edges = Iterable[tuple[Vertex, Vertex]]
 DIRECTIONS = ("out", "in", "both")
 NOTHING = ()
-_NO_EDGES = np.empty((2, 0), np.uint32)
+
+
+class Direction(TypedDict, total=False):
+    direction: str
+
+
+class Avoidance(Direction, total=False):
+    avoid: Vertices
+    avoid_edges: Edges
+
+
+class ByHops(Avoidance, total=False):
+    max_hops: int | None
+
+
+class Weighing(TypedDict, total=False):
+    weight: str | None
+    max_weight: float | None
+
+
+class ByWeight(Avoidance, Weighing, total=False):
+    pass
+
+
+class Reach(ByHops, Weighing, total=False):
+    pass
+
+
+class ForPairs(Reach, total=False):
+    skip_direct: bool
+
+
+class ForPaths(ForPairs, total=False):
+    tie_break: str | None
+
+
+_DEFAULTS = {"direction": "out", "avoid": NOTHING, "avoid_edges": NOTHING, "skip_direct": False}
+
+
+def narrowed(method: F) -> F:
+    """Let `help` and `inspect` show the keywords of `**narrowing: Unpack[...]` one by one."""
+    signature = inspect.signature(method)
+    *named, rest = signature.parameters.values()
+    named += [
+        inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=_DEFAULTS.get(name), annotation=kind)
+        for name, kind in typing.get_args(rest.annotation)[0].__annotations__.items()
+    ]
+    method.__signature__ = signature.replace(parameters=named)  # type: ignore[attr-defined]
+    return method
 
 
 class Question:
-    """Checks the keywords. While it lives, so does the state of the database that it was asked of.
+    """Checks the keywords, which must be those of `kind`. It holds the snapshot that it was asked of.
 
     A pair that is asked backwards is the same pair with its ends swapped, so `rules` never run backwards.
     """
 
+    direction, is_backwards = "out", False
+    max_hops, too_far, max_weight = MAX_COUNT, UNREACHABLE, math.inf
+    avoided, cut, skips_direct = NOBODY, NO_EDGES, False
+    weight: "Weighted | None" = None
+    tie_break: "Weighted | None" = None
+
     def __init__(
-        self,
-        snapshot: Snapshot,
-        threads: int,
-        direction: str = "out",
-        max_hops: int | None = None,
-        avoid: Any = NOTHING,
-        avoid_edges: Any = NOTHING,
-        skip_direct: bool = False,
+        self, snapshot: Snapshot, threads: int, kind: Any = Direction, given: Mapping[str, Any] = {}
     ) -> None:
-        self.snapshot, self.ids, self.team = snapshot, snapshot.ids, Team(threads)
-        direction = check_choice("direction", direction, DIRECTIONS)
-        self.direction = direction if snapshot.graph.directed else "out"
-        self.is_backwards = self.direction == "in"
-        self.max_hops = MAX_COUNT if max_hops is None else check_count("max_hops", max_hops)
-        self.too_far = UNREACHABLE if max_hops is None else self.max_hops + 1
-        avoided = (
-            NOBODY if avoid is NOTHING else np.unique(self.ids.numbers(_listed("avoid", avoid), self.team))
-        )
-        cut = _NO_EDGES if avoid_edges is NOTHING else self._edges(avoid_edges)
-        skip_direct = skip_direct is not False and check_flag("skip_direct", skip_direct)
-        self.rules = snapshot.rules
-        if len(avoided) or cut.size or skip_direct or self.direction == "both":
-            self.rules = Rules(True, self._arcs(cut, False), self._arcs(cut, True), avoided, skip_direct)
+        self.snapshot, self.ids, self.team, self.rules = snapshot, snapshot.ids, Team(threads), snapshot.rules
+        if given:
+            self._narrow(kind, given)
         self.arcs = self.rules.backward if self.is_backwards else self.rules.forward
 
     def ends(self, sources: Any, targets: Any) -> tuple[Any, Any]:
         return (targets, sources) if self.is_backwards else (sources, targets)
 
+    def allows(self, vertices: Numbers, centres: Numbers) -> Any:
+        """Which vertices a search from some centres may reach."""
+        return (
+            ~is_among(vertices, np.setdiff1d(self.avoided, centres))
+            if len(self.avoided)
+            else np.ones(len(vertices), np.bool_)
+        )
+
+    def rules_on(self, graph: Any) -> Rules:
+        return narrowed_rules(graph, self.direction == "both", self.avoided, self.cut, self.skips_direct)
+
     @contextlib.contextmanager
     def pairs(self) -> Iterator[PairQueries]:
-        snapshot, rules = self.snapshot, self.rules
-        if not rules.narrowed:
-            yield snapshot.exact
+        if not self.rules.narrowed:
+            yield self.snapshot.exact
             return
-        graph, landmarks = snapshot.graph, snapshot.landmarks
+        with self.searchers(self.rules) as make_searcher:
+            yield PairQueries(make_searcher, self.rules)
+
+    @contextlib.contextmanager
+    def searchers(self, rules: Rules) -> Iterator[Callable[[], Searcher]]:
+        """A maker of searchers that obey narrowed rules. Their scratch space is taken back afterwards."""
+        snapshot, graph, landmarks = self.snapshot, self.snapshot.graph, self.snapshot.landmarks
         index = snapshot.labels or landmarks
         if self.direction == "both":  # all that the indexes and the stages know depends on direction
             graph = Graph(graph.forward, graph.backward, graph.component, graph.component, True)
             index = landmarks = NO_TABLES.record()
         spaces: list[SearchSpace] = []
 
-        def make_searcher() -> Any:
+        def make_searcher() -> Searcher:
             spaces.append(space := snapshot.search_spaces.take())
             return space.searcher(graph, landmarks, index, rules, rules.avoided, snapshot.first_leaf)
 
-        yield PairQueries(make_searcher, rules)
+        yield make_searcher
         snapshot.search_spaces.idle += spaces
 
     @contextlib.contextmanager
     def explorer(self) -> Iterator[Explorer]:
         with self.snapshot.explorers.borrowed() as explorer:
-            yield explorer.follow(self.arcs, self.rules.avoided)
+            yield explorer.follow(self.arcs, self.avoided)
 
-    def _edges(self, given: Any) -> Numbers:
-        """Their tails and their heads."""
-        given = _listed("avoid_edges", given)
-        if hasattr(given, "to_numpy") or isinstance(given, np.ndarray):
-            rows = np.asarray(given)
-            if rows.size and rows.shape[1:] != (2,):
-                raise InputError(f"avoid_edges must have two columns, not the shape {rows.shape}")
-            columns: Any = rows.reshape(-1, 2).T
-        else:
-            edges = [edge if batches.is_single(edge) else tuple(edge) for edge in given]
-            for edge in edges:
-                if not isinstance(edge, tuple) or len(edge) != 2:
-                    raise InputError(
-                        f"avoid_edges must be a list of pairs, as in [(1, 2)]; {edge!r:.80} is no pair"
-                    )
-            columns = [[edge[side] for edge in edges] for side in (0, 1)]
-        return np.array([self.ids.numbers(column, self.team) for column in columns])
+    def _narrow(self, kind: Any, given: Mapping[str, Any]) -> None:
+        if unknown := given.keys() - kind.__optional_keys__:
+            known = ", ".join(kind.__annotations__)
+            raise TypeError(
+                f"unexpected keyword argument {min(unknown)!r}; those that narrow this are {known}"
+            )
+        direction = check_choice("direction", given.get("direction", "out"), DIRECTIONS)
+        if self.snapshot.graph.directed:
+            self.direction, self.is_backwards = direction, direction == "in"
+        if (max_hops := given.get("max_hops")) is not None:
+            self.max_hops = check_count("max_hops", max_hops)
+            self.too_far = self.max_hops + 1
+        if (avoid := given.get("avoid", NOTHING)) is not NOTHING:
+            self.avoided = np.unique(self.ids.numbers(listed("avoid", avoid), self.team))
+        if (avoid_edges := given.get("avoid_edges", NOTHING)) is not NOTHING:
+            self.cut = edge_ends(self, "avoid_edges", avoid_edges)
+        self.skips_direct = check_flag("skip_direct", given.get("skip_direct", False))
+        if len(self.avoided) or self.cut.size or self.skips_direct or self.direction == "both":
+            self.rules = self.rules_on(self.snapshot.graph)
+        self._weigh(given.get("weight"), given.get("max_weight"), given.get("tie_break"))
 
-    def _arcs(self, cut: Numbers, backward: bool) -> Arcs:
-        graph, (tails, heads) = self.snapshot.graph, cut.astype(np.int64)
-        first, second = graph.forward, graph.backward
-        if backward:
-            first, second, tails, heads = second, first, heads, tails
-        keys: list[NDArray[np.int64]] = [tails << 32 | heads]
-        if self.direction == "both" or not graph.directed:
-            keys.append(heads << 32 | SECOND_LIST * graph.directed | tails)
-        return Arcs(True, first, second, 1 + (self.direction == "both"), np.unique(np.concatenate(keys)))
+    def _weigh(self, weight: Any, max_weight: Any, tie_break: Any) -> None:
+        if max_weight is not None:
+            if weight is None:
+                raise InputError("max_weight needs a weight; name its column, or limit hops with max_hops")
+            self.max_weight = check_sum("max_weight", max_weight)
+        if weight is not None and self.too_far != UNREACHABLE:
+            raise InputError("max_hops cannot be combined with weight; limit the sum with max_weight")
+        if weight is not None and tie_break is not None:
+            raise InputError(
+                "weight and tie_break exclude each other: one seeks the least sum, one the fewest hops"
+            )
+        if weight is not None or tie_break is not None:
+            from .weighted import weighted_by
+
+            column = weighted_by(self.snapshot, tie_break if weight is None else weight)
+            self.weight, self.tie_break = (None, column) if weight is None else (column, None)
 
 
-def _listed(name: str, value: Any) -> Iterable[Any]:
+def check_sum(name: str, value: Any) -> float:
+    if isinstance(value, bool) or not isinstance(value, numbers.Real) or not float(value) >= 0:
+        raise InputError(f"{name} must be a number, 0 or more, not {value!r}")
+    return float(value)
+
+
+def listed(name: str, value: Any) -> Iterable[Any]:
     """A lone string would pass for a list of its letters."""
     if batches.is_single(value):
         raise InputError(f"{name} must be a list, not {value!r:.80}; put one item in brackets too")
     return value
+
+
+def edge_ends(question: Question, name: str, given: Any) -> Numbers:
+    """The numbers of the tails and of the heads of some pairs."""
+    given = listed(name, given)
+    if hasattr(given, "column_names") and len(given.columns) == 2:
+        columns: Any = given.columns
+    elif hasattr(given, "to_numpy") or isinstance(given, np.ndarray):
+        rows = np.asarray(given)
+        if rows.size and rows.shape[1:] != (2,):
+            raise InputError(f"{name} must have two columns, not the shape {rows.shape}")
+        columns = rows.reshape(-1, 2).T
+    else:
+        edges = [edge if batches.is_single(edge) else tuple(edge) for edge in given]
+        for edge in edges:
+            if not isinstance(edge, tuple) or len(edge) != 2:
+                raise InputError(f"{name} must be a list of pairs, as in [(1, 2)]; {edge!r:.80} is no pair")
+        columns = [[edge[side] for edge in edges] for side in (0, 1)]
+    return np.array([question.ids.numbers(column, question.team) for column in columns])

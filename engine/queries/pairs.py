@@ -35,10 +35,11 @@ class PairQueries(Reusable[Any]):
         self._rules, self._ids = rules, ids
         self._integers = ids.integers if ids else NO_INTEGERS
         self._answer: Any = None
+        self._find_paths: Any = None
         # Machine code that takes two integer ids. Only labels have it, since they need no scratch space.
         self.look_up: Callable[[Any, Any], int] | None = None
         room = rules.forward.first.vertex_count() + _PATH_ROOM  # enough for any one path
-        self._path_buffers = Reusable(lambda: np.empty(room, np.uint32))
+        self._path_rooms = Reusable(lambda: (*np.empty((3, 1), np.uint32), np.empty(room, np.uint32)))
 
     def one(self, u: Any, v: Any, cap: int) -> int | float:
         """The distance between two ids. This is the short path: every line here shows in the timings."""
@@ -85,9 +86,20 @@ class PairQueries(Reusable[Any]):
         return self._fill(us, vs, UNCAPPED - 1, UNREACHABLE, np.empty(len(us), np.float32))
 
     def path(self, u: int, v: int, too_far: int = UNREACHABLE) -> Numbers:
-        """The vertices of a shortest path; none if there is no path."""
-        us, vs, lengths = np.array([[u], [v], [0]], np.uint32)
-        return self._trace(us, vs, too_far, lengths)[0]
+        """The vertices of a shortest path; none if there is no path. Every line here shows in the timings."""
+        oracle, room = self.take(), self._path_rooms.take()
+        us, vs, lengths, buffer = room
+        us[0], vs[0], rules = u, v, self._rules
+        find = self._find_paths = self._find_paths or pairs.find_paths.entry(
+            oracle, rules, us, vs, 0, *room[2:]
+        )
+        done, written = find(oracle.address, rules.address, us, vs, too_far, lengths, buffer)
+        path = buffer[:written].copy()
+        self.idle.append(oracle)
+        if not done:
+            path = self._trace(us, vs, too_far, lengths)[0]
+        self._path_rooms.idle.append(room)
+        return path
 
     def paths(self, us: Numbers, vs: Numbers, team: Team, too_far: int) -> tuple[Numbers, Numbers]:
         """The vertices of one path after another, and how many each has."""
@@ -111,7 +123,8 @@ class PairQueries(Reusable[Any]):
         return total
 
     def _trace(self, us: Numbers, vs: Numbers, too_far: int, lengths: Numbers) -> list[Numbers]:
-        oracle, buffer, first, runs = self.take(), self._path_buffers.take(), 0, []
+        oracle, room, first, runs = self.take(), self._path_rooms.take(), 0, []
+        buffer = room[-1]
         while first < len(us):
             done, written = _advance(
                 pairs.find_paths,
@@ -126,7 +139,7 @@ class PairQueries(Reusable[Any]):
             first += done
             runs.append(buffer[:written].copy())
         self.idle.append(oracle)
-        self._path_buffers.idle.append(buffer)
+        self._path_rooms.idle.append(room)
         return runs
 
     def _is_huge(self) -> bool:

@@ -1,14 +1,15 @@
 """All the shortest paths between two vertices, as a graph of their own."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
 from ..graph.bfs import ARCS_PER_CALL, Explorer
-from ..graph.lists import Numbers, lists_of
+from ..graph.lists import Numbers
 from ..kernels import bfs
-from ..kernels.rules import SECOND_LIST, Arcs, Rules
+from ..kernels.rules import Arcs, Rules
 
 
 @dataclass(frozen=True)
@@ -22,6 +23,7 @@ class PathGraph:
     layers: Numbers  # the distance of each from the source
     offsets: list[int]
     successors: list[int]
+    lengths: list[float]  # of those arcs, if the graph has any
 
     def count(self) -> int:
         ways = [1] + [0] * (len(self.vertices) - 1)
@@ -46,12 +48,24 @@ class PathGraph:
                 trail.append(place)
                 choices.append(iter(self.after(place)))
 
+    def lightest(self) -> Numbers:
+        """The path with the least sum of lengths."""
+        sums, parents = [0.0] + [math.inf] * (len(self.vertices) - 1), [0] * len(self.vertices)
+        for place, total in enumerate(sums):
+            for arc in range(self.offsets[place], self.offsets[place + 1]):
+                if total + self.lengths[arc] < sums[successor := self.successors[arc]]:
+                    sums[successor], parents[successor] = total + self.lengths[arc], place
+        trail = [len(sums) - 1]
+        while trail[-1]:
+            trail.append(parents[trail[-1]])
+        return self.vertices[trail[::-1]]
+
     def after(self, place: int) -> list[int]:
         return self.successors[self.offsets[place] : self.offsets[place + 1]]
 
 
 class PathGrapher:
-    """One thread's means of finding one `PathGraph` after another."""
+    """One thread's scratch space for finding one `PathGraph` after another."""
 
     def __init__(self, rules: Rules) -> None:
         self._explorers = Explorer(rules.forward), Explorer(rules.backward)
@@ -67,19 +81,16 @@ class PathGrapher:
         count = bfs.merge_shortest_paths(forward, backward, self._layer, self._members)
         vertices = self._members[:count][np.argsort(self._layer[self._members[:count]], kind="stable")]
         self._place[vertices] = np.arange(count)
-        steps = np.concatenate([self._steps(vertices, arcs, which) for which in range(arcs.lists())])
-        if arcs.lists() == 2:  # a step may be in both lists
-            steps = np.unique(steps)
+        room = sum(
+            int((lists.stops[vertices] - lists.starts[vertices]).sum()) for lists in (arcs.first, arcs.second)
+        )
+        steps, lengths = np.empty(room, np.int64), np.empty(room * bool(len(arcs.first_lengths)))
+        found = bfs.list_steps(arcs, vertices, self._layer, self._place, steps, lengths)
+        steps, lengths = steps[:found], lengths[:found]
+        if arcs.lists() == 2:  # a step may be in both lists, and then the shorter counts
+            order = np.argsort(lengths) if len(lengths) else np.arange(found)
+            steps, firsts = np.unique(steps[order], return_index=True)
+            lengths = lengths[order[firsts]] if len(lengths) else lengths
         layers, self._layer[vertices] = self._layer[vertices] - 1, 0
         offsets = np.searchsorted(steps >> 32, np.arange(count + 1))
-        return PathGraph(vertices, layers, offsets.tolist(), (steps & 0xFFFFFFFF).tolist())
-
-    def _steps(self, vertices: Numbers, arcs: Arcs, which: int) -> np.ndarray:
-        """The arcs of one list that lead a layer on, as `tail's place << 32 | head's place`."""
-        heads, degrees = lists_of(arcs.second if which else arcs.first, vertices)
-        onward = self._layer[heads] == np.repeat(self._layer[vertices] + 1, degrees)
-        tails, heads = np.repeat(vertices, degrees)[onward].astype(np.int64), heads[onward]
-        steps = self._place[tails].astype(np.int64) << 32 | self._place[heads]
-        return (
-            steps[~np.isin(tails << 32 | which * SECOND_LIST | heads, arcs.cuts)] if len(arcs.cuts) else steps
-        )
+        return PathGraph(vertices, layers, offsets.tolist(), (steps & 0xFFFFFFFF).tolist(), lengths.tolist())

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ..graph.bfs import NOBODY, every_arc
+from ..graph.arcs import NOBODY
 from ..graph.lists import Numbers
 from ..kernels import search
 from ..kernels.graph import UNREACHABLE, Graph
@@ -18,18 +18,13 @@ ARCS_PER_SEARCH = 1 << 24  # a longer one would keep Ctrl-C waiting
 _PATIENCE_PER_ROOT = 8  # of the number of vertices; a search in a random graph takes about half as many
 
 
-def plain_rules(graph: Graph) -> Rules:
-    forward = every_arc(graph.forward)
-    return Rules(False, forward, every_arc(graph.backward) if graph.directed else forward, NOBODY, False)
-
-
 def first_leaf(graph: Graph) -> int:
     """In a graph that is numbered by falling degree, the first vertex with fewer than two arcs."""
 
     def is_leaf(v: int) -> bool:
         return graph.forward.degree(v) + graph.directed * graph.backward.degree(v) < 2
 
-    return bisect.bisect_left(range(len(graph.component)), True, key=is_leaf)
+    return bisect.bisect_left(range(graph.vertex_count()), True, key=is_leaf)
 
 
 class SearchSpace:

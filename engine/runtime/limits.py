@@ -6,10 +6,13 @@ from typing import Any
 import numpy as np
 
 from cbfs.storage.errors import InputError, LimitError
+from cbfs.storage.manifest import Marker
 
 MAX_BUDGET = 1 << 20
 MAX_THREADS = 1024
 MAX_LABEL_CLUSTERS = 1024
+MAX_WEIGHTS = 4  # that are indexed: the header has room for only so many arrays
+MAX_MARKER_BYTES = 1024
 MAX_COUNT = 2**31 - 1  # of hops, results or searched vertices: no graph has more
 MAX_EXACT_FLOAT32 = 2**24
 
@@ -39,6 +42,18 @@ def check_flag(name: str, value: Any) -> bool:
     return bool(value)
 
 
+def check_marker(marker: Any) -> Marker:
+    if isinstance(marker, str) and len(marker.encode(errors="surrogatepass")) <= MAX_MARKER_BYTES:
+        return str(marker)
+    if isinstance(marker, int | np.integer) and not isinstance(marker, bool) and abs(int(marker)) < 2**256:
+        return int(marker)
+    if marker is not None:
+        raise InputError(
+            f"marker must be an integer or a string of at most {MAX_MARKER_BYTES} bytes, not {marker!r:.80}"
+        )
+    return None
+
+
 def check_choice(name: str, value: Any, choices: tuple[str, ...]) -> str:
     if not isinstance(value, str) or value not in choices:
         allowed = f"{', '.join(map(repr, choices[:-1]))} or {choices[-1]!r}"
@@ -47,7 +62,8 @@ def check_choice(name: str, value: Any, choices: tuple[str, ...]) -> str:
 
 
 def check_not_rounded(distances: np.ndarray, vertex_count: int) -> None:
-    if vertex_count > MAX_EXACT_FLOAT32 and np.any((distances >= MAX_EXACT_FLOAT32) & (distances != np.inf)):
+    may_be_rounded = vertex_count > MAX_EXACT_FLOAT32 and distances.dtype == np.float32
+    if may_be_rounded and np.any((distances >= MAX_EXACT_FLOAT32) & (distances != np.inf)):
         raise LimitError(
             f"a float32 array cannot hold {MAX_EXACT_FLOAT32} hops or more; ask for single pairs"
         )

@@ -9,7 +9,6 @@ import itertools
 import math
 import os
 import re
-import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextvars import ContextVar
@@ -49,12 +48,6 @@ def usable_cores() -> int:
     return math.ceil(min(cores or 1, MAX_THREADS, *cgroups.cores()))
 
 
-def is_alone() -> bool:
-    """Whether the process has no other thread than our own helpers."""
-    me = threading.current_thread()
-    return all(thread is me or thread.name.startswith("cbfs") for thread in threading.enumerate())
-
-
 def slices(count: int, size: int) -> list[tuple[int, int]]:
     """Cut `range(count)` into pieces of at most `size`."""
     return [(first, min(first + size, count)) for first in range(0, count, size)]
@@ -72,6 +65,17 @@ def checkpoint() -> None:
     """Long tasks call this between kernels, to stop once their work is no longer wanted."""
     if any(_enclosing.get()):
         raise _Abandoned
+
+
+def cancellably(work: Callable[[], R], reasons: list[BaseException]) -> R | None:
+    """Do some work, or give it up at its next checkpoint once there is a reason to."""
+    outer = _enclosing.set((*_enclosing.get(), reasons))
+    try:
+        return work()
+    except _Abandoned:
+        return None
+    finally:
+        _enclosing.reset(outer)
 
 
 class Team:

@@ -14,7 +14,8 @@ import numpy as np
 import pytest
 
 import cbfs
-from cbfs.changes import follower
+from cbfs.builder import pipeline
+from cbfs.changes import folding
 from cbfs.storage import locks
 from hazards import (
     Child,
@@ -65,17 +66,24 @@ STEPS = ("pwrite", "chmod", "fsync", "replace", "unlink", "ftruncate")
 
 
 @pytest.mark.parametrize(
-    ("earlier", "fold_from"), [(0, 100), (1, 100), (1, 5)], ids=["first", "later", "folding"]
+    ("earlier", "folds"), [(0, False), (1, False), (1, True)], ids=["first", "later", "folding"]
 )
-def test_a_kill_at_any_step_leaves_the_change_whole_or_absent(earlier, fold_from, monkeypatch):
-    monkeypatch.setattr(follower, "FOLD_FROM", fold_from)
+def test_a_kill_at_any_step_leaves_the_change_whole_or_absent(earlier, folds, monkeypatch):
+    def change():
+        db = cbfs.open("graph.h5")
+        if not folds:
+            return extend(db).close()
+        build = pipeline.fold  # the change comes in the middle of the fold, which must carry it over
+        monkeypatch.setattr(pipeline, "fold", lambda *args: (build(*args), extend(cbfs.open("graph.h5")))[0])
+        db.fold()
+
     for _ in range(earlier):
         extend(cbfs.open("graph.h5"))
     before, seen = snapshot(), set()
     for step in itertools.count(1):
         restore(before)
         try:
-            in_child(lambda step=step: (at_step(step, die, STEPS), extend(cbfs.open("graph.h5")).close()))
+            in_child(lambda step=step: (at_step(step, die, STEPS), change()))
         except Died:
             seen.add(length := length_of())
             assert (
@@ -85,11 +93,12 @@ def test_a_kill_at_any_step_leaves_the_change_whole_or_absent(earlier, fold_from
         else:
             break
     assert seen == {START + earlier, START + earlier + 1}
-    assert cbfs.open("graph.h5").info()["changes"] == (3 * (earlier + 1) if fold_from > 5 else 0)
+    assert cbfs.open("graph.h5").info()["changes"] == (3 if folds else 3 * (earlier + 1))
 
 
 def test_writers_killed_at_random_lose_no_acknowledged_change(monkeypatch):
-    monkeypatch.setattr(follower, "FOLD_FROM", 60)
+    monkeypatch.setattr(folding, "FOLD_FROM", 60)
+    monkeypatch.setattr(folding, "REST_PER_SECOND", 0)
     acknowledged = multiprocessing.get_context("fork").RawValue("q", START)
 
     def write(seconds):
@@ -107,7 +116,8 @@ def test_writers_killed_at_random_lose_no_acknowledged_change(monkeypatch):
 
 
 def test_writers_in_several_processes_take_turns(monkeypatch):
-    monkeypatch.setattr(follower, "FOLD_FROM", 25)
+    monkeypatch.setattr(folding, "FOLD_FROM", 25)
+    monkeypatch.setattr(folding, "REST_PER_SECOND", 0)
 
     def write(first):
         db = cbfs.open("graph.h5")
@@ -124,17 +134,20 @@ def test_writers_in_several_processes_take_turns(monkeypatch):
 
 
 def test_a_build_waits_for_a_change():
-    with locks.writing(Path("graph.h5").resolve()):
+    def while_writing():
         builder = Child(lambda: len(cbfs.build([(1, 2)], "graph.h5", overwrite=True)))
         time.sleep(0.3)
         assert length_of() == START
+        return builder
+
+    builder = locks.writing(Path("graph.h5").resolve()).holding(while_writing)
     assert builder.result() == len(cbfs.open("graph.h5")) == 2
 
 
 def test_readers_do_not_wait_for_a_writer():
     db = extend(cbfs.open("graph.h5"))
-    with locks.writing(Path("graph.h5").resolve()):
-        assert length_of() == START + 1 and not db.refresh()
+    seen = locks.writing(Path("graph.h5").resolve()).holding(lambda: (length_of(), db.refresh()))
+    assert seen == (START + 1, False)
 
 
 def test_any_damage_to_the_log_is_found():
@@ -224,6 +237,34 @@ def test_the_files_keep_a_private_mode():
     os.chmod("graph.h5", 0o600)
     extend(cbfs.open("graph.h5"))
     assert {stat.S_IMODE(file.stat().st_mode) for file in (Path("graph.h5"), LOG)} == {0o600}
+
+
+@pytest.mark.skipif(os.geteuid(), reason="only root can give a file away")
+def test_changes_and_folds_keep_the_owner_and_the_group():
+    for name in listing():
+        os.chown(name, 1234, 5678)
+    db = extend(cbfs.open("graph.h5"))
+    for _ in range(2):
+        assert {(os.stat(name).st_uid, os.stat(name).st_gid) for name in listing()} == {(1234, 5678)}
+        db.fold()
+
+
+def test_the_first_change_writes_only_a_mark_into_the_file_and_none_into_a_hard_link():
+    inode = os.stat("graph.h5").st_ino
+    extend(cbfs.open("graph.h5")).close()
+    assert os.stat("graph.h5").st_ino == inode
+    cbfs.reindex("graph.h5", pll=False)
+    os.link("graph.h5", "linked.h5")
+    assert length_of(extend(cbfs.open("graph.h5"))) == length_of(cbfs.open("linked.h5")) + 1
+
+
+def test_locks_give_way_where_macos_says_that_they_are_not_supported(monkeypatch):
+    def refuse(*_):
+        raise OSError(errno.ENOTSUP, "Operation not supported")
+
+    monkeypatch.setattr(locks.fcntl, "flock", refuse)
+    with pytest.warns(UserWarning, match="cannot be locked"):
+        assert length_of(extend(cbfs.open("graph.h5"))) == START + 1
 
 
 def test_a_forked_child_does_not_keep_the_locks():

@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 import cbfs
-from cbfs.graph.bfs import Explorer, every_arc
+from cbfs.graph.arcs import every_arc
+from cbfs.graph.bfs import Explorer
 from cbfs.graph.lists import degrees_of, lists_of, offsets_of, packed, vertex_slices
 from cbfs.kernels import csr
 from cbfs.kernels.graph import Adjacency

@@ -10,9 +10,11 @@ import numpy as np
 import pytest
 
 import cbfs
-from cbfs.changes import follower, tables
+from cbfs.changes import folding
+from cbfs.landmarks import repair
 from cbfs.runtime.threads import Team
 from cbfs.traversal.tabulation import Tabulation, tabulate
+from cbfs.traversal.traverser import NO_SOURCE
 from support import cycle, grid, path, scale_free
 
 pytestmark = pytest.mark.filterwarnings("ignore::cbfs.LabelsWarning")
@@ -92,6 +94,17 @@ def change(db, graph, add, remove):
     assert db.update(add, remove) == (graph.number_of_edges() - between, before - between)
 
 
+def change_vertices(db, graph, add, remove, edge):
+    before = graph.number_of_edges()
+    graph.remove_nodes_from(remove)
+    between = graph.number_of_edges()
+    graph.add_nodes_from(add + edge)
+    graph.add_edges_from([edge] * (edge[0] != edge[1]))
+    changed = db.update([tuple(edge)], add_vertices=add, remove_vertices=remove)
+    assert changed == (graph.number_of_edges() - between, before - between)
+    assert [v in db for v in remove] == db.contains(remove).tolist() == [v in graph for v in remove]
+
+
 def pair_of(edges, directed, target=None, **options):
     graph = (nx.DiGraph if directed else nx.Graph)(edges)
     graph.remove_edges_from(list(nx.selfloop_edges(graph)))
@@ -100,7 +113,7 @@ def pair_of(edges, directed, target=None, **options):
 
 @pytest.mark.parametrize("seed", range(32))
 def test_any_sequence_of_changes_reopenings_and_folds(seed, tmp_path, monkeypatch):
-    monkeypatch.setattr(follower, "FOLD_FROM", 150)
+    monkeypatch.setattr(folding, "FOLD_FROM", 150)
     random, directed = np.random.default_rng(seed), bool(seed & 8)
     name = (lambda v: f"é{v}") if seed % 3 == 0 else (lambda v: int(v) * (1 if seed % 3 == 1 else -(10**12)))
     target = tmp_path / "g.h5" if seed & 16 else None
@@ -116,6 +129,10 @@ def test_any_sequence_of_changes_reopenings_and_folds(seed, tmp_path, monkeypatc
         add = some_edges(size, 30 + step) if random.random() < 0.6 else []
         remove = [present[i] for i in random.integers(0, len(present), 2 * size)] if present else []
         change(db, graph, add, remove + some_edges(1, 90) if random.random() < 0.6 else [])
+        if step % 3 == 0:
+            change_vertices(db, graph, *([name(v) for v in random.integers(0, 50, 2)] for _ in range(3)))
+        if step % 13 == 12:
+            db.fold()
         check_pairs(db, graph)
         if target:
             action = random.integers(8)
@@ -142,18 +159,20 @@ def test_distances_may_outgrow_the_type_of_delta(directed, options):
     check_pairs(db, graph)
     change(db, graph, [], [(199, 0)])
     check_pairs(db, graph)
+    assert db.info()["landmarks"]["set_aside"]
+    db.fold()
     assert db.info()["landmarks"]["delta_type"] == "uint16"
 
 
 @pytest.mark.parametrize("directed", [False, True])
-def test_a_repair_that_takes_too_long_gives_way_to_a_traversal(directed, monkeypatch):
-    monkeypatch.setattr(tables, "_LEAST_ALLOWANCE", 20)
-    monkeypatch.setattr(tables, "_PASSES_PER_LINE", 0)
+def test_a_repair_that_takes_too_long_sets_its_cluster_aside(directed, monkeypatch):
+    monkeypatch.setattr(repair, "WORK_PER_EDIT", 3000)
     edges = grid(9).tolist()
     db, graph = pair_of(edges + [e[::-1] for e in edges[::2]], directed, budget=30)
     for u, v in np.random.default_rng(0).integers(0, 81, (10, 2)).tolist():
         change(db, graph, [(u, v)], edges[u : u + 3])
-        check_pairs(db, graph)
+        check_everything(db, graph, np.random.default_rng(u))
+    assert db.info()["landmarks"]["set_aside"]
 
 
 @pytest.mark.parametrize("directed", [False, True])
@@ -170,26 +189,30 @@ def test_a_long_path_may_be_added_in_its_worst_order(directed):
 def test_repaired_tables_equal_those_of_a_new_traversal(directed, options):
     edges, random = scale_free(1500, 2500), np.random.default_rng(0)
     edges = np.concatenate([edges, edges[::2, ::-1]])
-    db = cbfs.build(edges, directed=directed, **options)
+    db = cbfs.build(edges, directed=directed, auto_fold=False, **options)
+    edges = edges[~np.isin(edges, db.landmarks).any(axis=1)]  # or their clusters would be set aside
     for turn in range(600):
         db.update(
             add=random.integers(0, 1600, (turn % 2, 2)), remove=edges[random.integers(len(edges), size=2)]
         )
     graph, repaired = db._snapshot.graph, db._snapshot.tables
+    is_sound = repaired.members[:, 0] != NO_SOURCE
+    assert is_sound.any()
     for table, against_arcs in ((repaired.to, True), (repaired.back, False)):
         fresh = repaired.layout.table(len(db))
         tabulate(
             Tabulation(graph, repaired.layout, repaired.members, against_arcs), fresh, Team(1), lambda _: None
         )
-        np.testing.assert_array_equal(table.deltas, fresh.deltas)
-        np.testing.assert_array_equal(table.subsets, fresh.subsets)
+        np.testing.assert_array_equal(table.deltas[:, is_sound], fresh.deltas[:, is_sound])
+        np.testing.assert_array_equal(table.subsets[:, is_sound], fresh.subsets[:, is_sound])
 
 
-def test_a_member_that_strays_leaves_its_cluster():
+def test_a_cluster_whose_member_strays_is_set_aside():
     db, graph = pair_of([(0, 1), (0, 2), (0, 3), (3, 4), (4, 5), (5, 1)], False, budget=3)
     assert sorted(db.landmarks.tolist()) == [0, 1, 2, 3]
     change(db, graph, [], [(0, 3)])
-    assert sorted(db.landmarks.tolist()) == [0, 1, 2] and db.info()["landmarks"]["count"] == 3
+    assert sorted(db.landmarks.tolist()) == [] and db.info()["landmarks"]["set_aside"] == 1
+    assert db.bounds(0, 3) == (1, math.inf)
     check_pairs(db, graph)
 
 
