@@ -19,7 +19,7 @@ from .objects.networks import add_vertices
 from .objects.values import as_text, to_ids, written_ids
 from .plan import Plan
 from .strings import Ids, Strings
-from .words import is_count, is_missing, is_number
+from .words import is_count, is_entry, is_missing
 
 Block = tuple[list[str], NDArray[np.float64]]  # some rows of a matrix: their labels, if any, and their cells
 
@@ -62,13 +62,9 @@ def add_lone_vertices(name: str, records: Records, plan: Plan, context: Context)
 
 def has_row_labels(names: Sequence[str], first_column: list[str], width: int) -> bool:
     """Whether the first column of a matrix labels its rows. R's header has no cell above it."""
-    is_corner = bool(names) and (
-        len(names) < width or is_frame_index(names[0]) or set(first_column) <= {*names[1:]}
-    )
-    is_distinct = len(set(first_column)) == len(first_column)
-    return (is_corner and is_distinct) or not all(
-        is_number(word) or is_missing(word) for word in first_column
-    )
+    is_square = len(first_column) == len(names) == width and not is_frame_index(names[0])
+    is_listing = bool(names) and not is_square and len(set(first_column)) == len(first_column)
+    return is_listing or not all(map(is_entry, first_column))
 
 
 def grid_batches(
@@ -121,6 +117,6 @@ def cell_values(cells: Any, place: str) -> NDArray[np.float64]:
     from .collector import types
 
     column = types.arrow_column(cells)
-    if (values := types.converted(column, pa.float64()) if column.type != pa.bool_() else column) is None:
+    if (values := types.converted(column, pa.bool_()) or types.converted(column, pa.float64())) is None:
         raise InputError(f"{place}: a cell of the matrix is no number; correct it")
     return values.cast(pa.float64()).to_numpy(zero_copy_only=False)

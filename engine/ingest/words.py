@@ -51,6 +51,11 @@ def is_missing(word: str) -> bool:
     return _MISSING.fullmatch(word) is not None
 
 
+def is_entry(word: str) -> bool:
+    """Whether a word could be a cell of a matrix."""
+    return is_number(word) or is_missing(word) or word.lower() in ("true", "false")
+
+
 def is_footer(line: str) -> bool:
     """Whether a line is what SQL shells and Markdown put below a table."""
     return _FOOTER.fullmatch(line) is not None

@@ -160,8 +160,8 @@ class Collector:
                 "which became one vertex; pass --bipartite if they are different things."
             )
         edges.loops_read = edges.count_loops()
-        edges.edge_data = self.edge_data.finish()
-        edges.vertex_data = self.vertex_data.finish(self._keys[_LONE], len(ids))
+        edges.edge_data = self.edge_data.finish(self._note)
+        edges.vertex_data = self.vertex_data.finish(self._note, self._keys[_LONE], len(ids))
         progress(1)
         self._keys, self._names = [], []  # the caller alone decides how long the edges live
         return edges

@@ -131,7 +131,12 @@ class KeptColumns:
         for label, values in columns.items():
             self._parts.setdefault(label, []).append((first_row, self._spool.put(values)))
 
-    def finish(self, owners: NDArray[np.uint32] | None = None, count: int = 0) -> Any:
+    def finish(
+        self,
+        note: Callable[[str], None] | None = None,
+        owners: NDArray[np.uint32] | None = None,
+        count: int = 0,
+    ) -> Any:
         """An Arrow table, or None. With `owners`, one for each row, it has a row for each of `count`."""
         self.check()
         if not self.places:
@@ -145,6 +150,8 @@ class KeptColumns:
             parts = [(first, self._spool.get(number)) for first, number in self._parts.get(label, ())]
             values = [part for _, part in parts]
             kind = types.common_type(values) if self._types is None else self._types.field(label).type
+            if note and (cell := types.unread_figure(values, kind)):
+                note(f"{shown(label)} was kept as text, since {shown(cell)} is no plain number or ISO date.")
             chunks = types.in_order(parts, kind, self._rows)
             if owners is not None:
                 chunks = iter([types.by_owner(pa.concat_arrays(chunks), owners, count, label)])

@@ -18,6 +18,7 @@ from cbfs.storage.errors import InputError
 from ..faults import shown
 from ..objects.values import as_text
 from ..strings import Strings, arrow_integers
+from ..words import is_date, is_number
 
 _TEXT, _UNTYPED = pa.large_string(), pa.large_binary()
 _GAP = r"(?i)^(n[./]?a\.?|-?nan|<na>|null|none|nil|[-–?.]|#(N/A|[A-Z/0]+[!?]))$"
@@ -118,6 +119,17 @@ def common_type(parts: list[Any]) -> Any:
         else:
             return kind if has_values else _TEXT
     return _TEXT
+
+
+def unread_figure(parts: list[Any], kind: Any) -> str | None:
+    """The cell that made text of a column of mostly numbers or dates. A test such as `km<5` would mislead."""
+    texts = [part.view(_TEXT).drop_null() for part in parts if part.type == _UNTYPED]
+    words = [word for part in parts[:1] for word in as_text(part[:64]) if word] if kind == _TEXT else []
+    if 2 * sum(is_date(word) or (is_number(word) and word[0] != "0") for word in words) <= len(words):
+        return None
+    usual = f"^({_SPELLINGS['double']}|{_SPELLINGS['timestamp']})$|{_GAP}"
+    odd = (part.filter(pc.invert(pc.match_substring_regex(part, usual))) for part in texts)
+    return next((cells[0].as_py() for cells in odd if len(cells)), None)
 
 
 def fitted(values: Any, field: Any, place: Callable[[int], str]) -> Any:

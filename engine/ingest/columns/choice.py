@@ -76,10 +76,8 @@ def _is_read_as_matrix(table: Excerpt, context: Context) -> bool:
     if context.options.names_columns or table.width < 3 or _named_ends(table, context):
         return False
     order = [*table.index, *(place for place in table.cells if place not in table.index)]
-    names, columns = (
-        [table.heading(at) for at in order] * bool(table.names),
-        [table.cells[at] for at in order],
-    )
+    names = [table.heading(order[0]), *(name for at, name in enumerate(table.names) if at != order[0])]
+    names, columns = names * bool(table.names), [table.cells[at] for at in order]
     if not is_matrix(names, columns, table.width):
         return False
     are_names = table.names and not table.profiles[order[0]].is_integer

@@ -18,6 +18,7 @@ from .evidence import CLEAR, TELLING_ROWS, Excerpt, are_one_field, has_cycles, l
 Pair = tuple[int, int]
 _LEAD_OVER_USUAL = 1.75  # how many times more alike two columns must be than the usual ones
 _LEAD_OVER_OTHERS = 1.4
+_HANDFUL = 6
 
 
 def flags_for(pair: Pair) -> str:
@@ -30,7 +31,7 @@ class Comparison:
         self.is_short = len(self.profiles[0].cells) < TELLING_ROWS
         filled = [at for at in table.cells if at >= table.margin and not self.profiles[at].is_empty]
         self.first_two = self._pair([*filled, *range(table.margin, table.width)])
-        self.allowed = [at for at in filled if not naming.is_property(table.heading(at))]
+        self.allowed = [at for at in filled if not naming.is_property(naming.noun(table.heading(at)))]
         possible = self._possible_ids(self.allowed)
         self.twins = [pair for pair in naming.twin_columns(table.names) if set(pair.places) <= set(possible)]
         self.fields: dict[int, list[int]] = {}  # the columns of each field, by the first of them
@@ -114,16 +115,18 @@ class Comparison:
         is_doubtful = any(column.is_integer and (column.is_few or is_short) for column in promoted)
         return possible if len(known) < 2 or is_doubtful else known
 
-    def _is_named(self, field: int) -> bool:
-        """Whether a heading suggests vertices."""
+    def _is_declared(self, field: int) -> bool:
+        """Whether a heading says that a field holds ids, or is one of two such as `home` and `away`."""
         twins = {at for pair in self.twins for at in pair.places}
-        return any(
-            at in twins or naming.is_column_name(self.table.heading(at)) for at in self._members([field])
-        )
+        return any(at in twins or naming.is_id(self.table.heading(at)) for at in self._members([field]))
+
+    def _is_named(self, field: int) -> bool:
+        headings = map(self.table.heading, self._members([field]))
+        return self._is_declared(field) or any(map(naming.is_column_name, headings))
 
     def _is_row_number(self, place: int) -> bool:
         column, name = self.profiles[place], self.table.heading(place)
-        return column.is_counter or (column.is_unique and naming.may_name_rows(name))
+        return column.is_counter or (column.is_unique and (naming.may_name_rows(name) or column.is_serial))
 
     def _is_odd(self, place: int) -> bool:
         """Whether a column looks like a row number, a time, a relation or a weight."""
@@ -217,53 +220,65 @@ class Comparison:
         ):
             if self._index_could_replace(old, new, kept):
                 raise self._undecided([self._pair((new, kept))])
-        sound = [at for at in self.fields if at not in self.table.index and self._is_sound(at)]
-        named = [at for at in sound if self._is_named(at) and not (profiles[at].is_few and at not in usual)]
-        order = [*named, *sound] if len(named) > 1 else sound
-        if len(sound) < 2 or set(usual) == set(pair := self._pair(order)):
-            return self._taken(self._ids_of(usual))
+        own = [at for at in self.fields if at not in self.table.index]
+        sound = [at for at in own if self._is_sound(at)]
+        declared = [at for at in sound if self._is_declared(at)]
+        spare = [at for at in own if not (self._is_row_number(at) or profiles[at].is_time)]
+        order = sorted(sound, key=lambda at: (at not in usual, not self._is_named(at)))
+        pair = self._pair([*(declared if len(declared) > 1 else order), *spare, *usual])
         verdicts = {self._gives_way(old, pair) for old in usual if old not in pair}
-        if verdicts == {True} and len(named) < 3:
+        if verdicts == {True} and len(declared) < 3 and set(pair) <= set(sound):
             return self._taken(self._ids_of(pair))
-        if verdicts != {False} or set(usual) != set(self.first_two):
-            raise self._undecided([pair, *combinations(named, 2)])
-        return self._taken(self._ids_of(usual), pair)
+        if verdicts - {False} or (verdicts and set(pair) <= set(sound) and set(usual) != set(self.first_two)):
+            raise self._undecided([pair, *combinations(declared, 2)])
+        return self._taken(self._ids_of(usual), pair if verdicts and set(pair) <= set(sound) else None)
 
     def _is_sound(self, field: int) -> bool:
         column = self.profiles[field]
-        if self._is_named(field):
+        if self._is_row_number(field) or self._is_named(field):
             return not self._is_row_number(field)
-        is_remark = (
-            column.is_unique and bool(self.table.names) and not self.is_short and field not in self.usual
-        )
+        is_passed = field not in self.usual or sum(map(self._is_named, self.fields)) > 1
+        is_remark = column.is_unique and bool(self.table.names) and is_passed and not self.is_short
         is_time = column.is_time and not all(self.profiles[at].is_time for at in self.usual)
-        return not (self._is_row_number(field) or column.is_few or is_time or is_remark)
+        return not (column.is_few or is_time or is_remark)
 
     def _gives_way(self, old: int, pair: Pair) -> bool | None:
         """Whether a pair is better than the usual one, in which `old` is. None if there is no telling."""
         former, name, (a, b) = self.profiles[old], self.table.heading(old), (self.profiles[at] for at in pair)
         new = [self.profiles[at] for at in pair if at not in self.usual]
-        are_named, are_names = all(map(self._is_named, pair)), not any(column.is_integer for column in new)
+        are_named, are_declared = all(map(self._is_named, pair)), all(map(self._is_declared, pair))
+        are_names, are_few = (
+            not any(column.is_integer for column in new),
+            any(column.is_few for column in new),
+        )
+        is_bare = not (self.table.names or a.is_integer or b.is_integer or are_few)
+        is_closer = len(former.cells) > 15 and self._likeness(pair) - self._likeness(self.usual) > CLEAR / 2
+        is_key = naming.is_row_number(name) or former.is_time
         if self.is_short:
-            is_likely = are_names and not self.table.names and not (a.is_integer or b.is_integer)
-            return None if is_likely or former.is_time or naming.is_row_number(name) else False
+            return None if is_bare or (is_key and not are_few) else False
         if self._is_row_number(old) or former.is_time:  # it gives only stars
-            if (
-                has_cycles(a, b)
-                and (are_named or former.is_sorted)
-                and (are_named or not (a.is_few or b.is_few))
-            ):
-                return are_named or are_names or not self._is_named(old) or None
-            is_key = naming.is_row_number(name) or former.is_time or are_names
-            return (
-                (True if are_named and naming.may_name_rows(name) else None) if is_key or are_named else False
-            )
-        if not former.is_few:  # only the headings speak against it
-            return all(naming.is_id(self.table.heading(at)) for at in self._ids_of(pair)) or None
-        if old == self.usual[0] and former.is_sorted and not are_named:  # as the start of a sorted list is
-            return None if are_names and not self.table.names and not new[0].is_unique else False
-        is_larger = all(column.distinct > 2 * former.distinct for column in new)
-        return (is_larger or None) if are_named or (are_names and not former.is_integer) else False
+            is_counted = (former.is_sorted or former.is_serial) and not are_few and not self._is_named(old)
+            if (has_cycles(a, b) and (are_named or is_counted)) or (are_named and naming.may_name_rows(name)):
+                return True
+            return None if is_key or is_bare or are_named or is_closer else False
+        if are_declared or (are_named and former.distinct > 0.8 * len(former.cells) and has_cycles(a, b)):
+            return True
+        is_start = old == self.usual[0] and former.is_sorted  # as the sources of a sorted list are
+        is_category = former.distinct <= _HANDFUL and all(
+            column.distinct > 2 * former.distinct for column in new
+        )
+        is_coded = not former.is_integer and any(word[-1:].isdigit() for word in former.words)
+        if (
+            is_category
+            and not (is_start or is_coded)
+            and (are_named or (are_names and not former.is_integer))
+        ):
+            return True
+        return (
+            None
+            if former.is_few and (is_closer or (is_bare and not (is_start and new[0].is_unique)))
+            else False
+        )
 
     def _index_could_replace(self, old: int, new: int, kept: int) -> bool:
         """A folder's name is the same in every row, so the sample shows little of it."""

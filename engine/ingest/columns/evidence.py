@@ -11,7 +11,7 @@ from operator import eq
 from typing import Any
 
 from ..faults import shown
-from ..words import THOUSANDS, as_integer, is_date, is_missing, is_number
+from ..words import THOUSANDS, as_integer, is_date, is_entry, is_missing, is_number
 from .names import is_frame_index
 
 SAMPLE_ROWS = 2048
@@ -21,7 +21,7 @@ TELLING_ROWS = 8  # fewer say little
 _NEARLY_ALL = 0.9
 _FEW_VALUES = 12
 _PROBES = 50
-_ZEROS_AND_ONES = {"", "0", "0.0", "1", "1.0"}
+_ZEROS_AND_ONES = {"", "NA", "0", "0.0", "1", "1.0", "False", "FALSE"}
 _UNIX_SECONDS = 6e8, 2.2e9
 _ARXIV_ID = re.compile(r"[0-9]{3,4}\.[0-9]{4,5}")
 _REMARK = re.compile(r"(?is)true|false|[-=<>→]+|\{.*|\[.*\]|[$€£][0-9.,]+|[0-9.,]+ ?%")
@@ -80,6 +80,12 @@ class Profile:
     @property
     def is_counter(self) -> bool:
         return self.is_integer and self.is_sorted and self.is_unique and self.distinct > 2
+
+    @cached_property
+    def is_serial(self) -> bool:
+        """Whether its names count up, as `e1`, `e2` and `e3` do."""
+        numbers = (int("0" + "".join(filter(str.isdecimal, str(cell)[-18:]))) for cell in self.cells)
+        return len(self.cells) >= TELLING_ROWS and all(a < b for a, b in pairwise(numbers))
 
     @property
     def tick(self) -> int:
@@ -253,22 +259,26 @@ def are_numbered_apart(a: Profile, b: Profile) -> bool:
 
 def is_matrix(names: Sequence[str], columns: list[list[str]], width: int) -> bool:
     """Whether the cells, but for a column of labels, say which pairs are joined."""
-    if not all(set(cells) & _ZEROS_AND_ONES for cells in columns[1:3]) and set(columns[0]) != set(names[1:]):
+    labels, rows = columns[0], len(columns[0])
+    is_labelled = rows > 2 and 2 * len(set(labels) & set(names[1:])) > min(rows, width)
+    if rows < 3 or not (is_labelled or all(set(cells) & _ZEROS_AND_ONES for cells in columns[1:3])):
         return False
-    body = [cells for cells in columns if all(is_number(word) for word in cells if word)]
-    if body and body[0] is columns[0] and "0" not in columns[0][1:] and len(set(columns[0])) > 2:
-        body = body[1:] if names or len(columns[0]) != width else body
-    if len(body) < max(len(columns) - 1, 3) or len(body[0]) < 3:
+    body = [cells for cells in columns if all(map(is_entry, set(cells)))]
+    if body and body[0] is labels and "0" not in labels[1:] and len(set(labels)) > 2:
+        body = body[1:] if names or rows != width else body
+    if len(body) < max(len(columns) - 1, 3):
         return False
-    values = [[float(word.replace(",", ".") or 0) for word in cells] for cells in body]
-    rows = len(values[0])
+    values = [
+        [float(word.replace(",", ".")) if is_number(word) else word.lower() == "true" for word in cells]
+        for cells in body
+    ]
     is_square = width - (len(columns) - len(body)) == rows or width > rows > 16
-    if all(set(cells) <= {0, 1} for cells in values) or set(columns[0]) == set(names[1:]):
-        return True
-    if is_square and len(body) > 3 and not any(cells[at] for at, cells in enumerate(values[:rows])):
-        return True
+    has_diagonal = (
+        is_square and len(body) > 3 and not any(cells[at] for at, cells in enumerate(values[:rows]))
+    )
     zeros = [cells.count(0) / rows for cells in values]
-    return len(body) > 3 and min(zeros[:2]) > 0.2 and sum(zeros) > 0.4 * len(body)
+    is_sparse = len(body) > 3 and min(zeros[:2]) > 0.2 and sum(zeros) > 0.4 * len(body)
+    return is_labelled or has_diagonal or is_sparse or all(set(cells) <= {0, 1} for cells in values)
 
 
 def lies_in_rows(columns: list[list[str]]) -> bool:

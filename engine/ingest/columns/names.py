@@ -169,7 +169,7 @@ def kind_of(name: str) -> str:
 
 def are_different_kinds(first: str, second: str) -> bool:
     """True for `userId` and `movieId`. False for `user_id` and `friend_id`, since a friend is a user."""
-    kinds = {_KIND_OF.get(noun(first)), _KIND_OF.get(noun(second))}
+    kinds = {_KIND_OF.get(noun(name).rpartition(" ")[2]) for name in (first, second)}
     return len(kinds) == 2 and None not in kinds
 
 

@@ -31,12 +31,18 @@ def take_sample(text: Text, context: Context, delimiter: str | None) -> Sample:
     chosen = delimiter or options.delimiter or (named and named[named.lastindex or 0].decode())
     if chosen := chosen or {"tsv": "\t"}.get(options.input_format or ""):
         return split_sample(text, chosen, options, has_hint=bool(hint))
-    samples = {mark: split_sample(text, mark, options, has_hint=False) for mark in _DELIMITERS}
+    head = text.peek(2**19)[0]
+    marks = [
+        mark
+        for mark in _DELIMITERS
+        if mark == BLANKS or mark.encode() in head or context.goal is Goal.VERTICES
+    ]
+    samples = {mark: split_sample(text, mark, options, has_hint=False) for mark in marks}
     fits = {mark: _fit(sample, context) for mark, sample in samples.items()}
     if context.goal is Goal.VERTICES:
         return _sample_of_vertices(samples, fits, context)
     fit = max(fits.values())
-    best = [mark for mark in _DELIMITERS if fits[mark] == fit]
+    best = [mark for mark in marks if fits[mark] == fit]
     if not fit.share + fit.header or (
         best[0] == "\t" and _is_aligned_by_tabs(samples["\t"], samples[BLANKS])
     ):

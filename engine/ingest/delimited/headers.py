@@ -13,7 +13,7 @@ from ..context import Context
 from ..faults import shown
 from ..options import Goal
 from ..rows import BLANKS
-from ..words import is_count, is_date, is_figure, is_integer, is_missing, is_number, is_rule
+from ..words import is_count, is_date, is_entry, is_figure, is_integer, is_missing, is_number, is_rule
 from .sample import MAX_TITLE_ROWS, Row, Sample, usual_width
 
 
@@ -35,9 +35,7 @@ def find_preamble(name: str, sample: Sample, context: Context, folders: Sequence
         return nothing
     top = sample.plain_rows[0]
     if context.options.input_format == "matrix":
-        has_labels = (
-            context.options.header or not top.words[0] or not all(map(is_number, filter(None, top.words[1:])))
-        )
+        has_labels = context.options.header or not top.words[0] or not all(map(is_entry, top.words[1:]))
         return Preamble(top.line, top) if has_labels else nothing
     if folders and _heads_a_part(top, sample, folders, context):
         return Preamble(top.line, top)
@@ -232,6 +230,8 @@ def _words_above_integers(sample: Sample, context: Context) -> Preamble | None:
         return None
     if len(last.words) < 2 or is_prose(last):
         return Preamble(last.line)
+    are_codes = any(word[0] == "0" and word[1:].isdigit() for row in data for word in ids(row))
+    is_doubtful &= not (are_codes or all(map(naming.is_id, last.words[:2])))
     is_doubtful &= all(last.words) and not _labels_numbers(last, data, first_place=2)
     return Preamble(last.line, last, is_doubtful)
 
@@ -271,7 +271,7 @@ def _unknown_header(name: str, sample: Sample, context: Context) -> Preamble | N
         glued = [row for row in sample.rows if row.line < first.line and len(row.words) == len(first.words)]
         header = glued[-1] if glued and _is_like_an_edge(first, sample) else first
         return Preamble(header.line, header)
-    if not first.words[0] and _labels_an_index(first, below):
+    if _labels_an_index(first, below):
         return Preamble(first.line, first)
     is_numbered = _numbers_the_columns(first, below)
     has_labels = is_numbered or _labels_numbers(first, below) or _has_telling_names(first, below)
@@ -359,10 +359,18 @@ def _has_telling_names(first: Row, below: list[Row]) -> bool:
 
 
 def _labels_an_index(first: Row, below: list[Row]) -> bool:
-    """Whether this is how pandas starts a file: nothing above the row numbers, then the labels."""
-    labels = first.words[1:]
+    """Whether this is how pandas or R start a table: nothing above the rows' labels, then the columns'."""
+    labels, owners = first.words[1:], {word for row in below for word in row.words[:1]}
+    cells = {word for row in below for word in row.words[1:]}
+    is_grid = len(labels) > 1 and len(below) > 2 and any(cells) and all(map(is_entry, cells))
+    if (
+        is_grid
+        and (len(labels) > 2 or owners <= {*first.words})
+        and not any(map(is_entry, filter(None, first.words)))
+    ):
+        return True
+    if is_grid and not first.words[0] and 2 * len(owners & set(labels)) > min(len(below), len(labels)):
+        return True
     are_labels = labels == [str(place) for place in range(len(labels))] or not any(map(is_number, labels))
-    are_labels |= len(labels) > 2 and {word for row in below for word in row.words[:1]} <= set(labels)
-    has_index = bool(below) and all(is_integer(row.words[0]) for row in below if row.words)
-    is_matrix = len(labels) > 2 and all(is_number(word) for row in below for word in row.words[1:] if word)
-    return len(labels) > 1 and are_labels and (has_index or (bool(below) and is_matrix))
+    has_index = all(map(is_integer, owners))
+    return not first.words[0] and len(labels) > 1 and bool(below) and are_labels and has_index

@@ -67,8 +67,10 @@ def find_layout(text: Text, sample: Sample, context: Context) -> Layout:
 def _names_in(name: str, header: Row, data: list[Row], context: Context) -> list[str]:
     """R and pandas print no label above their row numbers. Only R's quotes tell those from ids."""
     firsts = [row.words[0] for row in data if len(row.words) == len(header.words) + 1]
-    if len(header.words) < 2 or not data or len(set(firsts)) < len(data) or not all(map(is_count, firsts)):
+    if len(header.words) < 2 or not data or len(set(firsts)) < len(data):
         return header.words
+    if not all(map(is_count, firsts)):
+        return ["", *header.words] if set(firsts) <= set(header.words) else header.words
     if header.is_quoted and all(row.is_quoted for row in data):
         return ["", *header.words]
     are_alike = all(is_integer(row.words[1]) == is_integer(row.words[2]) for row in data)

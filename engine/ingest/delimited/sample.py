@@ -2,8 +2,9 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
@@ -55,6 +56,13 @@ def usual_width(rows: Sequence[Row]) -> int:
 
 def sampled_cells(text: Text, sample: Sample, last_line: int, places: list[int]) -> list[list[str]]:
     """Some columns of the data below a line, from many more rows than the sample has."""
+    if (
+        all(len(row.words) == 2 and "".join(row.words).isdecimal() for row in sample.plain_rows)
+        and max(places) < 2
+    ):
+        return [
+            [row.words[place] for row in sample.below(last_line)] for place in places
+        ]  # nothing is in doubt
     rows = sample_rows(text, sample.dialect, _EVIDENCE_BYTES)[0].with_data()
     rows = rows[rows.lines > last_line]
     if (plain := rows.sorts == tokens.DATA).any():
@@ -88,5 +96,12 @@ def _listed(rows: Rows, delimiter: str) -> list[Row]:
         rows.sorts == tokens.BROKEN,
         (lasts.text[lasts.ends + lasts.are_quoted()] == ord(delimiter)) & (delimiter != BLANKS),
     )
-    columns = rows.lines.tolist(), map(rows.words, range(len(rows))), *(trait.tolist() for trait in traits)
+    rows = replace(rows, widths=np.minimum(rows.widths, _SAMPLE_FIELDS))
+    owners, positions = rows.all_fields()
+    words = iter(rows.fields[rows.firsts[owners] + positions].words())
+    columns = (
+        rows.lines.tolist(),
+        [list(islice(words, width)) for width in rows.widths.tolist()],
+        *(trait.tolist() for trait in traits),
+    )
     return list(map(Row, *columns))

@@ -188,3 +188,16 @@ def test_dropped_columns_are_named_with_the_option_that_keeps_them(graph_of, rec
     assert graph_of(NETWORK).notes("'km', 'kind'.") == [] and graph_of(NETWORK).notes("--edge-columns")
     assert graph_of(FRAME, edge_columns="km").notes("('kind')") and not recwarn
     assert not graph_of(FRAME, edge_columns="all").report["notes"]
+
+
+@pytest.mark.parametrize("cells", [["13/01/2020", "04/03/2021"], ["2", "5", "about 7"], ["1,5", "2"]])
+def test_figures_that_stay_text_get_a_note(read, cells):
+    text = "from;to;x\n" + "".join(f"1;2;{cell}\n" for cell in cells)
+    assert read(text, edge_columns="x").notes("'x' was kept as text")
+
+
+def test_exported_text_stays_text(write):
+    assert rows_of(write('source,target,code,n\n"a","b","12",12\n"b","c","\'=1",\n')) == [
+        ("a", "b", "12", 12),
+        ("b", "c", "=1", None),
+    ]

@@ -151,3 +151,26 @@ def test_an_end_in_the_names_of_folders_with_few_rows_each(tmp_path, graph_of, r
     frame.set_axis(["pilot", "mate", "n"], axis=1).to_parquet(tmp_path / "other", partition_cols=["pilot"])
     with refusal("--source 3 --target 1"):
         graph_of(tmp_path / "other")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        '"a" "b" "c" "d"\n"a" 0 2.5 0 0\n"b" 0 0 7.1 0\n"c" 0 0 0 0\n"d" 0 0 0 0\n',
+        '"from" "b" "c" "d"\n"a" 1 NA NA\n"b" NA 1 NA\n"c" NA NA NA\n',
+        "Cities ,a,b,c,d\na ,,740 ,,\nb,,,179,\nc,,,,\nd,,,,\n",
+        "who,a,b,c,d\na,,TRUE,,\nb,,,TRUE,\nc,,,,\nd,,,,\n",
+    ],
+)
+def test_matrices_as_r_and_spreadsheets_write_them(read, text):
+    assert read(text)[:2] == (list("abcd"), [("a", "b"), ("b", "c")])
+
+
+def test_a_header_stays_one_above_codes_with_leading_zeros(read):
+    assert read("clerk,area\n1,06897\n2,19713\n").edges == [("1", "06897"), ("2", "19713")]
+
+
+def test_a_forest_has_several_roots(read):
+    rows = "".join(f"n{k},Part {k},{f'n{k // 4}' if k > 2 else ''}\n" for k in range(30))
+    graph = read("key,text,above\n" + rows, header=True)
+    assert (len(graph.vertices), len(graph.edges)) == (30, 27) and graph.notes("root")
