@@ -29,10 +29,12 @@ class Kind(ABC):
         return ()
 
 
-class Prefix(Kind):
+class Text(Kind):
     def convert(self, shell: Shell, word: Word) -> Any:
         return word.text
 
+
+class Prefix(Text):
     def complete(self, shell: Shell, prefix: str) -> Iterable[str]:
         return map(str, vertices_starting(shell.db, prefix, _MOST_COMPLETIONS))
 
@@ -155,6 +157,7 @@ _KINDS: dict[str, Kind] = {
     **{name: Count(name) for name in ["HOPS", "K", "LIMIT", "N", "PAIRS", "SEARCH"]},
     "COMMAND": CommandName(),
     "FILE": File(),
+    "NAME": Text(),
     "TEXT": Prefix(),
 }
 
@@ -235,4 +238,6 @@ def _vertex(shell: Shell, name: str) -> int | str:
     guesses = similar_vertices(shell.db, name, integers=shell.integer_ids)
     advice = f"the ids are {'integers' if shell.integer_ids else 'names'}, and `find` or `random` shows some"
     shown = quote(name if len(name) <= 200 else name[:200] + "…")
+    if hint := shell.db._snapshot.plan.hint(name):
+        raise InputError(f"unknown vertex {shown}; {hint}")
     raise InputError(f"unknown vertex {shown}; {did_you_mean(guesses, advice)}")

@@ -13,9 +13,11 @@ import click
 import cbfs
 
 from . import commands as _commands  # noqa: F401  (they register themselves)
+from . import flags
 from .console import Console
 from .executor import EXPECTED, cause_of, execute, execute_script
 from .modes import MODES
+from .options import flag_options, given
 from .process import CompileNotice, drop_unwritten_output, library_messages, replace_closed_streams
 from .shell import Quit, Shell
 
@@ -51,7 +53,8 @@ Examples:
     help="Format of results; json and jsonl are both JSON Lines.",
 )
 @click.option("--raw", is_flag=True, help="In CSV, leave unguarded the names that a spreadsheet would run.")
-@click.option("--directed", is_flag=True, help="Read a graph file's edges as one-way.")
+@click.option("--directed", is_flag=True, default=None, help="Read a graph file's edges as one-way.")
+@flag_options(flags.READING)
 @click.option(
     "--threads", type=click.IntRange(min=1), metavar="N", help="Threads to use (default: every core)."
 )
@@ -66,7 +69,10 @@ def main(database: Path, commands: tuple[str, ...], mode: str, raw: bool, **open
     _prepare_streams()
     console = Console(mode, raw=raw, interactive=not commands and sys.stdin.isatty() and sys.stdout.isatty())
     try:
-        with library_messages(console.say) as notice, closing(Shell(database, console, **opening)) as shell:
+        with (
+            library_messages(console.say) as notice,
+            closing(Shell(database, console, **given(opening))) as shell,
+        ):
             _run(shell, commands, notice)
     except (Quit, BrokenPipeError):
         pass

@@ -80,7 +80,7 @@ class Console:
                 previous.close()
 
     def _screen(self, stream: TextIO) -> Screen:
-        return Screen(shutil.get_terminal_size().columns, self.colour) if stream.isatty() else Screen()
+        return Screen.of(stream, self.colour)
 
 
 def _write(lines: Iterator[str], stream: TextIO) -> None:

@@ -4,13 +4,15 @@ import os
 import re
 import shlex
 import warnings
+from collections.abc import Iterator
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import cbfs
 from cbfs.export.output import DATABASE_SUFFIXES
 from cbfs.storage.errors import with_flags
 
+from . import flags
 from .console import Console
 
 if TYPE_CHECKING:
@@ -20,16 +22,19 @@ _LABEL_SUFFIX = ".lmdb"
 _OTHER_FILE = "is not a cluster-bfs database"
 
 
-def load(path: Path, console: Console, *, directed: bool, threads: int | None) -> "Database":
-    """Open a database, or build one in memory from a graph file."""
+def load(path: Path, console: Console, threads: int | None, reading: dict[str, Any]) -> "Database":
+    """Open a database, or build one in memory from a graph file, with the options in `reading`."""
     if path.suffix.lower() == _LABEL_SUFFIX:
         raise cbfs.InputError(f"{path} holds only a database's labels; open {path.with_suffix('.h5')}")
     db = _open_if_database(path, threads)
     if db is None:
-        return _build(path, console, directed, threads)
-    if directed and not db.directed:
+        return _build(path, console, threads, reading)
+    if reading.get("directed") and not db.directed:
         db.close()
         raise cbfs.InputError(f"{path} is undirected; build it again with `cbfs ingest --directed`")
+    if unusable := [flag.name for flag in flags.READING if flag.keyword in reading]:
+        db.close()
+        raise cbfs.InputError(f"{path} is built already, and {unusable[0]} is for a graph file; leave it out")
     return db
 
 
@@ -50,23 +55,31 @@ def _is_named_as_database(path: Path) -> bool:
     return any(Path(name).suffix.lower() in DATABASE_SUFFIXES for name in (path, os.path.realpath(path)))
 
 
-def _build(path: Path, console: Console, directed: bool, threads: int | None) -> "Database":
+def _build(path: Path, console: Console, threads: int | None, reading: dict[str, Any]) -> "Database":
     source = path.absolute() if str(path) == "-" else path  # standard input brings the commands
     try:
         with warnings.catch_warnings(action="ignore", category=cbfs.InputWarning):  # the notes follow
-            db = cbfs.build(source, directed=directed or None, threads=threads, progress=console.interactive)
+            db = cbfs.build(source, threads=threads, progress=console.interactive, **reading)
     except cbfs.InputError as error:
         raise cbfs.InputError(_placing_options(with_flags(error))) from error
     for note in db.info()["source"]["notes"]:
         console.say(f"Note: {_placing_options(note)}")
     target = (path.name.partition(".")[0] or "graph") + ".h5"
     console.say("Built in memory. To save it, run:")
-    console.suggest(shlex.join(["cbfs", "ingest", str(path), target, *["--directed"] * directed]))
+    console.suggest(shlex.join(["cbfs", "ingest", str(path), target, *_as_words(reading)]))
     return db
+
+
+def _as_words(reading: dict[str, Any]) -> Iterator[str]:
+    yield from ["--directed"] * bool(reading.get("directed"))
+    for flag in flags.READING:
+        if flag.keyword in reading:
+            yield from (flag.name, str(reading[flag.keyword]))
 
 
 def _placing_options(advice: str) -> str:
     """The readers' advice may name options that the shell does not have."""
-    if not re.search(r"[ (]--(?!directed)[a-z]", advice):
+    own = {"--directed", *(flag.name for flag in flags.READING)}
+    if own.issuperset(re.findall(r"[ (](--[a-z][a-z-]*)", advice)):
         return advice
     return f"{advice.removesuffix('.')} (`cbfs ingest` takes such options)"

@@ -2,9 +2,10 @@
 
 import math
 import re
+import shutil
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TextIO
 
 import click
 
@@ -24,6 +25,10 @@ class Screen:
 
     width: float = math.inf
     colour: bool = False
+
+    @classmethod
+    def of(cls, stream: TextIO, colour: bool = False) -> "Screen":
+        return cls(shutil.get_terminal_size().columns, colour) if stream.isatty() else cls()
 
     @property
     def is_terminal(self) -> bool:

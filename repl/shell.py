@@ -15,21 +15,19 @@ class Quit(BaseException):
 
 
 class Shell:
-    def __init__(
-        self, path: Path, console: Console, *, directed: bool = False, threads: int | None = None
-    ) -> None:
+    def __init__(self, path: Path, console: Console, *, threads: int | None = None, **reading: Any) -> None:
         self.console, self._threads = console, threads
         self.timer, self.stopwatch = False, Stopwatch()  # each command gets a new stopwatch
         self.scripts: list[Path] = []  # those being read, outermost first
         self.inputs: set[Path] = set()  # every file that was opened
-        self.open(path, directed=directed)
+        self.open(path, **reading)
 
-    def open(self, path: Path, *, directed: bool = False) -> None:
+    def open(self, path: Path, **reading: Any) -> None:
         """If this fails, the previous database stays open. Otherwise dropping it releases its files."""
-        db = loader.load(path, self.console, directed=directed, threads=self._threads)
+        db = loader.load(path, self.console, self._threads, reading)
         info: dict[str, Any] = db.info()
         self.db, self.info, self.path = db, info, path
-        self.inputs.add(path.absolute())
+        self.inputs.update(file.absolute() for file in (path, reading.get("nodes")) if file)
 
     def renew_info(self) -> None:
         self.info = self.db.info()

@@ -15,7 +15,7 @@ from cbfs.runtime.progress import Report
 
 from .batches import PairBatch, overlapped, resized
 from .messages import say
-from .vertex_lists import as_ids, id_type, unknown_vertex
+from .vertex_lists import as_ids, id_type, known_to, plain, unknown_vertex
 
 # Indexed by (source is unknown) + 2 × (target is unknown).
 _STATUSES = ["ok", "unknown_source", "unknown_target", "unknown_both"]
@@ -42,7 +42,8 @@ class Answerer:
         self._ids = id_type(db)
         self.integer_ids = self._ids == pa.int64()
         self.pairs = self.unknown_pairs = 0
-        batches = read_pairs(name, is_vertex=db.__contains__, **reading)
+        self.hint: str | None = None  # why ids may be unknown
+        batches = read_pairs(name, **known_to(db), **reading)
         first = list(itertools.islice(batches, 1))  # it tells the input's columns
         self._batches = itertools.chain(first, batches)
         own = _own_fields(first[0]) if first and first[0].table is not None else []
@@ -68,11 +69,9 @@ class Answerer:
             found = self._measure(pairs.sources, pairs.targets)
         except cbfs.UnknownVertexError:
             # The library reports on one column, but the other may fail on an earlier line.
-            status = self._status(pairs)
-            row = int(np.flatnonzero(status)[0])
-            vertex = (pairs.sources if status[row] & 1 else pairs.targets)[row]
+            row, vertex = _first_unknown(pairs, self._status(pairs))
             remedy = "correct it, or keep such rows with --unknown keep"
-            raise unknown_vertex(self._name, pairs.line(row), vertex, remedy) from None
+            raise unknown_vertex(self._db, self._name, pairs.line(row), vertex, remedy) from None
         columns = [found]
         if self._paths:
             hops = np.array([len(path) - 1 if path else np.inf for path in found], np.float32)
@@ -80,12 +79,19 @@ class Answerer:
         if self._unknown != "error":
             status = self._status(pairs)
             self.unknown_pairs += int(np.count_nonzero(status))
+            if status.any() and not self.hint:
+                self.hint = self._db._snapshot.plan.hint(plain(_first_unknown(pairs, status)[1]))
             columns[0][status > 0] = np.nan
             columns += [pa.array(_STATUSES).take(status)] if self._unknown == "keep" else []
         return (pairs.kept or [as_ids(ids, self._ids) for ids in (pairs.sources, pairs.targets)]) + columns
 
     def _status(self, pairs: PairBatch) -> NDArray[np.int64]:
         return ~self._db.contains(pairs.sources) + 2 * ~self._db.contains(pairs.targets)
+
+
+def _first_unknown(pairs: PairBatch, status: NDArray[np.int64]) -> tuple[int, Any]:
+    row = int(np.flatnonzero(status)[0])
+    return row, (pairs.sources if status[row] & 1 else pairs.targets)[row]
 
 
 def _own_fields(pairs: Any) -> list[pa.Field]:

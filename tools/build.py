@@ -9,6 +9,7 @@ from typing import Any
 import click
 
 import cbfs
+from cbfs.export.output import DATABASE_SUFFIXES
 from cbfs.export.summary import Facts, describe
 from cbfs.runtime.units import duration, human_size
 
@@ -24,22 +25,28 @@ _INDEX_TOPICS = "landmarks", "labels", "choices"
 @command(
     "cbfs ingest edges.txt.gz graph.h5",
     "cbfs ingest follows.csv graph.h5 --directed --source follower --target followed",
+    "cbfs ingest dataset.zip --table ratings.csv --dry-run",
     "cbfs ingest part-*.parquet graph.h5 --pll --force",
     "cut -f 2,3 log.tsv | cbfs ingest - graph.h5",
 )
 @click.argument("paths", nargs=-1, type=options.FILE_OR_DASH, metavar="INPUT... DATABASE")
 @options.directed_option
+@click.option("--dry-run", is_flag=True, help="Show how the input would be read, and build nothing.")
 @options.index_options
 @options.force_option
 @options.scheduler_option
 @options.reader_options
 @options.vertex_options
-def ingest(paths: tuple[str, ...], force: bool, scheduler: str | None, **settings: Any) -> None:
+def ingest(
+    paths: tuple[str, ...], force: bool, dry_run: bool, scheduler: str | None, **settings: Any
+) -> None:
     """Turn graph files into a database.
 
     Format, compression, encoding and columns are detected. Several inputs make one graph, and - is
     standard input.
     """
+    if dry_run and paths:
+        return _preview(paths, settings)
     if len(paths) < 2 or paths[-1] == "-":
         raise click.UsageError("name the input and then the database, as in: cbfs ingest edges.csv graph.h5")
     *inputs, database = paths
@@ -82,6 +89,24 @@ def index(database: Path, scheduler: str | None, **settings: Any) -> None:
     _summarise(database, info, started, *_INDEX_TOPICS)
     if not info["landmarks"] and settings["budget"] is None and (settings["width"] or settings["diameter"]):
         say("Note: the stored budget holds no landmarks to shape; add --budget 1024 to build some.")
+
+
+def _preview(paths: tuple[str, ...], settings: dict[str, Any]) -> None:
+    """The database may be left out. If it is named, it has a database's suffix or does not exist yet."""
+    from cbfs.ingest import ReaderOptions
+    from cbfs.repl.preview import previewed, report
+    from cbfs.repl.screen import Screen
+
+    *inputs, last = paths
+    if (
+        not inputs
+        or last == "-"
+        or (Path(last).suffix.lower() not in DATABASE_SUFFIXES and Path(last).exists())
+    ):
+        inputs.append(last)
+    reading = options.taken(settings, "directed", *ReaderOptions.__annotations__)
+    found = previewed(inputs if len(inputs) > 1 else inputs[0], reading)
+    click.echo("\n".join(report(Screen.of(sys.stdout), found)))
 
 
 def _build_options(settings: dict[str, Any]) -> dict[str, Any]:

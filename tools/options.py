@@ -1,48 +1,22 @@
 """Arguments and options that several commands share. The library checks their ranges."""
 
-from collections.abc import Callable
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 import click
 
 from cbfs.repl import flags
-from cbfs.runtime.units import parse_quantity
+from cbfs.repl.options import COUNT, FILE, Decorator, flag_options, given, quantity, together
 
 from .help import Option
 
-Decorator = Callable[[Any], Any]
+__all__ = ["COUNT", "FILE", "given"]
 
-# Completes file names but checks nothing: a missing file is bad input (exit 1), not bad usage (exit 2).
-FILE = click.Path(readable=False, path_type=Path)
 # Kept as typed, since `-` is a standard stream and `./-` is a file.
 FILE_OR_DASH = click.Path(readable=False, allow_dash=True)
-
-
-def _quantity(what: str, *, of_bytes: bool = False, least: int = 0) -> Callable[[str], int]:
-    def convert(text: str) -> int:
-        if (value := parse_quantity(str(text), of_bytes=of_bytes)) is None or value < least:
-            raise ValueError(f"{text!r} is not {what}")
-        return value
-
-    return convert
-
-
-COUNT = _quantity("a count such as 2500 or 10M")
-POSITIVE = _quantity("a count of 1 or more", least=1)
-BYTES = _quantity("a size such as 512, 800MB or 2GiB", of_bytes=True)
-_BY_PLACEHOLDER: dict[str, dict[str, Any]] = {
-    "": {"is_flag": True},
-    "HOPS": {"type": COUNT},
-    "C,D": {"multiple": True},
-    "C,D,E,F": {"multiple": True},
-}
-
-
-def given(options: dict[str, Any]) -> dict[str, Any]:
-    """The options that the user set, so that the library's defaults hold for the rest."""
-    return {name: value for name, value in options.items() if value not in (None, ())}
+POSITIVE = quantity("a count of 1 or more", least=1)
+BYTES = quantity("a size such as 512, 800MB or 2GiB", of_bytes=True)
+_READING = "Reader options, to override what is detected"
 
 
 def taken(options: dict[str, Any], *names: str) -> dict[str, Any]:
@@ -53,15 +27,6 @@ def taken(options: dict[str, Any], *names: str) -> dict[str, Any]:
 def taken_flags(options: dict[str, Any]) -> dict[str, Any]:
     """As `taken`, for all that narrow a question."""
     return taken(options, *(flag.keyword for flag in flags.NARROWING if flag.keyword in options))
-
-
-def _together(*options: Decorator) -> Decorator:
-    def decorate(command: Any) -> Any:
-        for option in reversed(options):
-            command = option(command)
-        return command
-
-    return decorate
 
 
 def _complete_format(ctx: click.Context, option: click.Parameter, typed: str) -> list[str]:
@@ -83,7 +48,7 @@ threads_option = click.option(
     "--threads", type=POSITIVE, metavar="N", help="Threads to use (default: every core)."
 )
 
-table_options = _together(
+table_options = together(
     click.option(
         "--format",
         type=click.Choice(["csv", "json", "jsonl", "parquet"]),
@@ -98,21 +63,13 @@ table_options = _together(
 
 def narrowing_options(*chosen: flags.Flag) -> Decorator:
     """The shell's flags as options. `taken_flags` collects their values."""
-    return _together(*(_flag_option(flag, "Narrowing the question") for flag in chosen))
-
-
-def _flag_option(flag: flags.Flag, section: str) -> Decorator:
-    settings = {"metavar": flag.placeholder, "default": None, **_BY_PLACEHOLDER.get(flag.placeholder, {})}
-    if flag.choices:
-        settings = {"type": click.Choice(flag.choices)}
-    text = flag.help + " Or a file of them." * ("," in flag.placeholder)
-    return click.option(flag.name, cls=Option, section=section, help=text, **settings)
+    return flag_options(chosen, cls=Option, section="Narrowing the question")
 
 
 _index_option = partial(click.option, cls=Option, section="Index options")
-_reader_option = partial(click.option, cls=Option, section="Reader options, to override what is detected")
+_reader_option = partial(click.option, cls=Option, section=_READING)
 
-index_options = _together(
+index_options = together(
     _index_option(
         "--budget",
         type=lambda text: text if text == "auto" else BYTES(text),
@@ -146,13 +103,14 @@ index_options = _together(
     threads_option,
 )
 
-reader_options = _together(
+reader_options = together(
     _reader_option(
         "--input-format",
         metavar="NAME",
         shell_complete=_complete_format,
         help="Format of the input, such as csv, mtx or metis.",
     ),
+    flag_options([flags.TABLE], cls=Option, section=_READING),
     _reader_option("--source", "source_column", metavar="COLUMN", help="Column of the sources."),
     _reader_option("--target", "target_column", metavar="COLUMN", help="Column of the targets."),
     _reader_option("--header/--no-header", default=None, help="Whether the first row names the columns."),
@@ -167,10 +125,8 @@ reader_options = _together(
     ),
 )
 
-vertex_options = _together(
-    _reader_option(
-        "--nodes", type=FILE, metavar="FILE", help="Table of vertices; all exist, even without edges."
-    ),
+vertex_options = together(
+    flag_options([flags.NODES], cls=Option, section=_READING),
     _reader_option(
         "--name-column", metavar="COLUMN", help="Column of --nodes, or attribute, that replaces the ids."
     ),

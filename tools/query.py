@@ -99,6 +99,8 @@ def query(database: Path, pairs: str, output: str, paths: bool, unknown: str, **
             )
     if unknown != "error":
         say(f"{answerer.unknown_pairs:,} of {counted(answerer.pairs, 'pair')} had an unknown vertex.")
+    if answerer.hint:
+        say(f"Note: {answerer.hint}.")
 
 
 @command(

@@ -1,7 +1,6 @@
 """`cbfs stats`: the measures of a whole graph."""
 
 import json
-import shutil
 import sys
 from contextlib import ExitStack
 from pathlib import Path
@@ -79,9 +78,7 @@ def _in_words(found: dict[str, Any]) -> str:
     from cbfs.repl.distribution import report
     from cbfs.repl.screen import Screen
 
-    return "\n".join(
-        report(Screen(shutil.get_terminal_size().columns) if sys.stdout.isatty() else Screen(), found)
-    )
+    return "\n".join(report(Screen.of(sys.stdout), found))
 
 
 def _write_per_vertex(db: "Database", how: dict[str, Any], stream: IO[bytes], format: str, raw: bool) -> None:

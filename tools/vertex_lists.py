@@ -16,6 +16,11 @@ def id_type(db: cbfs.Database) -> pa.DataType:
     return pa.int64() if db.info()["id_type"] == "integer" else pa.string()
 
 
+def known_to(db: cbfs.Database) -> dict[str, Any]:
+    """What a reader needs, so that it finds the columns and spells the ids as the build did."""
+    return {"plan": db._snapshot.plan, "is_vertex": db.__contains__}
+
+
 def as_ids(column: Any, kind: pa.DataType) -> Any:
     """An integer may be a name, and `12.0` may be 12."""
     if isinstance(column, np.ndarray):
@@ -25,15 +30,21 @@ def as_ids(column: Any, kind: pa.DataType) -> Any:
     return pc.replace_substring_regex(column, r"^(-?[0-9]+)\.0+$", r"\1") if kind == pa.int64() else column
 
 
-def unknown_vertex(name: str, line: int, vertex: Any, remedy: str) -> cbfs.InputError:
+def unknown_vertex(db: cbfs.Database, name: str, line: int, vertex: Any, remedy: str) -> cbfs.InputError:
     origin = "standard input" if name == "-" else name
-    vertex = vertex.as_py() if isinstance(vertex, pa.Scalar) else int(vertex)
+    vertex = plain(vertex)
+    remedy = db._snapshot.plan.hint(vertex) or remedy
     return cbfs.InputError(f"{origin}, line {line}: unknown vertex {vertex!r}; {remedy}")
+
+
+def plain(vertex: Any) -> int | str:
+    """An element of a reader's column of ids."""
+    return vertex.as_py() if isinstance(vertex, pa.Scalar) else int(vertex)
 
 
 def vertices_in(db: cbfs.Database, name: str, reading: dict[str, Any]) -> pa.Array:
     """The vertices of a file, in its order."""
-    batches = read_vertices(name, is_vertex=db.__contains__, **reading)
+    batches = read_vertices(name, **known_to(db), **reading)
     parts = [_known(db, name, batch, batch.ids) for batch in batches]
     return pa.concat_arrays(parts) if parts else pa.array([], id_type(db))
 
@@ -55,7 +66,7 @@ def _vertices(db: cbfs.Database, value: str) -> Iterator[Any]:
 
 def _edges(db: cbfs.Database, value: str) -> Iterator[tuple[Any, Any]]:
     if os.path.exists(value):
-        for batch in read_pairs(value, is_vertex=db.__contains__):
+        for batch in read_pairs(value, **known_to(db)):
             ends = (_known(db, value, batch, ids).to_pylist() for ids in (batch.sources, batch.targets))
             yield from zip(*ends, strict=True)
     elif len(listed := _listed(db, "--avoid-edges", value)) % 2:
@@ -71,12 +82,12 @@ def _listed(db: cbfs.Database, flag: str, value: str) -> list[Any]:
             hint = (
                 f"write '\"{value}\"' to keep its commas" if value in db else "list vertices, or name a file"
             )
-            raise cbfs.InputError(f"{flag}: unknown vertex {name!r}; {hint}")
+            raise cbfs.InputError(f"{flag}: unknown vertex {name!r}; {db._snapshot.plan.hint(name) or hint}")
     return [int(name.partition(".")[0]) for name in names] if id_type(db) == pa.int64() else names
 
 
 def _known(db: cbfs.Database, name: str, batch: Any, ids: Any) -> pa.Array:
     if len(unknown := np.flatnonzero(~db.contains(ids))):
         row = int(unknown[0])
-        raise unknown_vertex(name, batch.line(row), ids[row], "correct it, or remove that line")
+        raise unknown_vertex(db, name, batch.line(row), ids[row], "correct it, or remove that line")
     return pa.array(as_ids(ids, kind := id_type(db))).cast(kind)

@@ -1,14 +1,18 @@
 """The commands that start with a dot: they change the shell, and ask nothing of the graph."""
 
 from pathlib import Path
+from typing import Any
 
 from cbfs import InputError
 from cbfs.export import summary
 from cbfs.export.output import check_target
 
+from .. import flags
 from ..executor import execute_script
 from ..modes import MODES
+from ..preview import previewed, report
 from ..registry import command
+from ..results import Result
 from ..shell import Shell
 
 _DEEPEST_SCRIPT = 50
@@ -74,12 +78,22 @@ def read(shell: Shell, path: Path) -> None:
             shell.scripts.pop()
 
 
-@command(".open FILE [directed]", ".open links.tsv directed")
-def open_(shell: Shell, path: Path, direction: str | None = None) -> None:
+@command(".open FILE [directed]", ".open links.tsv directed", flags=flags.READING)
+def open_(shell: Shell, path: Path, direction: str | None = None, **reading: Any) -> None:
     """Switch to another database or graph file.
 
     A graph file is indexed in memory; `directed` makes its edges one-way.
     If FILE cannot be opened, the present database stays.
     """
-    shell.open(path, directed=direction is not None)
+    shell.open(path, directed=bool(direction) or None, **reading)
     shell.console.confirm(f"Opened {summary.headline(path.name, shell.info)}.")
+
+
+@command(".preview FILE", ".preview links.tsv", flags=flags.READING)
+def preview(shell: Shell, path: Path, **reading: Any) -> Result:
+    """Show how a graph file would be read.
+
+    It gives the format, the columns, the first edges and the reader's notes, and builds nothing.
+    """
+    found = previewed(path.absolute(), reading)
+    return Result(("source", "target"), found["edges"], lambda screen: report(screen, found), document=found)
