@@ -34,6 +34,7 @@ SKIP_DIRECT = Flag("--skip-direct", "Do without each pair's own edge.")
 STRONG = Flag("--strong", "Count only the vertices that both reach A and are reached by it.")
 HARMONIC = Flag("--harmonic", "Use the sum of 1 / distance.")
 EXACT = Flag("--exact", "Search from every vertex, however long that takes.")
+FORCE = Flag("--force", "Replace FILE if it is a database.")
 TABLE = Flag("--table NAME", "Which member of an archive or folder, sheet, or list in a JSON object.")
 NODES = Flag("--nodes FILE", "Table of vertices; all exist, even without edges.")
 

@@ -26,9 +26,10 @@ def load(path: Path, console: Console, threads: int | None, reading: dict[str, A
     """Open a database, or build one in memory from a graph file, with the options in `reading`."""
     if path.suffix.lower() == _LABEL_SUFFIX:
         raise cbfs.InputError(f"{path} holds only a database's labels; open {path.with_suffix('.h5')}")
-    db = _open_if_database(path, threads)
+    opening: dict[str, Any] = {"threads": threads, "auto_fold": console.interactive}
+    db = _open_if_database(path, opening)
     if db is None:
-        return _build(path, console, threads, reading)
+        return _build(path, console, opening | reading)
     if reading.get("directed") and not db.directed:
         db.close()
         raise cbfs.InputError(f"{path} is undirected; build it again with `cbfs ingest --directed`")
@@ -38,13 +39,13 @@ def load(path: Path, console: Console, threads: int | None, reading: dict[str, A
     return db
 
 
-def _open_if_database(path: Path, threads: int | None) -> "Database | None":
+def _open_if_database(path: Path, opening: dict[str, Any]) -> "Database | None":
     if _is_named_as_database(path):
-        return cbfs.open(path, threads=threads)
+        return cbfs.open(path, **opening)
     if not path.is_file() or path.stat().st_size == 0:  # a pipe can be read only once
         return None
     try:
-        return cbfs.open(path, threads=threads)
+        return cbfs.open(path, **opening)
     except cbfs.DatabaseError as error:
         if _OTHER_FILE in str(error):
             return None
@@ -55,11 +56,11 @@ def _is_named_as_database(path: Path) -> bool:
     return any(Path(name).suffix.lower() in DATABASE_SUFFIXES for name in (path, os.path.realpath(path)))
 
 
-def _build(path: Path, console: Console, threads: int | None, reading: dict[str, Any]) -> "Database":
+def _build(path: Path, console: Console, reading: dict[str, Any]) -> "Database":
     source = path.absolute() if str(path) == "-" else path  # standard input brings the commands
     try:
         with warnings.catch_warnings(action="ignore", category=cbfs.InputWarning):  # the notes follow
-            db = cbfs.build(source, threads=threads, progress=console.interactive, **reading)
+            db = cbfs.build(source, progress=console.interactive, **reading)
     except cbfs.InputError as error:
         raise cbfs.InputError(_placing_options(with_flags(error))) from error
     for note in db.info()["source"]["notes"]:

@@ -29,7 +29,7 @@ class Shell:
         self.db, self.info, self.path = db, info, path
         self.inputs.update(file.absolute() for file in (path, reading.get("nodes")) if file)
 
-    def renew_info(self) -> None:
+    def note_change(self) -> None:
         self.info = self.db.info()
 
     @property

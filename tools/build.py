@@ -32,6 +32,7 @@ _INDEX_TOPICS = "landmarks", "labels", "choices"
 @click.argument("paths", nargs=-1, type=options.FILE_OR_DASH, metavar="INPUT... DATABASE")
 @options.directed_option
 @click.option("--dry-run", is_flag=True, help="Show how the input would be read, and build nothing.")
+@options.marker_option
 @options.index_options
 @options.force_option
 @options.scheduler_option

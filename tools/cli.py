@@ -29,6 +29,7 @@ _HOMES = {
     "nearest": "query.nearest",
     "stats": "stats.stats",
     "update": "update.update",
+    "backup": "update.backup",
     "info": "inspection.info",
     "index": "build.index",
     "verify": "inspection.verify",

@@ -1,5 +1,6 @@
 """Arguments and options that several commands share. The library checks their ranges."""
 
+import re
 from functools import partial
 from typing import Any
 
@@ -10,7 +11,7 @@ from cbfs.repl.options import COUNT, FILE, Decorator, flag_options, given, quant
 
 from .help import Option
 
-__all__ = ["COUNT", "FILE", "given"]
+__all__ = ["COUNT", "FILE", "given", "together"]
 
 # Kept as typed, since `-` is a standard stream and `./-` is a file.
 FILE_OR_DASH = click.Path(readable=False, allow_dash=True)
@@ -40,6 +41,12 @@ directed_option = click.option(
     "--directed", is_flag=True, default=None, help="Follow each edge only from its source to its target."
 )
 force_option = click.option("--force", is_flag=True, help="Replace the target if it exists.")
+marker_option = click.option(
+    "--marker",
+    type=lambda text: int(text) if re.fullmatch("0|-?[1-9][0-9]{0,17}", text) else text,
+    metavar="TEXT",
+    help="Store this with the graph, such as a position in your feed of changes.",
+)
 raw_option = click.option("--raw", is_flag=True, help="Do not guard CSV names that look like formulas.")
 scheduler_option = click.option(
     "--scheduler", metavar="ADDRESS", help="Spread the searches over this Dask cluster."

@@ -2,7 +2,7 @@
 
 import csv
 import os
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import numpy as np
@@ -47,6 +47,12 @@ def vertices_in(db: cbfs.Database, name: str, reading: dict[str, Any]) -> pa.Arr
     batches = read_vertices(name, **known_to(db), **reading)
     parts = [_known(db, name, batch, batch.ids) for batch in batches]
     return pa.concat_arrays(parts) if parts else pa.array([], id_type(db))
+
+
+def listed_in(db: cbfs.Database, names: Iterable[str], reading: dict[str, Any]) -> list[Any]:
+    """The ids in some files, whether or not the graph has them."""
+    batches = (batch for name in names for batch in read_vertices(name, **known_to(db), **reading))
+    return [vertex for batch in batches for vertex in batch.ids.tolist()]
 
 
 def with_lists_read(db: cbfs.Database, narrowing: dict[str, Any]) -> dict[str, Any]:

@@ -77,7 +77,8 @@ def _landmarks(info: Facts) -> str:
         clusters = counted(index["clusters"], "cluster")
         shape = f"in {clusters} of width {index['width']} and diameter {index['diameter']}"
     room = f"{counted(index['bytes_per_vertex'], 'byte')} a vertex, {human_size(index['bytes'])}"
-    return f"{index['count']:,} {shape}; {room}"
+    aside = f"; {counted(index['set_aside'], 'cluster')} set aside until a fold" * bool(index["set_aside"])
+    return f"{index['count']:,} {shape}; {room}{aside}"
 
 
 def _labels(info: Facts) -> str:
@@ -88,7 +89,7 @@ def _labels(info: Facts) -> str:
 
 
 def _changes(info: Facts) -> list[str]:
-    advice = ", which `cbfs index` folds into the file" if info["file"] else ""
+    advice = ", which `cbfs update --fold` folds into the file" if info["file"] else ""
     return [f"{info['changes']:,} since the build{advice}"] if info["changes"] else []
 
 
@@ -101,4 +102,5 @@ _TOPICS: dict[str, Callable[[Facts], str | list[str]]] = {
     "labels": _labels,
     "choices": lambda info: info["choices"],
     "changes": _changes,
+    "marker": lambda info: [] if info["marker"] is None else [str(info["marker"])],
 }

@@ -10,7 +10,7 @@ from ..shell import Quit, Shell
 
 _SHARED_LINES = {
     "structure": "Structure",
-    "changes": "Structure",
+    "changes": "Changes",
     "overview": "Overview",
     "measures": "Measures",
     "settings": "Shell",

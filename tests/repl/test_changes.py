@@ -16,7 +16,7 @@ def test_only_add_takes_an_unknown_id_and_it_says_so(script, shell):
     assert 'New in the graph: "La Paz".' in script.text('add Lima "La Paz"')
     assert "did you mean London" in script.error("remove Lodnon Paris")
     assert "blank" in script.error('add "" Lima')
-    assert "usage: add A B" in script.error("add Lima")
+    assert "usage: add A [B]" in script.error("add")
     assert "wrong" not in dict(classify(shell, "add Quito Lima "))
     script.use([(1, 2)])
     assert script.json("add 2 -3") == [{"source": 2, "target": -3, "added": 1}]
@@ -35,3 +35,15 @@ def test_refresh_shows_the_changes_of_others(shell):
     assert "10 vertices" in status(shell, 200)
     execute(shell, ".refresh")
     assert "11 vertices" in status(shell, 200)
+
+
+def test_a_vertex_is_added_erased_and_left_out_of_a_backup(script):
+    assert script.column("added", "add Quito", "add Quito") == [1, 0]
+    assert "3 edges went with it." in script.text("remove London")
+    assert "unknown vertex London" in script.error("dist London Rome")
+    script.run(".backup copy.h5", ".fold")
+    assert "--force" in script.error(".backup copy.h5")
+    for name in "copy.h5", "flights.h5":
+        with cbfs.open(name) as db:
+            assert ("Quito" in db, "London" in db, db.info()["edges"]) == (True, False, 7)
+    assert not any(b"London" in file.read_bytes() for file in Path().glob("*.h5*"))

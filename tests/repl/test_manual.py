@@ -12,7 +12,7 @@ MANUAL = (Path(__file__).parents[2] / "docs" / "shell.md").read_text()
 VARYING = re.compile("(time|via landmark) .*")
 PROMISED = """dist estimate bounds path paths count neighbors within nearest matrix explain random find info
 histogram accuracy help quit draw closest degree component edges add remove .refresh
-stats diameter central closeness eccentricity .mode .timer .output .read .open .preview"""
+stats diameter central closeness eccentricity .mode .timer .output .read .open .preview .fold .backup"""
 
 
 def test_the_commands_are_the_promised_ones():
