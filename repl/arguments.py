@@ -6,6 +6,7 @@ import sys
 import unicodedata
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -13,12 +14,14 @@ from cbfs import InputError
 from cbfs.runtime.units import either, parse_quantity
 
 from . import registry
-from .flags import Flag
+from .flags import DATA, WHERE, WHERE_VERTEX, Flag, columns_in, csv_row
 from .lexer import Word, quote
+from .parts import rows_of, schema_of
 from .shell import Shell
 from .suggestions import did_you_mean, similar_vertices, vertices_starting
 
 _MOST_COMPLETIONS = 100
+_NUMBERS = ("int64", "double")
 
 
 class Kind(ABC):
@@ -75,6 +78,59 @@ class EdgeList(VertexList):
         return list(zip(ends[::2], ends[1::2], strict=True))
 
 
+class Column(Kind):
+    """A kept column of the edges, to add up. `off` stands for none. The library checks the name."""
+
+    def convert(self, shell: Shell, word: Word) -> str | None:
+        return None if word.text == "off" and "off" not in shell.columns("edge") else word.text
+
+    def complete(self, shell: Shell, prefix: str) -> Iterable[str]:
+        kinds = {field.name: str(field.type) for field in schema_of(shell.db, "edge") or ()}
+        return [name for name, kind in kinds.items() if name.startswith(prefix) and kind in _NUMBERS]
+
+
+class ColumnList(Kind):
+    """Columns of a file that is not open yet."""
+
+    def convert(self, shell: Shell, word: Word) -> str | list[str]:
+        return columns_in([csv_row(item.text for item in word.items)])
+
+
+class Test(Kind):
+    """A column, a sign and values. `owners` says whose columns it may name: "edge", "vertex" or both."""
+
+    def __init__(self, *owners: str) -> None:
+        self._owners = owners
+
+    def convert(self, shell: Shell, word: Word) -> list[Any]:
+        if word.column is None:  # it is all in quotes, or no test, which the library then says
+            return [word.text]
+        return [word.column.text + word.sign + csv_row(item.text for item in word.items)]
+
+    def complete(self, shell: Shell, prefix: str) -> Iterable[str]:
+        names = dict.fromkeys(name for what in self._owners for name in shell.columns(what))
+        return [name for name in names if name.startswith(prefix)]
+
+    def values(self, shell: Shell, column: str, part: str) -> list[str]:
+        """Some values of a column that start with the part in any case, and then those that hold it."""
+        owners = [what for what in self._owners if column in shell.columns(what)][:1]
+        found = (
+            value for what in owners for value in rows_of(shell.db, what).some_values(column).to_pylist()
+        )
+        texts = [
+            str(value) for value in found if value is not None and part.casefold() in str(value).casefold()
+        ]
+        texts.sort(key=lambda text: (not text.casefold().startswith(part.casefold()), text))
+        return texts[:_MOST_COMPLETIONS]
+
+
+class Assignment(Test):
+    def convert(self, shell: Shell, word: Word) -> list[Any]:
+        if word.column is None or word.sign != "=":
+            raise InputError(f'{DATA.name} takes a column and its value, as in km=500 or city="New York"')
+        return [(word.column.text, word.text or None)]
+
+
 class FlagName(Kind):
     def __init__(self, command: registry.Command) -> None:
         self._command = command
@@ -104,6 +160,21 @@ class Count(Kind):
                 f"{self._placeholder} is a whole number such as 0, 25 or 10k, not {quote(word.text)}"
             )
         return min(count, sys.maxsize)
+
+
+class Amount(Kind):
+    """Hops, or a sum of weights."""
+
+    def __init__(self, placeholder: str) -> None:
+        self._placeholder = placeholder
+
+    def convert(self, shell: Shell, word: Word) -> int | float:
+        if (count := parse_quantity(word.text)) is not None:
+            return min(count, sys.maxsize)
+        with suppress(ValueError):
+            if float(word.text) >= 0:
+                return float(word.text)
+        raise InputError(f"{self._placeholder} is a number such as 2, 2.5 or 10k, not {quote(word.text)}")
 
 
 class Choice(Kind):
@@ -155,11 +226,18 @@ _KINDS: dict[str, Kind] = {
     **dict.fromkeys(["A,B", "C,D"], VertexList()),
     "C,D,E,F": EdgeList(),
     **{name: Count(name) for name in ["HOPS", "K", "LIMIT", "N", "PAIRS", "SEARCH"]},
+    **{name: Amount(name) for name in ["RADIUS", "SUM"]},
+    "COLUMN": Column(),
+    "COLUMNS": ColumnList(),
+    "COLUMN=VALUE": Assignment("edge", "vertex"),
+    "TEST": Test("edge", "vertex"),
     "COMMAND": CommandName(),
     "FILE": File(),
     "NAME": Text(),
     "TEXT": Prefix(),
 }
+
+_KINDS_OF_FLAGS: dict[Flag, Kind] = {WHERE: Test("edge"), WHERE_VERTEX: Test("vertex")}
 
 
 class Slot(NamedTuple):
@@ -178,7 +256,7 @@ def slots(shell: Shell, command: registry.Command, words: list[Word]) -> list[Sl
         if command.takes_new_vertices and isinstance(kind, Vertex):
             kind = AnyVertex()
         if awaited:
-            found.append(Slot(_kind_of(awaited.placeholder), awaited))
+            found.append(Slot(_KINDS_OF_FLAGS.get(awaited) or _kind_of(awaited.placeholder), awaited))
             awaited = None
         elif (
             word.is_flag and not shell.has(word.text) and (command.flags or type(kind) not in (Prefix, File))
@@ -203,7 +281,9 @@ def convert(shell: Shell, command: registry.Command, words: list[Word]) -> tuple
                 raise InputError(f"{named.name} needs a value; usage: {named.usage}")
         elif kind and flag:
             value = kind.convert(shell, word)
-            keywords[flag.keyword] = keywords.get(flag.keyword, []) + value if type(value) is list else value
+            keywords[flag.keyword] = (
+                [*keywords.get(flag.keyword, ()), *value] if type(value) is list else value
+            )
         else:
             positional.append((kind, word))
     if missing := command.required[len(positional) :]:

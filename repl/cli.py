@@ -54,7 +54,7 @@ Examples:
 )
 @click.option("--raw", is_flag=True, help="In CSV, leave unguarded the names that a spreadsheet would run.")
 @click.option("--directed", is_flag=True, default=None, help="Read a graph file's edges as one-way.")
-@flag_options(flags.READING)
+@flag_options(flags.BUILDING)
 @click.option(
     "--threads", type=click.IntRange(min=1), metavar="N", help="Threads to use (default: every core)."
 )

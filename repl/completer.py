@@ -35,6 +35,9 @@ def complete(shell: Shell, line: str) -> Iterator[Offer]:
         kind = arguments.FlagName(command)
     if kind is None:
         return
+    if isinstance(kind, arguments.Test):
+        yield from _test_offers(shell, kind, words[-1])
+        return
     typed = words[-1].items[-1] if isinstance(kind, arguments.VertexList) else words[-1]
     for name in kind.complete(shell, typed.text):
         text, detail = quote(name), ""
@@ -45,6 +48,16 @@ def complete(shell: Shell, line: str) -> Iterator[Offer]:
         elif isinstance(kind, arguments.File) and name.endswith(os.sep):
             text = text.removesuffix('"')  # the path goes on
         yield Offer(text, typed.start, escape_controls(name), detail)
+
+
+def _test_offers(shell: Shell, kind: arguments.Test, word: Word) -> Iterator[Offer]:
+    """First its column, with the commonest sign; then each of its values."""
+    if word.column is None:
+        for name in kind.complete(shell, word.text):
+            yield Offer(quote(name) + "=", word.start, escape_controls(name))
+    else:
+        for value in kind.values(shell, word.column.text, word.items[-1].text):
+            yield Offer(quote(value), word.items[-1].start, escape_controls(value))
 
 
 def classify(shell: Shell, line: str) -> Iterator[tuple[str, str]]:

@@ -1,7 +1,7 @@
 """The distribution of distances, and the statistics around it, as people read them."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from cbfs.runtime.units import counted, percent
@@ -29,10 +29,14 @@ def bars(screen: Screen, counts: Mapping[Any, int]) -> Iterator[str]:
     return layout.bars(screen, COLUMNS, rows, list(bins.values()))
 
 
-def ranking(screen: Screen, ranked: list[Any], measure: str = "closeness") -> Iterator[str]:
-    return layout.table(
-        screen, ("vertex", measure), [(vertex, score_text(score)) for vertex, score in ranked]
-    )
+def greatest(items: Any, scores: Any, count: int) -> list[list[Any]]:
+    """Those of an array's items with the greatest scores, each with its score. Ties keep their order."""
+    best = (-scores).argsort(kind="stable")[:count]
+    return list(map(list, zip(items[best].tolist(), scores[best].tolist(), strict=True)))
+
+
+def ranking(screen: Screen, columns: Sequence[str], ranked: list[Any]) -> Iterator[str]:
+    return layout.table(screen, columns, [(*ids, score_text(score)) for *ids, score in ranked])
 
 
 def score_text(score: float) -> Figure:
@@ -53,6 +57,10 @@ def report(screen: Screen, stats: dict[str, Any]) -> Iterator[str]:
     if counts := {hops: round(pairs) for hops, pairs in enumerate(stats["distance_counts"]) if hops}:
         yield from ["", *bars(screen, counts)]
     if stats["most_central"]:
-        yield from ["", *ranking(screen, stats["most_central"])]
+        yield from ["", *ranking(screen, ("vertex", "closeness"), stats["most_central"])]
         if not stats["most_central_exact"]:
             yield from screen.prose("These are the best of those tried; --exact tries all.", "faint")
+    if stats.get("brokers"):
+        yield from ["", *ranking(screen, ("vertex", "betweenness"), stats["brokers"])]
+        if samples := stats["brokers_samples"]:
+            yield from screen.prose(f"Betweenness is estimated from {counted(samples, 'source')}.", "faint")

@@ -62,7 +62,9 @@ def status(shell: Shell, width: int) -> str:
     name = shell.path.name + ("" if info["file"] else " (in memory)")
     size, mode = summary.size_of(info), console.mode
     redirection = f"> {console.file.name}" if console.file else ""
-    parts = [name, size, summary.indexes_of(info), mode, "timer" * shell.timer, redirection]
+    tests = " ".join([*shell.tests.where, *shell.tests.where_vertex])
+    settings = [tests and f"where {tests}", f"weight {shell.weight}" * bool(shell.weight), redirection]
+    parts = [name, size, summary.indexes_of(info), mode, "timer" * shell.timer, *settings]
     for spare in (None, 1, 4, 3):
         if spare:
             parts[spare] = ""

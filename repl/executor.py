@@ -1,14 +1,16 @@
 """Running lines: one, or a script of them."""
 
 from collections.abc import Callable, Iterable
-from typing import NoReturn
+from typing import Any, NoReturn
 
 import cbfs
 from cbfs.runtime.units import duration
 from cbfs.storage.errors import with_flags
 
-from . import arguments, registry
+from . import arguments, flags, registry
 from .lexer import quote, scan, split
+from .options import given
+from .parts import confined
 from .shell import Shell
 from .stopwatch import Stopwatch
 
@@ -26,11 +28,27 @@ def execute(shell: Shell, line: str, on_start: Callable[[], None] = lambda: None
     on_start()
     was_timing, stopwatch = shell.timer, Stopwatch()
     shell.stopwatch = stopwatch
-    result = stopwatch.call(lambda: command.run(shell, *values, **keywords))
+    result = stopwatch.call(_run, shell, command, values, keywords)
     if result is not None:
         shell.console.show(result)
     if was_timing and shell.timer:
         shell.console.say(f"Time: {duration(stopwatch.seconds)}")
+
+
+def _run(shell: Shell, command: registry.Command, values: list[Any], keywords: dict[str, Any]) -> Any:
+    """A question gets what `.where` and `.weight` have set, together with its own flags."""
+    if flags.WHERE in command.flags:
+        tests = shell.tests.with_those_in(keywords)
+        shell.graph = shell.part(tests)
+        keywords = confined(shell.graph, keywords) if tests.where_vertex else keywords
+    if flags.WEIGHT in command.flags and flags.TIE_BREAK.keyword not in keywords:
+        keywords.setdefault("weight", shell.weight)
+    try:
+        return command.run(shell, *values, **given(keywords))
+    except cbfs.UnknownVertexError as error:
+        if error.vertex not in shell.db:
+            raise
+        raise cbfs.InputError(f"{quote(error.vertex)} does not pass the tests of vertices") from None
 
 
 def _without_semicolon(shell: Shell, line: str) -> str:

@@ -1,6 +1,10 @@
 """The flags of the shell and of `cbfs`. Each sets the library's keyword of the same name."""
 
+import csv
+from collections.abc import Iterable
 from dataclasses import dataclass
+
+from cbfs.export.formats import Csv
 
 
 @dataclass(frozen=True)
@@ -26,6 +30,16 @@ class Flag:
         return self.name.removeprefix("--").replace("-", "_")
 
 
+def columns_in(lists: Iterable[str]) -> str | list[str]:
+    """The library's value for some COLUMNS, each a row of CSV."""
+    names = [name for row in csv.reader(lists, skipinitialspace=True) for name in row]
+    return "all" if names == ["all"] else names
+
+
+def csv_row(values: Iterable[str]) -> str:
+    return ",".join(Csv(raw=True).field(value) for value in values)
+
+
 DIRECTION = Flag("--direction out|in|both", "Follow arcs forwards, backwards or either way.")
 MAX_HOPS = Flag("--max-hops HOPS", "Count anything farther as unreachable.")
 AVOID = Flag("--avoid C,D", "Do without these vertices, though never a pair's own ends.")
@@ -38,6 +52,34 @@ FORCE = Flag("--force", "Replace FILE if it is a database.")
 TABLE = Flag("--table NAME", "Which member of an archive or folder, sheet, or list in a JSON object.")
 NODES = Flag("--nodes FILE", "Table of vertices; all exist, even without edges.")
 
-READING = (TABLE, NODES)
-DETOURS = (DIRECTION, AVOID, AVOID_EDGES)
-NARROWING = (DIRECTION, MAX_HOPS, AVOID, AVOID_EDGES, SKIP_DIRECT)
+EDGE_COLUMNS = Flag("--edge-columns COLUMNS", "Keep these columns of the edges: names or numbers, or all.")
+NODE_COLUMNS = Flag(
+    "--node-columns COLUMNS", "Keep these columns of --nodes, or attributes of a file's nodes."
+)
+WEIGHTS = Flag("--weights COLUMNS", "Keep, check and index these columns as lengths.")
+WHERE = Flag("--where TEST", "Use only the rows that pass, as in kind=a,b or kind!=a or km<500.")
+WHERE_VERTEX = Flag("--where-vertex TEST", "Use only the vertices that pass.")
+DATA = Flag("--data COLUMN=VALUE", "The value of a kept column; give the flag once for each.")
+WEIGHT = Flag("--weight COLUMN", "Add up this kept column, in place of counting hops.")
+MAX_WEIGHT = Flag("--max-weight SUM", "Count any greater sum as unreachable.")
+TIE_BREAK = Flag(
+    "--tie-break COLUMN", "Of the paths with the fewest hops, take the least sum of this column."
+)
+MEASURE = Flag("--measure least|mean|closest|separation", "Which distance between two groups.")
+SAMPLES = Flag("--samples N", "Estimate from N random sources.")
+SEED = Flag("--seed N", "Picks the random sources.")
+NORMALIZED = Flag("--normalized", "Divide betweenness by the number of pairs.")
+SOURCES = Flag("--sources C,D", "Count only the paths from these vertices.")
+TARGETS = Flag("--targets C,D", "Count only the paths to these vertices.")
+EDGES = Flag("--edges", "Rank edges, not vertices.")
+
+READING = (TABLE, NODES, EDGE_COLUMNS, NODE_COLUMNS)
+BUILDING = (*READING, WEIGHTS)
+PART = (WHERE, WHERE_VERTEX)
+BETWEENNESS = (SAMPLES, SEED, NORMALIZED, SOURCES, TARGETS)
+# These follow the library's sets of keywords, in `cbfs.queries.narrowing`.
+AVOIDANCE = (DIRECTION, AVOID, AVOID_EDGES)
+BY_HOPS = (*AVOIDANCE, MAX_HOPS)
+REACH = (*BY_HOPS, WEIGHT, MAX_WEIGHT)
+FOR_PAIRS = (*REACH, SKIP_DIRECT)
+FOR_PATHS = (*FOR_PAIRS, TIE_BREAK)

@@ -28,6 +28,9 @@ def text_of(value: object) -> str:
     """A name that would not show as it is gets the quotes and escapes with which it is typed."""
     if value is None:
         return ""
+    if isinstance(value, float):
+        short = f"{value:.13g}"  # without the noise that a sum gathers in its last digits
+        return f"{value:.0f}" if value.is_integer() else short if len(short) < 13 else str(value)
     text = str(value)
     return text if text and text == escape_controls(text).strip() else quote(text)
 
@@ -40,7 +43,10 @@ def table(screen: Screen, columns: Row, rows: Iterable[Row]) -> Iterator[str]:
     if widths != natural and len(body) == 1:
         yield from facts(screen, list(zip(header, body[0], strict=True)))
         return
-    numeric = [isinstance(value, int | float | Figure) for value in (rows[0] if rows else columns)]
+    filled = [
+        next((row[place] for row in rows if row[place] is not None), None) for place in range(len(header))
+    ]
+    numeric = [isinstance(value, int | float | Figure) for value in filled]
 
     def lines(row: list[str]) -> Iterator[str]:
         parts = [row] if widths == natural else itertools.zip_longest(*map(wrap, row, widths), fillvalue="")
@@ -102,10 +108,14 @@ def listing(screen: Screen, values: Iterable[object]) -> Iterator[str]:
         yield from wrap(_GAP.join(map(pad, texts[first::down], widths)).rstrip(), screen.width)
 
 
-def chain(screen: Screen, path: Row, backwards: Iterable[bool], label: str = "") -> Iterator[str]:
+def chain(
+    screen: Screen, path: Row, backwards: Iterable[bool], label: str = "", ending: str = ""
+) -> Iterator[str]:
     """A path as A → B ← C, where the second step runs against its arc."""
     steps = (f"{ARROWS[back]} {text_of(vertex)}" for vertex, back in zip(path[1:], backwards, strict=True))
-    for line in flow([text_of(path[0]), *steps], screen.width - len(label)):
+    for line in flow(
+        [text_of(path[0]), *steps, *filter(None, [escape_controls(ending)])], screen.width - len(label)
+    ):
         painted = re.sub(f"[{ARROWS}]", lambda arrow: screen.paint(arrow[0], "accent"), line)
         yield screen.paint(label, "faint") + painted
         label = " " * len(label)

@@ -1,7 +1,7 @@
 """From a line to its words, and from a name to the word that spells it."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from cbfs import InputError
 from cbfs.escaping import escape_controls
@@ -16,6 +16,8 @@ _ITEM = re.compile(
 _ESCAPE = re.compile(r"""\\(?:[nrt"\\]|x[0-9a-fA-F]{2}|u[0-9a-fA-F]{4})""")
 _BARE = re.compile(r"""[^\s,"'][^\s,]*""")
 _FLAG = re.compile(r"(--[a-zA-Z][a-zA-Z_-]*)(?:=|(?=\s|$))")
+_TEST_HEAD = re.compile(r"""(?:"([^"]*)"|'([^']*)'|([^\s"'!=<>]+))(!=|[<>=]=?)""")
+_BEFORE_TESTS = {"--where", "--where-vertex", "--where_vertex", "--data"}
 _SPACE = re.compile(r"\s*")
 
 
@@ -33,10 +35,12 @@ class Word:
     items: list[Item]
     end: int
     is_flag: bool = False  # it is spelled as one, without quotes
+    column: Item | None = None  # in a test, this and `sign` stand before the items
+    sign: str = ""
 
     @property
     def start(self) -> int:
-        return self.items[0].start
+        return (self.column or self.items[0]).start
 
     @property
     def text(self) -> str:
@@ -53,7 +57,8 @@ def scan(line: str) -> list[Word]:
     words: list[Word] = []
     position = len(line) if is_comment(line) else 0
     while (position := _match(_SPACE, line, position).end()) < len(line):
-        words.append(_word(line, position))
+        is_test = words and (words[0].text.lower() == ".where" or words[-1].text.lower() in _BEFORE_TESTS)
+        words.append((_test if is_test else _word)(line, position))
         position = words[-1].end
     return words
 
@@ -80,9 +85,21 @@ def quote(name: object) -> str:
     return '"' + escape_controls(text.replace("\\", "\\\\").replace('"', '\\"')) + '"'
 
 
+def _test(line: str, position: int) -> Word:
+    """Its values may have quotes of their own, as in city="New York",Rome."""
+    if _FLAG.match(line, position) or not (head := _TEST_HEAD.match(line, position)):
+        return _word(line, position)
+    column = Item(head[1] or head[2] or head[3] or "", position, False)
+    return replace(_items(line, head.end()), column=column, sign=head[4])
+
+
 def _word(line: str, position: int) -> Word:
     if flag := _FLAG.match(line, position):
         return Word([Item(flag[1], position, False)], flag.end(), is_flag=True)
+    return _items(line, position)
+
+
+def _items(line: str, position: int) -> Word:
     items = []
     while True:
         found = _match(_ITEM, line, position)

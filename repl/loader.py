@@ -33,7 +33,7 @@ def load(path: Path, console: Console, threads: int | None, reading: dict[str, A
     if reading.get("directed") and not db.directed:
         db.close()
         raise cbfs.InputError(f"{path} is undirected; build it again with `cbfs ingest --directed`")
-    if unusable := [flag.name for flag in flags.READING if flag.keyword in reading]:
+    if unusable := [flag.name for flag in flags.BUILDING if flag.keyword in reading]:
         db.close()
         raise cbfs.InputError(f"{path} is built already, and {unusable[0]} is for a graph file; leave it out")
     return db
@@ -73,14 +73,15 @@ def _build(path: Path, console: Console, reading: dict[str, Any]) -> "Database":
 
 def _as_words(reading: dict[str, Any]) -> Iterator[str]:
     yield from ["--directed"] * bool(reading.get("directed"))
-    for flag in flags.READING:
+    for flag in flags.BUILDING:
         if flag.keyword in reading:
-            yield from (flag.name, str(reading[flag.keyword]))
+            value = reading[flag.keyword]
+            yield from (flag.name, flags.csv_row(value) if isinstance(value, list) else str(value))
 
 
 def _placing_options(advice: str) -> str:
     """The readers' advice may name options that the shell does not have."""
-    own = {"--directed", *(flag.name for flag in flags.READING)}
+    own = {"--directed", *(flag.name for flag in flags.BUILDING)}
     if own.issuperset(re.findall(r"[ (](--[a-z][a-z-]*)", advice)):
         return advice
     return f"{advice.removesuffix('.')} (`cbfs ingest` takes such options)"

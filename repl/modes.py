@@ -28,4 +28,7 @@ def render(result: Result, mode: str, screen: Screen, *, raw: bool = False) -> I
 
 
 def _json_line(record: dict[str, Any]) -> str:
-    return json_text({name: None if value == math.inf else value for name, value in record.items()})
+    gaps = {
+        name: None for name, value in record.items() if isinstance(value, float) and not math.isfinite(value)
+    }
+    return json_text(record | gaps)

@@ -8,7 +8,7 @@ import click
 
 from cbfs.runtime.units import parse_quantity
 
-from .flags import Flag
+from .flags import Flag, columns_in
 
 Decorator = Callable[[Any], Any]
 
@@ -28,6 +28,10 @@ FILE = click.Path(readable=False, path_type=Path)
 _BY_PLACEHOLDER: dict[str, dict[str, Any]] = {
     "": {"is_flag": True},
     "HOPS": {"type": COUNT},
+    "N": {"type": COUNT},
+    "SUM": {"type": float},
+    "TEST": {"multiple": True},
+    "COLUMNS": {"multiple": True, "callback": lambda _, __, lists: columns_in(lists) if lists else None},
     "FILE": {"type": FILE},
     "C,D": {"multiple": True},
     "C,D,E,F": {"multiple": True},

@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 
 from cbfs import InputError
 
-from .flags import Flag
+from .flags import PART, Flag
 from .lexer import quote
 from .results import Result
 from .suggestions import closest, did_you_mean
@@ -71,6 +71,13 @@ def command(
         return action
 
     return register
+
+
+def question(
+    usage: str, example: str, *aliases: str, flags: Sequence[Flag] = ()
+) -> Callable[[Action], Action]:
+    """A command that asks `shell.graph`, and so follows `.where` and its flags."""
+    return command(usage, example, *aliases, flags=(*flags, *PART))
 
 
 def lookup(name: str) -> Command | None:

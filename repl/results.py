@@ -6,6 +6,8 @@ from typing import Any
 
 from .screen import Screen
 
+_ROWS_PER_BATCH = 4096
+
 Row = Sequence[Any]
 View = Callable[[Screen], Iterable[str]]
 
@@ -23,6 +25,12 @@ class Result:
     note: str = ""  # stands under a table; beside CSV and JSON it goes to stderr
     tally: str = ""  # stands under a table, on a terminal only
     document: dict[str, Any] | None = None  # what JSON prints in place of the rows
+
+
+def rows_of_table(table: Any) -> Iterator[Row]:
+    """The rows of an Arrow table, lazily."""
+    for batch in table.to_batches(_ROWS_PER_BATCH):
+        yield from zip(*(column.to_pylist() for column in batch.columns), strict=True)
 
 
 def flattened(facts: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:

@@ -1,9 +1,8 @@
-"""Random pairs of distinct vertices, and the statistics of their distances."""
+"""Random pairs of distinct vertices."""
 
 import itertools
 import math
 import time
-from collections import Counter
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
@@ -45,12 +44,3 @@ def pairs(db: "Database", count: int | None) -> Iterator[tuple[Any, Any]]:
 
 def pair_count(db: "Database") -> int:
     return len(db) * (len(db) - 1)
-
-
-def effective_diameter(counts: Counter[int]) -> int:
-    """The least distance within which 90% of the pairs lie, as in `Database.stats`."""
-    distances = sorted(counts)
-    covered = itertools.accumulate(counts[hops] for hops in distances)
-    return next(
-        hops for hops, pairs in zip(distances, covered, strict=True) if 10 * pairs >= 9 * counts.total()
-    )

@@ -1,5 +1,6 @@
 """What lasts from one command to the next: the database and the settings."""
 
+import functools
 import re
 import unicodedata
 from pathlib import Path
@@ -7,7 +8,10 @@ from typing import Any
 
 from . import loader
 from .console import Console
+from .parts import Tests
 from .stopwatch import Stopwatch
+
+_KEPT_PARTS = 4
 
 
 class Quit(BaseException):
@@ -20,6 +24,7 @@ class Shell:
         self.timer, self.stopwatch = False, Stopwatch()  # each command gets a new stopwatch
         self.scripts: list[Path] = []  # those being read, outermost first
         self.inputs: set[Path] = set()  # every file that was opened
+        self.part = functools.lru_cache(_KEPT_PARTS)(lambda tests: tests.part_of(self.db))
         self.open(path, **reading)
 
     def open(self, path: Path, **reading: Any) -> None:
@@ -27,10 +32,19 @@ class Shell:
         db = loader.load(path, self.console, self._threads, reading)
         info: dict[str, Any] = db.info()
         self.db, self.info, self.path = db, info, path
+        self.graph = db  # what the present command asks: the database, or the part that passes its tests
+        self.tests = Tests()  # of `.where`
+        self.weight: str | None = None  # of `.weight`
+        self.part.cache_clear()
         self.inputs.update(file.absolute() for file in (path, reading.get("nodes")) if file)
 
     def note_change(self) -> None:
-        self.info = self.db.info()
+        self.info, self.graph = self.db.info(), self.db
+        self.part.cache_clear()
+
+    def columns(self, what: str) -> list[str]:
+        """The names of the kept columns of "edge" or of "vertex"."""
+        return list(self.info[f"{what}_columns"])
 
     @property
     def integer_ids(self) -> bool:
@@ -41,6 +55,10 @@ class Shell:
         if self.integer_ids and not re.fullmatch("0|[1-9][0-9]*", name):
             return name in self.db
         return list(map(str, self.db.find(name, 1))) == [unicodedata.normalize("NFC", name)]
+
+    def leaves_out(self, narrowing: dict[str, Any]) -> bool:
+        """Whether the present question, with these keywords, passes over any of the graph."""
+        return self.graph is not self.db or bool(narrowing.keys() - {"direction", "weight", "tie_break"})
 
     def close(self) -> None:
         self.console.redirect(None)

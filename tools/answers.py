@@ -1,7 +1,7 @@
 """A file of pairs to batches of answers, with unknown vertices refused or marked."""
 
 import itertools
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -15,7 +15,8 @@ from cbfs.runtime.progress import Report
 
 from .batches import PairBatch, overlapped, resized
 from .messages import say
-from .vertex_lists import as_ids, id_type, known_to, plain, unknown_vertex
+from .questions import PairQuestion
+from .vertex_lists import as_ids, id_type, known_to, plain, unknown_vertex, why_unknown
 
 # Indexed by (source is unknown) + 2 × (target is unknown).
 _STATUSES = ["ok", "unknown_source", "unknown_target", "unknown_both"]
@@ -23,7 +24,7 @@ _PAIRS_PER_BATCH, _PATHS_PER_BATCH = 1 << 18, 1 << 13
 
 
 class Answerer:
-    """Answers the pairs of a file with `measure`, which gives distances or, with `paths`, paths.
+    """Answers the pairs of a file, which are read as those of `db`, by asking `question` of its `part`.
 
     `schema` has types that hold every batch. Its first `kept` columns are the input's own.
     """
@@ -31,14 +32,13 @@ class Answerer:
     def __init__(
         self,
         db: cbfs.Database,
+        part: cbfs.Database,
         name: str,
         reading: dict[str, Any],
-        measure: Callable[..., Any],
-        *,
+        question: PairQuestion,
         unknown: str,
-        paths: bool,
     ) -> None:
-        self._db, self._name, self._measure, self._unknown, self._paths = db, name, measure, unknown, paths
+        self._db, self._part, self._name, self._question, self._unknown = db, part, name, question, unknown
         self._ids = id_type(db)
         self.integer_ids = self._ids == pa.int64()
         self.pairs = self.unknown_pairs = 0
@@ -52,13 +52,13 @@ class Answerer:
         ends = [
             pa.field(end, self._ids if unknown == "error" else pa.string()) for end in ("source", "target")
         ]
-        added = [pa.field("distance", pa.float32())]
-        added += [pa.field("path", pa.list_(self._ids))] * paths
-        added += [pa.field("status", pa.string())] * (unknown == "keep")
+        added = question.fields + [pa.field("status", pa.string())] * (unknown == "keep")
         self.schema = pa.schema([*(own or ends), *(_apart_from(own, field) for field in added)])
 
     def answers(self, report: Report) -> Iterator[Columns]:
-        batches = resized(self._batches, _PATHS_PER_BATCH if self._paths else _PAIRS_PER_BATCH)
+        batches = resized(
+            self._batches, _PATHS_PER_BATCH if len(self._question.fields) > 1 else _PAIRS_PER_BATCH
+        )
         for answers in overlapped(self._answer, batches):
             self.pairs += len(answers[0])
             report(self.pairs, None)
@@ -66,27 +66,24 @@ class Answerer:
 
     def _answer(self, pairs: PairBatch) -> Columns:
         try:
-            found = self._measure(pairs.sources, pairs.targets)
+            columns = self._question.ask(
+                pairs.sources, pairs.targets, "error" if self._unknown == "error" else "nan"
+            )
         except cbfs.UnknownVertexError:
             # The library reports on one column, but the other may fail on an earlier line.
             row, vertex = _first_unknown(pairs, self._status(pairs))
             remedy = "correct it, or keep such rows with --unknown keep"
             raise unknown_vertex(self._db, self._name, pairs.line(row), vertex, remedy) from None
-        columns = [found]
-        if self._paths:
-            hops = np.array([len(path) - 1 if path else np.inf for path in found], np.float32)
-            columns = [hops, pa.array(found, pa.list_(self._ids))]
         if self._unknown != "error":
             status = self._status(pairs)
             self.unknown_pairs += int(np.count_nonzero(status))
             if status.any() and not self.hint:
-                self.hint = self._db._snapshot.plan.hint(plain(_first_unknown(pairs, status)[1]))
-            columns[0][status > 0] = np.nan
+                self.hint = why_unknown(self._db, plain(_first_unknown(pairs, status)[1]))
             columns += [pa.array(_STATUSES).take(status)] if self._unknown == "keep" else []
         return (pairs.kept or [as_ids(ids, self._ids) for ids in (pairs.sources, pairs.targets)]) + columns
 
     def _status(self, pairs: PairBatch) -> NDArray[np.int64]:
-        return ~self._db.contains(pairs.sources) + 2 * ~self._db.contains(pairs.targets)
+        return ~self._part.contains(pairs.sources) + 2 * ~self._part.contains(pairs.targets)
 
 
 def _first_unknown(pairs: PairBatch, status: NDArray[np.int64]) -> tuple[int, Any]:

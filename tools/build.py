@@ -1,4 +1,4 @@
-"""`cbfs ingest` and `cbfs index`: the commands that write a database."""
+"""`cbfs ingest`, `index` and `subgraph`: the commands that write a database."""
 
 import sys
 import time
@@ -11,6 +11,8 @@ import click
 import cbfs
 from cbfs.export.output import DATABASE_SUFFIXES
 from cbfs.export.summary import Facts, describe
+from cbfs.repl import flags
+from cbfs.repl.parts import Tests
 from cbfs.runtime.units import duration, human_size
 
 from . import options
@@ -19,19 +21,21 @@ from .help import command
 from .messages import say
 from .warmup import HeadStart
 
-_INDEX_TOPICS = "landmarks", "labels", "choices"
+_INDEX_TOPICS = "landmarks", "labels", "weights", "choices"
 
 
 @command(
     "cbfs ingest edges.txt.gz graph.h5",
     "cbfs ingest follows.csv graph.h5 --directed --source follower --target followed",
     "cbfs ingest dataset.zip --table ratings.csv --dry-run",
+    "cbfs ingest routes.csv graph.h5 --edge-columns airline --weights km",
     "cbfs ingest part-*.parquet graph.h5 --pll --force",
     "cut -f 2,3 log.tsv | cbfs ingest - graph.h5",
 )
 @click.argument("paths", nargs=-1, type=options.FILE_OR_DASH, metavar="INPUT... DATABASE")
 @options.directed_option
 @click.option("--dry-run", is_flag=True, help="Show how the input would be read, and build nothing.")
+@options.column_options
 @options.marker_option
 @options.index_options
 @options.force_option
@@ -61,7 +65,7 @@ def ingest(
     ):
         head_start.finish(db)
         info = db.info()
-    _summarise(database, info, started, "source", "graph", "dropped", *_INDEX_TOPICS)
+    _summarise(database, info, started, "source", "graph", "columns", "dropped", *_INDEX_TOPICS)
     for note in info["source"]["notes"]:
         say(f"Note: {note}")
 
@@ -92,6 +96,33 @@ def index(database: Path, scheduler: str | None, **settings: Any) -> None:
         say("Note: the stored budget holds no landmarks to shape; add --budget 1024 to build some.")
 
 
+@command(
+    "cbfs subgraph graph.h5 recent.h5 --where kind=friend --budget auto",
+    "cbfs subgraph graph.h5 team.h5 --vertices members.txt",
+)
+@options.database_argument
+@click.argument("part", type=options.FILE)
+@click.option("--vertices", type=options.FILE_OR_DASH, metavar="FILE", help="Keep only these vertices.")
+@options.force_option
+@options.narrowing_options(*flags.PART, flags.AVOID, flags.AVOID_EDGES)
+@options.index_options
+def subgraph(database: Path, part: Path, vertices: str | None, force: bool, **settings: Any) -> None:
+    """Save a part of a database as another.
+
+    PART has no index, unless index options ask for one.
+    """
+    from .vertex_lists import vertices_in, with_lists_read
+
+    narrowing, started = options.taken_flags(settings), time.perf_counter()
+    tests, indexing = Tests().with_those_in(narrowing), _build_options(settings)
+    del indexing["progress"]
+    with cbfs.open(database, threads=indexing.pop("threads", None)) as db:
+        chosen = None if vertices is None else vertices_in(db, vertices, {})
+        keywords = tests.conditions(db) | with_lists_read(db, narrowing) | indexing
+        with db.subgraph(chosen, path=part, overwrite=force, **keywords) as saved:
+            _summarise(part, saved.info(), started, "graph", "columns", *_INDEX_TOPICS)
+
+
 def _preview(paths: tuple[str, ...], settings: dict[str, Any]) -> None:
     """The database may be left out. If it is named, it has a database's suffix or does not exist yet."""
     from cbfs.ingest import ReaderOptions
@@ -105,7 +136,9 @@ def _preview(paths: tuple[str, ...], settings: dict[str, Any]) -> None:
         or (Path(last).suffix.lower() not in DATABASE_SUFFIXES and Path(last).exists())
     ):
         inputs.append(last)
-    reading = options.taken(settings, "directed", *ReaderOptions.__annotations__)
+    reading = options.taken(
+        settings, "directed", "edge_columns", "node_columns", *ReaderOptions.__annotations__
+    )
     found = previewed(inputs if len(inputs) > 1 else inputs[0], reading)
     click.echo("\n".join(report(Screen.of(sys.stdout), found)))
 

@@ -27,11 +27,14 @@ _HOMES = {
     "shell": "shell.shell",
     "query": "query.query",
     "nearest": "query.nearest",
+    "groups": "groups.groups",
+    "suggest": "query.suggest",
     "stats": "stats.stats",
     "update": "update.update",
     "backup": "update.backup",
     "info": "inspection.info",
     "index": "build.index",
+    "subgraph": "build.subgraph",
     "verify": "inspection.verify",
     "export": "inspection.export",
     "warm-up": "warmup.warm_up",
@@ -143,4 +146,4 @@ def help_(ctx: click.Context, name: str | None) -> None:
 )
 @click.version_option(cbfs.__version__, message="%(prog)s %(version)s")
 def main() -> None:
-    """Shortest-path distances on large unweighted graphs."""
+    """Shortest-path distances on large graphs."""

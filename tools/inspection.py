@@ -1,13 +1,18 @@
 """`cbfs info`, `verify` and `export`: the commands that read a whole database."""
 
 import json
+from contextlib import ExitStack
 from pathlib import Path
+from typing import Any
 
 import click
 
 import cbfs
 from cbfs.escaping import escape_controls
+from cbfs.export.output import open_output
 from cbfs.export.summary import describe
+from cbfs.repl import flags
+from cbfs.repl.parts import Tests
 from cbfs.runtime.units import human_size
 
 from . import options
@@ -48,16 +53,34 @@ def verify(database: Path, threads: int | None) -> None:
 @click.option(
     "--format", type=click.Choice(["csv", "parquet", "mtx"]), help="Format to write (default: by the name)."
 )
+@click.option(
+    "--nodes", type=options.FILE, metavar="FILE", help="Write the vertices and their kept columns too."
+)
 @options.raw_option
 @options.force_option
-def export(database: Path, file: Path, format: str | None, raw: bool, force: bool) -> None:
+@options.narrowing_options(*flags.PART)
+def export(
+    database: Path, file: Path, format: str | None, nodes: Path | None, raw: bool, force: bool, **tests: Any
+) -> None:
     """Write a database's graph to a file.
 
-    The file is CSV, Parquet or Matrix Market, and ingests to the same graph.
+    The file is CSV, Parquet or Matrix Market, and ingests to the same graph. The first two hold the
+    kept columns.
     """
     if str(file) == "-":
         raise click.UsageError("an export goes to a file, as in: cbfs export graph.h5 edges.csv")
-    with cbfs.open(database) as db:
+    if nodes and nodes.resolve() == file.resolve():
+        raise click.UsageError("the edges and the vertices need a file each")
+    with cbfs.open(database) as whole, ExitStack() as stack:
+        db = Tests().with_those_in(tests).part_of(whole)
+        if nodes:
+            from cbfs.export.tables import write_arrow
+
+            stream = stack.enter_context(open_output(str(nodes), [database], overwrite=force))
+            write_arrow(stream, db.vertex_table(), options.table_format(None, str(nodes)), raw=raw)
         db.export(file, format=format, raw=raw, overwrite=force)
-        advice = " Ingest it with --directed." if db.directed else ""
+        facts = db.info()
+    needed = ["--directed"] * facts["directed"] + ["--edge-columns all"] * bool(facts["edge_columns"])
+    needed += [f"--nodes {nodes} --node-columns all"] * bool(nodes and facts["vertex_columns"])
+    advice = f" Ingest it with {' '.join(needed)}." * bool(needed)
     say(f"Wrote {file} ({human_size(file.stat().st_size)}).{advice}")

@@ -1,17 +1,19 @@
 """Arguments and options that several commands share. The library checks their ranges."""
 
 import re
+import sys
 from functools import partial
 from typing import Any
 
 import click
 
+from cbfs.export.formats import content_suffix, format_of
 from cbfs.repl import flags
 from cbfs.repl.options import COUNT, FILE, Decorator, flag_options, given, quantity, together
 
 from .help import Option
 
-__all__ = ["COUNT", "FILE", "given", "together"]
+__all__ = ["COUNT", "FILE", "flag_options", "given", "together"]
 
 # Kept as typed, since `-` is a standard stream and `./-` is a file.
 FILE_OR_DASH = click.Path(readable=False, allow_dash=True)
@@ -27,7 +29,16 @@ def taken(options: dict[str, Any], *names: str) -> dict[str, Any]:
 
 def taken_flags(options: dict[str, Any]) -> dict[str, Any]:
     """As `taken`, for all that narrow a question."""
-    return taken(options, *(flag.keyword for flag in flags.NARROWING if flag.keyword in options))
+    return taken(
+        options, *(flag.keyword for flag in (*flags.FOR_PATHS, *flags.PART) if flag.keyword in options)
+    )
+
+
+def lists_in(keywords: dict[str, Any]) -> list[Any]:
+    """The values that may name a file of vertices, which no output may then replace."""
+    return [
+        value for name in ("avoid", "avoid_edges", "sources", "targets") for value in keywords.get(name, ())
+    ]
 
 
 def _complete_format(ctx: click.Context, option: click.Parameter, typed: str) -> list[str]:
@@ -101,6 +112,7 @@ index_options = together(
     _index_option(
         "--pll-clusters", type=int, metavar="R", help="Clusters under the labels (usually 16); implies --pll."
     ),
+    flag_options([flags.WEIGHTS], cls=Option, section="Index options"),
     _index_option(
         "--max-memory",
         type=BYTES,
@@ -132,9 +144,18 @@ reader_options = together(
     ),
 )
 
+column_options = flag_options([flags.EDGE_COLUMNS, flags.NODE_COLUMNS])
 vertex_options = together(
     flag_options([flags.NODES], cls=Option, section=_READING),
     _reader_option(
         "--name-column", metavar="COLUMN", help="Column of --nodes, or attribute, that replaces the ids."
     ),
 )
+
+
+def table_format(chosen: str | None, output: str) -> str:
+    """The format for the values of `table_options`."""
+    format = chosen or format_of(output) or "csv"
+    if format == "parquet" and output == "-" and sys.stdout.isatty():
+        raise click.UsageError("Parquet is not for a terminal; add -o FILE")
+    return "tsv" if format == "csv" and content_suffix(output) == ".tsv" else format

@@ -1,15 +1,14 @@
-"""`cbfs query` and `cbfs nearest`: files of vertices in, their distances out."""
+"""`cbfs query`, `nearest` and `suggest`: files of vertices in, a table out."""
 
 import sys
-from functools import partial
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 import click
 
 import cbfs
-from cbfs.export.formats import content_suffix, format_of
-from cbfs.export.output import open_output
+from cbfs.export.output import Inputs, open_output
 from cbfs.repl import flags
 from cbfs.runtime.progress import Progress
 from cbfs.runtime.units import counted
@@ -17,6 +16,8 @@ from cbfs.runtime.units import counted
 from . import options
 from .help import command
 from .messages import say
+
+_VERTICES_PER_BATCH = 4096
 
 
 def _refuse_surplus(ctx: click.Context, argument: click.Parameter, words: tuple[str, ...]) -> None:
@@ -33,6 +34,7 @@ def _refuse_surplus(ctx: click.Context, argument: click.Parameter, words: tuple[
     "cbfs query graph.h5 orders.csv --source buyer --target seller --unknown keep",
     "cbfs query graph.h5 links.csv --skip-direct --max-hops 4 --keep-columns -o features.csv",
     "cbfs query graph.h5 pairs.csv --paths --avoid 17,42",
+    "cbfs query graph.h5 trips.csv --weight km --where airline=AF,KL --paths",
     "echo 0 4000 | cbfs query graph.h5 --format jsonl",
 )
 @options.database_argument
@@ -42,7 +44,19 @@ def _refuse_surplus(ctx: click.Context, argument: click.Parameter, words: tuple[
 @click.option(
     "--search", type=int, metavar="N", help="Improve estimates by searching N vertices; implies --approx."
 )
-@click.option("--paths", is_flag=True, help="Add a column with a shortest path.")
+@click.option("--paths", is_flag=True, default=None, help="Add a column with a shortest path.")
+@click.option(
+    "--path-edges",
+    is_flag=True,
+    default=None,
+    help="Add a column with that path's edges and their kept columns.",
+)
+@click.option(
+    "--simple-paths",
+    type=options.POSITIVE,
+    metavar="K",
+    help="Add a column with the K shortest paths that repeat no vertex.",
+)
 @click.option("--keep-columns", is_flag=True, default=None, help="Keep the input's columns as they are.")
 @click.option(
     "--unknown",
@@ -52,39 +66,45 @@ def _refuse_surplus(ctx: click.Context, argument: click.Parameter, words: tuple[
 )
 @options.table_options
 @options.threads_option
-@options.narrowing_options(*flags.NARROWING)
+@options.narrowing_options(*flags.FOR_PATHS, *flags.PART)
 @options.reader_options
-def query(database: Path, pairs: str, output: str, paths: bool, unknown: str, **settings: Any) -> None:
+def query(database: Path, pairs: str, output: str, unknown: str, **settings: Any) -> None:
     """Answer a file of vertex pairs, in order.
 
     PAIRS is read as an edge list is; without it, or as -, it is standard input. Distances are exact
     unless you ask for --approx. A pair without a path gets inf, or null in JSON.
     """
     approx, search, raw, threads = (settings.pop(name) for name in ("approx", "search", "raw", "threads"))
-    narrowing = options.taken_flags(settings)
-    lists = [*narrowing.get("avoid", ()), *narrowing.get("avoid_edges", ())]
-    if (approx := approx or search is not None) and (paths or narrowing):
-        raise click.UsageError(
-            "estimates cannot be narrowed and have no paths; leave out --approx and --search"
-        )
-    format = _table_format(settings.pop("format"), output)
+    narrowing, asked = (
+        options.taken_flags(settings),
+        options.taken(settings, "paths", "path_edges", "simple_paths"),
+    )
+    if approx or search is not None:
+        if asked or narrowing:
+            raise click.UsageError(
+                "estimates cannot be narrowed and have no paths; leave out --approx and --search"
+            )
+        asked = {"search": search or 0}
+    if "tie_break" in narrowing and not asked.keys() & {"paths", "path_edges"}:
+        raise click.UsageError("--tie-break chooses among paths; add --paths or --path-edges")
+    if "simple_paths" in asked and narrowing.keys() & {"tie_break", "skip_direct"}:
+        raise click.UsageError("--simple-paths takes neither --tie-break nor --skip-direct")
+    format = options.table_format(settings.pop("format"), output)
 
     from cbfs.export.tables import write_table
 
     from .answers import Answerer
-    from .vertex_lists import with_lists_read
+    from .questions import PairQuestion
+    from .vertex_lists import narrowed
 
-    with cbfs.open(database, threads=threads) as db, open_output(output, [database, pairs, *lists]) as stream:
-        keywords = with_lists_read(db, narrowing) | {"unknown": "error" if unknown == "error" else "nan"}
-        ask: Any = (
-            partial(db.estimates, search=search or 0) if approx else db.batch_paths if paths else db.distances
-        )
+    inputs: Inputs = [database, pairs, *options.lists_in(narrowing)]
+    with cbfs.open(database, threads=threads) as db, open_output(output, inputs) as stream:
+        part, keywords = narrowed(db, narrowing)
         typed = pairs == "-" and sys.stdin.isatty()
         if typed:
             say("Type a pair of vertices on each line, then Ctrl-D.")
-        answerer = Answerer(
-            db, pairs, options.given(settings), partial(ask, **keywords), unknown=unknown, paths=paths
-        )
+        question = PairQuestion(part, keywords, **asked)
+        answerer = Answerer(db, part, pairs, options.given(settings), question, unknown)
         # A bar would garble typing, or rows on their way to the same terminal.
         with Progress(output != "-" and not typed and sys.stderr.isatty()).phase("Answering") as report:
             batches = answerer.answers(report)
@@ -112,7 +132,7 @@ def query(database: Path, pairs: str, output: str, paths: bool, unknown: str, **
 @click.argument("targets", type=options.FILE_OR_DASH, required=False)
 @options.table_options
 @options.threads_option
-@options.narrowing_options(flags.DIRECTION, flags.MAX_HOPS)
+@options.narrowing_options(*flags.REACH, *flags.PART)
 @options.reader_options
 def nearest(database: Path, sources: str, targets: str | None, output: str, **settings: Any) -> None:
     """Find the nearest of many sources for each target.
@@ -122,38 +142,69 @@ def nearest(database: Path, sources: str, targets: str | None, output: str, **se
     """
     if sources == targets == "-":
         raise click.UsageError("only one of SOURCES and TARGETS can be standard input")
-    format, raw, threads = (
-        _table_format(settings.pop("format"), output),
-        settings.pop("raw"),
-        settings.pop("threads"),
-    )
-    keywords = options.taken_flags(settings)
+    format = options.table_format(settings.pop("format"), output)
+    raw, threads, narrowing = settings.pop("raw"), settings.pop("threads"), options.taken_flags(settings)
     columns = settings.pop("source_column"), settings.pop("target_column")
 
     import pyarrow as pa
 
     from cbfs.export.tables import in_batches, write_table
 
-    from .vertex_lists import id_type, vertices_in
+    from .questions import as_column, distance_type
+    from .vertex_lists import id_type, narrowed, vertices_in
 
-    inputs: list[str | Path] = [database, sources, targets or sources]
+    inputs: Inputs = [database, sources, targets or sources, *options.lists_in(narrowing)]
     with cbfs.open(database, threads=threads) as db, open_output(output, inputs) as stream:
+        part, keywords = narrowed(db, narrowing)
         starts, ends = (
             None
             if name is None
-            else vertices_in(db, name, options.given(settings | {"source_column": column}))
+            else vertices_in(db, name, options.given(settings | {"source_column": column}), part)
             for name, column in zip((sources, targets), columns, strict=True)
         )
         assert starts is not None
-        hops, places = db.nearest_source(starts, ends, **keywords)
-        schema = pa.schema({"target": starts.type, "source": starts.type, "distance": pa.float32()})
-        ends = pa.array(db.vertices, id_type(db)) if ends is None else ends
-        table = [ends, starts.take(pa.array(places, mask=places < 0)), hops]
+        distances, places = part.nearest_source(starts, ends, **keywords)
+        schema = pa.schema(
+            {"target": starts.type, "source": starts.type, "distance": distance_type(keywords)}
+        )
+        ends = pa.array(part.vertices, id_type(db)) if ends is None else ends
+        table = [ends, starts.take(pa.array(places, mask=places < 0)), as_column(distances)]
         write_table(stream, schema, in_batches(table), format, raw=raw)
 
 
-def _table_format(chosen: str | None, output: str) -> str:
-    format = chosen or format_of(output) or "csv"
-    if format == "parquet" and output == "-" and sys.stdout.isatty():
-        raise click.UsageError("Parquet is not for a terminal; add -o FILE")
-    return "tsv" if format == "csv" and content_suffix(output) == ".tsv" else format
+@command("cbfs suggest graph.h5 users.txt --top 5 -o suggestions.csv")
+@options.database_argument
+@click.argument("vertices", type=options.FILE_OR_DASH, required=False)
+@click.option(
+    "--top", type=options.COUNT, default=10, metavar="K", help="Suggestions for each (default: 10)."
+)
+@options.table_options
+@options.narrowing_options(flags.DIRECTION, *flags.PART)
+@options.reader_options
+def suggest(database: Path, vertices: str | None, top: int, output: str, raw: bool, **settings: Any) -> None:
+    """Suggest new neighbours, by those that they share.
+
+    VERTICES is a file with a vertex on each line, or - for standard input; by default, all are taken. Each
+    gets the vertices two hops away with which it shares most neighbours.
+    """
+    format, narrowing = options.table_format(settings.pop("format"), output), options.taken_flags(settings)
+
+    import pyarrow as pa
+
+    from cbfs.export.tables import Columns, write_table
+
+    from .vertex_lists import id_type, narrowed, vertices_in
+
+    def batches() -> Iterator[Columns]:
+        for first in range(0, len(asked), _VERTICES_PER_BATCH):
+            some = asked[first : first + _VERTICES_PER_BATCH].tolist()
+            rows = [(vertex, *found) for vertex in some for found in part.suggest(vertex, top, **keywords)]
+            yield [pa.array([row[place] for row in rows], kind) for place, kind in enumerate(schema.types)]
+
+    with cbfs.open(database) as db, open_output(output, [database, vertices or database]) as stream:
+        part, keywords = narrowed(db, narrowing)
+        asked = (
+            part.vertices if vertices is None else vertices_in(db, vertices, options.given(settings), part)
+        )
+        schema = pa.schema({"vertex": id_type(db), "suggestion": id_type(db), "shared": pa.int64()})
+        write_table(stream, schema, batches(), format, raw=raw)

@@ -3,6 +3,7 @@
 import json
 import sys
 from contextlib import ExitStack
+from functools import partial
 from pathlib import Path
 from typing import IO, TYPE_CHECKING, Any
 
@@ -11,67 +12,108 @@ import click
 import cbfs
 from cbfs.export.formats import content_suffix, format_of
 from cbfs.export.output import open_output
+from cbfs.repl import flags
 from cbfs.runtime.units import counted, either
 
 from . import options
 from .extras import connected, require
-from .help import command
+from .help import Option, command
 
 if TYPE_CHECKING:
     from cbfs import Database
 
 _PLOT_SUFFIXES = [".png", ".svg", ".pdf"]
 _MOST_SEPARATE_BARS = 60
+_BETWEENNESS_FLAGS = [flag for flag in flags.BETWEENNESS if flag is not flags.SAMPLES]
+_betweenness_option = partial(click.option, cls=Option, section="Betweenness")
 
 
 @command(
     "cbfs stats graph.h5",
     "cbfs stats graph.h5 --exact --top 3 --json",
+    "cbfs stats graph.h5 --betweenness --samples 1000 --where kind=friend",
     "cbfs stats graph.h5 --per-vertex vertices.csv --plot distances.png",
 )
 @options.database_argument
-@click.option("--samples", type=options.POSITIVE, metavar="N", help="Estimate the distances from N sources.")
+@click.option(
+    "--samples",
+    type=options.POSITIVE,
+    metavar="N",
+    help="Estimate the distances, and betweenness, from N sources.",
+)
 @click.option("--exact", is_flag=True, help="Search from every vertex, however long that takes.")
 @click.option(
     "--top", type=options.COUNT, default=10, metavar="K", help="Central vertices to list (default: 10)."
 )
 @click.option("--json", "as_json", is_flag=True, help="Print the figures as JSON.")
-@click.option("--per-vertex", type=options.FILE, metavar="FILE", help="Write every vertex's exact measures.")
+@click.option("--per-vertex", type=options.FILE, metavar="FILE", help="Write every vertex's measures.")
 @click.option("--plot", type=options.FILE, metavar="FILE", help="Draw the distances, as .png, .svg or .pdf.")
 @options.raw_option
 @options.threads_option
 @options.scheduler_option
-def stats(database: Path, as_json: bool, per_vertex: Path | None, plot: Path | None, **settings: Any) -> None:
+@_betweenness_option("--betweenness", is_flag=True, help="List the vertices that most shortest paths pass.")
+@_betweenness_option("--per-edge", type=options.FILE, metavar="FILE", help="Write every edge's betweenness.")
+@options.flag_options(_BETWEENNESS_FLAGS, cls=Option, section="Betweenness")
+@options.narrowing_options(flags.DIRECTION, *flags.PART)
+def stats(
+    database: Path, per_vertex: Path | None, per_edge: Path | None, plot: Path | None, **settings: Any
+) -> None:
     """Measure the diameter, the distances and the centre.
 
     Without --samples or --exact, figures are exact where that is cheap, and say so where they are not.
+    Betweenness is exact without --samples.
     """
     asked = options.taken(settings, "samples", "exact", "top")
     if asked["exact"] and "samples" in asked:
         raise click.UsageError("--exact and --samples exclude each other; give only one")
+    counting = options.taken(settings, *(flag.keyword for flag in _BETWEENNESS_FLAGS))
+    if counting and not (settings["betweenness"] or per_edge):
+        raise click.UsageError(
+            f"--{next(iter(counting))} is for betweenness; add --betweenness or --per-edge"
+        )
     # Whatever can be refused is refused before the long part starts.
-    format = format_of(per_vertex or "") or "csv"
+    formats = [format_of(file or "") or "csv" for file in (per_vertex, per_edge)]
+    if per_vertex and per_vertex == per_edge:
+        raise click.UsageError("--per-vertex and --per-edge need a file each")
     if plot:
         require("matplotlib", extra="plot", purpose="--plot")
         if content_suffix(plot) not in _PLOT_SUFFIXES:
             raise cbfs.InputError(f"cannot draw into {plot}; end the name in {either(_PLOT_SUFFIXES)}")
+
+    from cbfs.export.tables import write_arrow
+    from cbfs.repl.distribution import greatest
+
+    from .vertex_lists import narrowed
+
     with ExitStack() as stack:
-        db = stack.enter_context(cbfs.open(database, threads=settings["threads"]))
-        table, picture = (
-            stack.enter_context(open_output(str(file), [database])) if file else None
-            for file in (per_vertex, plot)
+        whole = stack.enter_context(cbfs.open(database, threads=settings["threads"]))
+        vertex_file, edge_file, picture = (
+            stack.enter_context(open_output(str(file), [database, *options.lists_in(counting)]))
+            if file
+            else None
+            for file in (per_vertex, per_edge, plot)
         )
-        how = {
+        direction = options.taken(settings, "direction")
+        db, counting = narrowed(whole, counting | options.taken_flags(settings))
+        how: dict[str, Any] = {
             "progress": sys.stderr.isatty(),
             "client": stack.enter_context(connected(settings["scheduler"])),
+            **direction,
         }
-        found = db.stats(**asked, **how)
-        if table:
-            _write_per_vertex(db, how, table, format, settings["raw"])
+        counting |= how | {"samples": asked.get("samples")}
+        found, scores = db.stats(**asked, **how), {}
+        if settings["betweenness"]:
+            scores["betweenness"] = db.betweenness(**counting)
+            found["brokers"] = greatest(db.vertices, scores["betweenness"], asked["top"])
+            found["brokers_samples"] = counting["samples"]
+        if vertex_file:
+            write_arrow(vertex_file, _per_vertex(db, how, scores), formats[0], raw=settings["raw"])
+        if edge_file:
+            write_arrow(edge_file, _per_edge(db, counting), formats[1], raw=settings["raw"])
         if plot and picture:
             _draw(found, database.name, picture, content_suffix(plot))
-    if str(per_vertex) != "-":
-        click.echo(json.dumps(found) if as_json else _in_words(found))
+    if "-" not in (str(per_vertex), str(per_edge)):
+        click.echo(json.dumps(found) if settings["as_json"] else _in_words(found))
 
 
 def _in_words(found: dict[str, Any]) -> str:
@@ -81,24 +123,31 @@ def _in_words(found: dict[str, Any]) -> str:
     return "\n".join(report(Screen.of(sys.stdout), found))
 
 
-def _write_per_vertex(db: "Database", how: dict[str, Any], stream: IO[bytes], format: str, raw: bool) -> None:
+def _per_vertex(db: "Database", how: dict[str, Any], more: dict[str, Any]) -> Any:
     import pyarrow as pa
-
-    from cbfs.export.tables import in_batches, write_table
 
     from .vertex_lists import id_type
 
-    table = pa.record_batch(
+    return pa.table(
         {
             "vertex": pa.array(db.vertices, id_type(db)),
-            "degree": db.degrees(),
+            "degree": db.degrees(direction=how.get("direction", "out")),
             "component": db.components(),
             "eccentricity": db.eccentricity(**how),
             "closeness": db.closeness(**how),
             "harmonic": db.closeness(harmonic=True, **how),
+            **more,
         }
     )
-    write_table(stream, table.schema, in_batches(table.columns), format, raw=raw)
+
+
+def _per_edge(db: "Database", counting: dict[str, Any]) -> Any:
+    import pyarrow as pa
+
+    from .vertex_lists import id_type
+
+    sources, targets = (pa.array(ends, id_type(db)) for ends in db.edges().T)
+    return pa.table({"source": sources, "target": targets, "betweenness": db.edge_betweenness(**counting)})
 
 
 def _draw(found: dict[str, Any], name: str, stream: IO[bytes], suffix: str) -> None:

@@ -34,12 +34,23 @@ _file_options = options.together(
 )
 @options.database_argument
 @_file_options
+@click.option(
+    "--vertex-data",
+    type=options.FILE,
+    metavar="FILE",
+    help="Vertices with new values for their kept columns.",
+)
 @options.marker_option
 @click.option("--fold", is_flag=True, help="Then fold all changes into the file, and renew the indexes.")
 @options.threads_option
 @options.reader_options
 def update(
-    database: Path, marker: int | str | None, fold: bool, threads: int | None, **settings: Any
+    database: Path,
+    vertex_data: Path | None,
+    marker: int | str | None,
+    fold: bool,
+    threads: int | None,
+    **settings: Any,
 ) -> None:
     """Add and remove edges and vertices, without a rebuild.
 
@@ -47,8 +58,10 @@ def update(
     option for a file may be repeated, and - is standard input.
     """
     files = options.taken(settings, *(name[2:].replace("-", "_") for name in _FILE_OPTIONS))
-    if not files and marker is None and not fold:
+    if not files and marker is None and not (fold or vertex_data):
         raise click.UsageError("name the changes, as with --add FILE or --remove FILE")
+    if vertex_data and (files or marker is not None):
+        raise click.UsageError("--vertex-data is a change of its own; give it to a second `cbfs update`")
     if sum(names.count("-") for names in files.values()) > 1:
         raise click.UsageError("only one of the files can be standard input")
     # A fold in the background would end unfinished with this process.
@@ -56,6 +69,9 @@ def update(
         if files or marker is not None:
             outcome = _apply(db, files, marker, options.given(settings))
             say(f"{outcome}; {database} has {size_of(db.info())}.")
+        if vertex_data:
+            db.set_vertex_data(vertex_data)
+            say(f"Set the values of the vertices in {vertex_data}.")
         if fold or db._follower.is_overdue():
             db.fold()
             say(f"Folded the changes into {database} ({human_size(db.info()['bytes'])}).")
@@ -66,10 +82,10 @@ def _apply(
 ) -> str:
     from .vertex_lists import listed_in
 
-    edges = {key: list(files[key]) for key in ("add", "remove") if key in files}
+    edges: Any = {key: list(files[key]) for key in ("add", "remove") if key in files}
     # With files of both kinds, --source and --target name the columns of the edges.
     of_vertices = {key: value for key, value in reading.items() if not (edges and key.endswith("_column"))}
-    vertices = {key: listed_in(db, files[key], of_vertices) for key in files.keys() - edges}
+    vertices: Any = {key: listed_in(db, files[key], of_vertices) for key in files.keys() - edges}
     gone = {
         db._snapshot.ids.spelled(vertex) for vertex in vertices.get("remove_vertices", ()) if vertex in db
     }

@@ -2,6 +2,7 @@
 
 import json
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -43,7 +44,7 @@ class Csv:
 
     def field(self, value: object) -> str:
         if not isinstance(value, str):
-            return "" if value is None else str(value).lower()
+            return "" if value is None else str(value).lower() if isinstance(value, bool) else str(value)
         text = value if self.raw else guard_formula(value)
         text = escape_controls(text) if self.terminal else text
         return '"' + text.replace('"', '""') + '"' if not text or _NEEDS_QUOTES.search(text) else text
@@ -53,3 +54,13 @@ def json_text(value: object) -> str:
     text = json.dumps(value, ensure_ascii=False, separators=(",", ":"), default=str)
     # JSON's own escapes keep a terminal safe and change no name.
     return text if escape_controls(text) == text else json.dumps(value, separators=(",", ":"), default=str)
+
+
+def distinct_names(names: Iterable[str]) -> list[str]:
+    """A column whose name is taken gains an underscore, as in the tables of a `Database`."""
+    distinct: list[str] = []
+    for name in names:
+        while name in distinct:
+            name += "_"
+        distinct.append(name)
+    return distinct

@@ -133,7 +133,8 @@ class Picture:
         """The line and, in a directed graph, its arrowhead."""
         ahead = _TIP * (1j if is_upright else 1)
         if arc in self._backwards:
-            curve, ahead = curve[::-1], -ahead
+            # It runs a little to one side, or its head would seem to belong to the other lines too.
+            curve, ahead = [point + 1.2j * ahead for point in curve[::-1]], -ahead
         base = curve[-1] - ahead * self._directed
         title = f"<title>{escape(self._labels[arc])}</title>" if arc in self._labels else ""
         line = f'<path d="M{_points(curve[:1])}C{_points([*curve[1:3], base])}">{title}</path>'

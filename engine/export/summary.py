@@ -59,6 +59,15 @@ def _graph(info: Facts) -> str:
     return f"{size_of(info)}, {counted(info['components'], 'component')}; {kind}, {info['id_type']} ids"
 
 
+def _columns(info: Facts) -> list[str]:
+    kept = {"edges": info["edge_columns"], "vertices": info["vertex_columns"]}
+    return [
+        f"of {owners}: " + ", ".join(f"{name} ({kind})" for name, kind in columns.items())
+        for owners, columns in kept.items()
+        if columns
+    ]
+
+
 def _dropped(info: Facts) -> str:
     counts = {
         "comment line": info["source"]["comment_lines"],
@@ -88,6 +97,14 @@ def _labels(info: Facts) -> str:
     return f"{entries}; {counted(index['clusters'], 'cluster')}, {human_size(index['bytes'])}"
 
 
+def _weights(info: Facts) -> list[str]:
+    def size(index: Facts) -> str:
+        mean = index["entries"] / info["vertices"]
+        return f"{significant(mean)} entries a vertex, {human_size(index['bytes'])}"
+
+    return [f"{name}: {size(index) if index else 'no labels'}" for name, index in info["weights"].items()]
+
+
 def _changes(info: Facts) -> list[str]:
     advice = ", which `cbfs update --fold` folds into the file" if info["file"] else ""
     return [f"{info['changes']:,} since the build{advice}"] if info["changes"] else []
@@ -97,9 +114,11 @@ _TOPICS: dict[str, Callable[[Facts], str | list[str]]] = {
     "file": _file,
     "source": _source,
     "graph": _graph,
+    "columns": _columns,
     "dropped": _dropped,
     "landmarks": _landmarks,
     "labels": _labels,
+    "weights": _weights,
     "choices": lambda info: info["choices"],
     "changes": _changes,
     "marker": lambda info: [] if info["marker"] is None else [str(info["marker"])],

@@ -1,6 +1,6 @@
 """Streams of batches as CSV, JSON Lines or Parquet.
 
-A batch is a list of columns: Arrow arrays, or int64 or float32 NumPy arrays. The last are distances, so they
+A batch is a list of columns: Arrow arrays, or int64 or float32 NumPy arrays. The last count hops, so they
 are whole, infinite, or NaN where there is no answer. Only lists, and names that need escaping, pass through
 Python. Arrow's compute functions are slow to import, so they wait for a column that is not plain numbers.
 """
@@ -55,6 +55,11 @@ def write_table(
     else:
         dialect = Csv(raw, stream.isatty(), "\t" if format == "tsv" else ",")
         write_text(stream, batches, delimited(schema.names, dialect, kept))
+
+
+def write_arrow(stream: IO[bytes], table: pa.Table, format: str, *, raw: bool = False) -> None:
+    batches = (batch.columns for batch in table.to_batches(_ROWS_PER_BATCH))
+    write_table(stream, table.schema, batches, format, raw=raw)
 
 
 def in_batches(columns: Columns) -> Iterator[Columns]:

@@ -1,4 +1,4 @@
 """Every command of the shell. `help` lists them in the order of these imports."""
 
 # isort: off
-from . import distances, paths, vertices, structure, changes, overview, measures, settings, meta  # noqa: F401
+from . import distances, paths, vertices, indexes, structure, changes, overview, measures, settings, meta  # noqa: F401

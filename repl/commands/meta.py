@@ -9,6 +9,7 @@ from ..screen import Screen
 from ..shell import Quit, Shell
 
 _SHARED_LINES = {
+    "indexes": "Indexes",
     "structure": "Structure",
     "changes": "Changes",
     "overview": "Overview",

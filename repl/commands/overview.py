@@ -10,7 +10,7 @@ from cbfs.runtime.units import counted, percent
 
 from .. import distribution, layout, samples
 from ..layout import Figure
-from ..registry import command
+from ..registry import question
 from ..results import Result, flattened
 from ..screen import Screen
 from ..shell import Shell
@@ -19,13 +19,13 @@ from .distances import hops
 _SEARCHES = (0, 64, 1024)
 
 
-@command("info", "info")
+@question("info", "info")
 def info(shell: Shell) -> Result:
     """The size of the graph and of its indexes.
 
     JSON gives the object of `cbfs info --json`, and CSV a row for each of its values.
     """
-    facts = shell.info
+    facts = shell.graph.info()
     return Result(
         ("name", "value"),
         flattened(facts),
@@ -34,7 +34,7 @@ def info(shell: Shell) -> Result:
     )
 
 
-@command("histogram [PAIRS]", "histogram 1M")
+@question("histogram [PAIRS]", "histogram 1M")
 def histogram(shell: Shell, pairs: int | None = None) -> Result:
     """The distribution of distances, as bars.
 
@@ -42,15 +42,18 @@ def histogram(shell: Shell, pairs: int | None = None) -> Result:
     The mean and the effective diameter, within which 90% of the pairs lie, count only connected pairs.
     """
     counts: Counter[Any] = Counter()
-    for sources, targets in samples.pairs(shell.db, pairs):
-        counts.update(map(hops, shell.db.distances(sources, targets).tolist()))
+    for sources, targets in samples.pairs(shell.graph, pairs):
+        counts.update(map(hops, shell.graph.distances(sources, targets).tolist()))
     total = counts.total()
     connected = Counter({distance: count for distance, count in counts.items() if distance < math.inf})
 
     gist = "No path"
     if connected:
+        from cbfs.measures.distribution import effective_diameter
+
+        effective = effective_diameter([connected[distance] for distance in range(max(connected) + 1)])
         mean = sum(distance * count for distance, count in connected.items()) / connected.total()
-        gist = f"Mean {mean:.2f}, effective diameter {samples.effective_diameter(connected):,}"
+        gist = f"Mean {mean:.2f}, effective diameter {effective:,}"
     rows = [(distance, count, count / total) for distance, count in sorted(counts.items())]
     return Result(
         distribution.COLUMNS,
@@ -60,7 +63,7 @@ def histogram(shell: Shell, pairs: int | None = None) -> Result:
     )
 
 
-@command("accuracy [PAIRS]", "accuracy 1M")
+@question("accuracy [PAIRS]", "accuracy 1M")
 def accuracy(shell: Shell, pairs: int | None = None) -> Result:
     """How close estimates are to the distances.
 
@@ -69,11 +72,11 @@ def accuracy(shell: Shell, pairs: int | None = None) -> Result:
     """
     outcomes: dict[int, Counter[tuple[float, float]]] = {search: Counter() for search in _SEARCHES}
     total = 0
-    for sources, targets in samples.pairs(shell.db, pairs):
-        exact = shell.db.distances(sources, targets)
+    for sources, targets in samples.pairs(shell.graph, pairs):
+        exact = shell.graph.distances(sources, targets)
         connected, total = exact < math.inf, total + len(exact)
         for search, seen in outcomes.items():
-            estimates = shell.db.estimates(sources, targets, search)
+            estimates = shell.graph.estimates(sources, targets, search)
             seen.update(zip(exact[connected].tolist(), estimates[connected].tolist(), strict=True))
     rows = [(search, *_errors(seen)) for search, seen in outcomes.items() if seen]
 
@@ -84,7 +87,9 @@ def accuracy(shell: Shell, pairs: int | None = None) -> Result:
         ]
         return layout.table(screen, ("search", "error ε", "exact", "worst excess"), shown)
 
-    note = f"{outcomes[0].total():,} connected, of {_sample(shell, total)}. {_budget_advice(shell.info)}"
+    note = (
+        f"{outcomes[0].total():,} connected, of {_sample(shell, total)}. {_budget_advice(shell.graph.info())}"
+    )
     return Result(("search", "pairs", "epsilon", "exact_share", "worst_excess"), rows, view, note)
 
 
@@ -96,7 +101,7 @@ def _errors(seen: Counter[tuple[float, float]]) -> tuple[int, float, float, int 
 
 
 def _sample(shell: Shell, total: int) -> str:
-    whole = total == samples.pair_count(shell.db)
+    whole = total == samples.pair_count(shell.graph)
     return f"all {counted(total, 'pair')}" if whole else counted(total, "random pair")
 
 

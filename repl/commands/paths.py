@@ -1,95 +1,129 @@
-"""Shortest paths: one, several, or their number."""
+"""Paths: a shortest one, all of them, their number, and the longer ones."""
 
 import itertools
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
+from cbfs.export.formats import distinct_names
 from cbfs.export.output import check_target
+from cbfs.runtime.units import counted
 
 from .. import flags, layout
 from ..lexer import quote
-from ..registry import command
-from ..results import Result
+from ..registry import question
+from ..results import Result, Row, rows_of_table
+from ..routes import Route
 from ..screen import Screen
 from ..shell import Shell
 from .distances import Id
 
+_NUMBERED = ("path", "hop", "vertex")
 
-@command("path A B", "path Paris Rome --skip-direct", flags=flags.NARROWING)
+
+@question("path A B", "path Paris Rome --skip-direct", flags=flags.FOR_PATHS)
 def path(shell: Shell, source: Id, target: Id, **narrowing: Any) -> Result:
     """A shortest path from A to B.
 
-    It is the same one each time. CSV and JSON have a row for each vertex, and none without a path.
+    It is the same one each time, with the kept rows of each step. CSV and JSON have a row for each vertex, or
+    for each kept row that leads to it, and none without a path.
     """
-    columns, found = ("hop", "vertex"), shell.db.path(source, target, **narrowing)
+    graph = shell.graph
+    rows = graph.path_edges(source, target, **narrowing) if shell.columns("edge") else None
+    found = graph.path(source, target, **narrowing)
     if found is None:
-        return _no_path(shell, columns, source, target, narrowing)
-    return Result(
-        columns,
-        enumerate(found),
-        lambda screen: layout.chain(screen, found, _backwards(shell, found, narrowing)),
+        return _no_path(shell, ("hop", "vertex"), source, target, narrowing)
+    route = Route(graph, found, narrowing)
+    return (
+        Result(("hop", "vertex"), enumerate(found), route.lines) if rows is None else _with_rows(route, rows)
     )
 
 
-@command("paths A B [LIMIT]", "paths Paris Rome 50", flags=flags.DETOURS)
+def _with_rows(route: Route, table: Any) -> Result:
+    """`table` has step, source, target, the kept columns, and backwards."""
+    steps, kept = list(rows_of_table(table)), table.column_names[3:]
+    rows = [(0, route.vertices[0], *[None] * len(kept))]
+    rows += [(step, route.vertices[step], *values) for step, _, _, *values in steps]
+
+    def view(screen: Screen) -> Iterator[str]:
+        yield from route.lines(screen)
+        if steps:
+            yield from ["", *layout.table(screen, table.column_names[:-1], [row[:-1] for row in steps])]
+
+    return Result(distinct_names(["hop", "vertex", *kept]), rows, view)
+
+
+@question("paths A B [LIMIT]", "paths Paris Rome 50", flags=flags.BY_HOPS)
 def paths(shell: Shell, source: Id, target: Id, limit: int = 10, **narrowing: Any) -> Result:
-    """The shortest paths from A to B.
+    """The paths with the fewest hops from A to B.
 
     It lists the first LIMIT, 10 by default, and says how many there are if that is not all.
     """
-    columns, total = ("path", "hop", "vertex"), shell.db.count_paths(source, target, **narrowing)
+    total = shell.graph.count_paths(source, target, **narrowing)
     if not total:
-        return _no_path(shell, columns, source, target, narrowing)
-    numbered = enumerate(
-        itertools.islice(shell.stopwatch.over(shell.db.paths(source, target, **narrowing)), limit), 1
+        return _no_path(shell, _NUMBERED, source, target, narrowing)
+    note = f"{limit:,} of {counted(total, 'shortest path')}; a larger LIMIT shows more." * (total > limit)
+    return _numbered(
+        shell, shell.graph.paths(source, target, **narrowing), min(limit, total), narrowing, note
     )
-    digits = len(str(min(limit, total)))
+
+
+@question("routes A B [K]", "routes Paris Oslo 3", flags=flags.REACH)
+def routes(shell: Shell, source: Id, target: Id, limit: int = 10, **narrowing: Any) -> Result:
+    """Ways from A to B, the shortest first.
+
+    It lists the first K paths that repeat no vertex, 10 by default.
+    """
+    found = shell.graph.simple_paths(source, target, **narrowing)
+    if (first := next(found, None)) is None:
+        return _no_path(shell, _NUMBERED, source, target, narrowing)
+    return _numbered(shell, itertools.chain([first], found), limit, narrowing)
+
+
+def _numbered(
+    shell: Shell, found: Iterator[list[Id]], limit: int, narrowing: dict[str, Any], note: str = ""
+) -> Result:
+    """The paths are found only as they are printed."""
+    graph, numbered = shell.graph, enumerate(itertools.islice(shell.stopwatch.over(found), limit), 1)
 
     def view(screen: Screen) -> Iterator[str]:
-        for number, found in numbered:
-            yield from layout.chain(
-                screen, found, _backwards(shell, found, narrowing), f"{number:>{digits}}  "
-            )
+        for number, vertices in numbered:
+            yield from Route(graph, vertices, narrowing).lines(screen, f"{number:>{len(str(limit))}}  ")
 
-    rows = ((number, hop, vertex) for number, found in numbered for hop, vertex in enumerate(found))
-    note = f"{limit:,} of {total:,} shortest paths; a larger LIMIT shows more." if total > limit else ""
-    return Result(columns, rows, view, note)
+    def rows() -> Iterator[Row]:
+        for number, vertices in numbered:
+            total = [Route(graph, vertices, narrowing).weight] if is_weighted else []
+            yield from ((number, hop, vertex, *total) for hop, vertex in enumerate(vertices))
+
+    is_weighted = "weight" in narrowing
+    return Result([*_NUMBERED, *["distance"] * is_weighted], rows(), view, note)
 
 
-@command("count A B", "count Paris Rome", flags=flags.DETOURS)
+@question("count A B", "count Paris Rome", flags=flags.BY_HOPS)
 def count(shell: Shell, source: Id, target: Id, **narrowing: Any) -> Result:
     """The number of shortest paths from A to B.
 
-    It is exact, however large.
+    They are those with the fewest hops. The number is exact, however large.
     """
     return Result(
-        ("source", "target", "paths"), [(source, target, shell.db.count_paths(source, target, **narrowing))]
+        ("source", "target", "paths"),
+        [(source, target, shell.graph.count_paths(source, target, **narrowing))],
     )
 
 
-@command("draw A B FILE", "draw Paris Oslo paths.svg")
-def draw(shell: Shell, source: Id, target: Id, file: Path) -> None:
+@question("draw A B FILE", "draw Paris Oslo paths.svg", flags=flags.BY_HOPS)
+def draw(shell: Shell, source: Id, target: Id, file: Path, **narrowing: Any) -> None:
     """A picture of the shortest paths, in a file.
 
     FILE ends in .svg, for a browser, or in .dot, for Graphviz. Past a few hundred vertices it shows a part.
     """
     check_target(file, shell.inputs)
-    shell.console.say(f"Wrote {file}: {shell.db.draw(source, target, file).caption}.")
-
-
-def _backwards(shell: Shell, path: list[Id], narrowing: dict[str, Any]) -> list[bool]:
-    """For each step, whether it runs against its arc."""
-    direction = narrowing.get("direction", "out") if shell.db.directed else "out"
-    if direction != "both":
-        return [direction == "in"] * (len(path) - 1)
-    cut = narrowing.get("avoid_edges", ())
-    return (shell.db.distances(path[:-1], path[1:], max_hops=1, avoid_edges=cut) > 1).tolist()
+    shell.console.say(f"Wrote {file}: {shell.graph.draw(source, target, file, **narrowing).caption}.")
 
 
 def _no_path(
     shell: Shell, columns: tuple[str, ...], source: Id, target: Id, narrowing: dict[str, Any]
 ) -> Result:
-    backward = shell.db.directed and shell.db.path(target, source, **narrowing)
-    note = f"No {'such ' * bool(narrowing)}path from {quote(source)} to {quote(target)}"
+    backward = shell.graph.directed and shell.graph.path(target, source, **narrowing)
+    note = f"No {'such ' * shell.leaves_out(narrowing)}path from {quote(source)} to {quote(target)}"
     return Result(columns, [], lambda _: [], note + ("; there is one the other way." if backward else "."))

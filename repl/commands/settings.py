@@ -1,5 +1,7 @@
-"""The commands that start with a dot: they change the shell, and ask nothing of the graph."""
+"""The commands that start with a dot: they set how the shell asks and answers."""
 
+import re
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -10,8 +12,9 @@ from cbfs.export.output import check_target
 from .. import flags
 from ..executor import execute_script
 from ..modes import MODES
+from ..parts import Tests
 from ..preview import previewed, report
-from ..registry import command
+from ..registry import COMMANDS, command
 from ..results import Result
 from ..shell import Shell
 
@@ -38,6 +41,37 @@ def timer(shell: Shell, state: str | None = None) -> None:
     """
     shell.timer = not shell.timer if state is None else state == "on"
     shell.console.confirm(f"The timer is {'on' if shell.timer else 'off'}.")
+
+
+@command(".where [TEST]...", ".where km<500 airline=AF,KL", flags=[flags.WHERE_VERTEX])
+def where(shell: Shell, *written: list[str], where_vertex: Sequence[str] = ()) -> None:
+    """Ask only about the part that passes some tests.
+
+    They replace the earlier ones, so a bare `.where` ends that. A test of a column that only the vertices
+    have is one of vertices. `add` and `remove` still change the whole graph, and the part follows.
+    """
+    given = [test for (test,) in written if test != "off"]
+    own = set(shell.columns("vertex")).difference(shell.columns("edge"))
+    of_vertices = [test for test in given if re.split("[!=<>]", test)[0].strip() in own]
+    tests = Tests(tuple(test for test in given if test not in of_vertices), (*of_vertices, *where_vertex))
+    size = summary.size_of(shell.part(tests).info())
+    shell.tests = tests
+    shell.console.confirm(f"Questions are about {'a part' if any(tests) else 'the whole graph'}: {size}.")
+
+
+@command(".weight [COLUMN]", ".weight km")
+def weight(shell: Shell, column: str | None = None) -> None:
+    """Add up a kept column, in place of counting hops.
+
+    It holds for the commands that take --weight; the others still count hops. A bare `.weight` ends it, and
+    `--weight off` does for one command.
+    """
+    if column is not None:
+        shell.db.distances([], [], weight=column)  # refuses a column that holds no weights
+    shell.weight = column
+    names = [name for name, entry in COMMANDS.items() if flags.WEIGHT in entry.flags]
+    adding = f"{column} is added up by {', '.join(names)}. Other commands count hops."
+    shell.console.confirm(adding if column else "Distances count hops.")
 
 
 @command(".output [FILE]", ".output results.csv")
@@ -78,7 +112,7 @@ def read(shell: Shell, path: Path) -> None:
             shell.scripts.pop()
 
 
-@command(".open FILE [directed]", ".open links.tsv directed", flags=flags.READING)
+@command(".open FILE [directed]", ".open links.tsv directed", flags=flags.BUILDING)
 def open_(shell: Shell, path: Path, direction: str | None = None, **reading: Any) -> None:
     """Switch to another database or graph file.
 

@@ -1,6 +1,7 @@
 import csv
 import io
 import json
+from pathlib import Path
 
 import pytest
 from click.testing import CliRunner
@@ -23,6 +24,23 @@ London,New York
 New York,Lima
 Apia,Suva
 """
+ROUTES = """\
+source,target,airline,km
+Paris,Rome,AF,1105
+Paris,Rome,AZ,1105
+Rome,Oslo,SK,2006
+Paris,Berlin,AF,878
+Berlin,Riga,BT,844
+Riga,Oslo,BT,843
+"""
+CITIES = """\
+id,country,airports
+Paris,France,3
+Rome,"Italy, mostly",2
+Oslo,Norway,2
+Berlin,Germany,1
+Riga,,1
+"""
 
 
 @pytest.fixture(autouse=True)
@@ -32,6 +50,14 @@ def flights(tmp_path, monkeypatch):
     monkeypatch.setenv("CBFS_HISTORY", str(tmp_path / "history"))
     (tmp_path / "flights.csv").write_text(FLIGHTS)
     cbfs.build("flights.csv", "flights.h5").close()
+
+
+@pytest.fixture
+def routes(flights):
+    """The manual's graph with kept columns, as routes.csv and, with those of its vertices, routes.h5."""
+    Path("routes.csv").write_text(ROUTES)
+    Path("cities.csv").write_text(CITIES)
+    cbfs.build("routes.csv", "routes.h5", edge_columns="all", nodes="cities.csv", node_columns="all").close()
 
 
 @pytest.fixture

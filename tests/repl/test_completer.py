@@ -27,10 +27,10 @@ def completed(shell, line):
         ("nearest Paris Rome Oslo Li", ["nearest Paris Rome Oslo Lima"]),
         (".open fl", [".open flights.csv", ".open flights.h5"]),
         (".open missing/", []),
-        ("estimate Paris Rome 1 ", []),
-        ("degree Paris ", ["degree Paris --direction"]),
+        ("find Paris 1 ", []),
+        (".backup copy.h5 ", [".backup copy.h5 --force"]),
         ("dist Paris --av", ["dist Paris --avoid", "dist Paris --avoid-edges"]),
-        ("component --", ["component --strong"]),
+        ("component --s", ["component --strong"]),
         ("dist --direction i", ["dist --direction in"]),
         ("dist --avoid=Rome,Lo", ["dist --avoid=Rome,London"]),
         ("dist --skip-direct --max-hops 2 Os", ["dist --skip-direct --max-hops 2 Oslo"]),
@@ -53,7 +53,7 @@ def test_a_folder_completes_into_its_files(shell):
 def test_completion_never_reads_all_the_names(shell, monkeypatch):
     cbfs.build([(f"user{i}", "hub") for i in range(1000)], "many.h5").close()
     shell.open(Path("many.h5"))
-    monkeypatch.delattr(cbfs.Database, "vertices")
+    monkeypatch.setattr(cbfs.Database, "vertices", None)
     assert len(completed(shell, "dist u")) == 100
     assert completed(shell, "dist User999") == ["dist user999"]
 

@@ -12,7 +12,8 @@ MANUAL = (Path(__file__).parents[2] / "docs" / "shell.md").read_text()
 VARYING = re.compile("(time|via landmark) .*")
 PROMISED = """dist estimate bounds path paths count neighbors within nearest matrix explain random find info
 histogram accuracy help quit draw closest degree component edges add remove .refresh
-stats diameter central closeness eccentricity .mode .timer .output .read .open .preview .fold .backup"""
+stats diameter central closeness eccentricity .mode .timer .output .read .open .preview .fold .backup
+groups routes suggest data brokers .where .weight .subgraph"""
 
 
 def test_the_commands_are_the_promised_ones():
@@ -20,7 +21,7 @@ def test_the_commands_are_the_promised_ones():
 
 
 @pytest.mark.parametrize("command", COMMANDS.values(), ids=COMMANDS)
-def test_a_command_has_help_docs_and_an_example_that_runs(script, command):
+def test_a_command_has_help_docs_and_an_example_that_runs(script, routes, command):
     summary, details = command.paragraphs
     assert command.name in script.text("help").replace(";", " ").split()
     assert f"{command.usage}\n{summary} {details}\n" in script.text(f"help {command.name}")
@@ -30,6 +31,7 @@ def test_a_command_has_help_docs_and_an_example_that_runs(script, command):
     Path("queries.txt").write_text("info")
     Path("links.tsv").write_text("a\tb\n")
     assert command.example.split()[0] == command.name
+    script.database = "routes.h5" if command.name in (".where", ".weight") else script.database
     script.run(command.example)
 
 
@@ -38,12 +40,15 @@ def test_every_option_is_documented():
     assert [name for name in options if f"`{name}" not in MANUAL] == []
 
 
-def test_the_transcripts_are_true(script):
-    assert Path("flights.csv").read_text() in MANUAL
-    exchanges = re.findall(r"^cbfs> (.*)\n((?:(?!cbfs> |```).*\n)*)", MANUAL, re.MULTILINE)
-    assert exchanges
-    for line, shown in exchanges:
-        if shown.startswith("Error: "):
-            assert f"Error: {script.error(line)}\n" == shown
-        else:
-            assert VARYING.sub("", script.text(line)) == VARYING.sub("", shown)
+def test_the_transcripts_are_true(script, routes):
+    assert all(Path(name).read_text() in MANUAL for name in ("flights.csv", "routes.csv"))
+    transcripts = re.findall(r"^```\n(cbfs> .*?)```", MANUAL, re.MULTILINE | re.DOTALL)
+    assert transcripts
+    for transcript in transcripts:
+        settings = []
+        for line, _, shown in (exchange.partition("\n") for exchange in transcript.split("cbfs> ")[1:]):
+            if shown.startswith("Error: "):
+                assert f"Error: {script.error(line)}\n" == shown
+            else:
+                assert VARYING.sub("", script.text(*settings, line)) == VARYING.sub("", shown)
+            settings += [line] * line.startswith(".")

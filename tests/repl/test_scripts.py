@@ -83,6 +83,7 @@ def test_the_timer_covers_lazy_answers_and_commands_without_rows(script, slow, m
             yield ["Paris", "Oslo"]
 
     monkeypatch.setattr(cbfs.Database, "paths", paths)
+    monkeypatch.setattr(cbfs.Database, "count_paths", lambda *_: 3)
     slow("info")
     stderr = script.run(".timer on", "paths Paris Oslo", ".open flights.h5").stderr
     assert [line for line in stderr.splitlines() if "Time" in line] == ["Time: 300 ms", "Time: 250 ms"]

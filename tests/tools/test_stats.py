@@ -69,3 +69,17 @@ def test_a_dask_cluster_gives_the_same_figures(run, graph):
         spread = run(f"stats graph.h5 --json --scheduler {cluster.scheduler_address}").stdout
         assert cluster.scheduler.n_tasks > 0
     assert spread == run("stats graph.h5 --json").stdout
+
+
+def test_betweenness_of_vertices_and_edges(run, graph):
+    line = "stats graph.h5 --betweenness --top 2 --json --per-vertex v.csv --per-edge e.csv"
+    found, scores = json.loads(run(line).stdout), nx.betweenness_centrality(graph, normalized=False)
+    assert pd.read_csv("v.csv").set_index("vertex").betweenness.to_dict() == pytest.approx(scores)
+    assert [vertex for vertex, _ in found["brokers"]] == sorted(scores, key=scores.get, reverse=True)[:2]
+    of_edges = pd.read_csv("e.csv").set_index(["source", "target"]).betweenness.to_dict()
+    assert of_edges == pytest.approx(nx.edge_betweenness_centrality(graph, normalized=False))
+    Path("ends.txt").write_text("v7\nv8\nv9\n")
+    run(f"{line} --sources v1,v2 --targets ends.txt")
+    between = nx.betweenness_centrality_subset(graph, ["v1", "v2"], ["v7", "v8", "v9"])
+    assert pd.read_csv("v.csv").set_index("vertex").betweenness.to_dict() == pytest.approx(between)
+    assert "Betweenness is estimated from 9 sources" in run("stats graph.h5 --betweenness --samples 9").stdout
