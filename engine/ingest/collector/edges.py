@@ -156,8 +156,8 @@ class Collector:
         edges = EdgeList(ids, self._keys[_SOURCES], self._keys[_TARGETS], self.directed)
         if self.unlike_ends and (shared := _shared_ends(edges)):
             self._note(
-                f"The columns {listed(self.unlike_ends)} have {counted(shared, 'name')} in common, each of "
-                "which became one vertex; pass --bipartite if they are different things."
+                f"The columns {listed(self.unlike_ends)} have {counted(shared, 'id')} in common, each of "
+                "which is one vertex; build with --bipartite if they are different things."
             )
         edges.loops_read = edges.count_loops()
         edges.edge_data = self.edge_data.finish(self._note)

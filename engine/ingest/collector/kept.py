@@ -14,6 +14,7 @@ from ..faults import listed, shown
 from ..options import Wishes
 
 _ALIGNMENT = 64
+_WITHOUT_COLUMNS = {"--edge-columns": "it has only ids", "--node-columns": "give one in a table of --nodes"}
 
 
 class Records(NamedTuple):
@@ -108,7 +109,7 @@ class KeptColumns:
 
     def check(self) -> None:
         for wish in self._unmet:
-            choices = f"give one of {listed(self.offered)}" if self.offered else "it has only ids"
+            choices = f"give one of {listed(self.offered)}" if self.offered else _WITHOUT_COLUMNS[self._flag]
             raise InputError(f"the input has no column {shown(wish)} for {self._flag}; {choices}")
 
     def read(self, records: Records) -> dict[str, Any]:

@@ -127,7 +127,7 @@ def _direction_column(table: Excerpt, plan: Plan) -> int | None:
     """Gephi's Type, which holds nothing but directions. A fund that is `mutual` is no direction."""
     for place, name in enumerate(table.names):
         if name.lower() == "type" and place not in plan.ends:
-            words = {word.lower() for word in table.read_cells([place])[0]} - {"", "mutual"}
+            words = {word.lower() for word in table.sampled([place])[0]} - {"", "mutual"}
             if words and words <= {"directed", "undirected", "mixed"}:
                 return place
     return None
@@ -139,11 +139,16 @@ def _lone_column(table: Excerpt, plan: Plan, context: Context) -> int | None:
         return None
     if "_id" in table.names and plan.headings[0] == "_start":
         return table.names.index("_id")
-    cells = dict(zip(plan.ends, table.read_cells(list(plan.ends)), strict=True))
+    if naming.known_columns(plan.headings):
+        return None
+    cells = dict(zip(plan.ends, table.sampled(plan.ends), strict=True))
     for child, parent in plan.ends, plan.ends[::-1]:
         if context.plan and context.plan.lone == child and context.plan.headings == plan.headings:
             return child
-        roots, rows = sum(map(is_missing, cells[parent])), len(cells[parent])
+        roots, rows = (
+            sum(not word.isdigit() and is_missing(word) for word in cells[parent]),
+            len(cells[parent]),
+        )
         is_long = rows >= TELLING_ROWS or naming.is_superior(table.heading(parent))
         if (
             roots

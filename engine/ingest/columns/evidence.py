@@ -123,6 +123,12 @@ class Excerpt:
         places = sorted({*range(min(self.width, _SAMPLE_COLUMNS)), *self.index})
         return dict(zip(places, self.read_cells(places), strict=True))
 
+    def sampled(self, places: Sequence[int]) -> list[list[str]]:
+        """Some columns. Unless all have been sampled, only these are."""
+        if "cells" in vars(self) and self.cells.keys() >= set(places):
+            return [self.cells[place] for place in places]
+        return self.read_cells(list(places))
+
     @cached_property
     def profiles(self) -> dict[int, Profile]:
         return {place: Profile(cells) for place, cells in self.cells.items()}

@@ -36,7 +36,7 @@ def _spaces(plan: Plan, table: Excerpt, context: Context) -> tuple[str, str]:
     may_be_kinds = nouns[0] != nouns[1] and all(map(naming.is_id, headings)) and all(nouns)
     if any(declared) or not (are_kinds or may_be_kinds) or naming.known_columns(headings):
         return declared[0], declared[1]
-    a, b = map(Profile, table.read_cells(list(plan.ends)))
+    a, b = map(Profile, table.sampled(plan.ends))
     if not (a.is_integer and b.is_integer):
         context.edges.unlike_ends = headings if are_kinds else []
         return "", ""
@@ -55,8 +55,11 @@ def _as_stored(plan: Plan, stored: Plan, table: Excerpt, context: Context) -> Pl
     """Spell the ids as the database does. Only a change, which must join the two kinds, needs no headings."""
     headings = [table.heading(end) for end in plan.ends]
     if not stored.all_prefixes:
-        are_kinds = stored.spaces[0] != stored.spaces[1] and stored.ends_in(table.names) == plan.ends
-        return replace(plan, spaces=stored.spaces) if are_kinds and context.for_graph else plan
+        if context.for_graph and stored.ends_in(table.names) == plan.ends:
+            return replace(plan, spaces=stored.spaces)
+        if context.for_graph and naming.are_different_kinds(*headings):
+            context.edges.unlike_ends = headings
+        return plan
     named = [stored.prefix_of(heading) for heading in headings]
     are_named = None not in named and not naming.known_columns(headings)
     if context.for_graph and all(stored.prefixes):
@@ -74,7 +77,7 @@ def _have_prefixes(
     prefixes: tuple[str, str], are_named: bool, table: Excerpt, plan: Plan, context: Context
 ) -> bool:
     """Whether names are vertices as they stand. `Leo` and `Rambo` only look so, which the graph shows."""
-    is_vertex, columns = context.request.is_vertex or (lambda word: False), table.read_cells(list(plan.ends))
+    is_vertex, columns = context.request.is_vertex or (lambda word: False), table.sampled(plan.ends)
     cells = [
         (prefix, word)
         for prefix, words in zip(prefixes, columns, strict=True)

@@ -362,7 +362,8 @@ def _labels_an_index(first: Row, below: list[Row]) -> bool:
     """Whether this is how pandas or R start a table: nothing above the rows' labels, then the columns'."""
     labels, owners = first.words[1:], {word for row in below for word in row.words[:1]}
     cells = {word for row in below for word in row.words[1:]}
-    is_grid = len(labels) > 1 and len(below) > 2 and any(cells) and all(map(is_entry, cells))
+    is_as_wide = any(row.has_empty_tail or len(row.words) > len(labels) for row in below)
+    is_grid = is_as_wide and len(labels) > 1 and len(below) > 2 and any(cells) and all(map(is_entry, cells))
     if (
         is_grid
         and (len(labels) > 2 or owners <= {*first.words})

@@ -83,7 +83,7 @@ def _chunks(name: str, records: Iterable[Any]) -> Iterator[Chunk]:
 def json_batches(text: Text, context: Context) -> Iterator[EdgeBatch]:
     with damage_explained(text.name, "JSON"):
         document = json.loads(b"".join(text.blocks()))
-    if not (lists := _lists_in(document)):
+    if not (lists := _lists_in(document)).keys() - {"nodes", "vertices"} and context.table.wish is None:
         raise InputError(f"{text.name} is JSON without a list of 'links' or 'edges'; write its edges as CSV")
     named = [key for key in _EDGE_KEYS if key in lists][:1]
     joining = (key for key in lists if _joins_another(lists[key], lists.values()))
@@ -134,7 +134,7 @@ def _lists_in(document: Any) -> dict[str, list[Any]]:
     for key, value in document.items() if isinstance(document, dict) else ():
         if key == "nodes" and isinstance(value, dict):
             value = [{**(node if isinstance(node, dict) else {}), "id": id} for id, node in value.items()]
-        if key in ("elements", "graph") and value:
+        if (isinstance(value, dict) and key in ("graph", "data")) or (key == "elements" and value):
             lists = _lists_in(value) | lists
         elif isinstance(value, list) and (key in ("nodes", *_EDGE_KEYS) or isinstance([*value, 0][0], dict)):
             lists[key] = list(map(_unwrapped, value))

@@ -85,7 +85,11 @@ def _from_pandas(series: Any) -> Any:
     import pyarrow as pa
 
     try:
-        return pa.array(series)
+        return (
+            series.to_numpy(object)
+            if series.dtype.name.startswith(("period", "interval"))
+            else pa.array(series)
+        )
     except (pa.ArrowException, OverflowError):  # categories of several types, for example
         return series.to_numpy(object)
 

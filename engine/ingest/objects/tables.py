@@ -242,7 +242,7 @@ def pair_chunks(pairs: Iterable[Any], context: Context) -> Iterator[Chunk]:
         if not (set(map(type, run)) <= {tuple, list} and set(map(len, run)) == {2}):
             run = [_edge(row, keeps) for row in run]
         if keeps and any(isinstance(row[-1], dict) for row in run):
-            dicts = [{"(source)": u, "(target)": v, **dict(*rest)} for u, v, *rest in run]
+            dicts = list(map(_as_dict, run))
             keys = list(dict.fromkeys(chain.from_iterable(dicts)))
             context.edges.edge_data.refuse_others(list(map(str, keys[2:])))
             yield row_chunk(dicts, keys, ["", "", *map(str, keys[2:])])._replace(has_ends_first=True)
@@ -250,6 +250,11 @@ def pair_chunks(pairs: Iterable[Any], context: Context) -> Iterator[Chunk]:
             width = max(map(len, run)) if keeps else 2
             run = [(*row, *[None] * (width - len(row))) for row in run] if width > 2 else run
             yield row_chunk(run, range(width))._replace(has_ends_first=True)
+
+
+def _as_dict(row: tuple[Any, ...]) -> dict[Any, Any]:
+    *cells, named = row if isinstance(row[-1], dict) and len(row) > 2 else (*row, {})
+    return {f"column{number}": cell for number, cell in enumerate(cells, 1)} | named
 
 
 def _edge(row: Any, may_have_values: bool) -> tuple[Any, ...]:

@@ -72,7 +72,8 @@ def test_kinds_that_shared_no_id_get_no_prefixes_later(stored, graph_of):
 
 
 def test_names_of_two_kinds(stored, graph_of):
-    assert graph_of(CAST).notes("1 name in common")
+    assert graph_of(CAST).notes("1 id in common")
+    assert graph_of(RATINGS, **stored([(1, 2)])).notes("2 ids in common")
     database = stored(CAST, bipartite=True)
     for change in CAST[:1], [("Leo", "Rambo")], [("LLeo", "RRambo")]:
         assert graph_of(change, **database).edges == [("LLeo", "RRambo")]
