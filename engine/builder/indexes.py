@@ -9,6 +9,7 @@ from cbfs.storage.errors import LimitError, warn
 from cbfs.storage.manifest import LABELS, LANDMARKS, WEIGHTS, Indexes, LabelFacts, WeightFacts
 
 from ..graph.lists import degrees_of
+from ..graph.small_world import is_small_world
 from ..kernels.graph import Graph, WeightedGraph
 from ..labels.budget import Allowance, TooCostly
 from ..labels.index import build_labels
@@ -19,9 +20,12 @@ from ..traversal.tabulation import Tabulator, tabulate
 from .options import IndexOptions
 from .probe import SearchCost, probe
 
-# What optional labels may take, for each byte of landmarks. So much work takes about 15 times as long.
-_LABEL_BYTES, _LABEL_WORK = 4, 32
+# What optional labels may take, for each byte of landmarks. So much work takes about 25 times as long.
+_LABEL_BYTES, _LABEL_WORK = 4, 48
+# The part of that work which may go into ordering hubs, and is lost if the forecast then says no.
+_SAMPLING, _WEIGHTED_SAMPLING = 3, 12
 _LEAST_WEIGHTED_ROOM = 1 << 24  # whoever names a weight can spare half a second for its labels
+_ALL_OVER_FEW, _LEAST_FOR_TRIAL = 16, 1 << 14  # of landmarks; in vertices
 _NO_ROOM = "they would not fit in memory or on the disk"
 
 
@@ -70,15 +74,16 @@ class Indexer:
     def _new_landmarks(self, request: Request) -> tuple[ClusterTables, str]:
         if not request.budget or not len(self.graph.forward.neighbours):
             return NO_TABLES, request.selection
-        self._tables = self._built(request)
+        is_automatic = self.options.selection is None
+        if not (is_automatic and self._few_show_bottlenecks(request)):
+            self._tables = self._built(request)
         if not self._tables.layout.clusters:
             problem = (
                 f"a budget of {request.budget} bytes holds no cluster of width {request.width} on this graph"
             )
             warn(UserWarning(f"{problem}, so there are no landmarks and estimates are exact"))
-        elif self.options.selection is None:
+        elif is_automatic:
             if self._search_cost().has_bottlenecks:
-                self.job.sink.discard(f"{LANDMARKS}/")
                 request = dataclasses.replace(
                     request, selection="coverage", delta_bytes=self._tables.layout.delta_bytes
                 )
@@ -87,6 +92,18 @@ class Indexer:
                 f"Landmarks were chosen by {request.selection}, since {self._search_cost()}."
             )
         return self._tables, request.selection
+
+    def _few_show_bottlenecks(self, request: Request) -> bool:
+        """Landmarks take long on a long graph, so try a few before building all only to choose others.
+
+        At best, so many times the landmarks make a search so many times cheaper.
+        """
+        if len(self.graph.component) < _LEAST_FOR_TRIAL or is_small_world(self.graph.forward):
+            return False
+        self._tables = self._built(dataclasses.replace(request, budget=request.budget // _ALL_OVER_FEW))
+        cost = probe(self.graph, self._tables, _ALL_OVER_FEW)
+        self._cost = cost if cost.has_bottlenecks and self._tables.layout.clusters else None
+        return self._cost is not None
 
     def _built(self, request: Request) -> ClusterTables:
         degrees = degrees_of(self.graph.forward) + degrees_of(self.graph.backward)
@@ -120,7 +137,7 @@ class Indexer:
 
     def _tried_hop_labels(self) -> tuple[LabelFacts | None, str]:
         try:
-            labels = build_labels(self.graph, self.options.pll_clusters, self.job, self._allowance())
+            labels = build_labels(self.graph, self.options.pll_clusters, self.job, self._allowance(_SAMPLING))
         except (TooCostly, LimitError) as problem:
             self.job.sink.discard(f"{LABELS}/")
             self.job.sink.discard_labels()
@@ -133,18 +150,20 @@ class Indexer:
         reason = self.why_no_labels if len(self.graph.component) else "the graph is empty"
         if reason is None:
             try:
-                built = build_weighted_labels(weighted, self.job, self._allowance(_LEAST_WEIGHTED_ROOM))
+                built = build_weighted_labels(
+                    weighted, self.job, self._allowance(_WEIGHTED_SAMPLING, _LEAST_WEIGHTED_ROOM)
+                )
             except (TooCostly, LimitError) as problem:
                 reason = str(problem) if isinstance(problem, TooCostly) else "they would not fit in memory"
         outcome = "built" if built else f"left out, since {reason}, so its sums come from search"
         self._choices[f"{WEIGHTS}/{number}"] = f"Labels for {column} were {outcome}."
         return WeightFacts(column=column, labels=built.store(number, self.job.sink) if built else None)
 
-    def _allowance(self, least_room: int = 0) -> Allowance:
+    def _allowance(self, sampling: int, least_room: int = 0) -> Allowance:
         """It follows the default landmarks, whatever budget was stated for them."""
         count = len(self.graph.component)
         room = max(count * dataclasses.replace(self.options, budget=None).landmarks(count).budget, least_room)
-        return Allowance(_LABEL_BYTES * room, _LABEL_WORK * room)
+        return Allowance(_LABEL_BYTES * room, _LABEL_WORK * room, sampling * room)
 
     def _has_same_weights(self) -> bool:
         """Labels that were given up are tried again, since there may be more memory now."""

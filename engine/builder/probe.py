@@ -34,13 +34,13 @@ class SearchCost(NamedTuple):
         return f"search is {'costly' if self.is_costly else 'cheap'}{size}"
 
 
-def probe(graph: Graph, tables: ClusterTables) -> SearchCost:
-    """On a random graph a search follows about √arcs, so it counts as costly only above that."""
+def probe(graph: Graph, tables: ClusterTables, margin: int = 1) -> SearchCost:
+    """On a random graph a search follows about √arcs, so it counts as costly only above that, times `margin`."""
     arcs, count = len(graph.forward.neighbours), len(graph.component)
     if arcs < _FEWEST_ARCS:
         return SearchCost(0)
     limit, rules, landmarks = (
-        max(_CHEAP_ARCS, _OVER_ROOT * math.sqrt(arcs)),
+        margin * max(_CHEAP_ARCS, _OVER_ROOT * math.sqrt(arcs)),
         plain_rules(graph),
         tables.record(),
     )

@@ -57,6 +57,24 @@ class TreeSearch(Record):
             hops[v] = 0
         return node, tail
 
+    def rank_paths(self, ranks: Span, root: int) -> Span:
+        """Return the vertices that a root reaches. `attach_to` gets the best rank on any shortest path to each."""
+        hops, best, queue = self.hops, self.attach_to, self.queue
+        queue[0], hops[root], best[root] = root, 1, ranks[root]
+        head, tail = 0, 1
+        while head < tail:
+            v = queue[head]
+            head += 1
+            level, mine = hops[v] + 1, best[v]
+            for w in self.arcs.of(v):
+                if hops[w] == 0:
+                    queue[tail], hops[w], best[w] = w, level, min(mine, ranks[w])
+                    tail += 1
+                best[w] = min(best[w], mine | _COVERED * (hops[w] != level))
+        for v in queue[:tail]:
+            hops[v] = 0
+        return queue[:tail]
+
 
 class WeightedTreeSearch(TreeSearch):
     """Dijkstra's search. A settled vertex counts as covered, so that a length of zero cannot move it."""
@@ -86,6 +104,35 @@ class WeightedTreeSearch(TreeSearch):
         frontier.clear()
         return node, visited
 
+    def rank_paths(self, ranks: Span, root: int) -> Span:
+        best, frontier = self.attach_to, self.frontier
+        frontier.lower(root, 0.0)
+        best[root] = ranks[root]
+        while frontier.waiting():
+            v = frontier.settle()
+            for arc in range(self.arcs.starts[v], self.arcs.stops[v]):
+                w, total = self.arcs.neighbours[arc], frontier.sums[v] + self.lengths[arc]
+                if total < frontier.sums[w]:
+                    frontier.lower(w, total)
+                    best[w] = min(best[v], ranks[w])
+                elif total == frontier.sums[w]:
+                    best[w] = min(best[w], best[v])
+        reached = frontier.reached()
+        frontier.clear()
+        return reached
+
+
+@kernel
+def label_length(search: TreeSearch, ranks: Span, least_rank: int, root: int) -> tuple[int, int]:
+    """The hubs from `least_rank` on that a root's label would have, and the vertices visited.
+
+    A hub is a vertex that outranks all others on the shortest paths to it.
+    """
+    reached, length = search.rank_paths(ranks, root), 0
+    for v in reached:
+        length += search.attach_to[v] == ranks[v] and ranks[v] >= least_rank
+    return length, len(reached)
+
 
 @step
 def _node_for(forest: Forest, node: int, v: int, parent: int, depth: int) -> int:
@@ -100,17 +147,20 @@ def _node_for(forest: Forest, node: int, v: int, parent: int, depth: int) -> int
 
 
 @kernel
-def grow_trees(forest: Forest, search: TreeSearch, roots: Span, node: int, visits: int) -> tuple[int, int]:
-    """Add trees until about `visits` vertices are visited; return the roots used and the next free node."""
+def grow_trees(
+    forest: Forest, search: TreeSearch, roots: Span, node: int, visits: int
+) -> tuple[int, int, int]:
+    """Add trees for about so many visits; return the roots used, the next free node and the visits made."""
+    made = 0
     for i in range(len(roots)):
-        if visits <= 0 or node + len(search.queue) > len(forest.size):
-            return i, node
+        if made >= visits or node + len(search.queue) > len(forest.size):
+            return i, node, made
         top = node
         node, visited = search.grow(forest, roots[i], top)
         for child in range(node - 1, top, -1):
             forest.size[forest.parent[child]] += forest.size[child]
-        visits -= visited
-    return len(roots), node
+        made += visited
+    return len(roots), node, made
 
 
 @step

@@ -85,8 +85,11 @@ def _drop_known_by_hubs(direction: Direction, from_root: Span, level: Span, hops
 
 
 @step
-def _visit_neighbours(arcs: Adjacency, visitor: Span, root: int, level: Span, queue: Span) -> Span:
-    count = 0
+def _visit_neighbours(
+    arcs: Adjacency, visitor: Span, root: int, level: Span, queue: Span
+) -> tuple[Span, int]:
+    """Also returns the arcs that were followed."""
+    count = followed = 0
     for i in range(len(level)):
         arcs.prefetch(level[min(i + _LOOKAHEAD, len(level) - 1)])
         row = arcs.of(level[i])
@@ -96,7 +99,8 @@ def _visit_neighbours(arcs: Adjacency, visitor: Span, root: int, level: Span, qu
             count += visitor[w] != root + 1
             visitor[w] = root + 1
             k -= 1
-    return queue[:count]
+        followed += len(row) - k
+    return queue[:count], followed
 
 
 @kernel
@@ -125,7 +129,10 @@ def search_from(direction: Direction, scratch: Scratch, first: int, stop: int) -
                 scratch.entries[count] = root << bits | hops
                 count += 1
                 longest = max(longest, hops)
-            level = _visit_neighbours(direction.arcs, scratch.visitor, root, level, scratch.found[count:])
+            level, arcs = _visit_neighbours(
+                direction.arcs, scratch.visitor, root, level, scratch.found[count:]
+            )
+            work += arcs
             hops += 1
         for entry in direction.root_labels.label(root):
             from_root[entry >> bits] = FAR_AWAY

@@ -2,6 +2,7 @@
 
 import math
 import threading
+from collections.abc import Callable
 from typing import NamedTuple
 
 from cbfs.storage.errors import LimitError
@@ -12,17 +13,22 @@ from ..runtime.units import human_size
 from ..runtime.workspace import Workspace
 
 REMEDY = "raise --max-memory (max_memory=), or leave out --pll: exact answers then come from search"
+_OVERRUN = 4  # of an allowance, after its forecast was approved: giving up then would waste the most
 _PEAK_OVER_SIZE = 3  # while labels move to a larger arena
 
 
 class Allowance(NamedTuple):
-    """What labels may take before they are given up: bytes, and work in entries read."""
+    """What labels are worth: bytes, and work in entries read.
+
+    Only `sampling` is risked before a forecast says whether they will keep within the rest.
+    """
 
     size: float
     work: float
+    sampling: float
 
 
-UNLIMITED = Allowance(math.inf, math.inf)
+UNLIMITED = Allowance(math.inf, math.inf, math.inf)
 
 
 class TooCostly(Exception):
@@ -36,6 +42,17 @@ class Budget:
         self._cap, self._allowance = workspace.stated or memory.available(), allowance
         self._table_bytes = self._label_bytes = self._work = 0
         self._lock = threading.Lock()
+        self.for_sampling = allowance.sampling
+
+    def approve(self, forecast: Callable[[], tuple[float, float]], entry_bytes: int) -> None:
+        """Judge a forecast of work and entries. Labels that must be built need none."""
+        if self._allowance is UNLIMITED:
+            return
+        work, entries = forecast()
+        size = entries * entry_bytes
+        if self._work + work > self._allowance.work or self._table_bytes + size > self._allowance.size:
+            raise TooCostly("they would outgrow the time and space that they are worth")
+        self.require(int(self._table_bytes + _PEAK_OVER_SIZE * size))
 
     def start_over(self, table_bytes: int) -> None:
         """Count no entries, and this many bytes that never move. Work that was done stays spent."""
@@ -49,7 +66,7 @@ class Budget:
             self._label_bytes += size
             self._work += work
         held = self._table_bytes + self._label_bytes
-        if held > self._allowance.size or self._work > self._allowance.work:
+        if held > _OVERRUN * self._allowance.size or self._work > _OVERRUN * self._allowance.work:
             raise TooCostly("they outgrew the time and space that they are worth")
         self.require(self._table_bytes + _PEAK_OVER_SIZE * self._label_bytes)
 

@@ -34,8 +34,13 @@ class Contraction:
         """For each slot, the place of its root in the given order of the core."""
         return inverse(core, len(self.in_core))[self._roots >> 1]
 
-    def shortcuts(self, core: Numbers, *, forward: bool) -> Shortcuts:
-        """The arcs between the core's vertices, or those reversed, numbered in the given order."""
+    def shortcuts(self, core: Numbers) -> list[Shortcuts]:
+        """The core's arcs, numbered in the given order: reversed and then, if directed, as they are."""
+        return [
+            self._shortcuts(core, forward=bool(side)) for side in range(1 + self._weighted.graph.directed)
+        ]
+
+    def _shortcuts(self, core: Numbers, *, forward: bool) -> Shortcuts:
         weighted, graph = self._weighted, self._weighted.graph
         arcs, lengths = (graph.forward, weighted.forward) if forward else (graph.backward, weighted.backward)
         degrees = arcs.stops[core] - arcs.starts[core]

@@ -1,76 +1,176 @@
-"""The order of the hubs, which decides how large labels get."""
+"""The order of the hubs, which decides how large labels get.
 
+Degree suits undirected small worlds, and sampled paths suit long graphs. Directed small worlds differ:
+the web gains much from sampling, and citations lose. There, a forecast of the labels decides.
+"""
+
+import functools
+import itertools
 import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..graph.csr import by_falling
-from ..graph.lists import Numbers, degrees_of
+from ..graph.lists import Numbers, inverse
+from ..graph.small_world import is_small_world
 from ..kernels import forests
 from ..kernels.frontier import empty_frontier
 from ..kernels.graph import Adjacency
 from ..runtime.job import Job
+from ..runtime.progress import Report
+from ..runtime.threads import Reusable, Team, checkpoint
 from .budget import Budget
 
 _STEPS_PER_DEGREE = 16
+_FORECAST_LABELS = 24
+_MOST_FORECASTERS = 4  # threads that each take arrays as long as the core
+_VISITS_PER_ENTRY = 2
+_SEARCHES_OVER_STAGE = 8  # in work
+_GAIN = 0.7  # a forecast that falls by less may be chance
+_MOST_ROUNDS = 64
+_WORK_PER_NODE = 4  # of scoring it and cutting it
 _NODES_PER_VERTEX = 8
 _MOST_NODES = 1 << 23  # on larger graphs, fewer nodes for each vertex
-_VISITS_PER_CALL = 1 << 21
+_VISITS_PER_CALL = 1 << 20
 _VISITS_PER_NODE = 2
 _VERTICES_PER_PICK = 8  # the rest matter too little to be worth sampling
 _PICKS_PER_CALL = 1 << 12
 _THRESHOLD_STEP = 0.85
-_STALE_BELOW = 0.1  # of the sample's best score; then the trees are too thin, and are sampled again
+_STALE_BELOW = 0.03  # of the sample's best score; then the trees are too thin, and are sampled again
+
+
+@dataclass(frozen=True)
+class Way:
+    """The arcs of a core, or those reversed. Without lengths, each is one hop."""
+
+    arcs: Adjacency
+    lengths: NDArray[np.float64] | None = None
+
+    def search(self) -> forests.TreeSearch:
+        count = self.arcs.vertex_count()
+        hops, attach_to, queue = np.zeros((3, count), np.uint32)
+        if self.lengths is None:
+            return forests.TreeSearch(self.arcs, hops, attach_to, queue)
+        return forests.WeightedTreeSearch(
+            self.arcs, hops, attach_to, queue, self.lengths, empty_frontier(count)
+        )
+
+    def visit_work(self) -> float:
+        """Of one vertex of a search, in entries read."""
+        return (4 if self.lengths is None else 24) + len(self.arcs.neighbours) / self.arcs.vertex_count()
+
+
+class Forecast(NamedTuple):
+    work: float
+    entries: float
 
 
 def by_degrees(out_degrees: Numbers, in_degrees: Numbers, in_core: NDArray[np.bool_]) -> Numbers:
-    """A hub serves the pairs of one vertex before it and one after, so the product of its degrees counts."""
-    degrees = np.sqrt((in_degrees + 1.0) * (out_degrees + 1.0)) * _STEPS_PER_DEGREE
-    return _by_falling_degree(degrees.astype(np.uint32), np.flatnonzero(in_core).astype(np.uint32))
+    """A hub serves the pairs of one vertex before it and one after, so the product of its degrees counts.
 
-
-def _by_falling_degree(degrees: Numbers, vertices: Numbers) -> Numbers:
-    """Ties are shuffled: in the order of their position, the labels of a path would be quadratic."""
-    shuffled = np.random.default_rng(0).permutation(vertices)
+    Ties are shuffled: in the order of their position, the labels of a path would be quadratic.
+    """
+    degrees = (np.sqrt((in_degrees + 1.0) * (out_degrees + 1.0)) * _STEPS_PER_DEGREE).astype(np.uint32)
+    shuffled = np.random.default_rng(0).permutation(np.flatnonzero(in_core).astype(np.uint32))
     return shuffled[by_falling(degrees[shuffled])]
 
 
-def by_sampled_paths(
-    arcs: Adjacency, job: Job, budget: Budget, lengths: NDArray[np.float64] | None = None
-) -> Numbers:
-    """First the vertices that cover most shortest paths, then the rest by degree."""
-    count = arcs.vertex_count()
-    nodes = count + max(3 * count, min(_NODES_PER_VERTEX * count, _MOST_NODES))
-    picked, random = np.zeros(count, bool), np.random.default_rng(0)
-    columns = [np.zeros(nodes + 2, np.uint32) for _ in range(6)]
-    forest = forests.Forest(*columns, np.zeros(count, np.uint32), picked)  # type: ignore[call-arg]
-    hops, attach_to, queue = np.zeros((3, count), np.uint32)
-    search = forests.TreeSearch(arcs, hops, attach_to, queue)
-    if lengths is not None:
-        search = forests.WeightedTreeSearch(arcs, hops, attach_to, queue, lengths, empty_frontier(count))
-    order: list[Numbers] = []
-    with job.progress.phase("Ordering") as report:
-        while np.count_nonzero(picked) < count // _VERTICES_PER_PICK:
-            _sample_trees(
-                forest, search, random.permutation(np.flatnonzero(~picked).astype(np.uint32)), budget
+class HubOrder:
+    """For a core that is numbered `by_degrees`. `ways` has its arcs reversed and, if directed, as they are.
+
+    About `in_clusters` of the first hubs will take no entries.
+    """
+
+    def __init__(self, ways: list[Way], in_clusters: int, job: Job, budget: Budget) -> None:
+        self._ways, self._in_clusters, self._budget = ways, in_clusters, budget
+        self._team = Team(min(job.threads, _MOST_FORECASTERS))
+        self._everyone = self.vertices = np.arange(ways[0].arcs.vertex_count(), dtype=np.uint32)
+        self._nodes = len(self.vertices) + max(
+            3 * len(self.vertices), min(_NODES_PER_VERTEX * len(self.vertices), _MOST_NODES)
+        )
+        self._round_work = int(self._nodes * (_VISITS_PER_NODE * ways[-1].visit_work() + _WORK_PER_NODE))
+        self._forecast: Forecast | None = None
+        with job.progress.phase("Ordering") as report:
+            rounds = itertools.islice(
+                self._rounds(report), int(min(budget.for_sampling / self._round_work, _MOST_ROUNDS))
             )
-            order += (picks := _pick_greedily(forest))
-            report(math.log(np.count_nonzero(picked) + 1), math.log(count // _VERTICES_PER_PICK + 1))
-            if not picks:
-                break
-    return np.concatenate(
-        [*order, _by_falling_degree(degrees_of(arcs), np.flatnonzero(~picked).astype(np.uint32))]
-    )
+            if not is_small_world(ways[-1].arcs):
+                self.vertices = _last(rounds, self.vertices)
+            elif len(ways) > 1:
+                self._sample_while_it_pays(rounds)
+
+    @property
+    def is_sampled(self) -> bool:
+        return self.vertices is not self._everyone
+
+    @property
+    def name(self) -> str:
+        return "sampled paths" if self.is_sampled else "degree"
+
+    def forecast(self) -> Forecast:
+        self._forecast = self._forecast or self._forecast_of(self.vertices)
+        return self._forecast
+
+    def _sample_while_it_pays(self, rounds: Iterator[Numbers]) -> None:
+        """Take 1, 2, 4... further rounds, while each stage saves much and costs little beside the searches."""
+        stage = 1
+        while _SEARCHES_OVER_STAGE * stage * self._round_work < self.forecast().work:
+            vertices = _last(itertools.islice(rounds, stage), self.vertices)
+            forecast = self._forecast_of(vertices)
+            if forecast.work > _GAIN * self.forecast().work:
+                return
+            self.vertices, self._forecast, stage = vertices, forecast, 2 * stage
+
+    def _forecast_of(self, vertices: Numbers) -> Forecast:
+        """Measure the labels of some vertices, the same ones for every order."""
+        ways, count, ranks = self._ways, len(vertices), inverse(vertices, len(vertices))
+        sample = np.random.default_rng(0).integers(0, count, _FORECAST_LABELS // len(ways)).tolist()
+        searches = [Reusable(way.search) for way in ways]
+
+        def measure(task: tuple[int, int]) -> int:
+            side, v = task
+            with searches[side].borrowed() as search:
+                length, visited = forests.label_length(search, ranks, self._in_clusters, v)
+            self._budget.spend(int(visited * ways[side].visit_work()))
+            return length
+
+        lengths = np.array(self._team.map(measure, list(itertools.product(range(len(ways)), sample))), float)
+        # Each entry is tested against the label so far, and leads to visits that are pruned.
+        work = lengths @ (lengths + _VISITS_PER_ENTRY * ways[0].visit_work())
+        return Forecast(count / len(sample) * float(work), count / len(sample) * float(lengths.sum()))
+
+    def _rounds(self, report: Report) -> Iterator[Numbers]:
+        """The order after each round of sampling: first the vertices that cover most paths, then the rest."""
+        everyone, random = self._everyone, np.random.default_rng(0)
+        picked, wanted = np.zeros(len(everyone), bool), len(everyone) // _VERTICES_PER_PICK
+        columns = [np.zeros(self._nodes + 2, np.uint32) for _ in range(6)]
+        forest = forests.Forest(*columns, np.zeros_like(everyone), picked)  # type: ignore[call-arg]
+        search, order = self._ways[-1].search(), []
+        while np.count_nonzero(picked) < wanted:
+            self._budget.spend(self._round_work)
+            _sample_trees(forest, search, random.permutation(everyone[~picked]))
+            if not (picks := _pick_greedily(forest)):
+                return
+            order += picks
+            report(math.log(np.count_nonzero(picked) + 1), math.log(wanted + 1))
+            yield np.concatenate([*order, everyone[~picked]])
 
 
-def _sample_trees(forest: forests.Forest, search: forests.TreeSearch, roots: Numbers, budget: Budget) -> None:
+def _last(orders: Iterator[Numbers], otherwise: Numbers) -> Numbers:
+    return functools.reduce(lambda _, order: order, orders, otherwise)
+
+
+def _sample_trees(forest: forests.Forest, search: forests.TreeSearch, roots: Numbers) -> None:
     forest.first_of_vertex[:] = forests.NONE
     node, visits = 1, _VISITS_PER_NODE * len(forest.size)
     while len(roots) and visits > 0:
-        budget.spend(0)
-        used, node = forests.grow_trees(forest, search, roots, node, min(visits, _VISITS_PER_CALL))
-        roots, visits = roots[used:], visits - _VISITS_PER_CALL if used else 0
+        checkpoint()
+        used, node, visited = forests.grow_trees(forest, search, roots, node, min(visits, _VISITS_PER_CALL))
+        roots, visits = roots[used:], visits - visited if used else 0
 
 
 def _pick_greedily(forest: forests.Forest) -> list[Numbers]:
@@ -79,6 +179,7 @@ def _pick_greedily(forest: forests.Forest) -> list[Numbers]:
 
     def offer(candidates: Numbers, threshold: int) -> None:
         for first in range(0, len(candidates), _PICKS_PER_CALL):
+            checkpoint()
             forests.pick(forest, candidates[first : first + _PICKS_PER_CALL], threshold, scores)
 
     offer(np.flatnonzero(~forest.picked).astype(np.uint32), np.iinfo(np.int64).max)

@@ -7,7 +7,6 @@ from cbfs.storage.reader import Stored
 
 from ..graph.csr import reversed_lists, transposed
 from ..graph.lists import Numbers, degrees_of, inverse, neighbour_sums
-from ..graph.small_world import is_small_world
 from ..kernels.graph import Graph
 from ..kernels.labels import Labels
 from ..landmarks.tables import ClusterTables, Request, build_tables
@@ -26,6 +25,7 @@ from .stages import Stages
 
 CLUSTERS = f"{LABELS}/clusters"
 _ENTRY_SIZES = (4, 8)
+_HUBS_PER_CLUSTER = 48  # a full cluster spares the labels about as much as so many of the first hubs
 _STAR = Layout(width=64, diameter=2, clusters=1)
 
 
@@ -38,7 +38,7 @@ def build_labels(graph: Graph, cluster_count: int, job: Job, allowance: Allowanc
         core_size = int(np.count_nonzero(reduction.in_core))
         cluster_bytes = (1 + graph.directed) * core_size * min(cluster_count, core_size) * _STAR.cluster_bytes
         budget.start_over(cluster_bytes)  # refuses before the long work
-        core, vertices, order = _ordered_core(graph, reduction.in_core, job, budget)
+        core, vertices, order = _ordered_core(graph, reduction.in_core, cluster_count, job, budget)
         stages.end("order")
         request = Request(_STAR.width, _STAR.diameter, MAX_BUDGET, cluster_count)
         clusters = build_tables(CLUSTERS, core, -np.arange(len(vertices)), request, job)
@@ -87,7 +87,9 @@ def load_labels(stored: Stored) -> Labels | None:
     )
 
 
-def _ordered_core(graph: Graph, in_core: np.ndarray, job: Job, budget: Budget) -> tuple[Graph, Numbers, str]:
+def _ordered_core(
+    graph: Graph, in_core: np.ndarray, cluster_count: int, job: Job, budget: Budget
+) -> tuple[Graph, Numbers, str]:
     """The core, numbered by importance; the vertex behind each of its numbers; and the order's name."""
     team = Team(job.threads)
     in_degrees = neighbour_sums(graph.backward, in_core, team)
@@ -100,7 +102,12 @@ def _ordered_core(graph: Graph, in_core: np.ndarray, job: Job, budget: Budget) -
 
     vertices = hub_order.by_degrees(out_degrees, in_degrees, in_core)
     core = induced(vertices)
-    if is_small_world(core.forward):  # elsewhere, degree says little
-        return core, vertices, "degree"
-    vertices = vertices[hub_order.by_sampled_paths(core.forward, job, budget)]
-    return induced(vertices), vertices, "sampled paths"
+    ways = [hub_order.Way(arcs) for arcs in (core.backward, core.forward)[: 1 + graph.directed]]
+    most = _STAR.cluster_bytes if graph.directed else _HUBS_PER_CLUSTER  # or it is so many plain landmarks
+    in_clusters = int(np.minimum(degrees_of(core.forward)[:cluster_count], most).sum())
+    order = hub_order.HubOrder(ways, in_clusters, job, budget)
+    budget.approve(order.forecast, _ENTRY_SIZES[0])
+    if order.is_sampled:
+        vertices = vertices[order.vertices]
+        core = induced(vertices)
+    return core, vertices, order.name

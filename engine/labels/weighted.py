@@ -11,7 +11,6 @@ from cbfs.storage.manifest import WEIGHTS, WeightedLabelFacts
 from cbfs.storage.reader import Stored
 
 from ..graph.lists import Numbers, degrees_of
-from ..graph.small_world import is_small_world
 from ..kernels import weighted_labels
 from ..kernels.chains import Climbs
 from ..kernels.graph import WeightedGraph
@@ -71,7 +70,7 @@ def build_weighted_labels(weighted: WeightedGraph, job: Job, allowance: Allowanc
         budget.start_over(sum(array.nbytes for array in arrays.values()))
         stages.end("reduce")
         core, order = _ordered_core(weighted, contraction, job, budget)
-        ways = [contraction.shortcuts(core, forward=bool(side)) for side in range(1 + graph.directed)]
+        ways = contraction.shortcuts(core)
         stages.end("order")
         sides = sum_labels(ways, job, budget)
         stages.end("search")
@@ -83,10 +82,10 @@ def _ordered_core(
 ) -> tuple[Numbers, str]:
     graph = weighted.graph
     core = hub_order.by_degrees(degrees_of(graph.forward), degrees_of(graph.backward), contraction.in_core)
-    shortcuts = contraction.shortcuts(core, forward=True)
-    if is_small_world(shortcuts.arcs):
-        return core, "degree"
-    return core[hub_order.by_sampled_paths(shortcuts.arcs, job, budget, shortcuts.lengths)], "sampled paths"
+    ways = [hub_order.Way(way.arcs, way.lengths) for way in contraction.shortcuts(core)]
+    order = hub_order.HubOrder(ways, 0, job, budget)
+    budget.approve(order.forecast, 8 * WORDS)
+    return core[order.vertices], order.name
 
 
 def load_weighted_labels(stored: Stored, column: str) -> "WeightedLabels | None":
