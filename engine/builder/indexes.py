@@ -8,8 +8,8 @@ from cbfs.storage import reader
 from cbfs.storage.errors import LimitError, warn
 from cbfs.storage.manifest import LABELS, LANDMARKS, WEIGHTS, Indexes, LabelFacts, WeightFacts
 
+from ..graph.bfs import Explorer, every_arc
 from ..graph.lists import degrees_of
-from ..graph.small_world import is_small_world
 from ..kernels.graph import Graph, WeightedGraph
 from ..labels.budget import Allowance, TooCostly
 from ..labels.index import build_labels
@@ -26,6 +26,7 @@ _LABEL_BYTES, _LABEL_WORK = 4, 48
 _SAMPLING, _WEIGHTED_SAMPLING = 3, 12
 _LEAST_WEIGHTED_ROOM = 1 << 24  # whoever names a weight can spare half a second for its labels
 _ALL_OVER_FEW, _LEAST_FOR_TRIAL = 16, 1 << 14  # of landmarks; in vertices
+_LONG_HOPS = 50
 _NO_ROOM = "they would not fit in memory or on the disk"
 
 
@@ -98,7 +99,7 @@ class Indexer:
 
         At best, so many times the landmarks make a search so many times cheaper.
         """
-        if len(self.graph.component) < _LEAST_FOR_TRIAL or is_small_world(self.graph.forward):
+        if len(self.graph.component) < _LEAST_FOR_TRIAL or not _is_long(self.graph):
             return False
         self._tables = self._built(dataclasses.replace(request, budget=request.budget // _ALL_OVER_FEW))
         cost = probe(self.graph, self._tables, _ALL_OVER_FEW)
@@ -206,3 +207,9 @@ class Indexer:
         if self._cost is None:
             self._cost = probe(self.graph, self._tables)
         return self._cost
+
+
+def _is_long(graph: Graph) -> bool:
+    """Whether most of what the first vertex reaches is far from it."""
+    hops = Explorer(every_arc(graph.forward)).around(0)[1]
+    return bool(hops[len(hops) // 2] > _LONG_HOPS)

@@ -35,7 +35,7 @@ class SearchCost(NamedTuple):
 
 
 def probe(graph: Graph, tables: ClusterTables, margin: int = 1) -> SearchCost:
-    """On a random graph a search follows about √arcs, so it counts as costly only above that, times `margin`."""
+    """On a random graph a search follows about √arcs, so a costly one follows `margin` times more."""
     arcs, count = len(graph.forward.neighbours), len(graph.component)
     if arcs < _FEWEST_ARCS:
         return SearchCost(0)

@@ -58,7 +58,7 @@ class TreeSearch(Record):
         return node, tail
 
     def rank_paths(self, ranks: Span, root: int) -> Span:
-        """Return the vertices that a root reaches. `attach_to` gets the best rank on any shortest path to each."""
+        """Return what a root reaches. `attach_to` gets the best rank on any shortest path to each."""
         hops, best, queue = self.hops, self.attach_to, self.queue
         queue[0], hops[root], best[root] = root, 1, ranks[root]
         head, tail = 0, 1
@@ -183,21 +183,26 @@ def _cut(forest: Forest, top: int) -> None:
 
 @kernel
 def pick(forest: Forest, candidates: Span, threshold: int, scores: Span) -> None:
-    """Score each candidate afresh, and pick it if it reaches the threshold."""
+    """Score each candidate anew, and pick it if it reaches the threshold.
+
+    A forest that was grown in parts has a row of `first_of_vertex` for each.
+    """
     for v in candidates:
         score = 0
-        node = forest.first_of_vertex[v]
-        while node != NONE:
-            score += forest.size[node] * forest.depth[node]
-            node = forest.next_of_vertex[node]
+        for head in range(v, len(forest.first_of_vertex), len(scores)):
+            node = forest.first_of_vertex[head]
+            while node != NONE:
+                score += forest.size[node] * forest.depth[node]
+                node = forest.next_of_vertex[node]
         scores[v] = score
         if score >= threshold:
             forest.picked[v], scores[v] = True, 0
-            node = forest.first_of_vertex[v]
-            while node != NONE:
-                if forest.size[node]:
-                    _cut(forest, node)
-                node = forest.next_of_vertex[node]
+            for head in range(v, len(forest.first_of_vertex), len(scores)):
+                node = forest.first_of_vertex[head]
+                while node != NONE:
+                    if forest.size[node]:
+                        _cut(forest, node)
+                    node = forest.next_of_vertex[node]
 
 
 @kernel

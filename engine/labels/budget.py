@@ -31,6 +31,11 @@ class Allowance(NamedTuple):
 UNLIMITED = Allowance(math.inf, math.inf, math.inf)
 
 
+class Forecast(NamedTuple):
+    work: float
+    size: float
+
+
 class TooCostly(Exception):
     """The labels have passed their allowance."""
 
@@ -44,15 +49,18 @@ class Budget:
         self._lock = threading.Lock()
         self.for_sampling = allowance.sampling
 
-    def approve(self, forecast: Callable[[], tuple[float, float]], entry_bytes: int) -> None:
-        """Judge a forecast of work and entries. Labels that must be built need none."""
+    def allows(self, forecast: Callable[[], Forecast]) -> bool:
+        """Labels that must be built need no forecast."""
         if self._allowance is UNLIMITED:
-            return
-        work, entries = forecast()
-        size = entries * entry_bytes
-        if self._work + work > self._allowance.work or self._table_bytes + size > self._allowance.size:
+            return True
+        work, size = forecast()
+        return self._work + work <= self._allowance.work and self._table_bytes + size <= self._allowance.size
+
+    def approve(self, forecast: Callable[[], Forecast]) -> None:
+        if not self.allows(forecast):
             raise TooCostly("they would outgrow the time and space that they are worth")
-        self.require(int(self._table_bytes + _PEAK_OVER_SIZE * size))
+        if self._allowance is not UNLIMITED:
+            self.require(int(self._table_bytes + _PEAK_OVER_SIZE * forecast().size))
 
     def start_over(self, table_bytes: int) -> None:
         """Count no entries, and this many bytes that never move. Work that was done stays spent."""

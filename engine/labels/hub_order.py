@@ -4,12 +4,11 @@ Degree suits undirected small worlds, and sampled paths suit long graphs. Direct
 the web gains much from sampling, and citations lose. There, a forecast of the labels decides.
 """
 
+import dataclasses
 import functools
 import itertools
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,10 +19,11 @@ from ..graph.small_world import is_small_world
 from ..kernels import forests
 from ..kernels.frontier import empty_frontier
 from ..kernels.graph import Adjacency
+from ..kernels.weighted_labels import WORDS
 from ..runtime.job import Job
 from ..runtime.progress import Report
 from ..runtime.threads import Reusable, Team, checkpoint
-from .budget import Budget
+from .budget import Budget, Forecast
 
 _STEPS_PER_DEGREE = 16
 _FORECAST_LABELS = 24
@@ -31,10 +31,11 @@ _MOST_FORECASTERS = 4  # threads that each take arrays as long as the core
 _VISITS_PER_ENTRY = 2
 _SEARCHES_OVER_STAGE = 8  # in work
 _GAIN = 0.7  # a forecast that falls by less may be chance
-_MOST_ROUNDS = 64
+_FIRST_LONG_STAGE, _MOST_ROUNDS = 3, 64
 _WORK_PER_NODE = 4  # of scoring it and cutting it
-_NODES_PER_VERTEX = 8
-_MOST_NODES = 1 << 23  # on larger graphs, fewer nodes for each vertex
+_GROVES = 2  # parts of the forest that grow side by side; a directed graph has one for each way
+_NODES_PER_VERTEX = 4
+_MOST_NODES = 1 << 22  # on larger graphs, fewer nodes for each vertex
 _VISITS_PER_CALL = 1 << 20
 _VISITS_PER_NODE = 2
 _VERTICES_PER_PICK = 8  # the rest matter too little to be worth sampling
@@ -43,7 +44,7 @@ _THRESHOLD_STEP = 0.85
 _STALE_BELOW = 0.03  # of the sample's best score; then the trees are too thin, and are sampled again
 
 
-@dataclass(frozen=True)
+@dataclasses.dataclass(frozen=True)
 class Way:
     """The arcs of a core, or those reversed. Without lengths, each is one hop."""
 
@@ -59,14 +60,12 @@ class Way:
             self.arcs, hops, attach_to, queue, self.lengths, empty_frontier(count)
         )
 
+    def entry_bytes(self) -> int:
+        return 4 if self.lengths is None else 8 * WORDS
+
     def visit_work(self) -> float:
         """Of one vertex of a search, in entries read."""
         return (4 if self.lengths is None else 24) + len(self.arcs.neighbours) / self.arcs.vertex_count()
-
-
-class Forecast(NamedTuple):
-    work: float
-    entries: float
 
 
 def by_degrees(out_degrees: Numbers, in_degrees: Numbers, in_core: NDArray[np.bool_]) -> Numbers:
@@ -89,19 +88,16 @@ class HubOrder:
         self._ways, self._in_clusters, self._budget = ways, in_clusters, budget
         self._team = Team(min(job.threads, _MOST_FORECASTERS))
         self._everyone = self.vertices = np.arange(ways[0].arcs.vertex_count(), dtype=np.uint32)
-        self._nodes = len(self.vertices) + max(
-            3 * len(self.vertices), min(_NODES_PER_VERTEX * len(self.vertices), _MOST_NODES)
-        )
-        self._round_work = int(self._nodes * (_VISITS_PER_NODE * ways[-1].visit_work() + _WORK_PER_NODE))
+        count = len(self.vertices)
+        self._nodes = count + max(count, min(_NODES_PER_VERTEX * count, _MOST_NODES))  # of each grove
+        per_node = _VISITS_PER_NODE * ways[-1].visit_work() + _WORK_PER_NODE
+        self._round_work = int(_GROVES * self._nodes * per_node)
         self._forecast: Forecast | None = None
-        with job.progress.phase("Ordering") as report:
-            rounds = itertools.islice(
-                self._rounds(report), int(min(budget.for_sampling / self._round_work, _MOST_ROUNDS))
-            )
-            if not is_small_world(ways[-1].arcs):
-                self.vertices = _last(rounds, self.vertices)
-            elif len(ways) > 1:
-                self._sample_while_it_pays(rounds)
+        is_long = not is_small_world(ways[-1].arcs)
+        if is_long or len(ways) > 1:
+            with job.progress.phase("Ordering") as report:
+                most = int(min(budget.for_sampling / self._round_work, _MOST_ROUNDS))
+                self._sample(itertools.islice(self._rounds(report), most), is_long)
 
     @property
     def is_sampled(self) -> bool:
@@ -112,18 +108,25 @@ class HubOrder:
         return "sampled paths" if self.is_sampled else "degree"
 
     def forecast(self) -> Forecast:
+        """Of the labels in this order, or in one from which it has been improved."""
         self._forecast = self._forecast or self._forecast_of(self.vertices)
         return self._forecast
 
-    def _sample_while_it_pays(self, rounds: Iterator[Numbers]) -> None:
-        """Take 1, 2, 4... further rounds, while each stage saves much and costs little beside the searches."""
-        stage = 1
-        while _SEARCHES_OVER_STAGE * stage * self._round_work < self.forecast().work:
+    def _sample(self, rounds: Iterator[Numbers], is_long: bool) -> None:
+        """Double the rounds in each stage, while that saves much and costs little beside the searches.
+
+        A long graph takes all that are left, as soon as its labels are known to be worth having.
+        """
+        stage = _FIRST_LONG_STAGE if is_long else 1
+        while not (is_long and self._budget.allows(self.forecast)):
+            if _SEARCHES_OVER_STAGE * stage * self._round_work > self.forecast().work:
+                return
             vertices = _last(itertools.islice(rounds, stage), self.vertices)
             forecast = self._forecast_of(vertices)
             if forecast.work > _GAIN * self.forecast().work:
                 return
             self.vertices, self._forecast, stage = vertices, forecast, 2 * stage
+        self.vertices = _last(rounds, self.vertices)
 
     def _forecast_of(self, vertices: Numbers) -> Forecast:
         """Measure the labels of some vertices, the same ones for every order."""
@@ -141,18 +144,30 @@ class HubOrder:
         lengths = np.array(self._team.map(measure, list(itertools.product(range(len(ways)), sample))), float)
         # Each entry is tested against the label so far, and leads to visits that are pruned.
         work = lengths @ (lengths + _VISITS_PER_ENTRY * ways[0].visit_work())
-        return Forecast(count / len(sample) * float(work), count / len(sample) * float(lengths.sum()))
+        return Forecast(
+            count / len(sample) * float(work),
+            count / len(sample) * float(lengths.sum()) * ways[0].entry_bytes(),
+        )
 
     def _rounds(self, report: Report) -> Iterator[Numbers]:
         """The order after each round of sampling: first the vertices that cover most paths, then the rest."""
         everyone, random = self._everyone, np.random.default_rng(0)
         picked, wanted = np.zeros(len(everyone), bool), len(everyone) // _VERTICES_PER_PICK
-        columns = [np.zeros(self._nodes + 2, np.uint32) for _ in range(6)]
-        forest = forests.Forest(*columns, np.zeros_like(everyone), picked)  # type: ignore[call-arg]
-        search, order = self._ways[-1].search(), []
+        columns = [np.zeros(1 + _GROVES * self._nodes, np.uint32) for _ in range(6)]
+        heads = np.zeros((_GROVES, len(everyone)), np.uint32)
+        forest = forests.Forest(*columns, heads, picked)  # type: ignore[call-arg]
+        firsts = range(1, len(forest.size), self._nodes)
+        groves = [
+            dataclasses.replace(forest, size=forest.size[: first + self._nodes], first_of_vertex=own)
+            for first, own in zip(firsts, heads, strict=True)
+        ]
+        searches, order = [self._ways[i % len(self._ways)].search() for i in range(_GROVES)], []
         while np.count_nonzero(picked) < wanted:
             self._budget.spend(self._round_work)
-            _sample_trees(forest, search, random.permutation(everyone[~picked]))
+            roots = np.array_split(random.permutation(everyone[~picked]), _GROVES)
+            self._team.map(
+                lambda task: _sample_trees(*task), list(zip(groves, searches, roots, firsts, strict=True))
+            )
             if not (picks := _pick_greedily(forest)):
                 return
             order += picks
@@ -164,9 +179,9 @@ def _last(orders: Iterator[Numbers], otherwise: Numbers) -> Numbers:
     return functools.reduce(lambda _, order: order, orders, otherwise)
 
 
-def _sample_trees(forest: forests.Forest, search: forests.TreeSearch, roots: Numbers) -> None:
+def _sample_trees(forest: forests.Forest, search: forests.TreeSearch, roots: Numbers, node: int) -> None:
     forest.first_of_vertex[:] = forests.NONE
-    node, visits = 1, _VISITS_PER_NODE * len(forest.size)
+    visits = _VISITS_PER_NODE * (len(forest.size) - node)
     while len(roots) and visits > 0:
         checkpoint()
         used, node, visited = forests.grow_trees(forest, search, roots, node, min(visits, _VISITS_PER_CALL))
