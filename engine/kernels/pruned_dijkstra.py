@@ -28,7 +28,7 @@ class Direction(Record):
     root_entries: Entries
     labels: Arena
     entries: Entries
-    slack: Span  # one factor: a sum that is within it of a known one counts as a tie
+    slack: float  # a sum that is within this factor of a known one counts as a tie
 
 
 class Scratch(Record):
@@ -44,7 +44,7 @@ class Scratch(Record):
 def _entries_until_known(direction: Direction, from_root: Span, v: int, total: float) -> tuple[int, bool]:
     """How many entries were read, and whether the last of them gives the sum already."""
     first, length = direction.labels.starts[v], direction.labels.lengths[v]
-    limit = min(total * direction.slack[0], _LARGEST_SUM)
+    limit = min(total * direction.slack, _LARGEST_SUM)
     for i in range(0, length, WORDS):
         if direction.entries.through(first + i, from_root) <= limit:
             return i >> 1, True

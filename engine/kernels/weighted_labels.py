@@ -10,8 +10,10 @@ from math import inf
 from .chains import Climbs
 from .labels import LENGTH_BITS
 from .machine import Record, Span, brief_kernel, kernel, prefetch, prefetch_all, step
+from .machine.vectors import Vector, filled, lane, load, minimum
 
 HUB_SHIFT, WORDS = 32, 2
+SOURCE_LANES = 16
 _SLOT_MASK = (1 << HUB_SHIFT) - 1
 _FAR, _MIDDLE, _NEAR = 6, 4, 2  # how many pairs ahead each stage of prefetching runs
 _NO_HUB = -1
@@ -23,14 +25,14 @@ class Entries(Record):
     words: Span
     sums: Span
 
-    def spread(self, first: int, stop: int, lead: float, table: Span) -> None:
+    def spread(self, first: int, stop: int, lead: float, table: Span, stride: int = 1) -> None:
         for i in range(first, stop, WORDS):
-            hub = self.words[i] >> HUB_SHIFT
-            table[hub] = min(table[hub], lead + self.sums[i + 1])
+            place = stride * (self.words[i] >> HUB_SHIFT)
+            table[place] = min(table[place], lead + self.sums[i + 1])
 
-    def forget(self, first: int, stop: int, table: Span) -> None:
+    def forget(self, first: int, stop: int, table: Span, stride: int = 1) -> None:
         for i in range(first, stop, WORDS):
-            table[self.words[i] >> HUB_SHIFT] = inf
+            table[stride * (self.words[i] >> HUB_SHIFT)] = inf
 
     def through(self, i: int, table: Span) -> float:
         return table[self.words[i] >> HUB_SHIFT] + self.sums[i + 1]
@@ -72,15 +74,15 @@ class SumLabels(Record):
             first, stop = self.label(extents, slot)
             prefetch_all(self.entries.words[first:stop])
 
-    def spread(self, u: int, table: Span) -> None:
+    def spread(self, u: int, table: Span, stride: int = 1) -> None:
         for slot in range(2 * u, self.slots_end(u)):
             first, stop = self.label(self.out_extents, slot)
-            self.entries.spread(first, stop, self.climbs.to_anchor[slot], table)
+            self.entries.spread(first, stop, self.climbs.to_anchor[slot], table, stride)
 
-    def forget(self, u: int, table: Span) -> None:
+    def forget(self, u: int, table: Span, stride: int = 1) -> None:
         for slot in range(2 * u, self.slots_end(u)):
             first, stop = self.label(self.out_extents, slot)
-            self.entries.forget(first, stop, table)
+            self.entries.forget(first, stop, table, stride)
 
     def through_hubs(self, v: int, table: Span) -> float:
         """The least sum to v from the vertex that is spread over the table."""
@@ -99,14 +101,14 @@ class SumLabels(Record):
             return inf
         return self.climbs.meeting(source, target)
 
-    def sum_to(self, u: int, v: int, table: Span) -> float:
-        return min(self.through_hubs(v, table), min(self.below_anchors(u, v, 0), self.below_anchors(u, v, 1)))
+    def without_hubs(self, u: int, v: int) -> float:
+        return min(self.below_anchors(u, v, 0), self.below_anchors(u, v, 1))
 
     def distance(self, u: int, v: int, table: Span) -> float:
         self.spread(u, table)
-        total = self.sum_to(u, v, table)
+        total = self.through_hubs(v, table)
         self.forget(u, table)
-        return total
+        return min(total, self.without_hubs(u, v))
 
 
 class Reader(Record):
@@ -147,14 +149,35 @@ def _prefetch_climbs(climbs: Climbs, v: int) -> None:
 
 
 @kernel
-def fill_rows(reader: Reader, sources: Span, targets: Span, stride: int, out: Span) -> None:
-    """Write the sums from each source to all targets, in rows that start `stride` apart."""
-    labels = reader.labels
-    for row in range(len(sources)):
-        labels.spread(sources[row], reader.table)
+def fill_rows(labels: SumLabels, table: Span, sources: Span, targets: Span, stride: int, out: Span) -> None:
+    """Write the sums from each source to all targets, in rows that start `stride` apart.
+
+    The table has a lane for each of SOURCE_LANES sources, so that they share one reading of a target's label.
+    """
+    for top in range(0, len(sources), SOURCE_LANES):
+        band = sources[top : top + SOURCE_LANES]
+        for row in range(len(band)):
+            labels.spread(band[row], table[row:], SOURCE_LANES)
         for column in range(len(targets)):
-            out[row * stride + column] = labels.sum_to(sources[row], targets[column], reader.table)
-        labels.forget(sources[row], reader.table)
+            sums = _through_hubs_in_lanes(labels, targets[column], table)
+            for row in range(len(band)):
+                total = min(lane(sums, row), labels.without_hubs(band[row], targets[column]))
+                out[(top + row) * stride + column] = total
+        for row in range(len(band)):
+            labels.forget(band[row], table[row:], SOURCE_LANES)
+
+
+@step
+def _through_hubs_in_lanes(labels: SumLabels, v: int, table: Span) -> Vector:
+    best, entries = filled(inf, 8, SOURCE_LANES), labels.entries
+    for slot in range(2 * v, labels.slots_end(v)):
+        first, stop = labels.label(labels.in_extents, slot)
+        least = filled(inf, 8, SOURCE_LANES)
+        for i in range(first, stop, WORDS):
+            to_hub = load(table, SOURCE_LANES * (entries.words[i] >> HUB_SHIFT), SOURCE_LANES)
+            least = minimum(least, to_hub + entries.sums[i + 1])
+        best = minimum(best, least + labels.climbs.from_anchor[slot])
+    return best
 
 
 @step

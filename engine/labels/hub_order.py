@@ -29,11 +29,11 @@ _STEPS_PER_DEGREE = 16
 _FORECAST_LABELS = 24
 _MOST_FORECASTERS = 4  # threads that each take arrays as long as the core
 _VISITS_PER_ENTRY = 2
-_SEARCHES_OVER_STAGE = 8  # in work
+_SEARCHES_OVER_STAGE = 4  # in work
 _GAIN = 0.7  # a forecast that falls by less may be chance
-_FIRST_LONG_STAGE, _MOST_ROUNDS = 3, 64
+_FIRST_STAGE, _MOST_ROUNDS = 3, 64  # in rounds
 _WORK_PER_NODE = 4  # of scoring it and cutting it
-_GROVES = 2  # parts of the forest that grow side by side; a directed graph has one for each way
+_GROVES = 2  # parts of the forest that grow side by side
 _NODES_PER_VERTEX = 4
 _MOST_NODES = 1 << 22  # on larger graphs, fewer nodes for each vertex
 _VISITS_PER_CALL = 1 << 20
@@ -117,7 +117,7 @@ class HubOrder:
 
         A long graph takes all that are left, as soon as its labels are known to be worth having.
         """
-        stage = _FIRST_LONG_STAGE if is_long else 1
+        stage = _FIRST_STAGE
         while not (is_long and self._budget.allows(self.forecast)):
             if _SEARCHES_OVER_STAGE * stage * self._round_work > self.forecast().work:
                 return
@@ -161,7 +161,7 @@ class HubOrder:
             dataclasses.replace(forest, size=forest.size[: first + self._nodes], first_of_vertex=own)
             for first, own in zip(firsts, heads, strict=True)
         ]
-        searches, order = [self._ways[i % len(self._ways)].search() for i in range(_GROVES)], []
+        searches, order = [self._ways[-1].search() for _ in range(_GROVES)], []
         while np.count_nonzero(picked) < wanted:
             self._budget.spend(self._round_work)
             roots = np.array_split(random.permutation(everyone[~picked]), _GROVES)

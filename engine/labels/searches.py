@@ -58,7 +58,7 @@ def sum_labels(ways: list[Shortcuts], job: Job, budget: Budget) -> list[GrowingL
     """As `hop_labels`. `ways` has the arcs reversed and then, in a directed graph, as they are."""
     count, lengths = ways[0].arcs.vertex_count(), ways[0].lengths
     sides = [GrowingLabels(count, 8) for _ in ways]
-    slack = np.array([1.0 if np.array_equal(lengths, np.floor(lengths)) else 1 + _ROUNDING])
+    slack = 1.0 if np.array_equal(lengths, np.floor(lengths)) else 1 + _ROUNDING  # whole sums are exact
 
     def scratch() -> pruned_dijkstra.Scratch:
         returns, found = np.empty(count, np.uint32), np.empty(2 * WORDS * count, np.uint32)

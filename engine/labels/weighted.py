@@ -14,7 +14,7 @@ from ..graph.lists import Numbers, degrees_of
 from ..kernels import weighted_labels
 from ..kernels.chains import Climbs
 from ..kernels.graph import WeightedGraph
-from ..kernels.weighted_labels import WORDS, Reader, SumLabels
+from ..kernels.weighted_labels import SOURCE_LANES, WORDS, Reader, SumLabels
 from ..runtime import memory
 from ..runtime.job import Job, Sink
 from ..runtime.threads import Reusable, Team, checkpoint, slices
@@ -27,8 +27,8 @@ from .searches import entries_in, sum_labels
 from .stages import Stages
 
 _PEAK_BYTES_PER_ARC, _PEAK_BYTES_PER_VERTEX = 64, 200  # of contracting and ordering
-_PAIRS_PER_TASK, _PATHS_PER_TASK, _CELLS_PER_TASK = 1 << 12, 1 << 9, 1 << 16
-_TARGETS_PER_TASK = 1 << 9  # their labels stay in the cache from one source to the next
+_PAIRS_PER_TASK, _PATHS_PER_TASK, _CELLS_PER_TASK = 1 << 12, 1 << 9, 1 << 17
+_TARGETS_PER_TASK = 1 << 10  # their labels stay in the cache from one source to the next
 _PATH_ROOM = 1 << 16
 
 
@@ -111,7 +111,8 @@ class WeightedLabels:
 
     def __init__(self, labels: SumLabels) -> None:
         count, hubs = len(labels.climbs.anchors) // 2, len(labels.out_extents)
-        self._readers = Reusable(lambda: Reader(labels, np.full(hubs, np.inf)))
+        self._readers = Reusable(lambda: Reader(labels, _infinite(hubs)))
+        self._labels, self._wide_tables = labels, Reusable(lambda: _infinite(hubs * SOURCE_LANES))
         sizes = (count + _PATH_ROOM, count, count + _PATH_ROOM)
         self._path_scratch = Reusable(lambda: [np.zeros(size, np.uint32) for size in sizes])
         self._sum_of_pair: Callable[[int, int, int], float] | None = None
@@ -140,8 +141,10 @@ class WeightedLabels:
         def fill(task: tuple[tuple[int, int], tuple[int, int]]) -> None:
             rows, columns = slice(*task[0]), slice(*task[1])
             corner = out.reshape(-1)[rows.start * len(targets) + columns.start :]
-            with self._readers.borrowed() as reader:
-                weighted_labels.fill_rows(reader, sources[rows], targets[columns], len(targets), corner)
+            with self._wide_tables.borrowed() as table:
+                weighted_labels.fill_rows(
+                    self._labels, table, sources[rows], targets[columns], len(targets), corner
+                )
 
         bands = slices(len(sources), _CELLS_PER_TASK // _TARGETS_PER_TASK)
         team.map(
@@ -170,3 +173,9 @@ class WeightedLabels:
 
         parts = team.map(trace, slices(len(us), _PATHS_PER_TASK))
         return np.concatenate([lengths[:0], *(run for runs in parts for run in runs)]), lengths
+
+
+def _infinite(count: int) -> NDArray[np.float64]:
+    table = memory.allocate(count, np.float64)
+    table[:] = np.inf
+    return table
