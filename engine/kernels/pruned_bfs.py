@@ -12,7 +12,8 @@ from .machine import Record, Span, atomic_add, copy_bytes, kernel, prefetch, ste
 from .machine.vectors import any_set, least
 
 FAR_AWAY = 0x7FFFFFFF
-_LOOKAHEAD, _CLUSTER_LOOKAHEAD = 8, 24
+_LOOKAHEAD, _LONG_LOOKAHEAD = 8, 24
+_PREFETCHED_LINES, _PER_LINE = 8, 16  # of a label; the 4-byte entries or neighbours in a cache line
 _OWNER_SHIFT = 6  # threads own runs of 64 vertices, so that they share no cache line
 _WORK_PER_VISIT = 16  # work is counted in entries read
 WORK_PER_CALL = 1 << 25
@@ -29,6 +30,15 @@ class Arena(Record):
 
     def label(self, v: int) -> Span:
         return self.entries[self.starts[v] : self.starts[v] + self.lengths[v]]
+
+    def prefetch_place(self, v: int) -> None:
+        prefetch(self.starts, v)
+        prefetch(self.lengths, v)
+
+    def prefetch(self, v: int) -> None:
+        """Without a loop, whose end would be mispredicted. A short label's last line is asked for again."""
+        for offset in range(0, _PREFETCHED_LINES * _PER_LINE, _PER_LINE):
+            prefetch(self.entries, self.starts[v] + min(offset, self.lengths[v]))
 
 
 class Direction(Record):
@@ -55,8 +65,10 @@ def _drop_known_by_clusters(clusters: PlainClusters, root: int, level: Span, hop
     too_long = min(hops + 1, least(tables.never()))
     for first in range(0, tables.back.clusters, tables.lanes):
         kept = 0
+        for v in level[:_LONG_LOOKAHEAD]:
+            prefetch(tables.back.subsets_from(v, first), 0)
         for i in range(len(level)):
-            coming = level[min(i + _CLUSTER_LOOKAHEAD, len(level) - 1)]
+            coming = level[min(i + _LONG_LOOKAHEAD, len(level) - 1)]
             prefetch(tables.back.deltas_of(coming), first)
             prefetch(tables.back.subsets_from(coming, first), 0)
             level[kept] = v = level[i]
@@ -70,10 +82,14 @@ def _drop_known_by_hubs(direction: Direction, from_root: Span, level: Span, hops
     """Also returns the length of the labels that were tried."""
     labels, bits = direction.labels, direction.distance_bits
     kept = entries = 0
+    for v in level[: 2 * _LOOKAHEAD]:
+        labels.prefetch_place(v)
+    for v in level[:_LOOKAHEAD]:
+        labels.prefetch(v)
     for i in range(len(level)):
-        coming = level[min(i + _LOOKAHEAD, len(level) - 1)]
-        for offset in (0, 16, 32):
-            prefetch(labels.entries, labels.starts[coming] + offset)
+        labels.prefetch_place(level[min(i + 2 * _LOOKAHEAD, len(level) - 1)])
+        if i + _LOOKAHEAD < len(level):
+            labels.prefetch(level[i + _LOOKAHEAD])
         level[kept] = v = level[i]
         entries += labels.lengths[v]
         for entry in labels.label(v):
@@ -90,8 +106,13 @@ def _visit_neighbours(
 ) -> tuple[Span, int]:
     """Also returns the arcs that were followed."""
     count = followed = 0
+    for v in level[:_LOOKAHEAD]:
+        prefetch(arcs.neighbours, arcs.stops[v] - 1)
     for i in range(len(level)):
-        arcs.prefetch(level[min(i + _LOOKAHEAD, len(level) - 1)])
+        prefetch(arcs.stops, level[min(i + 2 * _LOOKAHEAD, len(level) - 1)])
+        end = arcs.stops[level[min(i + _LOOKAHEAD, len(level) - 1)]]
+        prefetch(arcs.neighbours, end - 1)  # a list is read from its end
+        prefetch(arcs.neighbours, end - 1 - _PER_LINE)
         row = arcs.of(level[i])
         k = len(row) - 1
         while k >= 0 and row[k] > root:
@@ -139,6 +160,11 @@ def search_from(direction: Direction, scratch: Scratch, first: int, stop: int) -
     return stop, count, longest, work
 
 
+@step
+def _owner(v: int, owners: int) -> int:
+    return (v >> _OWNER_SHIFT) & (owners - 1)
+
+
 @kernel
 def append_entries(arena: Arena, vertices: Span, entries: Span, owner: int, owners: int) -> int:
     """Append the entries of the vertices that `owner` owns; `owners` is a power of two.
@@ -146,8 +172,10 @@ def append_entries(arena: Arena, vertices: Span, entries: Span, owner: int, owne
     Returns how many of the entries it went through before the arena filled up.
     """
     for i in range(len(vertices)):
-        v = vertices[i]
-        if (v >> _OWNER_SHIFT) & (owners - 1) != owner:
+        v, coming = vertices[i], vertices[min(i + _LONG_LOOKAHEAD, len(vertices) - 1)]
+        if _owner(coming, owners) == owner:
+            prefetch(arena.entries, arena.starts[coming] + arena.lengths[coming])
+        if _owner(v, owners) != owner:
             continue
         length = arena.lengths[v]
         if length == arena.capacities[v]:

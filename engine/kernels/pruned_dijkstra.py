@@ -76,6 +76,7 @@ def search_from(direction: Direction, scratch: Scratch, first: int, stop: int) -
         scratch.returns[root] = 0
         while frontier.waiting():
             v = frontier.settle()
+            direction.labels.prefetch(frontier.heap[0])
             read, is_known = _entries_until_known(direction, from_root, v, frontier.sums[v])
             work += _WORK_PER_VISIT + read
             if not is_known:

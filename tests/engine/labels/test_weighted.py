@@ -141,9 +141,9 @@ def test_kinds_share_a_file_which_is_kept_while_it_holds_what_is_wanted(tmp_path
     assert writers[0] == writers[1] != writers[2] == writers[3]
 
 
-@pytest.mark.parametrize("reason", ["outgrew", "memory"])
+@pytest.mark.parametrize("reason", ["outgrow", "memory"])
 def test_labels_that_take_too_much_are_given_up(reason, monkeypatch):
-    if reason == "outgrew":
+    if reason == "outgrow":
         monkeypatch.setattr(indexes, "_LEAST_WEIGHTED_ROOM", 0)
         monkeypatch.setattr(indexes, "_LABEL_WORK", 1)
     weighted, _ = weigh(matrix_of(grid(40)), False, "whole")
