@@ -8,7 +8,8 @@ from cbfs.storage import reader
 from cbfs.storage.errors import LimitError, warn
 from cbfs.storage.manifest import LABELS, LANDMARKS, WEIGHTS, Indexes, LabelFacts, WeightFacts
 
-from ..graph.bfs import Explorer, every_arc
+from ..graph.arcs import every_arc
+from ..graph.bfs import Explorer
 from ..graph.lists import degrees_of
 from ..kernels.graph import Graph, WeightedGraph
 from ..labels.budget import Allowance, TooCostly
@@ -46,7 +47,7 @@ class Indexer:
         """Write the indexes to the job's sink, and return their part of the manifest."""
         self._choices: dict[str, str] = {}
         self._cost: SearchCost | None = None
-        request = self.options.landmarks(len(self.graph.component))
+        request = self.options.landmarks(self.graph.vertex_count())
         self._tables, selection = self._kept_landmarks(request) or self._new_landmarks(request)
         labels, weights = self._all_labels()
         options = self.options.describe(labels is not None)
@@ -66,7 +67,7 @@ class Indexer:
         if self.old is None or self.tabulator is not tabulate:
             return None
         before, manifest = IndexOptions.of(self.old.manifest), self.old.manifest
-        is_same = before.landmarks(len(self.graph.component)) == request
+        is_same = before.landmarks(self.graph.vertex_count()) == request
         if not is_same or before.selection != self.options.selection or not self._copied(LANDMARKS):
             return None
         self._cost = SearchCost(**manifest["probe"]) if manifest["probe"] else None
@@ -99,7 +100,7 @@ class Indexer:
 
         At best, so many times the landmarks make a search so many times cheaper.
         """
-        if len(self.graph.component) < _LEAST_FOR_TRIAL or not _is_long(self.graph):
+        if self.graph.vertex_count() < _LEAST_FOR_TRIAL or not _is_long(self.graph):
             return False
         self._tables = self._built(dataclasses.replace(request, budget=request.budget // _ALL_OVER_FEW))
         cost = probe(self.graph, self._tables, _ALL_OVER_FEW)
@@ -124,7 +125,7 @@ class Indexer:
 
     def _hop_labels(self) -> LabelFacts | None:
         options = self.options
-        if not (options.pll or options.weighs_labels) or not len(self.graph.component):
+        if not (options.pll or options.weighs_labels) or not self.graph.vertex_count():
             return None
         if options.pll:
             return build_labels(self.graph, options.pll_clusters, self.job)
@@ -148,7 +149,7 @@ class Indexer:
 
     def _weighted_labels(self, number: int, column: str) -> WeightFacts:
         weighted, built = self.weighted[column](), None
-        reason = self.why_no_labels if len(self.graph.component) else "the graph is empty"
+        reason = self.why_no_labels if self.graph.vertex_count() else "the graph is empty"
         if reason is None:
             try:
                 built = build_weighted_labels(
@@ -162,7 +163,7 @@ class Indexer:
 
     def _allowance(self, sampling: int, least_room: int = 0) -> Allowance:
         """It follows the default landmarks, whatever budget was stated for them."""
-        count = len(self.graph.component)
+        count = self.graph.vertex_count()
         room = max(count * dataclasses.replace(self.options, budget=None).landmarks(count).budget, least_room)
         return Allowance(_LABEL_BYTES * room, _LABEL_WORK * room, sampling * room)
 

@@ -36,7 +36,7 @@ class SearchCost(NamedTuple):
 
 def probe(graph: Graph, tables: ClusterTables, margin: int = 1) -> SearchCost:
     """On a random graph a search follows about √arcs, so a costly one follows `margin` times more."""
-    arcs, count = len(graph.forward.neighbours), len(graph.component)
+    arcs, count = len(graph.forward.neighbours), graph.vertex_count()
     if arcs < _FEWEST_ARCS:
         return SearchCost(0)
     limit, rules, landmarks = (

@@ -17,7 +17,7 @@ class Contraction:
     """The slots of `kernels.chains`, and the arcs that are left between their roots."""
 
     def __init__(self, weighted: WeightedGraph, team: Team) -> None:
-        self._weighted, count = weighted, len(weighted.graph.component)
+        self._weighted, count = weighted, weighted.graph.vertex_count()
         self._link(team)
         self._roots = np.arange(2 * count, dtype=np.uint32)  # the slot at the end of each climb
         self._tops = self._roots.copy()  # the one before that

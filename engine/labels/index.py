@@ -45,7 +45,7 @@ def build_labels(graph: Graph, cluster_count: int, job: Job, allowance: Allowanc
         stages.end("clusters")
         sides = with_narrowest(_ENTRY_SIZES, lambda size: hop_labels(core, clusters, size, job, budget))
         stages.end("search")
-        anchors = inverse(vertices, len(graph.component))[reduction.anchors]
+        anchors = inverse(vertices, graph.vertex_count())[reduction.anchors]
         arrays: dict[str, np.ndarray] = {
             "core": vertices,
             "anchors": anchors,

@@ -27,7 +27,7 @@ class Reduction:
 
 
 def reduce(graph: Graph, team: Team) -> Reduction:
-    count = len(graph.component)
+    count = graph.vertex_count()
     live, parents, layers = peel(graph, team)
     anchors, gaps = np.arange(count, dtype=np.uint32), np.zeros(count, np.uint8)
     if not graph.directed:  # directed twins are a whole cycle apart, which only a search can measure
@@ -41,7 +41,7 @@ def reduce(graph: Graph, team: Team) -> Reduction:
 
 def peel(graph: Graph, team: Team) -> tuple[NDArray[np.bool_], Numbers, list[NDArray[Any]]]:
     """Remove leaves, layer by layer. A leaf has one neighbour, joined both ways."""
-    everyone = np.arange(len(graph.component), dtype=np.uint32)
+    everyone = np.arange(graph.vertex_count(), dtype=np.uint32)
     sides = [graph.forward, graph.backward] if graph.directed else [graph.forward]
     degrees = [degrees_of(arcs) for arcs in sides]
     sums = [neighbour_sums(arcs, everyone, team) for arcs in sides]  # of one neighbour, the sum is its number

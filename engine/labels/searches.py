@@ -32,7 +32,7 @@ def hop_labels(
     core: Graph, clusters: ClusterTables, entry_bytes: int, job: Job, budget: Budget
 ) -> list[GrowingLabels]:
     """The out-labels and then, in a directed graph, the in-labels."""
-    count = len(core.component)
+    count = core.vertex_count()
     sides = [GrowingLabels(count, entry_bytes) for _ in range(1 + core.directed)]
     dtype, bits = sides[0].arena.entries.dtype, sides[0].distance_bits
     along = clusters.for_labels()

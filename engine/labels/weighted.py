@@ -61,7 +61,7 @@ def build_weighted_labels(weighted: WeightedGraph, job: Job, allowance: Allowanc
     graph, stages, budget = weighted.graph, Stages(), Budget(job.workspace, allowance)
     with memory.exhaustion_explained("building the labels", REMEDY):
         budget.require(
-            _PEAK_BYTES_PER_ARC * len(weighted.forward) + _PEAK_BYTES_PER_VERTEX * len(graph.component)
+            _PEAK_BYTES_PER_ARC * len(weighted.forward) + _PEAK_BYTES_PER_VERTEX * graph.vertex_count()
         )
         contraction = Contraction(weighted, Team(job.threads))
         arrays = {
