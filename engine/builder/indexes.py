@@ -25,7 +25,7 @@ from .probe import SearchCost, probe
 _LABEL_BYTES, _LABEL_WORK = 4, 48
 # The part of that work which may go into ordering hubs, and is lost if the forecast then says no.
 _SAMPLING, _WEIGHTED_SAMPLING = 3, 12
-_LEAST_WEIGHTED_ROOM = 1 << 24  # whoever names a weight can spare half a second for its labels
+_LEAST_WEIGHTED_ROOM = 1 << 24  # whoever names a weight can spare a few seconds for its labels
 _ALL_OVER_FEW, _LEAST_FOR_TRIAL = 16, 1 << 14  # of landmarks; in vertices
 _LONG_HOPS = 50
 _NO_ROOM = "they would not fit in memory or on the disk"

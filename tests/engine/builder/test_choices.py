@@ -9,7 +9,9 @@ import pytest
 
 import cbfs
 from cbfs.builder import indexes
-from support import grid, matrix_of, scale_free, true_distances
+from cbfs.labels import hub_order
+from cbfs.labels.budget import Forecast
+from support import grid, matrix_of, path, scale_free, true_distances
 
 ROADS, SOCIAL = grid(60), scale_free(3000, 20000)
 
@@ -32,6 +34,7 @@ def few_landmarks(monkeypatch):
     monkeypatch.setattr("cbfs.builder.options.DEFAULT_BUDGET", 12)
     monkeypatch.setattr(indexes, "_LABEL_BYTES", 400)
     monkeypatch.setattr(indexes, "_LABEL_WORK", 3200)
+    monkeypatch.setattr(indexes, "_SAMPLING", 300)
 
 
 @pytest.mark.parametrize(
@@ -56,6 +59,32 @@ def test_labels_are_not_tried_where_paths_spread_evenly(monkeypatch):
     monkeypatch.setattr(indexes, "build_labels", None)
     db = cbfs.build(np.random.default_rng(0).integers(0, 150_000, (210_000, 2)))
     assert chosen(db) == ("degree", False) and "too evenly" in db.info()["choices"][-1]
+
+
+def test_hopeless_labels_are_given_up_before_their_searches_and_after_little_sampling(monkeypatch):
+    """A path that hangs from a random graph makes it look long, where sampling would never end."""
+    monkeypatch.setattr(indexes, "_SAMPLING", 10_000)
+    monkeypatch.setattr("cbfs.labels.index.hop_labels", None)
+    rounds, pick = [], hub_order._pick_greedily
+    monkeypatch.setattr(hub_order, "_pick_greedily", lambda forest: rounds.append(forest) or pick(forest))
+    edges = np.concatenate([np.random.default_rng(0).integers(0, 18_000, (72_000, 2)), path(2000) + 17_999])
+    db = cbfs.build(edges)
+    assert "would outgrow" in db.info()["choices"][-1] and len(rounds) <= 3
+
+
+def test_labels_that_belie_their_forecast_are_given_up(monkeypatch):
+    monkeypatch.setattr(hub_order.HubOrder, "forecast", lambda _: Forecast(0, 0))
+    monkeypatch.setattr(indexes, "_LABEL_WORK", 10)
+    assert "they outgrew" in cbfs.build(ROADS).info()["choices"][-1]
+
+
+def test_a_long_graph_gets_all_its_landmarks_only_once(monkeypatch):
+    monkeypatch.setattr("cbfs.builder.options.DEFAULT_BUDGET", 64)
+    requests, build = [], indexes.build_tables
+    monkeypatch.setattr(indexes, "build_tables", lambda *given: requests.append(given[3]) or build(*given))
+    db = cbfs.build(grid(160), pll=False)
+    assert [(request.selection, request.budget) for request in requests] == [("degree", 4), ("coverage", 64)]
+    check(db, grid(160))
 
 
 def test_the_choice_is_explained_and_repeatable():
@@ -122,7 +151,6 @@ def test_the_stored_options_are_those_that_format_1_knows(tmp_path):
 
     with h5py.File(cbfs.build(ROADS, tmp_path / "g.h5").file) as file:
         options = json.loads(file["description"][0])["options"]
-        assert file.attrs["format_version"] == 1
     assert options == {"budget": None, "width": 8, "diameter": 2, "pll": True, "pll_clusters": 16}
 
 

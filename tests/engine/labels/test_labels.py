@@ -7,7 +7,8 @@ import numpy as np
 import pytest
 
 import cbfs
-from cbfs.labels import arena
+from cbfs.kernels import forests
+from cbfs.labels import arena, hub_order, searches
 from support import check_all_pairs, cycle, grid, matrix_of, path, random_graph, scale_free, true_distances
 
 LABELS_ONLY = {"budget": 0, "pll": True}
@@ -72,6 +73,22 @@ def test_the_order_follows_the_graph():
     on_grid = cbfs.build(grid(60), pll_clusters=0, **LABELS_ONLY).info()["labels"]
     assert on_grid["order"] == "sampled paths" and on_grid["mean_entries"] < 60
     assert cbfs.build(scale_free(3000, 9000), **LABELS_ONLY).info()["labels"]["order"] == "degree"
+
+
+@pytest.mark.parametrize("directed", [False, True])
+def test_a_forecast_from_every_vertex_counts_the_entries_of_searches_in_turn(directed, monkeypatch):
+    monkeypatch.setattr(searches, "_DONE_OVER_BATCH", 10**9)
+    forecasts = []
+
+    def count_all(order, ways, *_):
+        ranks = order.vertices = order._everyone = np.arange(ways[0].arcs.vertex_count(), dtype=np.uint32)
+        forecasts.extend(
+            forests.label_length(w.search(), ranks, 0, v)[0] for w in ways for v in ranks.tolist()
+        )
+
+    monkeypatch.setattr(hub_order.HubOrder, "__init__", count_all)
+    db = cbfs.build(scale_free(200, 500), directed=directed, pll_clusters=0, **LABELS_ONLY)
+    assert db.info()["labels"]["entries"] == sum(forecasts)
 
 
 def test_trees_and_twins_take_no_labels():
