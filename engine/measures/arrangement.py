@@ -16,7 +16,7 @@ _CELL = 1024  # vertices
 
 def among(graph: Graph, vertices: Numbers, team: Team) -> Graph:
     """The graph of some vertices, numbered in the given order."""
-    stays = np.zeros(len(graph.component), bool)
+    stays = np.zeros(graph.vertex_count(), bool)
     stays[vertices] = True
 
     def against(arcs: Adjacency, reverse: Adjacency) -> Adjacency:
@@ -33,7 +33,7 @@ def places(graph: Graph, is_small_world: bool) -> Numbers:
     That is the order of a search from the first vertex of each component, in which siblings are
     adjacent. The rings of a long graph are too thin, so it is first cut into compact cells.
     """
-    count, order = len(graph.component), _search(graph, NOBODY).reached()
+    count, order = graph.vertex_count(), _search(graph, NOBODY).reached()
     by_ring = inverse(order[np.argsort(graph.component[order], kind="stable")], count)
     if is_small_world:
         return by_ring
@@ -43,7 +43,7 @@ def places(graph: Graph, is_small_world: bool) -> Numbers:
 
 def cells(graph: Graph, wanted: int) -> tuple[Numbers, NDArray[np.int64]]:
     """Cut a graph into cells around random centres: its vertices, nearest first, and the centre of each."""
-    count = len(graph.component)
+    count = graph.vertex_count()
     explorer = _search(graph, np.random.default_rng(0).choice(count, wanted, replace=False).astype(np.uint32))
     centres, everyone = np.arange(count), np.arange(count, dtype=np.uint32)
     bfs.read_origins(explorer.ball, centres.copy(), everyone, np.empty(count, np.float32), centres)
@@ -59,7 +59,7 @@ def _search(graph: Graph, seeds: Numbers) -> Explorer:
 
 def in_groups(graph: Graph, sources: Numbers, size: int) -> Numbers:
     """Distinct sources in an order in which each `size` of them lie close. A group may cost a search."""
-    count = len(graph.component)
+    count = graph.vertex_count()
     waiting, seen = np.zeros((2, count), np.uint8)
     waiting[sources] = 1
     groups = grouping.Grouping(graph, size, waiting, seen, np.empty(count, np.uint32), np.empty_like(sources))

@@ -106,7 +106,7 @@ class _Pairs:
 
     def contraction(self, graph: Graph, team: Team) -> Contraction:
         sources, targets = (
-            np.unpackbits(bits, count=len(graph.component)).astype(np.float64)
+            np.unpackbits(bits, count=graph.vertex_count()).astype(np.float64)
             for bits in (self.sources, self.targets)
         )
         if self.is_reversed:  # `stage` is never read, so it need not be reversed

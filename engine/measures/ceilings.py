@@ -29,7 +29,7 @@ _CELLS_PER_SLICE = 1 << 20
 
 def by_rings(graph: Graph) -> Iterator[Ceiling]:
     """Of harmonic closeness, from the rings around one far vertex (Bergamini and others, 2016)."""
-    explorer, count = Explorer(every_arc(graph.forward)), len(graph.component)
+    explorer, count = Explorer(every_arc(graph.forward)), graph.vertex_count()
     far = graph.stage.argmin() if graph.directed else explorer.around(0)[0][-1]
     reached, hops = explorer.around(int(far))
     rings, size = np.bincount(hops), 2 << int(hops[-1]).bit_length()
@@ -48,7 +48,7 @@ def by_rings(graph: Graph) -> Iterator[Ceiling]:
 
 def by_cells(graph: Graph, vertex_count: int, team: Team) -> Iterator[Ceiling]:
     """Of plain closeness, from ever smaller cells: each is tighter than the last, and costs more a vertex."""
-    count, wanted = len(graph.component), _FIRST_CELLS
+    count, wanted = graph.vertex_count(), _FIRST_CELLS
     pivots = _spread_out(graph)
     table = with_narrowest(WIDE_DELTAS, lambda size: PivotSearch(graph, size, team, False).run(pivots))
 
@@ -71,5 +71,5 @@ def by_cells(graph: Graph, vertex_count: int, team: Team) -> Iterator[Ceiling]:
 
 def _spread_out(graph: Graph) -> Numbers:
     """Random vertices, each moved to the far side of its cell: a pivot is best behind all that it bounds."""
-    order, centres = cells(graph, min(PIVOTS - 1, len(graph.component)))
+    order, centres = cells(graph, min(PIVOTS - 1, graph.vertex_count()))
     return np.unique(order[::-1][np.unique(centres[order[::-1]], return_index=True)[1]])

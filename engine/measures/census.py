@@ -44,7 +44,7 @@ class Quotient:
     """A graph in which each vertex stands for `weights` of them, any two of which are `gaps` apart."""
 
     def __init__(self, graph: Graph, merges_twins: bool, team: Team) -> None:
-        count = len(graph.component)
+        count = graph.vertex_count()
         self.graph, self.classes = graph, np.arange(count, dtype=np.uint32)
         self.weights, self.gaps = np.ones(count, np.uint32), np.zeros(count, np.uint8)
         if merges_twins and not graph.directed:
@@ -105,7 +105,7 @@ class Census:
 
     @functools.cached_property
     def _line_cost(self) -> float:
-        one_pass = arc_count(self.graph.forward) + _VERTEX_COST * len(self.graph.component)
+        one_pass = arc_count(self.graph.forward) + _VERTEX_COST * self.graph.vertex_count()
         return float(one_pass) * (1 if self.is_small_world else _LONG_OVER_SHORT)
 
     def cost(self, sources: int) -> float:
@@ -153,7 +153,7 @@ class Census:
             profiles = self.take(sources)
             return profiles.reached.astype(np.float64), profiles.total.astype(np.float64)
         roots = np.unique(self.forest.roots()[sources])
-        profiles, sums = self.take(roots), np.zeros((2, len(self.graph.component)))
+        profiles, sums = self.take(roots), np.zeros((2, self.graph.vertex_count()))
         sums[:, roots] = profiles.reached, profiles.total
         reached, total = self.forest.distance_sums(*sums)
         return reached[sources], total[sources]

@@ -33,7 +33,7 @@ _GOOD_YIELD = 0.8  # of the candidates, at most, are left by a bound that is wor
 def closeness(census: Census, vertices: Numbers, harmonic: bool) -> Floats:
     if harmonic:
         return census.take(vertices).harmonic
-    return closeness_of(*census.distance_sums(vertices), len(census.graph.component))
+    return closeness_of(*census.distance_sums(vertices), census.graph.vertex_count())
 
 
 def most_central(
@@ -151,7 +151,7 @@ class _Contest:
 
 def _likely_central(census: Census, k: int) -> Numbers:
     """The vertices that are nearest to a random sample."""
-    graph, count = census.graph, len(census.graph.component)
+    graph, count = census.graph, census.graph.vertex_count()
     sample = np.random.default_rng(0).choice(count, min(PIVOTS, count), replace=False).astype(np.uint32)
     table = with_narrowest(WIDE_DELTAS, lambda size: PivotSearch(graph, size, census.team, True).run(sample))
     nearness = np.zeros(count, np.float32)

@@ -67,7 +67,7 @@ class _Doubts:
 
     def __init__(self, graph: Graph, first: Any, longest: int, team: Team) -> None:
         self._team = team
-        self._graph, self._size = graph, arc_count(graph.forward) + len(graph.component)
+        self._graph, self._size = graph, arc_count(graph.forward) + graph.vertex_count()
         self._explorer, self.longest = Explorer(every_arc(graph.forward)), longest
         self._search(first)
         self.vertices = self._explorer.reached()[::-1].copy()
@@ -76,7 +76,7 @@ class _Doubts:
 
     def sweep(self) -> None:
         """Single searches: from the vertex farthest from the last centre, then from another centre."""
-        farness, left = np.zeros(len(self._graph.component), np.uint32), []
+        farness, left = np.zeros(self._graph.vertex_count(), np.uint32), []
         for turn in range(_SWEEPS):
             left.append(len(self.vertices))
             # In a long graph, a word of pivots costs as much as its single searches, so those go on.
@@ -164,7 +164,7 @@ class _Doubts:
             order = by_falling(depths)
             self._keep(order)
             depths = depths.take(order)
-        known, count = self._rows[:, :_MOST_PAIRED].T, len(self._graph.component)
+        known, count = self._rows[:, :_MOST_PAIRED].T, self._graph.vertex_count()
         rows = np.full((len(known), known.shape[1] + -known.shape[1] % LANES), 1 << 30, np.uint32)
         rows[:, : known.shape[1]] = known
         scratch = np.zeros(count, np.uint8), np.empty(count, np.uint32)

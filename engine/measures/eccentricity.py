@@ -43,7 +43,7 @@ def diameter(census: Census, allowance: float = math.inf) -> tuple[int, bool]:
     """The diameter and True; or, if that costs more than the allowance, a lower bound and False."""
     if not census.graph.directed:
         return undirected_diameter(census, allowance)
-    everyone = np.arange(len(census.graph.component), dtype=np.uint32)
+    everyone = np.arange(census.graph.vertex_count(), dtype=np.uint32)
     bounds = _Bounds(census, everyone[census.stand_ins(everyone) == everyone], only_greatest=True)
     is_exact = bounds.settle(allowance)
     return int(bounds.lower.max(initial=0)), is_exact

@@ -18,7 +18,7 @@ class Forest:
     """
 
     def __init__(self, graph: Graph, team: Team) -> None:
-        everyone = np.arange(len(graph.component), dtype=np.uint32)
+        everyone = np.arange(graph.vertex_count(), dtype=np.uint32)
         outward, inward = (
             trees.Side(degrees_of(arcs), neighbour_sums(arcs, everyone, team))
             for arcs in (graph.forward, graph.backward)

@@ -19,7 +19,7 @@ class PivotSearch:
     """Each run overwrites the last. It raises `TooFar` if a distance needs more than `delta_bytes`."""
 
     def __init__(self, graph: Graph, delta_bytes: int, team: Team, against_arcs: bool) -> None:
-        self._count, self._team, workspace = len(graph.component), team, Workspace()
+        self._count, self._team, workspace = graph.vertex_count(), team, Workspace()
         layout = Layout(1, 0, PIVOTS, delta_bytes)
         self._traverser = Traverser(
             graph,

@@ -48,7 +48,7 @@ class Region:
 class Regions:
     def __init__(self, graph: Graph) -> None:
         self._graph, self._explorers = graph, Reusable(lambda: Explorer(every_arc(graph.forward)))
-        self._allowance = min((len(graph.component) + arc_count(graph.forward)) // _SMALL_SHARE, _MOST_ARCS)
+        self._allowance = min((graph.vertex_count() + arc_count(graph.forward)) // _SMALL_SHARE, _MOST_ARCS)
 
     def small_around(self, sources: Numbers) -> Region | None:
         """All that some distinct sources reach, unless that is much."""

@@ -9,48 +9,20 @@ import pytest
 
 import cbfs
 from cbfs.measures import betweenness, brandes
-from cbfs.measures.census import Census
 from cbfs.runtime import memory
 from cbfs.runtime.progress import Progress
-from cbfs.runtime.threads import Team
 from support import cycle, grid, matrix_of, path, random_graph, scale_free
-
-
-class Shim:
-    def __init__(self, db):
-        self.db = db
-
-    def _args(self, o):
-        s = self.db._snapshot
-        for k in ("sources", "targets"):
-            if o.get(k) is not None:
-                o[k] = s.ids.ascending[np.array(o[k], int)]
-        return Census(s.graph, Team(2), Progress()), s.ids.ascending
-
-    def betweenness(self, **o):
-        c, a = self._args(o)
-        return betweenness.vertex_betweenness(c, a, **o)[a]
-
-    def edge_betweenness(self, **o):
-        c, a = self._args(o)
-        u, v = self.edges().T
-        return betweenness.edge_betweenness(c, a, a[u], a[v], **o)
-
-    def edges(self):
-        return self.db.edges()
 
 
 def both(matrix, directed=False, **options):
     graph = nx.from_scipy_sparse_array(matrix, create_using=nx.DiGraph if directed else nx.Graph)
-    return Shim(cbfs.build(matrix, directed=directed, budget=0, pll=False, **options)), graph
-
-
-def edges_of(db):
-    return db.edges().tolist()
+    return cbfs.build(matrix, directed=directed, budget=0, pll=False, **options), graph
 
 
 def by_edge(db, values, directed):
-    return [values.get((u, v), 0) + (0 if directed else values.get((v, u), 0)) for u, v in edges_of(db)]
+    return [
+        values.get((u, v), 0) + (0 if directed else values.get((v, u), 0)) for u, v in db.edges().tolist()
+    ]
 
 
 def close(found, expected):
@@ -148,6 +120,48 @@ def test_samples_are_unbiased_and_follow_their_seed():
         np.testing.assert_allclose(np.mean(list(estimates), axis=0), exact, atol=1e-8)
         close(measure(samples=7, seed=3), measure(samples=7, seed=3))
         close(measure(samples=10**6), measure())
+
+
+def test_a_seed_means_the_same_on_any_threads_and_after_a_fold(tmp_path):
+    db, _ = both(matrix_of(scale_free(400, 900), 400), path=tmp_path / "graph.h5", threads=3)
+    db.add_edges([(399, v) for v in range(0, 390, 3)] + [(500, 1)])
+    db.remove_vertices([0, 7])
+    graph = nx.Graph(db.edges().tolist())
+    exact = nx.betweenness_centrality(graph, normalized=False)
+    close(db.betweenness(), [exact.get(v, 0) for v in db.vertices.tolist()])
+    before = db.betweenness(samples=50, seed=1), db.edge_betweenness(samples=50, seed=1)
+    db.fold()
+    with cbfs.open(tmp_path / "graph.h5", threads=1) as folded:
+        close(folded.betweenness(samples=50, seed=1), before[0])
+        close(folded.edge_betweenness(samples=50, seed=1), before[1])
+
+
+@pytest.mark.parametrize("directed", [False, True])
+def test_passes_can_pause_anywhere(directed, monkeypatch):
+    db, graph = both(matrix_of(scale_free(3000, 9000), 3000), directed)
+    monkeypatch.setattr(brandes, "_ARCS_PER_CALL", 1)
+    check_between(db, graph, range(0, 3000, 150), range(3000))
+
+
+def test_workers_give_the_same(tmp_path):
+    from distributed import Client
+
+    db, _ = both(matrix_of(scale_free(600, 1200), 600), True, path=tmp_path / "graph.h5")
+    db.remove_vertices([3])
+    with Client(
+        n_workers=2, processes=False, protocol="inproc://", dashboard_address=None, set_as_default=False
+    ) as client:
+        for options in ({}, {"samples": 100, "seed": 1}, {"targets": range(10, 90), "direction": "in"}):
+            close(db.betweenness(client=client, **options), db.betweenness(**options))
+            close(db.edge_betweenness(client=client, **options), db.edge_betweenness(**options))
+
+
+def test_a_long_exact_run_names_samples(monkeypatch):
+    db, titles, phase = both(matrix_of(grid(5)))[0], [], Progress.phase
+    monkeypatch.setattr(Progress, "phase", lambda self, title: titles.append(title) or phase(self, title))
+    monkeypatch.setattr(betweenness, "_LONG", 0)
+    db.betweenness(progress=True), db.betweenness(samples=3, progress=True)
+    assert ["samples=" in title for title in titles] == [True, False]
 
 
 def test_little_memory_means_fewer_lanes_and_then_a_refusal(monkeypatch):

@@ -1,18 +1,21 @@
 import copy
 import inspect
+import logging
 import os
 import pickle
 import re
 import subprocess
 import sys
 from collections.abc import Iterator
-from itertools import pairwise, product
+from fractions import Fraction
+from itertools import islice, pairwise, product
 
 import networkx as nx
+import pyarrow as pa
 import pytest
 
 import cbfs
-from cbfs.networkx import backend, graphs, measures
+from cbfs.networkx import MODULES, backend, graphs
 from support import random_graph
 
 pytestmark = pytest.mark.filterwarnings("ignore:Note. conversions to backend graphs")
@@ -74,7 +77,9 @@ def check_every_function(graph, stand_in):
     for name in ("all_shortest_paths", "bidirectional_shortest_path"):
         for source, target in product(ends, ends[::2]):
             check(name, graph, stand_in, source=source, target=target)
-    for name, cutoff in product(FUNCTIONS, [None, -1, 0, 1, 1.5, 2, 10**30, float("inf"), float("nan")]):
+    for name, cutoff in product(
+        MODULES["backend"], [None, -1, 0, 1, 1.5, 2, 10**30, float("inf"), float("nan")]
+    ):
         if name.startswith("all_pairs"):
             check(name, graph, stand_in, cutoff)
         elif name.startswith("single"):
@@ -86,7 +91,9 @@ def check_every_function(graph, stand_in):
 def conversions(monkeypatch):
     """The graphs that have been converted."""
     seen, convert = [], graphs.Converted.__init__
-    monkeypatch.setattr(graphs.Converted, "__init__", lambda self, g: seen.append(g) or convert(self, g))
+    monkeypatch.setattr(
+        graphs.Converted, "__init__", lambda self, g, w: seen.append(g) or convert(self, g, w)
+    )
     return seen
 
 
@@ -150,9 +157,10 @@ def test_measures_of_a_path_and_of_its_database(kind, size):
 
 
 @pytest.mark.parametrize(
-    "name", [name for name in FUNCTIONS if hasattr(measures, name) and name != "global_efficiency"]
+    "name", [*sorted(set(MODULES["measures"]) - {"global_efficiency"}), "betweenness_centrality"]
 )
-def test_weighted_measures_are_declined(name, conversions):
+def test_weighted_measures_are_declined(name, conversions, caplog):
+    caplog.set_level(logging.DEBUG, "networkx")
     graph = nx.Graph()
     graph.add_weighted_edges_from([(0, 1, 1), (1, 2, 1), (0, 2, 9)])
     parameters = list(inspect.signature(getattr(backend, name)).parameters.values())[1:]
@@ -162,7 +170,127 @@ def test_weighted_measures_are_declined(name, conversions):
             for args, kwargs in [((*before, "weight"), {}), ((), {parameter.name: "weight"})]:
                 with pytest.raises(NotImplementedError):
                     getattr(nx, name)(graph, *args, **kwargs, backend="cbfs")
-    assert not conversions
+    assert not conversions and re.search("because: .*weights", caplog.text)
+
+
+@pytest.mark.parametrize("seed", range(16))
+def test_betweenness_is_that_of_networkx(seed):
+    graph = odd_graph(seed)
+    nodes, stand_ins = list(graph), [(graph, graph)]
+    if not graph.is_multigraph():
+        plain = nx.empty_graph(len(graph), type(graph))
+        plain.add_edges_from(sorted((nodes.index(u), nodes.index(v)) for u, v in graph.edges if u != v))
+        stand_ins.append((plain, cbfs.build(plain)))
+    for (graph, stand_in), normalized in product(stand_ins, [False, True]):
+        nodes = list(graph)
+        for k in {None, len(nodes), min(2, len(nodes)), len(nodes) + 1}:
+            check_measure("edge_betweenness_centrality", graph, stand_in, k, normalized, seed=1)
+            for endpoints in (False, True):
+                check_measure("betweenness_centrality", graph, stand_in, k, normalized, None, endpoints, 1)
+        sources = [*nodes[::2], *nodes[:3]]
+        check_measure(
+            "betweenness_centrality_subset", graph, stand_in, sources, [*nodes[1::3], "?"], normalized
+        )
+
+
+def with_weights(seed):
+    """Quarters add up exactly. Some edges weigh nothing, and some have no weight."""
+    graph = odd_graph(seed)
+    for i, (*_, data) in enumerate(graph.edges(data=True)):
+        data.clear()
+        if i % 5:
+            data["km"] = i * 7 % 4 if seed % 2 else i * 7 % 11 / 4
+    return graph
+
+
+def weighed(result, graph):
+    """A result with each path cut down to its ends and its weight."""
+    if isinstance(result, list):
+        assert len(set(result)) == len(result)
+        edges = [
+            graph[u][v].values() if graph.is_multigraph() else [graph[u][v]] for u, v in pairwise(result)
+        ]
+        return result[-1], sum(min(data.get("km", 1) for data in parallel) for parallel in edges)
+    if isinstance(result, dict):
+        return {node: weighed(value, graph) for node, value in result.items()}
+    return [weighed(part, graph) for part in result] if isinstance(result, tuple) else result
+
+
+@pytest.mark.parametrize("seed", range(16))
+def test_weighted_paths_are_those_of_networkx(seed):
+    graph = with_weights(seed)
+
+    def check_weighted(name, *args):
+        found, expected = (
+            outcome(name, graph, *args, weight="km", backend=b)[1] for b in ("cbfs", "networkx")
+        )
+        if name.startswith("all_pairs") or (args == (None, None)):
+            found, expected = dict(found), dict(expected)
+        assert weighed(found, graph) == weighed(expected, graph), (name, args)
+
+    ends = [*graph, "absent"]
+    for name in ("dijkstra_path", "dijkstra_path_length", "bidirectional_dijkstra"):
+        for source, target in product(ends[::2], ends):
+            check_weighted(name, source, target)
+    for name, pair in product(
+        ["shortest_path", "shortest_path_length"], product([None, *ends[::3]], repeat=2)
+    ):
+        check_weighted(name, *pair)
+    for cutoff, form in product([None, -1, 0, 1.5, 3], ["", "_path", "_path_length"]):
+        check_weighted(f"all_pairs_dijkstra{form}", cutoff)
+        for target in [[]] if form else [[None], *([end] for end in ends[::4])]:
+            check_weighted(f"single_source_dijkstra{form}", ends[-2], *target, cutoff)
+            for sources in ([], ends[:-1:4], ends[-2:]):
+                check_weighted(f"multi_source_dijkstra{form}", sources, *target, cutoff)
+
+
+@pytest.mark.parametrize("seed", [0, 1, 2, 3, 8, 9, 10, 11])
+def test_simple_paths_are_those_of_networkx(seed):
+    graph = with_weights(seed)
+    ends = [*list(graph)[::3], "absent"]
+    for source, target, cutoff in product(ends, [*ends, ends, 12345], [-1, 0, 2.5, 4]):
+        found, expected = (
+            outcome("all_simple_paths", graph, source, target, cutoff, backend=b)
+            for b in ("cbfs", "networkx")
+        )
+        if found != expected:
+            assert len(found[1]) == len(expected[1]) and set(map(tuple, found[1])) == set(
+                map(tuple, expected[1])
+            )
+
+    def first_lengths(source, target, weight, backend):
+        try:
+            paths = list(islice(nx.shortest_simple_paths(graph, source, target, weight, backend=backend), 12))
+        except nx.NetworkXException as error:
+            return type(error), str(error)
+        return [weighed(path, graph) if weight else len(path) for path in paths]
+
+    for call in product(ends, ends, [None, "km"]):
+        assert first_lengths(*call, "cbfs") == first_lengths(*call, "networkx")
+
+
+def test_a_database_has_the_default_weight_only_if_it_keeps_it():
+    rows = pa.table(
+        {"source": [1, 2, 1, 1], "target": [2, 3, 3, 3], "weight": [1, 1, 9, 7], "km": [2.5, 3, 4, 5]}
+    )
+    kept, bare = cbfs.build(rows, edge_columns="all"), cbfs.build(rows, edge_columns=["km"])
+    assert nx.bidirectional_dijkstra(kept, 1, 3) == (2, [1, 2, 3]) and nx.dijkstra_path(bare, 1, 3) == [1, 3]
+    assert type(nx.dijkstra_path_length(kept, 1, 3)) is int and nx.shortest_path_length(kept, 1, 3) == 1
+    assert nx.single_source_dijkstra_path_length(bare, 1, weight="km") == {1: 0, 2: 2.5, 3: 4}
+    with pytest.raises(cbfs.InputError, match="miles"):
+        nx.dijkstra_path(kept, 1, 3, "miles")
+    with nx.config(fallback_to_nx=True):
+        assert nx.wiener_index(kept, weight="km") == 9.5
+
+
+def test_a_database_with_removed_vertices():
+    graph = nx.gnm_random_graph(14, 30, seed=2)
+    db = cbfs.build(graph)
+    db.remove_vertices([0, 5])
+    graph.remove_nodes_from([0, 5])
+    check_every_function(graph, db)
+    check_every_measure(graph, db)
+    check_measure("betweenness_centrality", graph, db, endpoints=True)
 
 
 def test_paths_longer_than_a_byte_can_count():
@@ -197,20 +325,34 @@ def test_other_functions_take_a_database_only_when_fallback_is_on(kind):
     assert nx.utils.graphs_equal(backend.convert_to_nx(db), graph)
 
 
-@pytest.mark.parametrize("name", ["shortest_path", "shortest_path_length", "all_shortest_paths"])
-@pytest.mark.parametrize("weight", ["weight", "", 0, lambda u, v, data: data["weight"]])
-def test_weighted_calls_are_declined(name, weight, conversions):
+@pytest.mark.parametrize(
+    ("name", "options"),
+    [
+        ("all_shortest_paths", {"weight": "weight"}),
+        ("shortest_path", {"weight": "weight", "method": "bellman-ford"}),
+        ("dijkstra_path_length", {"weight": lambda u, v, data: data["weight"]}),
+    ],
+)
+def test_some_weighted_calls_are_declined(name, options, conversions):
     graph = nx.Graph()
     graph.add_weighted_edges_from([(0, 1, 1), (1, 2, 1), (0, 2, 9)])
-    for args, kwargs in [((weight,), {}), ((), {"weight": weight})]:
-        with pytest.raises(NotImplementedError):
-            getattr(nx, name)(graph, 0, 2, *args, **kwargs, backend="cbfs")
-        expected = outcome(name, graph, 0, 2, *args, **kwargs)
-        with nx.config.backend_priority(algos=["cbfs"]):
-            assert outcome(name, graph, 0, 2, *args, **kwargs) == expected
+    assert "weights" in backend.can_run(name, (graph, 0, 2), options)
+    with pytest.raises(NotImplementedError):
+        getattr(nx, name)(graph, 0, 2, **options, backend="cbfs")
+    expected = outcome(name, graph, 0, 2, **options)
+    with nx.config.backend_priority(algos=["cbfs"]):
+        assert outcome(name, graph, 0, 2, **options) == expected
     assert not conversions
-    check(name, graph, graph, 0, 2, None)
-    check(name, graph, graph, 0, 2, method="guessing")
+    check("shortest_path", graph, graph, 0, 2, method="guessing")
+
+
+@pytest.mark.parametrize("weight", [-1, float("inf"), float("nan"), None, "3", Fraction(1, 3), 2**60, (1, 2)])
+def test_weights_that_are_no_lengths_are_declined(weight):
+    graph = nx.Graph([(0, 1, {"weight": weight}), (1, 2)])
+    with pytest.raises(NotImplementedError) as caught:
+        nx.dijkstra_path(graph, 0, 2, backend="cbfs")
+    assert "weights" in str(caught.value.__cause__)
+    assert nx.shortest_path(graph, 0, 2, backend="cbfs") == [0, 1, 2]
 
 
 def test_the_conversion_is_kept_until_the_graph_changes(conversions):
@@ -219,9 +361,26 @@ def test_the_conversion_is_kept_until_the_graph_changes(conversions):
     assert nx.shortest_path(G=graph, source=0, target=2, backend="cbfs") == [0, 1, 2]
     assert len(conversions) == 1
     graph.add_edge(0, 4)
-    with nx.config.backend_priority(algos=["cbfs"]):
-        assert nx.shortest_path_length(G=graph, source=0, target=4) == 1
+    assert nx.shortest_path_length(G=graph, source=0, target=4, backend="cbfs") == 1
     assert len(conversions) == 2
+
+
+def test_by_priority_a_graph_is_converted_only_where_that_pays(conversions):
+    graph = nx.connected_watts_strogatz_graph(400, 4, 0.2, seed=1)
+    with nx.config.backend_priority(algos=["cbfs"]):
+        nx.connected_double_edge_swap(graph, 300, _window_threshold=1000, seed=1)
+        assert not conversions
+        assert all(nx.has_path(graph, 0, node) for node in graph) and len(conversions) == 1
+        graph.add_edge(0, 200)
+        assert nx.diameter(graph) and len(conversions) == 2
+
+
+def test_by_priority_weights_that_change_in_place_are_seen():
+    graph = nx.Graph([(0, 1, {"weight": 2})])
+    assert nx.dijkstra_path_length(graph, 0, 1, backend="cbfs") == 2
+    graph[0][1]["weight"] = 5
+    with nx.config.backend_priority(algos=["cbfs"]):
+        assert nx.dijkstra_path_length(graph, 0, 1) == 5
 
 
 @pytest.mark.parametrize(
@@ -287,15 +446,19 @@ def test_networkx_passes_its_own_tests_on_the_backend(tmp_path):
         "logger.setLevel(logging.DEBUG)\n"
         "logger.addHandler(logging.FileHandler('dispatch.log'))\n"
     )
-    tests = [f"networkx.algorithms.shortest_paths.tests.test_{name}" for name in ("generic", "unweighted")]
-    tests += [
-        f"networkx.algorithms.centrality.tests.test_{name}_centrality" for name in ("closeness", "harmonic")
-    ]
-    tests += [
-        f"networkx.algorithms.tests.test_{name}" for name in ("distance_measures", "efficiency", "wiener")
+    modules = {
+        "shortest_paths.tests": "generic unweighted weighted",
+        "centrality.tests": "closeness_centrality harmonic_centrality betweenness_centrality "
+        "betweenness_centrality_subset",
+        "tests": "distance_measures efficiency wiener simple_paths",
+    }
+    tests = [
+        f"networkx.algorithms.{at}.test_{name}" for at, names in modules.items() for name in names.split()
     ]
     options = ["-q", "-p", "counting", "-p", "no:cacheprovider"]
     options += ["-k", "not on_off_consistency"]  # 500 cases of `usebounds`, which changes nothing here
+    # These two expect paths of equal length in the very order in which NetworkX finds them.
+    ties = ["test_shortest_simple_paths", "test_shortest_simple_paths_directed_with_weight_function"]
     done = subprocess.run(
         [sys.executable, "-m", "pytest", *options, "--pyargs", *tests],
         cwd=tmp_path,
@@ -303,6 +466,7 @@ def test_networkx_passes_its_own_tests_on_the_backend(tmp_path):
         capture_output=True,
         text=True,
     )
-    assert done.returncode == 0, done.stdout
+    assert done.returncode in (0, 1), done.stdout
+    assert set(re.findall(r"^(?:FAILED|ERROR) \S*?(\w+)(?: |$)", done.stdout, re.M)) <= set(ties), done.stdout
     used = re.findall(r"Using backend 'cbfs' for call to '(\w+)'", (tmp_path / "dispatch.log").read_text())
     assert set(used) == set(FUNCTIONS)
