@@ -112,15 +112,12 @@ class Test(Kind):
         return [name for name in names if name.startswith(prefix)]
 
     def values(self, shell: Shell, column: str, part: str) -> list[str]:
-        """Some values of a column that start with the part in any case, and then those that hold it."""
+        """Values of a column that hold the part in any case: at their start, at a word's, or anywhere."""
         owners = [what for what in self._owners if column in shell.columns(what)][:1]
-        found = (
-            value for what in owners for value in rows_of(shell.db, what).some_values(column).to_pylist()
-        )
-        texts = [
-            str(value) for value in found if value is not None and part.casefold() in str(value).casefold()
-        ]
-        texts.sort(key=lambda text: (not text.casefold().startswith(part.casefold()), text))
+        found = (rows_of(shell.db, what).some_values(column).drop_null().to_pylist() for what in owners)
+        anywhere, word = (re.compile(start + re.escape(part), re.IGNORECASE) for start in ("", r"(?<![^\W_])"))
+        texts = [text for values in found for text in map(str, values) if anywhere.search(text)]
+        texts.sort(key=lambda text: (not anywhere.match(text), not word.search(text), text))
         return texts[:_MOST_COMPLETIONS]
 
 

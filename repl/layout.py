@@ -17,6 +17,7 @@ from .screen import Screen, cells, flow, pad, wrap
 ARROWS = "→←"
 _GAP = "  "
 _NARROWEST_VALUE = 16
+_MOST_PADDED_DECIMALS = 6
 _EIGHTHS = " ▏▎▍▌▋▊▉"
 
 
@@ -38,6 +39,8 @@ def text_of(value: object) -> str:
 def table(screen: Screen, columns: Row, rows: Iterable[Row]) -> Iterator[str]:
     rows = list(rows)
     header, body = list(map(text_of, columns)), [list(map(text_of, row)) for row in rows]
+    for place in range(len(header)):
+        _align_points([line for line, row in zip(body, rows, strict=True) if type(row[place]) is float], place)
     natural = _widths([header, *body])
     widths = _shrunk(natural, screen.width - len(_GAP) * (len(natural) - 1))
     if widths != natural and len(body) == 1:
@@ -133,6 +136,15 @@ def bars(screen: Screen, columns: Row, rows: Sequence[Row], sizes: Sequence[int]
     for line, size in zip(lines[-len(rows) :], sizes, strict=True):
         whole, part = divmod(math.ceil(8 * room * size / max(sizes)), 8)
         yield (line + _GAP + screen.paint(("█" * whole + _EIGHTHS[part]).rstrip(), "accent")).rstrip()
+
+
+def _align_points(lines: list[list[str]], place: int) -> None:
+    """Give the plain fractions of a column equally many decimals, unless that would take many."""
+    plain = [line for line in lines if re.fullmatch(r"-?\d+\.?\d*", line[place])]
+    decimals = max((len(line[place].partition(".")[2]) for line in plain), default=0)
+    for line in plain if 0 < decimals <= _MOST_PADDED_DECIMALS else ():
+        whole, _, fraction = line[place].partition(".")
+        line[place] = f"{whole}.{fraction:0<{decimals}}"
 
 
 def _widths(rows: list[list[str]]) -> list[int]:

@@ -3,6 +3,8 @@
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from cbfs.storage.errors import warn_of_input
+
 if TYPE_CHECKING:
     from cbfs import Database
 
@@ -28,7 +30,12 @@ class Tests(NamedTuple):
         }
 
     def part_of(self, db: "Database") -> "Database":
-        return db.subgraph(**self.conditions(db)) if any(self) else db
+        if not any(self):
+            return db
+        part = db.subgraph(**self.conditions(db))
+        if not part.degrees().any():
+            warn_of_input("no edge passes the tests; values must match exactly")
+        return part
 
 
 def rows_of(db: "Database", what: str) -> Any:

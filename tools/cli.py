@@ -67,7 +67,7 @@ class _Commands(Command, click.Group):
         """Run as the whole of a process."""
         replace_closed_streams()
         gc.set_threshold(_OBJECTS_PER_COLLECTION)
-        if sys.argv[1:2] in (["query"], ["nearest"]):
+        if sys.argv[1:2] in (["query"], ["nearest"], ["groups"], ["suggest"]):
             sys.meta_path.insert(0, _WithoutPandas())
         try:
             return self.main(*arguments, **settings)

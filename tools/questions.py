@@ -28,6 +28,8 @@ class PairQuestion:
     ) -> None:
         self._db, self._narrowing, self._search, self._paths = db, narrowing, search, paths
         self._is_weighted, self._path_type = "weight" in narrowing, pa.list_(id_type(db))
+        for column in filter(None, map(narrowing.get, ("weight", "tie_break"))):
+            db.distances([], [], weight=column)  # refuses a wrong column, even if no pair follows
         self._one_by_one: dict[pa.Field, Callable[[Any, Any], Any]] = {}
         if path_edges:
             self._one_by_one[pa.field("edges", pa.list_(self._row_type()))] = self._path_edges

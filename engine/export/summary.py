@@ -75,7 +75,8 @@ def _dropped(info: Facts) -> str:
         "self-loop": info["self_loops"],
         "repeated edge": info["repeated_edges"],
     }
-    return ", ".join(counted(count, what) for what, count in counts.items() if count) or "nothing"
+    text = ", ".join(counted(count, what) for what, count in counts.items() if count) or "nothing"
+    return text + " (rows that differ are all kept)" * bool(info["repeated_edges"] and info["edge_columns"])
 
 
 def _landmarks(info: Facts) -> str:

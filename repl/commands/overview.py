@@ -26,10 +26,11 @@ def info(shell: Shell) -> Result:
     JSON gives the object of `cbfs info --json`, and CSV a row for each of its values.
     """
     facts = shell.graph.info()
+    topics = () if shell.graph is shell.db else ("graph", "columns")  # a part has no file and no index
     return Result(
         ("name", "value"),
         flattened(facts),
-        lambda screen: layout.facts(screen, summary.describe(facts)),
+        lambda screen: layout.facts(screen, summary.describe(facts, *topics)),
         document=facts,
     )
 

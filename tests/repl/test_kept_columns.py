@@ -124,6 +124,11 @@ def test_tests_of_vertices(script):
     assert "Riga does not pass" in script.error("dist Paris Riga --where-vertex 'airports>1'")
 
 
+def test_an_empty_part_causes_a_warning(script):
+    assert "no edge passes" in script.run("dist Paris Oslo --where airline=af").stderr
+    assert "Warning" not in script.run("dist Paris Oslo --where airline=AF").stderr
+
+
 def test_data_is_shown_and_set(script):
     assert script.column("airline", "data Rome Paris") == ["AF", "AZ"]
     assert len(script.json("edges")) == 6 and len(script.json("edges Paris,Rome,Berlin")) == 3
@@ -166,6 +171,7 @@ def test_a_mistake_is_explained_and_changes_nothing(script, line, message):
         ("dist Paris Oslo --where airline=a", ["AF", "AZ"]),
         (".where km<9 airline!=AF,k", ["SK"]),
         (".where country=It", ['"Italy, mostly"']),
+        (".where country=m", ['"Italy, mostly"', "Germany"]),
         (".where nothing=", []),
         (".weight ", ["km"]),
         ("add Paris Oslo --data airline=B", ["BT"]),

@@ -66,3 +66,9 @@ def test_csv_is_escaped_only_for_a_terminal():
     result = Result(["vertex"], [["\x1b[2J"]])
     assert list(render(result, "csv", Screen(80)))[1] == r"\x1b[2J"
     assert list(render(result, "csv", Screen()))[1] == "\x1b[2J"
+
+
+def test_sums_lose_their_noise_and_share_their_decimals():
+    sums = [(0.1 + 0.2,), (12.0,), (None,), (1.25,), (float("inf"),), (2.0**53,)]
+    shown = [line.strip() for line in layout.table(Screen(80), ["km"], sums)]
+    assert shown[2:] == ["0.30", "12.00", "", "1.25", "inf", "9007199254740992.00"]

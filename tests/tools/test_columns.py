@@ -92,6 +92,8 @@ def test_a_part_is_measured_saved_and_exported(run, graph):
 
 def test_changes_carry_values(run, refused, graph):
     assert "km" in refused("update graph.h5 --add -", "source,target,kind,km\n0,98,z,-1\n")
+    assert "'km'" in refused("query graph.h5 --weight kn", "")
+    assert "'kn'" in refused("ingest rows.csv --weights kn --dry-run")
     assert "'kind'" in refused("query graph.h5 --where kynd=a", "0 1\n")
     run("update graph.h5 --add -", "km,source,target,kind\n0.5,0,99,z\n")
     Path("opened.csv").write_text("id,open\n99,true\n")
