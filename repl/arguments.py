@@ -115,7 +115,9 @@ class Test(Kind):
         """Values of a column that hold the part in any case: at their start, at a word's, or anywhere."""
         owners = [what for what in self._owners if column in shell.columns(what)][:1]
         found = (rows_of(shell.db, what).some_values(column).drop_null().to_pylist() for what in owners)
-        anywhere, word = (re.compile(start + re.escape(part), re.IGNORECASE) for start in ("", r"(?<![^\W_])"))
+        anywhere, word = (
+            re.compile(start + re.escape(part), re.IGNORECASE) for start in ("", r"(?<![^\W_])")
+        )
         texts = [text for values in found for text in map(str, values) if anywhere.search(text)]
         texts.sort(key=lambda text: (not anywhere.match(text), not word.search(text), text))
         return texts[:_MOST_COMPLETIONS]

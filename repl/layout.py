@@ -40,7 +40,9 @@ def table(screen: Screen, columns: Row, rows: Iterable[Row]) -> Iterator[str]:
     rows = list(rows)
     header, body = list(map(text_of, columns)), [list(map(text_of, row)) for row in rows]
     for place in range(len(header)):
-        _align_points([line for line, row in zip(body, rows, strict=True) if type(row[place]) is float], place)
+        _align_points(
+            [line for line, row in zip(body, rows, strict=True) if type(row[place]) is float], place
+        )
     natural = _widths([header, *body])
     widths = _shrunk(natural, screen.width - len(_GAP) * (len(natural) - 1))
     if widths != natural and len(body) == 1:

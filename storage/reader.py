@@ -19,7 +19,7 @@ from .manifest import LABELS, LANDMARKS, WEIGHTS, Manifest, migrated
 
 DESCRIPTION = "description"
 VERIFIED_BELOW = 256_000_000
-LABEL_REMEDY = "rebuild the labels with `cbfs index`"
+LABEL_REMEDY = "rebuild the labels with `cbfs index --pll`, or only those of weights with `cbfs index`"
 
 
 class Damaged(DatabaseError):

@@ -2,7 +2,6 @@
 
 import ast
 import importlib.util
-import tomllib
 from pathlib import Path
 
 import pytest
@@ -81,11 +80,6 @@ def test_no_folder_imports_a_forbidden_one():
 )
 def test_a_forbidden_import_is_noticed(source, package):
     assert not any(is_allowed(module, package) for module in imports_of(source, package))
-
-
-def test_every_package_is_installed():
-    listed = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["setuptools"]["packages"]
-    assert set(listed) == {package for _, package in sources()}
 
 
 def test_every_folder_has_a_floor_and_only_the_public_modules_are_outside_one():

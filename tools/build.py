@@ -139,7 +139,9 @@ def _preview(paths: tuple[str, ...], settings: dict[str, Any]) -> None:
     reading = options.taken(
         settings, "directed", "edge_columns", "node_columns", *ReaderOptions.__annotations__
     )
-    if settings["weights"] and "all" not in (wishes := (reading.get("edge_columns", []), settings["weights"])):
+    if settings["weights"] and "all" not in (
+        wishes := (reading.get("edge_columns", []), settings["weights"])
+    ):
         reading["edge_columns"] = [name for names in wishes for name in names]
     found = previewed(inputs if len(inputs) > 1 else inputs[0], reading)
     click.echo("\n".join(report(Screen.of(sys.stdout), found)))

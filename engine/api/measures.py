@@ -278,7 +278,7 @@ class Measures(Handle):
         graph = question.snapshot.oriented(question.direction, question.team)
         is_long = (
             may_be_long
-            and len(question.ids) * len(graph.forward.neighbours) > _LONG_WORK
+            and len(question.ids) * snapshot.rough_arc_count > _LONG_WORK
             and sys.stderr
             and sys.stderr.isatty()
         )

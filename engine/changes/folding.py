@@ -115,7 +115,7 @@ class Folder:
                 continue
             try:
                 is_done = _fold(follower, threads=1)
-            except Error as error:  # the changes are safe, so the fold is only put off
+            except Exception as error:  # the changes are safe, so the fold is only put off
                 _log.warning("the changes are saved, but could not be folded: %s", error)
                 self._rests_until = time.monotonic() + _MOST_QUIET_SECONDS + self._rest_since(started)
                 return

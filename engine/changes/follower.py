@@ -71,7 +71,8 @@ class Follower:
             return work()
 
         path = self.snapshot.stored.path
-        return self._in_turn((lambda: locks.writing(path).holding(on_latest)) if path else work)
+        # The turn comes second, so that waiting for another process holds up no refresh.
+        return locks.writing(path).holding(lambda: self._in_turn(on_latest)) if path else self._in_turn(work)
 
     def fold(self) -> None:
         self.folder.fold_now(self)

@@ -3,8 +3,6 @@
 A ball is cleared by walking its queue, so a query costs what it explores.
 """
 
-from math import inf
-
 from .machine import Record, Span, kernel, step
 from .rules import Arcs
 
@@ -52,17 +50,6 @@ def _grow(ball: Ball, radius: int, allowance: int) -> int:
         head += 1
     ball.status[HEAD], ball.status[TAIL] = head, tail
     return allowance
-
-
-@kernel
-def read_origins(ball: Ball, origins: Span, wanted: Span, hops: Span, which: Span) -> None:
-    """Write each wanted vertex's distance, and the value that `origins` has at its nearest centre."""
-    for place in range(ball.status[TAIL]):
-        origins[ball.queue[place]] = origins[ball.queue[ball.parents[place]]]
-    for i in range(len(wanted)):
-        ring = ball.ring[wanted[i]]
-        is_reached = 0 < ring < AVOIDED
-        hops[i], which[i] = ring - 1 if is_reached else inf, origins[wanted[i]] if is_reached else -1
 
 
 @kernel
@@ -136,21 +123,22 @@ def list_steps(arcs: Arcs, vertices: Span, layer: Span, places: Span, steps: Spa
 
 
 @kernel
-def count_shared(arcs: Arcs, u: int, counts: Span, ranks: Span, keys: Span) -> int:
-    """For each vertex two hops from u, write `-(ways there) << 32 | rank`; return how many. Counts stay 0."""
-    found = 0
+def count_shared(arcs: Arcs, u: int, counts: Span, found: Span) -> int:
+    """Count the ways of two hops from u to each vertex that is no nearer, and list those vertices."""
+    size = 0
     for v in arcs.of(u, 0):
         for w in arcs.of(v, 0):
-            keys[found] = w
-            found += counts[w] == 0
+            found[size] = w
+            size += counts[w] == 0
             counts[w] += 1
     counts[u] = 0
     for v in arcs.of(u, 0):
         counts[v] = 0
-    kept = 0
-    for i in range(found):
-        w = keys[i]
-        keys[kept] = -counts[w] << 32 | ranks[w]
-        kept += counts[w] > 0
-        counts[w] = 0
-    return kept
+    return size
+
+
+@kernel
+def take_counts(vertices: Span, counts: Span, ranks: Span, keys: Span) -> None:
+    """Write `-count << 32 | rank` for each vertex, and clear its count."""
+    for i in range(len(vertices)):
+        keys[i], counts[vertices[i]] = -counts[vertices[i]] << 32 | ranks[vertices[i]], 0

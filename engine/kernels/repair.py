@@ -14,7 +14,7 @@ from .machine import Constant, Record, Span, largest, prefetch, step
 # The fields of `Repair.status`: the work so far, and where it must end for this edit and for this cluster.
 WORK, EDIT_LIMIT, CLUSTER_LIMIT = range(3)
 STATUS_FIELDS = 3
-_ROW_COST = 96  # in arcs: the first write to a vertex's row may copy its pages
+_ROW_COST = 192  # in arcs: the first write to a vertex's row may copy its pages
 _QUEUED, _RETRACTED = 1, 2
 _LOOKAHEAD = 12
 

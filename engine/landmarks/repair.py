@@ -24,7 +24,7 @@ from .tables import NO_TABLES, ClusterTables
 
 Touched = list[Numbers] | None  # for each table, the vertices whose rows have changed; None for all
 
-WORK_PER_EDIT = 1 << 17  # in arcs: a few milliseconds
+WORK_PER_EDIT = 640_000  # in arcs: about ten milliseconds
 _WORK_PER_CHANGE = 1 << 25
 _VERTEX_COST = 8  # in arcs
 _FEW_EDITS, _ARCS_PER_EDIT = 64, 4096

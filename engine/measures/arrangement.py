@@ -6,8 +6,9 @@ from numpy.typing import NDArray
 from ..graph.arcs import NOBODY, either_way
 from ..graph.bfs import ARCS_PER_CALL, Explorer
 from ..graph.csr import transposed
-from ..graph.lists import Numbers, degrees_of, inverse, neighbour_sums
-from ..kernels import bfs, grouping
+from ..graph.lists import Numbers, arc_count, degrees_of, inverse, neighbour_sums
+from ..graph.voronoi import empty_tally, nearest_centres
+from ..kernels import grouping
 from ..kernels.graph import Adjacency, Graph
 from ..runtime.threads import Team
 
@@ -44,10 +45,12 @@ def places(graph: Graph, is_small_world: bool) -> Numbers:
 def cells(graph: Graph, wanted: int) -> tuple[Numbers, NDArray[np.int64]]:
     """Cut a graph into cells around random centres: its vertices, nearest first, and the centre of each."""
     count = graph.vertex_count()
-    explorer = _search(graph, np.random.default_rng(0).choice(count, wanted, replace=False).astype(np.uint32))
-    centres, everyone = np.arange(count), np.arange(count, dtype=np.uint32)
-    bfs.read_origins(explorer.ball, centres.copy(), everyone, np.empty(count, np.float32), centres)
-    return explorer.reached(), centres
+    seeds = np.random.default_rng(0).choice(count, wanted, replace=False).astype(np.uint32)
+    explorer, everyone = _search(graph, seeds), np.arange(count, dtype=np.uint32)
+    order, arcs = explorer.reached(), explorer.ball.arcs
+    centres = order[explorer.ball.ring[order] == 1]
+    _, which = nearest_centres((arcs, arcs), arc_count(graph.forward), centres, everyone, empty_tally(count))
+    return order, centres[which].astype(np.int64)
 
 
 def _search(graph: Graph, seeds: Numbers) -> Explorer:

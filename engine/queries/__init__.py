@@ -1,4 +1,4 @@
-"""Floor 5: questions about pairs, neighbourhoods and the database itself.
+"""Floor 6: questions about pairs, neighbourhoods and the database itself.
 
-They work on vertex numbers; the door translates the user's ids.
+Each is asked of one snapshot, under the rules of a `Question`.
 """

@@ -36,9 +36,9 @@ def info(stored: Stored, pending: int = 0) -> dict[str, Any]:
         "edge_columns": dict(manifest["edge_columns"]),
         "vertex_columns": dict(manifest["vertex_columns"]),
         "landmarks": _landmarks(stored),
-        "labels": _labels(stored, label_bytes) if label_bytes else None,
+        "labels": _labels(stored, label_bytes) if stored.label_bytes is not None else None,
         "weights": {
-            weight["column"]: copy.deepcopy(weight["labels"]) if label_bytes else None
+            weight["column"]: copy.deepcopy(weight["labels"]) if stored.label_bytes is not None else None
             for weight in manifest["weights"]
         },
         "choices": list(manifest["choices"].values()),

@@ -35,7 +35,7 @@ def require_room(rows: int, columns: int, cell_bytes: int = 4) -> None:
 
 def distance_matrix(question: Question, sources: Numbers, targets: Numbers) -> NDArray[np.float32]:
     out, team = np.empty((len(sources), len(targets)), np.float32), question.team
-    if min(out.shape) * _cost_of_search(question.snapshot.graph) < out.size * _least_pair_cost(question):
+    if min(out.shape) * _cost_of_search(question) < out.size * _least_pair_cost(question):
         return _by_searches(question, sources, targets, out)
     with question.pairs() as pairs:
 
@@ -59,15 +59,15 @@ def distance_matrix(question: Question, sources: Numbers, targets: Numbers) -> N
     return out
 
 
-def _cost_of_search(graph: Graph) -> int:
-    return len(graph.forward.neighbours) + _VERTEX_COST * graph.vertex_count() + _CALL_COST
+def _cost_of_search(question: Question) -> int:
+    return question.snapshot.rough_arc_count + _VERTEX_COST * len(question.ids) + _CALL_COST
 
 
 def _least_pair_cost(question: Question) -> int:
     """In arcs. Plain searches serve where a traversal cannot, or would take longer to set up."""
     if len(question.avoided) or question.cut.size:
         return 0 if len(question.avoided) else _ARCS_PER_PAIR
-    return _ARCS_PER_PAIR * (_cost_of_search(question.snapshot.graph) < _SMALL_GRAPH)
+    return _ARCS_PER_PAIR * (_cost_of_search(question) < _SMALL_GRAPH)
 
 
 def _by_searches(

@@ -1,6 +1,5 @@
 """What lies around a vertex, or around several."""
 
-import math
 from typing import Any
 
 import numpy as np
@@ -10,6 +9,7 @@ from ..graph.arcs import every_arc
 from ..graph.edge_keys import is_among
 from ..graph.ids import Vertex
 from ..graph.lists import Numbers, lists_of
+from ..graph.voronoi import nearest_centres
 from ..kernels import bfs
 from ..runtime.limits import check_count, check_not_rounded
 from . import matrix
@@ -82,8 +82,11 @@ def suggest(question: Question, u: Vertex, k: int) -> list[tuple[Vertex, int]]:
     snapshot, ids, arcs = question.snapshot, question.ids, question.arcs
     if arcs.lists() == 2:  # two opposite arcs are one edge
         arcs = every_arc(snapshot.oriented("both", question.team).forward)
-    with snapshot.counters.borrowed() as (counts, room):
-        keys = room[: bfs.count_shared(arcs, ids.number(u), counts, ids.ranks, room)]
+    with snapshot.tallies.borrowed() as (counts, found):
+        count = bfs.count_shared(arcs, ids.number(u), counts, found)
+        keys = np.empty(count, np.int64)
+        bfs.take_counts(found[:count], counts, ids.ranks, keys)
+        keys = keys[keys < 0]
         if k < len(keys):
             keys.partition(k)
         best = np.sort(keys[:k])
@@ -108,21 +111,16 @@ def nearest(question: Question, u: Vertex, candidates: Any, k: int) -> list[tupl
 
 
 def nearest_source(question: Question, sources: Any, targets: Any) -> tuple[NDArray[Any], NDArray[np.int64]]:
-    """One search from all the sources. They enter its queue in their order, so ties go to the first."""
+    """Ties go to the first source."""
     numbers, wanted = question.ids.numbers(sources, question.team), chosen(question, targets)
-    places = np.sort(np.unique(numbers, return_index=True)[1])
     if question.weight:
+        places = np.sort(np.unique(numbers, return_index=True)[1])
         sums, nearest = question.weight.from_nearest(question, numbers[places], wanted)
         return sums, np.append(places, -1)[nearest]
-    origins = np.empty(question.snapshot.graph.vertex_count(), np.int64)
-    origins[numbers[places]] = places
-    hops, which = np.empty(len(wanted), np.float32), np.empty(len(wanted), np.int64)
-    with question.explorer() as explorer:
-        explorer.start(numbers[places])
-        if targets is None:
-            explorer.grow(question.max_hops)
-        else:
-            explorer.seek(wanted, len(wanted), question.max_hops, math.inf)
-        bfs.read_origins(explorer.ball, origins, wanted, hops, which)
-    check_not_rounded(hops, len(origins))
+    snapshot, ways = question.snapshot, question.ends(question.rules.forward, question.rules.backward)
+    with snapshot.tallies.borrowed() as tally:
+        hops, which = nearest_centres(
+            ways, snapshot.rough_arc_count, numbers, wanted, tally, question.max_hops, question.avoided
+        )
+    check_not_rounded(hops, len(question.ids))
     return hops, which

@@ -19,6 +19,7 @@ from ..graph.components import ranked_by_size, with_components
 from ..graph.csr import undirected
 from ..graph.ids import Ids, load_ids
 from ..graph.stored import facts_of, load_graph
+from ..graph.voronoi import empty_tally
 from ..ingest import Plan
 from ..kernels.graph import Graph
 from ..labels.index import load_labels
@@ -70,7 +71,7 @@ class Snapshot:
         self.search_spaces = Reusable(lambda: SearchSpace(count, crowded))
         self.path_graphers = Reusable(lambda: PathGrapher(rules))
         self.explorers = Reusable(lambda: Explorer(rules.forward))
-        self.counters = Reusable(lambda: (np.zeros(count, np.uint32), np.empty(count + 1, np.int64)))
+        self.tallies = Reusable(lambda: empty_tally(count))
         self._plan: list[Plan] = []  # shared with the twins that `but` makes
         self._derived: dict[Any, Any] = {}
 
@@ -118,6 +119,11 @@ class Snapshot:
         from .subgraphs import part_of
 
         return self.derived("compact", lambda: part_of(self, self.ids.present))
+
+    @property
+    def rough_arc_count(self) -> int:
+        """Without pending changes, which it would take a pass over the graph to count."""
+        return len(self.stored.arrays.get("graph/neighbours", self.graph.forward.neighbours))
 
     @property
     def clusters(self) -> ClusterSearches:

@@ -53,7 +53,7 @@ def slices(count: int, size: int) -> list[tuple[int, int]]:
     return [(first, min(first + size, count)) for first in range(0, count, size)]
 
 
-class _Abandoned(Exception):
+class _Abandoned(BaseException):
     """Unwinds a task after another one has failed, or after Ctrl-C."""
 
 

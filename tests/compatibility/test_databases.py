@@ -8,6 +8,7 @@ import shutil
 from pathlib import Path
 
 import numpy as np
+import pyarrow as pa
 import pytest
 
 import cbfs
@@ -61,14 +62,40 @@ def test_it_answers_and_can_be_indexed_again(version, kind, tmp_path):
 
 @pytest.mark.filterwarnings("ignore::cbfs.LabelsWarning")
 @pytest.mark.parametrize("kind", KINDS)
-def test_one_of_the_first_format_takes_changes(kind, tmp_path):
-    folder = shutil.copytree(HERE / "format-1", tmp_path / "copy")
+@pytest.mark.parametrize("version", range(1, FORMAT_VERSION))
+def test_one_of_an_older_format_takes_changes_and_folds(version, kind, tmp_path):
+    folder = shutil.copytree(HERE / f"format-{version}", tmp_path / "copy")
     edges, id_of, _ = KINDS[kind]
     some = [(id_of(u), id_of(v)) for u, v in edges[::5]]
     cbfs.open(folder / f"{kind}.h5").remove_edges(some)
     cbfs.open(folder / f"{kind}.h5").add_edges(some)
     check(db := cbfs.open(folder / f"{kind}.h5"), kind)
-    assert (db.info()["format_version"], cbfs.reindex(db.file).info()["format_version"]) == (2, 1)
+    assert db.info()["format_version"] == FORMAT_VERSION
+    db.fold()
+    check(cbfs.open(db.file), kind)
+
+
+@pytest.mark.filterwarnings("ignore::cbfs.LabelsWarning")
+def test_format_3_keeps_rows_weights_and_markers(tmp_path):
+    folder = shutil.copytree(HERE / "format-3", tmp_path / "copy")
+    with cbfs.open(folder / "weights.h5", verify=True) as db:
+        assert (db.explain("a", "c", weight="km")["method"], db.distance("a", "c", weight="km")) == (
+            "labels",
+            3.5,
+        )
+    with cbfs.open(folder / "rows.h5", verify=True) as db:
+        for _ in range(2):
+            assert db.edge_table().to_pydict() == {
+                "source": ["b", "e"],
+                "target": ["c", "c"],
+                "by": ["bus", "air"],
+                "km": [2.5, 7],
+            }
+            assert (db.vertex_table().to_pydict(), db.marker) == (
+                {"vertex": [*"bcde"], "size": [2, 9, None, None]},
+                "at 7",
+            )
+            db.fold()
 
 
 def test_a_pickle_of_the_first_release_opens():
@@ -89,3 +116,13 @@ if __name__ == "__main__":
         with cbfs.build(named[:-3] + extra, new_folder / f"{name}.h5", **settings) as made:
             made.add_edges(named[-3:-1])
             made.update(named[-1:], extra)
+    rows = pa.table({"source": [*"abca"], "target": [*"bcdc"], "by": ["bus"] * 4, "km": [1, 2.5, 1, 9]})
+    cbfs.build(rows, new_folder / "weights.h5", weights="km", budget=3).close()
+    columns = {
+        "edge_columns": "all",
+        "nodes": pa.table({"id": [*"ab"], "size": [1, 2]}),
+        "node_columns": "all",
+    }
+    with cbfs.build(rows, new_folder / "rows.h5", budget=3, **columns) as made:
+        made.update([("e", "c", "air", 7)], [("c", "d")], remove_vertices=["a"], marker="at 7")
+        made.set_vertex_data(pa.table({"id": ["c"], "size": [9]}))

@@ -173,7 +173,7 @@ def test_a_newer_format_is_named_and_not_reindexed():
         file.write(newer.encode())
     before = snapshot()
     for use in (cbfs.open, cbfs.reindex):
-        with pytest.raises(cbfs.DatabaseError, match=r"newer format 3.*upgrade"):
+        with pytest.raises(cbfs.DatabaseError, match=r"newer format 4.*upgrade"):
             use("graph.h5")
     assert snapshot() == before
 
