@@ -118,7 +118,7 @@ def as_edges(
 
 def undirected(graph: Graph, team: Team) -> Graph:
     """The graph with each arc as an edge, under the same vertex numbers."""
-    count = len(graph.component)
+    count = graph.vertex_count()
     everyone = np.arange(count, dtype=np.uint32)
     sides = [(arcs, degrees_of(arcs)) for arcs in (graph.forward, graph.backward)]
     pairs = itertools.chain.from_iterable(_reversed_arcs(*side, everyone, team) for side in sides)

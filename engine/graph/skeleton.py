@@ -35,13 +35,13 @@ class Skeleton:
 
     @staticmethod
     def whole(graph: Graph) -> "Skeleton":
-        rows = np.arange(len(graph.component), dtype=np.uint32)
+        rows = np.arange(graph.vertex_count(), dtype=np.uint32)
         return Skeleton(graph, Embedding(rows, graph.forward), Embedding(rows, graph.backward))
 
 
 def skeleton_of(graph: Graph, kept: Numbers, team: Team, workspace: Workspace) -> Skeleton:
     """The skeleton of the components that hold `kept`. Those vertices stay, dominated or not."""
-    count = len(graph.component)
+    count = graph.vertex_count()
     needed, is_wanted = np.empty(count, np.bool_), np.zeros(int(graph.component.max()) + 1, np.bool_)
     is_wanted[graph.component[kept]] = True
     pieces = vertex_slices(arcs_before(graph.forward), _ARCS_PER_SLICE)

@@ -139,15 +139,16 @@ def _gather(t: Traversal, current: Span, v: int, wanted: Vector, line: Vector) -
 
 @step
 def _touch(t: Traversal, recorder: Any, v: int, touched: Span, count: int) -> int:
-    """List an open vertex, and return the length of the list."""
-    if t.state[v] != OPEN:
-        return count
-    t.state[v], touched[count] = TOUCHED, v
-    if recorder.is_cumulative():
+    """List a vertex if it is open, and return the length of the list. No branch here could be foreseen."""
+    is_open = t.state[v] == OPEN
+    t.state[v] += is_open
+    if count < len(touched):
+        touched[count] = v
+    if recorder.is_cumulative() and is_open:
         # Keep the old line whole in `current`. If v is in the frontier this changes nothing.
         current, following = t.buffer(t.lines, t.status[ROUND]), t.buffer(t.lines, t.status[ROUND] + 1)
         store(current, v * t.words, t.line(current, v) | t.line(following, v))
-    return count + 1
+    return count + is_open
 
 
 @step
@@ -155,9 +156,11 @@ def _scatter(t: Traversal, recorder: Any, low: int, high: int, touched: Span) ->
     """Send the frontier's lines to the vertices in a range; list those, and return their number."""
     now = t.status[ROUND]
     current, following = t.buffer(t.lines, now), t.buffer(t.lines, now + 1)
-    count = 0
-    for u in t.buffer(t.queues, now)[: t.status[FRONTIER_SIZE]]:
-        if not recorder.is_cumulative() and low <= u < high:  # its other buffer may still be blank
+    frontier, count = t.buffer(t.queues, now)[: t.status[FRONTIER_SIZE]], 0
+    for i in range(len(frontier)):
+        u = frontier[i]
+        t.outward.prefetch(frontier[min(i + _LOOKAHEAD, len(frontier) - 1)])
+        if now == 1 and low <= u < high:  # any later vertex hears again from the neighbour that reached it
             count = _touch(t, recorder, u, touched, count)
         line, row = t.line(current, u), t.outward.of(u)
         for v in row[first_at_least(row, low) :]:

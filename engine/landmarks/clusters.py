@@ -83,7 +83,7 @@ def _followings(graph: Graph, team: Team) -> Numbers:
 
 def _grower(graph: Graph, layout: Layout, team: Team) -> Grower:
     followings = _followings(graph, team) if layout.diameter else np.empty(0, np.uint32)
-    free = np.ones(len(graph.component), bool)
+    free = np.ones(graph.vertex_count(), bool)
     lengths = _BEAM, _BEAM, _CANDIDATES_PER_MEMBER * layout.width, layout.width
     beam, next_beam, candidates, ranking = (np.empty(length, np.int64) for length in lengths)
     return Grower(

@@ -9,14 +9,14 @@ from ..runtime.job import Job
 from ..runtime.threads import Team, checkpoint
 
 ROUNDS = 8
-_TREES = range(4, 32)  # in a round: fewer, the larger the graph
+_TREES = range(4, 16)  # in a round: fewer, the larger the graph
 _ARCS_PER_ROUND = 1 << 28
 _BYTES_PER_VERTEX = 52  # of one thread's tree
 
 
 class Coverage:
     def __init__(self, graph: Graph, job: Job) -> None:
-        self._arcs, self._count = graph.forward, len(graph.component)
+        self._arcs, self._count = graph.forward, graph.vertex_count()
         self._workspace, self._random = job.workspace, np.random.default_rng(0)
         affordable = _ARCS_PER_ROUND // (len(graph.forward.neighbours) + self._count)
         self._trees = min(max(affordable, _TREES.start), _TREES.stop)

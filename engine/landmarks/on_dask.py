@@ -86,7 +86,7 @@ def _lines(work: Tabulation) -> list[_Line]:
 def _tabulate_line(build: SharedBuild, line: _Line, threads: int) -> tuple[_Columns | None, int]:
     """A worker's task: the line's columns (None if Δ is too narrow), and the greatest distance."""
     graph = load_graph(build.read(with_labels=False).arrays)
-    table = line.layout.table(len(graph.component))
+    table = line.layout.table(graph.vertex_count())
     work = Tabulation(graph, line.layout, line.members, line.against_arcs)
     try:
         farthest = tabulate(work, table, Team(min(threads, usable_cores())), lambda share: None)

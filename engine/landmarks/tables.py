@@ -124,7 +124,7 @@ def build_tables(
                 report(sum(shares), len(sides))
 
             for side in sides:
-                tables.append(layout.table(len(graph.component), functools.partial(reserve, side)))
+                tables.append(layout.table(graph.vertex_count(), functools.partial(reserve, side)))
                 work = Tabulation(graph, layout, members, side == "to", job.workspace)
                 farthest = max(farthest, tabulator(work, tables[-1], team, on_share))
         job.sink.put(f"{name}/members", members)

@@ -35,8 +35,6 @@ class TableRecording:
         count: int,
         layout: Layout,
         workspace: Workspace,
-        threads: int = 0,
-        closes_early: bool = False,
         lines: NDArray[np.uint64] | None = None,
     ) -> None:
         self._count, self._layout, self.last_round = count, layout, layout.never

@@ -64,7 +64,7 @@ class Tabulation:
         scattered = many and self.layout.delta_bytes > 1 and not is_small_world(self.graph.forward)
         widest = _STAR_LINE_BITS if self.layout.diameter == 2 else LINE_BITS
         bits = widest if many and not scattered else WORD_BITS
-        count, sources = len(self.graph.component), self.layout.clusters * self.layout.width
+        count, sources = self.graph.vertex_count(), self.layout.clusters * self.layout.width
         # Only the lines are read at random. A recording goes in order, so it may spill.
         while (
             bits > WORD_BITS
@@ -84,7 +84,7 @@ class Tabulation:
 
         `for_writing` promises that the task only has the recording `write` its result.
         """
-        line, count = self.line(), len(self.graph.component)
+        line, count = self.line(), self.graph.vertex_count()
         bits = line.clusters * line.width
 
         in_lines = for_writing and line.diameter == 2
