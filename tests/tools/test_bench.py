@@ -10,11 +10,13 @@ import cbfs
 from cbfs.tools.bench import baseline, checking, race, timing, workload
 from cbfs.tools.bench.command import EXPERIMENTS
 
+ON_A_GRAPH = " ".join(f"--only {name}" for name in EXPERIMENTS if name != "shapes")
+
 
 @pytest.fixture(autouse=True)
 def little_effort(monkeypatch):
     little = workload.Effort(
-        1, 0.01, 2000, 10, budgets=(64, 128), label_clusters=(0, 2), memory_bytes=1 << 20
+        1, 0.01, 2000, 10, (64, 128), (0, 2), memory_bytes=1 << 20, changes=10, shape_vertices=20
     )
     monkeypatch.setattr(workload, "QUICK", little)
     monkeypatch.setattr(workload, "FULL", dataclasses.replace(little, rounds=2))
@@ -31,10 +33,12 @@ def tables(name="out.json"):
     return json.loads(Path(name).read_text())["graphs"][0]["tables"]
 
 
-@pytest.mark.parametrize("flags", ["--quick", "--directed"])
-def test_every_experiment_reports(run, flags):
+@pytest.mark.parametrize(
+    ("flags", "expected"), [("--quick", EXPERIMENTS), (f"--directed {ON_A_GRAPH}", EXPERIMENTS[:-1])]
+)
+def test_every_experiment_reports(run, flags, expected):
     shown = run(f"bench web.txt {flags} --threads 2 --json out.json").stdout
-    assert {name.partition("-")[0] for name in tables()} == set(EXPERIMENTS)
+    assert {name.partition("-")[0] for name in tables()} == set(expected)
     assert all(table["rows"] and table["title"] in shown for table in tables().values())
     assert json.loads(Path("out.json").read_text())["machine"]["versions"]["cbfs"] == cbfs.__version__
     assert {"igraph", "NetworkX", "SciPy"} <= {row["peer"] for row in tables()["peers"]["rows"]}
@@ -76,9 +80,28 @@ def test_only_runs_of_the_same_work_are_compared(run, refused):
         assert "not saved by" in refused("bench web.txt --compare odd.json")
 
 
+@pytest.mark.parametrize("directed", [False, True])
+def test_a_named_column_gives_the_weights(run, refused, directed):
+    Path("roads.csv").write_text(
+        "from,to,km,kind\na,b,5.5,x\nb,a,2.5,y\nb,c,0,x\na,b,4,y\nc,c,1,x\nd,c,3,z\n"
+    )
+    work = workload.Workload.load(Path("roads.csv"), {"directed": directed}, "km", threads=1, quick=True)
+    work.weigh()
+    expected = (
+        {(0, 1): 4, (1, 0): 2.5, (1, 2): 0, (3, 2): 3} if directed else {(0, 1): 2.5, (1, 2): 0, (2, 3): 3}
+    )
+    assert dict(zip(map(tuple, work.edges.tolist()), work.weights, strict=True)) == expected
+    for column in ("km", "kind"):
+        run(
+            f"bench roads.csv --quick --column {column} --only weights --only columns"
+            + " --directed" * directed
+        )
+    assert "miles" in refused("bench roads.csv --column miles")
+
+
 def test_a_graph_without_edges(run):
     Path("loop.txt").write_text("1 1\n")
-    run("bench loop.txt --quick --json out.json")
+    run(f"bench loop.txt {ON_A_GRAPH} --quick --json out.json")
     assert tables()["search"]["rows"][0]["epsilon_percent"] is None
 
 
@@ -87,6 +110,13 @@ def test_a_database_is_left_alone(chain, run, refused):
     assert "6 vertices, 4 edges" in run("bench graph.h5 --quick --only labels").stdout
     assert Path("graph.h5").read_bytes() == before
     assert "undirected" in refused("bench graph.h5 --directed")
+
+
+def test_a_changed_database_is_measured_as_it_now_is(chain):
+    with cbfs.open("graph.h5") as db:
+        db.update(add=[(4, 8), (9, 0)], remove_vertices=[2])
+    work = workload.Workload.load(Path("graph.h5"), {}, None, threads=1, quick=True)
+    assert (len(work.db), sorted(work.edges.tolist())) == (6, [[0, 5], [2, 3], [3, 4], [4, 5]])
 
 
 def test_an_index_that_does_not_fit_costs_only_its_row(run, monkeypatch):
@@ -105,7 +135,10 @@ def test_an_index_that_does_not_fit_costs_only_its_row(run, monkeypatch):
 
 def test_missing_peers_are_named(run, monkeypatch):
     monkeypatch.setattr(race, "find_spec", lambda module: module == "scipy")
-    assert "Not installed: NetworKit, igraph, NetworkX." in run("bench web.txt --quick --only peers").stdout
+    assert (
+        "Not installed: NetworKit, igraph, NetworkX, pandarm."
+        in run("bench web.txt --quick --only peers").stdout
+    )
 
 
 @pytest.mark.parametrize(
@@ -135,6 +168,14 @@ def test_a_wrong_answer_stops_it(run, monkeypatch, method, error):
         ("closeness", "closeness", lambda values: 1.001 * values),
         ("closeness", "distance_counts", lambda counts: counts[:-1]),
         ("changes", "distances", lambda values: values + 1),
+        ("columns", "distance_matrix", lambda values: values + 1),
+        ("columns", "path_edges", lambda rows: rows and rows[:1]),
+        ("weights", "distances", lambda values: 1.000001 * values),
+        ("weights", "batch_paths", lambda paths: [path and path[1:] for path in paths]),
+        ("brokers", "betweenness", lambda values: 1.001 * values),
+        ("routes", "simple_paths", lambda paths: (path[1:] for path in paths)),
+        ("groups", "set_distances", lambda values: 1.001 * values),
+        ("shapes", "distances", lambda values: values + 1),
     ],
 )
 def test_a_wrong_answer_stops_any_experiment(run, monkeypatch, experiment, method, spoil):

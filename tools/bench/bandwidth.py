@@ -1,8 +1,6 @@
 """Landmark builds as a user meets them, in a new process, beside the memory's own rates."""
 
-import multiprocessing
 from collections.abc import Callable, Iterator
-from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from typing import Any
 
@@ -13,7 +11,7 @@ from cbfs.runtime import memory
 from cbfs.runtime.threads import Team
 
 from .results import Chart, Table
-from .timing import in_turn, timed
+from .timing import in_new_process, in_turn, timed
 from .workload import Workload
 
 _LINE_BYTES, _LINE_SOURCES = 64, 512
@@ -32,7 +30,7 @@ def run(work: Workload) -> Iterator[Table]:
             landmarks = db.info()["landmarks"] or {"bytes": 0, "clusters": 0, "width": 0}
             traversals = -(-landmarks["clusters"] * landmarks["width"] // _LINE_SOURCES)
             moved[name] = landmarks["bytes"] + traversals * 2 * work.edge_count * _LINE_BYTES
-            trials[name] = partial(_in_new_process, _time_build, work.builder(**index), work.input)
+            trials[name] = partial(in_new_process, _time_build, work.builder(**index), work.input)
     size, team = work.effort.memory_bytes, Team(work.threads)
     with table.if_it_fits("the memory's rates"):
         memory.require(2 * size, "measuring them", "free some")
@@ -52,11 +50,6 @@ def run(work: Workload) -> Iterator[Table]:
         "A build's bytes are the least it needs: its tables, and a line an arc in each traversal."
     )
     yield table
-
-
-def _in_new_process(function: Callable[..., float], *arguments: Any) -> float:
-    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
-        return pool.submit(function, *arguments).result()
 
 
 def _time_build(build: Callable[..., Any], edges: Any) -> float:

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 import cbfs
+from cbfs.graph.lists import inverse, lists_of
 from cbfs.kernels.graph import Adjacency, Graph
 from cbfs.kernels.machine import Span, kernel, step
 
@@ -71,7 +72,7 @@ class Baseline:
         self._graph = db._graph
         self._numbers = db._snapshot.ids.ascending
         self._may_pull = int(optimising)
-        self._depth, self._queue = np.empty((2, len(db)), np.int32)
+        self._depth, self._queue = np.empty((2, self._graph.vertex_count()), np.int32)
 
     def search(self, source: int) -> None:
         self._depth.fill(_UNSEEN)
@@ -83,6 +84,8 @@ class Baseline:
 
     def edges(self) -> NDArray[np.int64]:
         """Each edge once, as a row."""
-        arcs, places = self._graph.forward, np.argsort(self._numbers)
-        edges = np.column_stack([np.repeat(places, np.diff(arcs.starts)), places[arcs.neighbours]])
+        places = inverse(self._numbers, self._graph.vertex_count()).astype(np.int64)
+        tails = np.sort(self._numbers)
+        heads, degrees = lists_of(self._graph.forward, tails)
+        edges = np.column_stack([np.repeat(places[tails], degrees), places[heads]])
         return edges if self._graph.directed else edges[edges[:, 0] < edges[:, 1]]

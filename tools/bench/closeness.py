@@ -5,20 +5,17 @@ from typing import Any
 
 import numpy as np
 
-from .checking import check_close
+from .checking import check_exact
 from .race import US, Races
 from .results import Table
-from .sources import NOTE, of_every_vertex
+from .sources import NOTE, is_affordable, of_every_vertex
 from .timing import Whole
 from .workload import AUTOMATIC, Workload
-
-_QUICK_WORK = 10**10  # vertices × edges
 
 
 def run(work: Workload) -> Iterator[Table]:
     races, n = Races(work, "closeness", "A search from every vertex", NOTE), len(work.db)
-    if work.quick and n * work.edge_count > _QUICK_WORK:
-        races.table.notes.append("Left out: on this graph it takes too long for --quick.")
+    if not is_affordable(work, races.table):
         yield races.table
         return
     with work.build(**AUTOMATIC) as db:
@@ -31,7 +28,7 @@ def run(work: Workload) -> Iterator[Table]:
         def check_counts(counts: Any) -> None:
             """The closeness has been checked, and has the same sum."""
             inverses = (counts[1:] / np.arange(1, len(counts))).sum()
-            check_close(US, [counts[0], inverses], np.array([n, found["harmonic"].sum()]))
+            check_exact(US, [counts[0], inverses], np.array([n, found["harmonic"].sum()]))
 
         contest = of_every_vertex(work, "harmonic", harmonic, races.offering("harmonic"))
         races.run("harmonic closeness", contest, n)

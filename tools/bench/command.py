@@ -2,6 +2,7 @@
 
 import json
 import os
+import warnings
 from collections.abc import Iterator
 from contextlib import ExitStack
 from importlib import import_module
@@ -24,6 +25,7 @@ from .results import Table
 EXPERIMENTS = (
     *("clusters", "scaling", "landmarks", "search", "queries", "labels", "peers"),
     *("choices", "bandwidth", "questions", "extremes", "closeness", "changes"),
+    *("columns", "weights", "brokers", "routes", "groups", "shapes"),
 )
 
 
@@ -41,6 +43,9 @@ EXPERIMENTS = (
     type=click.Choice(EXPERIMENTS),
     metavar="EXPERIMENT",
     help=f"Run this one of {', '.join(EXPERIMENTS)}; repeatable.",
+)
+@click.option(
+    "--column", metavar="NAME", help="The column for `columns` and `weights`, in place of random numbers."
 )
 @options.directed_option
 @options.threads_option
@@ -70,7 +75,8 @@ def bench(
     from .machine import describe_machine
     from .workload import Workload
 
-    quick, only = settings.pop("quick"), settings.pop("only")
+    quick, only, column = (settings.pop(name) for name in ("quick", "only", "column"))
+    experiments = [each for each in EXPERIMENTS if each in only or not only]
     threads = thread_count(settings.pop("threads"))
     report: dict[str, Any] = {"machine": describe_machine(), "threads": threads, "quick": quick, "graphs": []}
 
@@ -88,7 +94,7 @@ def bench(
     with ExitStack() as stack:
         stream = stack.enter_context(open_output(str(figures), graphs)) if figures else None
         for graph, name in zip(graphs, names, strict=True):
-            work = Workload.load(graph, options.given(settings), threads=threads, quick=quick)
+            work = Workload.load(graph, options.given(settings), column, threads=threads, quick=quick)
             facts = {
                 "name": name,
                 "vertices": len(work.db),
@@ -96,14 +102,15 @@ def bench(
                 "directed": work.directed,
             }
             if saved:
-                saved.check(**facts)
+                saved.check(name, vertices=len(work.db), edges=work.edge_count, directed=work.directed)
             show_graph(facts, threads, report["machine"])
             tables = []
-            for table in _run(work, [each for each in EXPERIMENTS if each in only or not only]):
+            for table in _run(work, experiments):
                 tables.append(table)
                 show_table(table)
                 if saved:
                     show_table(saved.beside(name, table))
+            experiments = [each for each in experiments if each != "shapes"]  # it needs no graph
             report["graphs"].append(facts | {"tables": {table.name: table.as_json() for table in tables}})
             if plots:
                 from .plots import draw
@@ -117,7 +124,8 @@ def bench(
 def _run(work: Any, experiments: list[str]) -> Iterator[Table]:
     for experiment in experiments:
         say(f"Running {experiment}...")
-        yield from import_module(f".{experiment}", __package__).run(work)
+        with warnings.catch_warnings(action="ignore", category=cbfs.InputWarning):  # these inputs are our own
+            yield from import_module(f".{experiment}", __package__).run(work)
 
 
 def _distinct_names(graphs: tuple[Path, ...]) -> list[str]:

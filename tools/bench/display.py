@@ -30,7 +30,8 @@ def _show_machine(machine: dict[str, Any]) -> None:
 def show_table(table: Table) -> None:
     click.secho(f"## {table.title}\n", bold=True)
     if table.rows:
-        columns = [_column(key, [row[key] for row in table.rows]) for key in table.rows[0]]
+        keys = {key: None for row in table.rows for key in row}
+        columns = [_column(key, [row.get(key) for row in table.rows]) for key in keys]
         click.echo("".join(f"| {' | '.join(line)} |\n" for line in zip(*columns, strict=True)))
     if table.notes:
         click.echo("".join(f"{note}\n" for note in table.notes))

@@ -8,7 +8,7 @@ import numpy as np
 
 import cbfs
 
-from .checking import check_close
+from .checking import check_exact
 from .race import US, Contest, Races
 from .results import Table
 from .sources import NOTE, of_every_vertex, plain_measure
@@ -48,7 +48,7 @@ def _most_central(work: Workload, db: cbfs.Database, races: Races, measure: str)
     best: list[Any] = []
 
     def check(who: str, scores: Any) -> None:
-        check_close(who, scores, plain_measure(work, measure, [vertex for vertex, _ in best]))
+        check_exact(who, scores, plain_measure(work, measure, [vertex for vertex, _ in best]))
 
     def ours() -> list[float]:
         best[:] = db.most_central(k, harmonic=harmonic)
@@ -59,4 +59,4 @@ def _most_central(work: Workload, db: cbfs.Database, races: Races, measure: str)
 
 
 def _whole(who: str, ask: Any, truth: Any) -> Whole:
-    return Whole(ask, lambda value: check_close(who, [value], truth))
+    return Whole(ask, lambda value: check_exact(who, [value], truth))

@@ -7,12 +7,11 @@ from importlib import metadata
 from pathlib import Path
 from typing import Any
 
-import llvmlite.binding as llvm
-
 import cbfs
+from cbfs.kernels.machine import processors
 from cbfs.runtime.threads import usable_cores
 
-_PACKAGES = ("numba", "numpy", "networkit", "igraph", "networkx", "scipy")
+_PACKAGES = ("numba", "numpy", "networkit", "igraph", "networkx", "scipy", "pandarm")
 
 
 def describe_machine() -> dict[str, Any]:
@@ -22,7 +21,7 @@ def describe_machine() -> dict[str, Any]:
             versions[package] = metadata.version(package)
     return {
         "processor": _processor(),
-        "compiled_for": os.environ.get("NUMBA_CPU_NAME") or llvm.get_host_cpu_name(),
+        "compiled_for": processors.level(),
         "cores": usable_cores(),
         "memory_bytes": _memory(),
         "system": platform.platform(),

@@ -49,14 +49,13 @@ def _contests(work: Workload, db: cbfs.Database, offering: Any) -> Iterator[tupl
     for rows, targets in (100, shuffled[-1000:]), (min(1000, max(1, _MATRIX_CELLS // len(db))), None):
         sources = shuffled[:rows]
         shape = f"{len(sources)} × {'all' if targets is None else len(targets)}"
-        yield f"matrix, {shape}", _matrix_contest(work, matrices, sources, targets)
+        yield f"matrix, {shape}", matrix_contest(work, matrices, sources, targets, rows)
 
 
-def _matrix_contest(
-    work: Workload, sides: dict[str, Callable[..., Any]], sources: Any, targets: Any
+def matrix_contest(
+    work: Workload, sides: dict[str, Callable[..., Any]], sources: Any, targets: Any, at_once: int
 ) -> Contest:
-    columns = slice(None) if targets is None else targets
-    truth = np.array([work.baseline.distances(source)[columns] for source in sources[:_CHECKED_ROWS]])
+    truth = work.rows_by_search(sources[:_CHECKED_ROWS], targets)
 
     def ask(matrix: Callable[..., Any], part: slice) -> Any:
         return matrix(sources[part], targets)
@@ -69,7 +68,7 @@ def _matrix_contest(
     return {
         who: Paced(partial(ask, matrix), partial(check, who), len(sources), work.effort.seconds, first)
         for who, matrix in sides.items()
-        for first in [len(sources) if who == US else 1]
+        for first in [at_once if who == US else 1]
     }
 
 

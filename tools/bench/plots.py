@@ -13,7 +13,7 @@ _PANEL_INCHES = 4.2, 3.6
 _LOGARITHMIC_SPREAD = 20
 # A series keeps its colour from one plot to the next. Those not named here take the colours in order.
 _COLOURS = {"plain": "grey", "width 8": "C0", "width 64": "C1"}
-_COLOURS |= {"NetworKit": "C0", "igraph": "C1", "NetworkX": "C2", "SciPy": "C4"}
+_COLOURS |= {"NetworKit": "C0", "igraph": "C1", "NetworkX": "C2", "SciPy": "C4", "pandarm": "C5"}
 _AXIS_TITLES = {
     "budget": "bytes a vertex",
     "build_seconds": "build time",
@@ -30,7 +30,7 @@ _AXIS_TITLES = {
 
 def draw(table: Table, graph: str, folder: Path) -> None:
     chart = table.chart
-    if all(row[y] is None for row in table.rows for y in chart.ys):
+    if all(row.get(y) is None for row in table.rows for y in chart.ys):
         return
     of_words = isinstance(table.rows[0][chart.x], str)
     width, height = _PANEL_INCHES
@@ -42,7 +42,7 @@ def draw(table: Table, graph: str, folder: Path) -> None:
     figure.suptitle(f"{graph}: {table.title}", parse_math=False, fontsize=11)
     panels = figure.subplots(1, len(chart.ys), squeeze=False, sharey=of_words)[0]
     for axes, y in zip(panels, chart.ys, strict=True):
-        rows = [row for row in table.rows if row[y] is not None]
+        rows = [row for row in table.rows if row.get(y) is not None]
         (_bars if of_words else _lines)(axes, rows, chart, y)
         axes.spines[["top", "right"]].set_visible(False)
         axes.set_axisbelow(True)

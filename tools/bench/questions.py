@@ -39,7 +39,7 @@ def _avoiding_hubs(work: Workload, db: cbfs.Database, races: Races) -> Contest:
     """The peer gets the graph without them."""
     degrees = np.bincount(work.edges.ravel(), minlength=len(db))
     hubs = np.argsort(-degrees, kind="stable")[: min(_HUBS, len(db) // 10)]
-    rest = work.with_edges(~np.isin(work.edges, hubs).any(axis=1))
+    rest = work.of_edges(work.edges[~np.isin(work.edges, hubs).any(axis=1)])
     pairs = rest.pairs[~np.isin(rest.pairs.sources, hubs) & ~np.isin(rest.pairs.targets, hubs)][:_PAIRS]
     searches = races.offering("distance", rest, only="NetworKit")
     theirs = {who: work.call_by_call(ask, who=who, pairs=pairs) for who, ask in searches.items()}

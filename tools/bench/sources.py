@@ -8,13 +8,22 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .checking import check_close
+from .checking import check_exact
 from .race import US, Contest
+from .results import Table
 from .timing import Paced, Whole
 from .workload import Workload
 
 NOTE = "Times are for the whole graph. Where `done` is above 1, the peer's is scaled from so many sources."
 _FIRST_SOURCES = 8  # enough to keep a peer's threads busy
+_QUICK_WORK = 10**10  # vertices × edges
+
+
+def is_affordable(work: Workload, table: Table) -> bool:
+    """Whether this run has time for a search from every vertex. If not, the table says so."""
+    if is_long := work.quick and len(work.db) * work.edge_count > _QUICK_WORK:
+        table.notes.append("Left out: a search from every vertex takes too long for --quick.")
+    return not is_long
 
 
 def plain_measure(work: Workload, measure: str, vertices: Any) -> NDArray[np.float64]:
@@ -37,10 +46,10 @@ def of_every_vertex(work: Workload, measure: str, ours: Callable[[], Any], peers
         return method(sample[part].tolist())
 
     def check(who: str, part: slice, values: Any) -> None:
-        check_close(who, list(values), truth[part])
+        check_exact(who, list(values), truth[part])
 
     theirs = {
         who: Paced(partial(ask, method), partial(check, who), len(sample), math.inf, _FIRST_SOURCES)
         for who, method in peers.items()
     }
-    return {US: Whole(ours, lambda values: check_close(US, values[sample], truth), len(work.db)), **theirs}
+    return {US: Whole(ours, lambda values: check_exact(US, values[sample], truth), len(work.db)), **theirs}

@@ -1,8 +1,10 @@
 """How things are timed: in turn, so that a busy moment slows every side, and by the median."""
 
+import multiprocessing
 from collections.abc import Callable, Mapping
+from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
-from statistics import median
+from statistics import fmean, median
 from time import perf_counter
 from typing import Any, TypeVar
 
@@ -24,6 +26,18 @@ def in_turn(trials: Mapping[Key, Trial], rounds: int) -> dict[Key, float]:
     """The median time of each trial, over rounds that run them all."""
     times = [[trial() for trial in trials.values()] for _ in range(rounds)]
     return dict(zip(trials, map(median, zip(*times, strict=True)), strict=True))
+
+
+def spread(times: list[float]) -> dict[str, float]:
+    """The mean of some calls' times, their median, their 99th percentile and the worst."""
+    ordered = sorted(times)
+    slow = {"p99_seconds": ordered[len(times) * 99 // 100], "worst_seconds": ordered[-1]}
+    return {"seconds": fmean(times), "median_seconds": median(times), **slow}
+
+
+def in_new_process(function: Callable[..., Result], *arguments: Any) -> Result:
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        return pool.submit(function, *arguments).result()
 
 
 @dataclass

@@ -8,6 +8,8 @@ from typing import Any, Self
 
 import h5py
 import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 import cbfs
@@ -16,7 +18,9 @@ from .baseline import Baseline
 from .checking import Pairs, accuracy, check_estimates, check_exact
 from .timing import Paced, Trial, in_turn, timed
 
+COLUMN = "value"
 DIAMETERS = range(2, 7)
+_ENDS = ("source", "target")
 _CHECKED_EVERY = 10
 _FIRST_BATCH = 4096
 _CALLS = 100_000
@@ -36,10 +40,12 @@ class Effort:
     budgets: tuple[int, ...]
     label_clusters: tuple[int, ...]
     memory_bytes: int = 1 << 29  # to measure bandwidth with: more than any cache
+    changes: int = 1000
+    shape_vertices: int = 2000
 
 
 FULL = Effort(3, 1.0, 1_000_000, 200, (64, 128, 256, 512, 1024, 2048, 4096), (0, 4, 16, 64))
-QUICK = Effort(1, 0.2, 200_000, 50, (64, 256, 1024), (4, 16))
+QUICK = Effort(1, 0.2, 200_000, 50, (64, 256, 1024), (4, 16), changes=200, shape_vertices=500)
 
 
 class Workload:
@@ -53,17 +59,53 @@ class Workload:
         self.input_of = partial(_with_every_vertex, vertices=len(db))
         self.input = self.input_of(self.edges)
         self.db = self.build(budget=0)
-        self.baseline = Baseline(self.db)
+        self.baseline: Any = Baseline(self.db)
+        self.weights: NDArray[np.float64] | None = None  # of `edges`
 
     @classmethod
-    def load(cls, path: Path, reading: dict[str, Any], *, threads: int, quick: bool) -> Self:
+    def load(
+        cls, path: Path, reading: dict[str, Any], column: str | None, *, threads: int, quick: bool
+    ) -> Self:
         is_database = path.suffix == ".h5" or h5py.is_hdf5(path)
-        with cbfs.open(path) if is_database else cbfs.build(path, budget=0, threads=threads, **reading) as db:
+        build = partial(cbfs.build, budget=0, threads=threads, edge_columns=column and [column], **reading)
+        with (cbfs.open if is_database else build)(path) as db:
             if reading.get("directed") and not db.directed:
                 raise cbfs.InputError(
                     f"{path} is an undirected database; give its graph file, or no --directed"
                 )
-            return cls(db, threads=threads, quick=quick)
+            work = cls(db, threads=threads, quick=quick)
+            if column:
+                rows, ids = db.edge_table(), pa.array(db.vertices)
+                if column not in rows.column_names[2:]:
+                    raise cbfs.InputError(f"{path} keeps no column named {column!r}")
+                ends = [pc.index_in(rows[end], ids).cast(pa.int64()) for end in _ENDS]
+                work.rows = pa.table([*ends, rows[column]], [*_ENDS, COLUMN])
+            return work
+
+    @cached_property
+    def rows(self) -> pa.Table:
+        """The edges with a column: that which the user named, or else random numbers from 1 to 100."""
+        return pa.table([*self.input.T, _random_weights(len(self.input))], [*_ENDS, COLUMN])
+
+    def weigh(self) -> pa.Table:
+        """From now on the edges have `weights`. Return the rows that give them."""
+        rows = self.rows
+        if not (pa.types.is_integer(rows[COLUMN].type) or pa.types.is_floating(rows[COLUMN].type)):
+            rows = rows.set_column(2, COLUMN, [_random_weights(len(rows))])
+        ends, weights = np.column_stack([rows[end] for end in _ENDS]), rows[COLUMN].to_numpy().astype(float)
+        order = np.argsort(weights)[(ends[:, 0] != ends[:, 1])[np.argsort(weights)]]
+        self.edges, lightest = np.unique((ends if self.directed else np.sort(ends))[order], True, axis=0)
+        self.weights = weights[order[lightest]]
+        vars(self).pop("pairs", None)
+        return rows
+
+    def build_from(self, rows: pa.Table, **options: Any) -> cbfs.Database:
+        ends = dict(zip(("source_column", "target_column"), _ENDS, strict=True))
+        return self.builder(**ends, bipartite=False, **options)(rows, nodes=np.arange(len(self.db)))
+
+    def rows_by_search(self, sources: Any, targets: Any) -> NDArray[np.float64]:
+        columns = slice(None) if targets is None else targets
+        return np.array([self.baseline.distances(source)[columns] for source in sources], np.float64)
 
     def build(self, **index: Any) -> cbfs.Database:
         return self.builder(**index)(self.input)
@@ -71,9 +113,9 @@ class Workload:
     def builder(self, **index: Any) -> Callable[..., cbfs.Database]:
         return partial(cbfs.build, directed=self.directed, **{"threads": self.threads, **_PAPERS, **index})
 
-    def with_edges(self, is_kept: Any) -> "Workload":
-        """The same vertices with fewer edges."""
-        with self.builder(budget=0)(self.input_of(self.edges[is_kept])) as db:
+    def of_edges(self, edges: NDArray[np.int64]) -> "Workload":
+        """The same vertices with other edges."""
+        with self.builder(budget=0)(self.input_of(edges)) as db:
             return Workload(db, threads=self.threads, quick=self.quick)
 
     def time_index(self, **index: Any) -> tuple[float, cbfs.Database]:
@@ -86,7 +128,7 @@ class Workload:
         """Random pairs. Every tenth starts at one of a few sources, from which a plain BFS was run."""
         rng = np.random.default_rng(0)
         sources, targets = rng.integers(len(self.db), size=(2, self.effort.pairs))
-        truth = np.full(self.effort.pairs, np.nan, np.float32)
+        truth = np.full(self.effort.pairs, np.nan)
         for turn, source in enumerate(rng.integers(len(self.db), size=self.effort.bfs_sources)):
             places = slice(turn * _CHECKED_EVERY, None, self.effort.bfs_sources * _CHECKED_EVERY)
             sources[places] = source
@@ -104,13 +146,19 @@ class Workload:
         return db, np.bincount(edges.ravel(), minlength=len(db))
 
     def in_bulk(
-        self, ask: Bulk, *, exact: bool = True, pairs: Pairs | None = None, read: Any = None
+        self,
+        ask: Bulk,
+        *,
+        exact: bool = True,
+        who: str = "cbfs",
+        pairs: Pairs | None = None,
+        read: Any = None,
     ) -> Paced:
         """`read` turns an answer into a distance, off the clock."""
         asked = self.pairs if pairs is None else pairs
         return Paced(
             lambda part: ask(asked.sources[part], asked.targets[part]),
-            _checker("cbfs", asked, exact, read),
+            _checker(who, asked, exact, read),
             len(asked),
             self.effort.seconds,
             _FIRST_BATCH,
@@ -164,6 +212,10 @@ def _checker(who: str, pairs: Pairs, exact: bool, read: Any) -> Callable[[slice,
     return lambda part, found: check(
         who, np.array(list(map(read, found))) if read else found, pairs.truth[part]
     )
+
+
+def _random_weights(count: int) -> NDArray[np.int64]:
+    return np.random.default_rng(0).integers(1, 101, count)
 
 
 def _with_every_vertex(edges: NDArray[np.int64], vertices: int) -> NDArray[np.int64]:
