@@ -35,6 +35,14 @@ def execute(shell: Shell, line: str, on_start: Callable[[], None] = lambda: None
         shell.console.say(f"Time: {duration(stopwatch.seconds)}")
 
 
+def check_name(line: str) -> None:
+    """Refuse a line that starts with no command. This needs no database."""
+    if (words := scan(line.partition("\n")[0].rstrip().removesuffix(";"))) and not registry.lookup(
+        words[0].text
+    ):
+        raise registry.unknown(words[0].text)
+
+
 def _run(shell: Shell, command: registry.Command, values: list[Any], keywords: dict[str, Any]) -> Any:
     """A question gets what `.where` and `.weight` have set, together with its own flags."""
     if flags.WHERE in command.flags:

@@ -40,7 +40,7 @@ def load(path: Path, console: Console, threads: int | None, reading: dict[str, A
 
 
 def _open_if_database(path: Path, opening: dict[str, Any]) -> "Database | None":
-    if _is_named_as_database(path):
+    if is_named_as_database(path):
         return cbfs.open(path, **opening)
     if not path.is_file() or path.stat().st_size == 0:  # a pipe can be read only once
         return None
@@ -52,7 +52,7 @@ def _open_if_database(path: Path, opening: dict[str, Any]) -> "Database | None":
         raise
 
 
-def _is_named_as_database(path: Path) -> bool:
+def is_named_as_database(path: Path) -> bool:
     return any(Path(name).suffix.lower() in DATABASE_SUFFIXES for name in (path, os.path.realpath(path)))
 
 

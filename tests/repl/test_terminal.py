@@ -170,9 +170,10 @@ def test_a_tab_completes_though_it_comes_in_one_burst_with_its_line(launch):
 
 
 def test_a_mistyped_command_waits_for_no_compiler(launch):
-    terminal = launch("flights.h5", "-c", "hlep Paris;", CBFS_CACHE_DIR="kernels")
-    assert terminal.finish() == 1
-    assert "did you mean help?" in terminal.seen and "Compiling" not in terminal.seen
+    for graph in "flights.h5", "flights.csv":
+        terminal = launch(graph, "-c", "hlep Paris;", CBFS_CACHE_DIR="kernels")
+        assert terminal.finish() == 1
+        assert "did you mean help?" in terminal.seen and "Compiling" not in terminal.seen
     terminal = launch("flights.h5", CBFS_CACHE_DIR="kernels")
     terminal.until(READING)
     for line in "Paris Rome", "dist Paris", "dist Paris Rome --avod Oslo":
