@@ -14,17 +14,16 @@ from ..graph.lists import Numbers
 from ..kernels import measures
 from ..kernels.graph import Graph
 from ..kernels.measures import PIVOTS
-from ..runtime.threads import Team
-from ..traversal.traverser import WIDE_DELTAS, with_narrowest
+from ..runtime.threads import Reusable, Team
 from .arrangement import cells
 from .forest import Floats
-from .pivots import PivotSearch
 from .profiles import closeness_of
 
 Ceiling = Callable[[Numbers], Floats]
 _FIRST_CELLS, _FINER = 16, 8
 _VERTICES_PER_CELL = 8  # at least; with fewer, a bound costs as much as a search
 _CELLS_PER_SLICE = 1 << 20
+_PIVOTS_PER_TASK = 16  # a cache line of each row
 
 
 def by_rings(graph: Graph) -> Iterator[Ceiling]:
@@ -49,8 +48,7 @@ def by_rings(graph: Graph) -> Iterator[Ceiling]:
 def by_cells(graph: Graph, vertex_count: int, team: Team) -> Iterator[Ceiling]:
     """Of plain closeness, from ever smaller cells: each is tighter than the last, and costs more a vertex."""
     count, wanted = graph.vertex_count(), _FIRST_CELLS
-    pivots = _spread_out(graph)
-    table = with_narrowest(WIDE_DELTAS, lambda size: PivotSearch(graph, size, team, False).run(pivots))
+    table = _distances(graph, _spread_out(graph), team)
 
     def ceilings(vertices: Numbers) -> Floats:
         totals = np.empty(len(vertices), np.int64)
@@ -67,6 +65,24 @@ def by_cells(graph: Graph, vertex_count: int, team: Team) -> Iterator[Ceiling]:
         measures.sum_cells(table, homes, sums)
         yield ceilings
         wanted *= _FINER
+
+
+def _distances(graph: Graph, pivots: Numbers, team: Team) -> Numbers:
+    """A row for each vertex. Scattered pivots share no rounds here, so single searches are the quickest."""
+    table = np.zeros((graph.vertex_count(), PIVOTS), np.uint32)
+    explorers = Reusable(lambda: Explorer(every_arc(graph.forward)))
+
+    def fill(first: int, stop: int) -> None:
+        columns = np.empty((stop - first, len(table)), np.uint32)
+        with explorers.borrowed() as explorer:
+            for column, pivot in zip(columns, pivots[first:stop], strict=True):
+                explorer.start(pivot)
+                explorer.grow()
+                column[:] = explorer.ball.ring  # one more than the distance, but only differences count
+        table[:, first:stop] = columns.T
+
+    team.over(len(pivots), _PIVOTS_PER_TASK, fill)
+    return table
 
 
 def _spread_out(graph: Graph) -> Numbers:

@@ -33,7 +33,7 @@ T = TypeVar("T")
 R = TypeVar("R")
 _MERGE_TWINS_FROM = 4 * LINE_BITS  # sources; for fewer, finding the twins takes longer than it saves
 _VERTEX_COST = 12  # of visiting a vertex, in arcs
-_DENSE_SHARE = 32
+_DENSE_GAP = 22  # places between sources: the median if a random one in 32 is a source
 _LONG_OVER_SHORT = 64  # the cost of a line on a long graph, against one in a small world
 _LINE_OVER_WORD = 4
 _TASKS_PER_WORKER = 8
@@ -167,12 +167,7 @@ class Census:
         distinct, which, repeats = np.unique(
             quotient.classes[self.stand_ins(sources)], return_inverse=True, return_counts=True
         )
-        # In a long graph, scattered sources seldom share a round, so a wide line would be mostly idle.
-        is_dense = len(distinct) * _DENSE_SHARE > len(quotient.weights)
-        bits = LINE_BITS if len(distinct) > WORD_BITS and (is_dense or self.is_small_world) else WORD_BITS
-        order = np.arange(len(distinct))
-        if len(distinct) > bits:
-            order = np.argsort(self._places_in(quotient)[distinct])
+        order, bits = self._arranged(quotient, distinct)
         with self.progress.phase("Measuring") as show:
             report = counting(lambda done: show(done, len(distinct)))
             if self.client is None:
@@ -188,6 +183,16 @@ class Census:
         if merges_twins not in self._quotients:
             self._quotients[merges_twins] = Quotient(self.graph, merges_twins, self.team)
         return self._quotients[merges_twins]
+
+    def _arranged(self, quotient: Quotient, sources: Numbers) -> tuple[NDArray[Any], int]:
+        """The order in which to count from some sources, and how many at a time."""
+        if len(sources) <= WORD_BITS or (self.is_small_world and len(sources) <= LINE_BITS):
+            return np.arange(len(sources)), WORD_BITS if len(sources) <= WORD_BITS else LINE_BITS
+        spots = self._places_in(quotient)[sources]
+        order = np.argsort(spots)
+        # In a long graph, scattered sources seldom share a round, so a wide line would be mostly idle.
+        is_dense = self.is_small_world or np.median(np.diff(spots[order])) < _DENSE_GAP
+        return order, LINE_BITS if is_dense else WORD_BITS
 
     def _places_in(self, quotient: Quotient) -> Numbers:
         if quotient not in self._places:

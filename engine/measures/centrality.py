@@ -70,7 +70,7 @@ class _Contest:
     def run(self) -> bool:
         """Score batches until no candidate is left; return whether the allowance was enough."""
         census, threads = self._census, self._census.team.threads
-        batch = self._candidates[: max(self._k, WORD_BITS)]  # hubs come first
+        batch = self._candidates[: max(self._k, WORD_BITS * census.is_small_world)]  # hubs come first
         while len(batch):
             is_first = not self._searched
             if not self._affords(len(batch)):
@@ -81,7 +81,8 @@ class _Contest:
                 self._use_trees()
                 if (self._harmonic or not census.graph.directed) and not census.is_small_world:
                     self._use_pivots()
-            if self._searched > _HUBS_FIRST and len(self._candidates) > LINE_BITS:
+            is_past_hubs = self._searched > _HUBS_FIRST or not census.is_small_world
+            if is_past_hubs and len(self._candidates) > LINE_BITS:
                 self._candidates = census.kept_together(self._candidates)
             lines = threads * (1 + len(self._candidates) // (_BATCH_SHARE * threads * LINE_BITS))
             batch = self._candidates[: min(lines * LINE_BITS, 16 * self._searched)]
