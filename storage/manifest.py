@@ -100,7 +100,7 @@ def migrated(written: dict[str, Any], build_id: str) -> Manifest:
 
 
 def without_indexes(manifest: Manifest) -> Manifest:
-    """For a part of a graph, which has no index and gets none unless it is asked for."""
+    """For a part of a graph. It has dropped nothing, and gets no index unless one is asked for."""
     options = manifest["options"] | {"budget": 0, "pll": False}
     none = Indexes(
         landmarks=None,
@@ -113,4 +113,6 @@ def without_indexes(manifest: Manifest) -> Manifest:
         probe=None,
         choices={},
     )
-    return cast(Manifest, {**manifest, **none})
+    return cast(
+        Manifest, {**manifest, **none, "graph": manifest["graph"] | {"self_loops": 0, "repeated_edges": 0}}
+    )

@@ -153,7 +153,14 @@ class Changes(Handle):
 
         snapshot, overwrite = self._snapshot, check_flag("overwrite", overwrite)
         options = IndexOptions.of(snapshot.stored.manifest)
-        pipeline.save(snapshot, Path(path), overwrite, options, pipeline.Resources(self._threads))
+        pipeline.save(
+            snapshot,
+            self._origin or self._file,
+            Path(path),
+            overwrite,
+            options,
+            pipeline.Resources(self._threads),
+        )
 
 
 def _required(given: Any, rule: str = "edges must be pairs, a table or a file") -> Any:

@@ -176,13 +176,16 @@ class Contents(Handle):
 
             part = indexed(
                 part,
+                self._origin or self._file,
                 None if path is None else Path(path),
                 check_flag("overwrite", overwrite),
                 self._threads,
                 index_options,
             )
         database = object.__new__(type(self))
-        vars(database).update(vars(self), _follower=Fixed(part), _file=part.stored.path)
+        vars(database).update(
+            vars(self), _follower=Fixed(part), _file=part.stored.path, _origin=self._origin or self._file
+        )
         return database
 
     def export(

@@ -1,25 +1,32 @@
 """How far apart vertices are."""
 
+import functools
 import math
 from typing import Any, Unpack
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ..changes.history import snapshot_of
 from ..graph.ids import Vertex
 from ..kernels.pairs import NO_PATH
 from ..kernels.search import UNCAPPED
 from ..queries import explanation, routes
 from ..queries.cluster_bfs import ClusterDistances
+from ..queries.groups import set_distances
 from ..queries.narrowing import (
     ByWeight,
     ForPairs,
+    Question,
     Reach,
     Vertices,
     narrowed,
 )
 from ..queries.pairs import PLAIN_INTEGERS
-from ..runtime.limits import check_count
+from ..runtime import workers
+from ..runtime.limits import check_count, check_flag
+from ..runtime.progress import Progress
+from ..runtime.sharing import SharedBuild
 from ..runtime.threads import Team
 from .handle import Distance, Handle
 
@@ -79,7 +86,14 @@ class Distances(Handle):
 
     @narrowed
     def set_distances(
-        self, groups: Any, others: Any, measure: str = "closest", **narrowing: Unpack[Reach]
+        self,
+        groups: Any,
+        others: Any,
+        measure: str = "closest",
+        *,
+        progress: bool = False,
+        client: Any = None,
+        **narrowing: Unpack[Reach],
     ) -> NDArray[np.float64]:
         """The distance from each group to the other in its place. Either side may be a list of one group.
 
@@ -91,9 +105,15 @@ class Distances(Handle):
         >>> cbfs.build([(1, 2), (2, 3), (3, 4)]).set_distances([[1, 2], [3]], [[4]]).tolist()
         [2.5, 1.0]
         """
-        from ..queries.groups import set_distances
-
-        return set_distances(self._ask(Reach, narrowing), groups, others, measure)
+        question, on_workers = self._ask(Reach, narrowing), None
+        if client is not None:
+            common = SharedBuild.of(question.snapshot.stored, question.snapshot.records), measure, narrowing
+            on_workers = functools.partial(
+                workers.results, workers.checked(client), _set_distances_on_worker, common, what="the measure"
+            )
+        return set_distances(
+            question, groups, others, measure, Progress(check_flag("progress", progress)), on_workers
+        )
 
     def estimate(self, u: Vertex, v: Vertex, search: int = 0) -> Distance:
         """A distance from the landmarks: never too small, and `inf` only when there is no path.
@@ -170,3 +190,11 @@ class Distances(Handle):
         if snapshot.ids.removed_count:
             numbers = numbers[np.isin(numbers, snapshot.ids.present)]
         return snapshot.ids.array(numbers)
+
+
+def _set_distances_on_worker(
+    common: tuple[SharedBuild, str, Reach], task: Any, threads: int
+) -> NDArray[np.float64]:
+    (build, measure, narrowing), (_, groups, others) = common, task
+    question = Question(snapshot_of(build.read(by_ids=True), Team(threads)), threads, Reach, narrowing)
+    return set_distances(question, groups, others, measure, Progress(), None)

@@ -19,6 +19,7 @@ class Handle:
     _follower: Follower
     _threads: int
     _file: Path | None
+    _origin: Path | None = None  # of a subgraph: the file that it is part of
 
     @property
     def _snapshot(self) -> Snapshot:

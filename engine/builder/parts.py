@@ -13,7 +13,12 @@ _OF_RESOURCES = {"threads", "max_memory", "progress", "client"}
 
 
 def indexed(
-    part: Snapshot, path: Path | None, overwrite: bool, threads: int, given: dict[str, Any]
+    part: Snapshot,
+    origin: Path | None,
+    path: Path | None,
+    overwrite: bool,
+    threads: int,
+    given: dict[str, Any],
 ) -> Snapshot:
     """Any option of the landmarks asks for landmarks."""
     if unknown := given.keys() - _OF_INDEXES - _OF_RESOURCES:
@@ -23,7 +28,7 @@ def indexed(
     named |= _some(given, _OF_INDEXES)
     options = IndexOptions.of(part.stored.manifest).but(named)
     resources = pipeline.Resources.checked(**{"threads": threads, **_some(given, _OF_RESOURCES)})
-    return Snapshot.of(pipeline.save(part, path, overwrite, options, resources))
+    return Snapshot.of(pipeline.save(part, origin, path, overwrite, options, resources))
 
 
 def _some(given: dict[str, Any], names: set[str]) -> Any:

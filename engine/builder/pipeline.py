@@ -105,11 +105,16 @@ def build(
 
 
 def save(
-    snapshot: Snapshot, path: Path | None, overwrite: bool, options: IndexOptions, resources: Resources
+    snapshot: Snapshot,
+    origin: Path | None,
+    path: Path | None,
+    overwrite: bool,
+    options: IndexOptions,
+    resources: Resources,
 ) -> Stored:
-    """A state of a database, or a part of one, as a database of its own."""
+    """A state of a database, or a part of one, as a database of its own. The `origin` is never replaced."""
     old = snapshot.stored
-    inputs = [old.path] if old.path else []
+    inputs = [origin] if origin else []
     # The label file belongs to the other database, so it is not kept.
     source = snapshot.but(stored=old.but(manifest=old.manifest | {"labels": None, "weights": []}))
     return _as_sole_builder(

@@ -50,9 +50,8 @@ class Change(NamedTuple):
     @property
     def pending(self) -> int:
         """Each edge or row counts, and so does a call that brought neither."""
-        return max(
-            len(self.edits), *(len(rows.keys) if rows else 1 for rows in (self.edge_rows, self.vertex_rows))
-        )
+        rows = self.edge_rows, self.vertex_rows
+        return max(len(self.edits), 1, *(len(some.keys) for some in rows if some))
 
     @property
     def is_empty(self) -> bool:
@@ -63,6 +62,8 @@ class Change(NamedTuple):
         return keys_of_edits(~self.edits[self.edits < 0])
 
     def encode(self) -> bytes:
+        if not any(self[1:-1]) and self.marker is None:
+            return _COUNT.pack(len(self.edits)) + self.edits.tobytes()
         fields: dict[str, Any] = {name: value for name in _LISTS if (value := getattr(self, name))}
         tables = {name: rows.encode() for name in _ROWS if (rows := getattr(self, name))}
         fields |= {name: len(data) for name, data in tables.items()}
@@ -88,12 +89,14 @@ class Change(NamedTuple):
         return Change(edits, **fields)
 
     @staticmethod
-    def joined(changes: list["Change"]) -> "Change":
+    def joined(changes: list["Change"], with_rows: bool = True) -> "Change":
         """One change with the effect of several."""
         if len(changes) == 1:
             return changes[0]
         lists = {name: [*itertools.chain(*(getattr(c, name) for c in changes))] for name in _LISTS}
         edits = np.concatenate([NO_EDITS, *(change.edits for change in changes)])
+        if not with_rows:
+            return Change(edits, **lists)
         turns = np.arange(len(changes)).repeat([len(change.edits) for change in changes])
         return Change(
             edits,

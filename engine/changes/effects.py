@@ -61,6 +61,8 @@ class _Numbering:
 
     def of(self, given: Any, adds: bool = False) -> Any:
         """The numbers of some ids. Those that are unknown get new ones if this `adds`, or else are EMPTY."""
+        if not len(given):
+            return []
         if isinstance(given, list):
             numbers: Any = [self._ids.lookup(vertex) & EMPTY for vertex in given]
             unknown = [

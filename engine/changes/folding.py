@@ -25,7 +25,6 @@ from cbfs.storage.reader import Stored
 
 from ..queries.snapshot import Snapshot
 from ..runtime.threads import Team, cancellably, checkpoint
-from ..traversal.traverser import NO_SOURCE
 from .change import Change
 from .history import advanced, records_after
 
@@ -53,8 +52,8 @@ def is_overdue(snapshot: Snapshot) -> bool:
 
 
 def _has_lost_landmarks(snapshot: Snapshot) -> bool:
-    centres = snapshot.tables.members[:, 0]
-    return 2 * int(np.count_nonzero(centres == NO_SOURCE)) > len(centres)
+    alive = snapshot.landmarks.alive
+    return 2 * int(np.count_nonzero(alive)) < len(alive)
 
 
 def _quiet_needed(snapshot: Snapshot) -> float:

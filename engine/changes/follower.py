@@ -183,7 +183,7 @@ def _identity_of(path: os.PathLike[str]) -> Any:
 def _warn_of_labels(before: Snapshot | None, after: Snapshot) -> None:
     if after.has_lost_labels and not (before and before.has_lost_labels):
         path = after.stored.path
-        remedy = "a fold" + " (db.fold() or `cbfs index`)" * bool(path)
+        remedy = "a fold: db.fold()" + ", `cbfs update --fold` or `cbfs index`" * bool(path)
         message = (
             f"{path or 'the database'} has changed, so search answers in place of its labels until {remedy}"
         )

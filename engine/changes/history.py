@@ -63,7 +63,8 @@ def advanced(
         except MemoryError as error:
             raise LimitError("applying the changes ran out of memory; fold them with `cbfs index`") from error
         # With these in the log, every process sets the same clusters aside, and none tries them first.
-        changes = [changes[0]._replace(set_aside=set_aside), *changes[1:]]
+        if set_aside:
+            changes = [changes[0]._replace(set_aside=set_aside), *changes[1:]]
         shown, lease = view.lend()
     depth = history.version.depth + 1 if history.version else 1
     version = Version(history.version, depth, change, touched, records or [c.encode() for c in changes])
@@ -105,8 +106,8 @@ def _view_at(snapshot: Snapshot, history: History, room: int) -> View:
         )
     if missed:
         assert history.lease
-        changes = [version.change._replace(edge_rows=None, vertex_rows=None) for version in missed]
-        view.catch_up(Change.joined(changes), [version.touched for version in missed], history.lease.view)
+        change = Change.joined([version.change for version in missed], with_rows=False)
+        view.catch_up(change, [version.touched for version in missed], history.lease.view)
     return view
 
 
@@ -120,9 +121,10 @@ def _since(earlier: Version | None, version: Version | None) -> list[Version] | 
 
 
 def _rows_after(snapshot: Snapshot, change: Change) -> dict[str, Any]:
-    edge_rows, vertex_rows = snapshot.edge_rows, snapshot.vertex_rows
-    if not (edge_rows or vertex_rows):
+    manifest = snapshot.stored.manifest
+    if not (manifest["edge_columns"] or manifest["vertex_columns"]):
         return snapshot.row_sources
+    edge_rows, vertex_rows = snapshot.edge_rows, snapshot.vertex_rows
     edge_rows = edge_rows and edge_rows.changed(change.cleared(), change.edge_rows)
     vertex_rows = vertex_rows and vertex_rows.changed(NO_EDITS, change.vertex_rows)
     return {EDGE_ROWS: lambda: edge_rows, VERTEX_ROWS: lambda: vertex_rows}

@@ -63,7 +63,9 @@ def read_edges(source: Any, snapshot: Snapshot, reader_options: ReaderOptions) -
 
 
 def read_vertices(batch: Any, snapshot: Snapshot) -> list[Vertex]:
-    column = [] if batch is None else batches.as_column(batch)
+    if batch is None:
+        return []
+    column = batches.as_column(batch)
     values = column if isinstance(column, list) else column.tolist()
     vertices = [_checked_id(value, position) for position, value in enumerate(values)]
     for vertex in vertices if snapshot.plan.all_prefixes else ():

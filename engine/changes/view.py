@@ -19,7 +19,7 @@ from ..landmarks import repair
 from ..landmarks.repair import PrivateTables, Touched
 from ..queries.snapshot import Snapshot
 from ..runtime.threads import Team, checkpoint
-from .change import Change
+from .change import NO_EDITS, Change
 
 _FLOOD_ALLOWANCE = 1 << 20  # in arcs: some milliseconds
 _MANY_EDITS = 64  # a change of so many may take a pass over the graph
@@ -74,7 +74,7 @@ class View:
 
     def apply(self, change: Change, team: Team) -> tuple[Touched, list[int]]:
         """Return the rows of the landmarks that this wrote, and the clusters that it set aside."""
-        tables, before = self._tables, self._tables.set_aside.copy()
+        tables, before = self._tables, self._tables.set_aside.tobytes()
         if change.set_aside and len(before):  # a view may be made without its landmarks
             tables.set_aside[list(change.set_aside)] = True
         traverses = tables.prefers_traversal(len(change.edits))
@@ -82,9 +82,10 @@ class View:
         if traverses:
             tables.traverse(self._editor.graph, team)
             self._bind()
-        return None if traverses else tables.take_touched(), (tables.set_aside != before).nonzero()[
-            0
-        ].tolist()
+        set_aside = []
+        if tables.set_aside.tobytes() != before:
+            set_aside = np.flatnonzero(tables.set_aside != np.frombuffer(before, np.bool_)).tolist()
+        return None if traverses else tables.take_touched(), set_aside
 
     def catch_up(self, change: Change, touched: list[Touched], ahead: "View") -> None:
         """Follow a change that another view has applied."""
@@ -102,7 +103,7 @@ class View:
             self._shown = None
         editor, edits, flooding = self._editor, change.edits, self._editor.forward.status
         flooding[FLOODED] = 0
-        while len(edits := edits[kernels.apply_edits(editor, edits, repairs) :]):
+        while len(edits := edits[self._apply_edits(editor.address, edits, repairs) :]):
             checkpoint()
             self._tables.check_work()
         if flooding[FLOODED] <= _FLOOD_ALLOWANCE:
@@ -139,6 +140,7 @@ class View:
         to, back = self._tables.for_repair(graph)
         allowances = repair.WORK_PER_EDIT, _FLOOD_ALLOWANCE
         self._editor = Editor(graph, sides[0], sides[-1], to, back, self._tables.centres, *allowances)
+        self._apply_edits = kernels.apply_edits.entry(self._editor, NO_EDITS, 0)
         self._shown = None
 
 

@@ -45,7 +45,7 @@ def edges_among(graph: Graph, vertices: Numbers) -> Keys:
     lists, count = graph.forward, graph.vertex_count()
     chosen = kernels.Chosen(vertices, inverse(vertices, count) if len(vertices) * _MANY > count else NOBODY)
     offsets = offsets_of(lists.stops[vertices] - lists.starts[vertices])
-    keys, done = np.empty(offsets[-1] + 1, np.int64), 0
+    keys, done = np.empty(min(int(offsets[-1]), len(vertices) ** 2) + 1, np.int64), 0
     for piece in vertex_slices(offsets) if offsets[-1] > ARCS_PER_SLICE else [(0, len(vertices))]:
         checkpoint()
         done += kernels.list_edges(lists, graph.directed, chosen, *piece, keys[done:])

@@ -1,11 +1,11 @@
 """Between adjacency lists and ascending edge keys: `tail << 32 | head << 1`, where the last bit is free."""
 
-from .graph import Adjacency, first_at_least
+from .graph import Adjacency, first_at_least, holds
 from .machine import Record, Span, kernel, prefetch
 
 ABSENT = 0xFFFFFFFF
 HEAD_MASK = 0x7FFFFFFF
-_LOOKAHEAD = 16
+_LOOKAHEAD, _LONG_LIST = 16, 2
 
 
 class Chosen(Record):
@@ -35,6 +35,11 @@ def list_edges(lists: Adjacency, directed: int, chosen: Chosen, first: int, stop
     count = 0
     for tail in range(first, stop):
         row = lists.of(chosen.vertices[tail])
+        if len(row) > _LONG_LIST * len(chosen.vertices):  # a hub's list is searched, not read
+            for head in range(0 if directed else tail, len(chosen.vertices)):
+                keys[count] = tail << 32 | head << 1
+                count += holds(row, chosen.vertices[head])
+            continue
         for w in row[0 if directed else first_at_least(row, chosen.vertices[tail]) :]:
             head = chosen.place_of(w)
             keys[count] = tail << 32 | head << 1

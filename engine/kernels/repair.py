@@ -9,7 +9,7 @@ A cluster whose repair would pass its share of the work is set aside, and gives 
 """
 
 from .graph import Adjacency
-from .machine import Constant, Record, Span, largest, prefetch, step
+from .machine import Constant, Record, Span, copy_bytes, kernel, largest, prefetch, step
 
 # The fields of `Repair.status`: the work so far, and where it must end for this edit and for this cluster.
 WORK, EDIT_LIMIT, CLUSTER_LIMIT = range(3)
@@ -219,3 +219,20 @@ def _derive_again(table: Repair, vertices: Span, cluster: int) -> int:
             _merge(table, row[i], v, cluster)
         tail = table.enqueue(v, tail)
     return tail
+
+
+@kernel
+def copy_touched(table: Repair, source: Repair, vertices: Span) -> None:
+    """Take some rows from another copy of the table. One that agrees is not written, to spare its page."""
+    for v in vertices:
+        _copy_row(table.deltas, source.deltas, v, table.clusters)
+        _copy_row(table.subsets, source.subsets, v, table.clusters * table.diameter)
+
+
+@step
+def _copy_row(target: Span, source: Span, v: int, width: int) -> None:
+    mine, theirs, difference = target[v * width :][:width], source[v * width :][:width], 0
+    for i in range(width):
+        difference |= mine[i] != theirs[i]
+    if difference:
+        copy_bytes(mine, theirs)

@@ -15,7 +15,7 @@ from cbfs.storage.reader import Stored
 
 from ..graph.lists import Numbers
 from ..kernels.graph import Graph
-from ..kernels.repair import STATUS_FIELDS, WORK, Repair
+from ..kernels.repair import STATUS_FIELDS, WORK, Repair, copy_touched
 from ..kernels.tables import Table
 from ..runtime.threads import Team
 from ..traversal.tabulation import Tabulation, tabulate
@@ -74,7 +74,7 @@ class PrivateTables:
         """The tables of the distances to the landmarks, and from them."""
         layout = self._layout
         least_share = WORK_PER_EDIT // max(2 * layout.clusters, 1)
-        tables = []
+        self._repairs: list[Repair] = []
         for side, ways in ((0, (graph.forward, graph.backward)), (-1, (graph.backward, graph.forward))):
             fields: Any = (
                 layout.diameter,
@@ -85,8 +85,8 @@ class PrivateTables:
                 self._ceiling,
             )
             fields += *self._journals[side], *self._scratch, self._status, least_share
-            tables.append(Repair(*fields))
-        return tables
+            self._repairs.append(Repair(*fields))
+        return self._repairs
 
     def prefers_traversal(self, edits: int) -> bool:
         """For many edits, traversing anew costs less than repairing."""
@@ -101,23 +101,27 @@ class PrivateTables:
         """End a change that was repaired."""
         self._status[WORK], rows = 0, []
         for is_touched, touched in self._journals:
-            rows.append(touched[1 : 1 + touched[0]].copy())
-            is_touched[rows[-1]] = touched[0] = 0
+            rows.append(touched[1 : 1 + touched.item(0)].copy())
+            is_touched.put(rows[-1], 0)
+            touched[0] = 0
         return rows
 
     def copy_from(self, other: "PrivateTables", touched: list[Touched], count: int) -> None:
         """Catch up with another copy, which has made these changes. That is quicker than repairing again."""
         self.set_aside[:] = other.set_aside
-        if self.set_aside.all():
-            return
         known = [rows for rows in touched if rows is not None]
-        is_whole = len(known) < len(touched)
-        if is_whole:
+        if len(known) == len(touched):
+            for side in range(len(self._sides)):
+                if len(
+                    rows := known[0][side]
+                    if len(known) == 1
+                    else np.concatenate([some[side] for some in known])
+                ):
+                    copy_touched(self._repairs[side], other._repairs[side], rows)
+        elif not self.set_aside.all():
             self._sides = [self._blank_table() for _ in self._sides]
-        for side, (mine, theirs) in enumerate(zip(self._sides, other._sides, strict=True)):
-            rows = slice(count) if is_whole else _union([some[side] for some in known])
-            for array, source in zip(mine, theirs, strict=True):
-                array[rows] = source[rows]
+            for mine, theirs in zip(self._sides, other._sides, strict=True):
+                mine[0][:count], mine[1][:count] = theirs[0][:count], theirs[1][:count]
 
     def traverse(self, graph: Graph, team: Team) -> None:
         """Fill the tables anew, in fresh memory: that costs less than copying each page of a file first."""
@@ -142,7 +146,3 @@ class PrivateTables:
             self._room, lambda _, shape, dtype: private.zeros(shape, dtype, to_fill=True)
         )
         return [table.deltas, table.subsets]
-
-
-def _union(parts: list[Numbers]) -> Numbers:
-    return parts[0] if len(parts) == 1 else np.unique(np.concatenate(parts))

@@ -1,7 +1,7 @@
 """Distances between groups of vertices."""
 
 import itertools
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,14 +10,18 @@ from numpy.typing import NDArray
 from cbfs.storage.errors import InputError
 
 from ..graph import batches
-from ..graph.lists import Numbers, offsets_of
+from ..graph.ids import Ids
+from ..graph.lists import Numbers, offsets_of, spans
 from ..kernels import groups as kernels
 from ..runtime import memory
 from ..runtime.limits import check_choice, check_not_rounded
-from ..runtime.threads import checkpoint
+from ..runtime.progress import Progress, Report
+from ..runtime.threads import checkpoint, slices
 from . import matrix, routes
 from .narrowing import Question, listed
 
+Spread = Callable[[list[Any]], Iterator[tuple[Any, NDArray[np.float64]]]]  # each task with its result
+_MOST_TASKS, _FEWEST_PER_TASK = 64, 256
 MEASURES = ("least", "mean", "closest", "separation")
 _CELLS_PER_SLICE = 1 << 22
 _CELLS_PER_PAIR = 32  # a matrix that is so much larger than what is needed still costs less than the pairs
@@ -36,24 +40,50 @@ class _Groups(NamedTuple):
         times = count if len(self.sizes) == 1 else 1
         return self._replace(starts=self.starts.repeat(times), sizes=self.sizes.repeat(times))
 
+    def in_ids(self, ids: Ids, first: int, stop: int) -> list[NDArray[Any]]:
+        """Some of the groups, or the only one. Unlike numbers, ids outlive a fold."""
+        part = slice(None) if len(self.sizes) == 1 else slice(first, stop)
+        members = self.distinct[self.members[spans(self.starts[part], self.sizes[part])]]
+        return np.split(ids.array(members), self.sizes[part].cumsum()[:-1])
 
-def set_distances(question: Question, groups: Any, others: Any, measure: str) -> NDArray[np.float64]:
+
+def set_distances(
+    question: Question, groups: Any, others: Any, measure: str, progress: Progress, on_workers: Spread | None
+) -> NDArray[np.float64]:
     check_choice("measure", measure, MEASURES)
     a, b = _read(question, "groups", groups), _read(question, "others", others)
     counts = {len(a.sizes), len(b.sizes)} - {1} or {1}
     if len(counts) > 1:
         raise InputError(f"there are {len(a.sizes)} groups and {len(b.sizes)} others; give as many, or one")
     count = counts.pop()
+    with progress.phase("Measuring") as report:
+        if on_workers is None:
+            return _measured(question, a, b, count, measure, report)
+        out, done = np.empty(count), 0
+        pieces = slices(count, max(1 + count // _MOST_TASKS, _FEWEST_PER_TASK))
+        tasks = [(piece, *(side.in_ids(question.ids, *piece) for side in (a, b))) for piece in pieces]
+        for ((first, stop), *_), distances in on_workers(tasks):
+            out[first:stop], done = distances, done + stop - first
+            report(done, count)
+        return out
+
+
+def _measured(
+    question: Question, a: _Groups, b: _Groups, count: int, measure: str, report: Report
+) -> NDArray[np.float64]:
     first, second = a.repeated(count), b.repeated(count)
-    least, nearest, total = _between(question, first, second)
+    least, nearest, total = _between(question, first, second, report)
     if measure != "separation":
         return {
             "least": least,
             "mean": total / (first.sizes * second.sizes),
             "closest": nearest / first.sizes,
         }[measure]
-    across = (nearest + _between(question, second, first)[1]) / (first.sizes + second.sizes)
-    own = [np.where(g.sizes > 1, _between(question, g, g, skips_self=True)[1] / g.sizes, 0) for g in (a, b)]
+    across = (nearest + _between(question, second, first, report)[1]) / (first.sizes + second.sizes)
+    own = [
+        np.where(g.sizes > 1, _between(question, g, g, report, skips_self=True)[1] / g.sizes, 0)
+        for g in (a, b)
+    ]
     with np.errstate(invalid="ignore"):
         return across - (own[0] + own[1]) / 2
 
@@ -84,13 +114,16 @@ def _read(question: Question, name: str, given: Any) -> _Groups:
     return _Groups(distinct[:count], numbers, starts, sizes)
 
 
-def _between(question: Question, a: _Groups, b: _Groups, skips_self: bool = False) -> NDArray[np.float64]:
+def _between(
+    question: Question, a: _Groups, b: _Groups, report: Report, skips_self: bool = False
+) -> NDArray[np.float64]:
     """The three figures of `kernels.summarise`, each for every pair of groups."""
     cells = offsets_of(a.sizes * b.sizes)
     measure, out = _measurer(question, a, b, int(cells[-1])), np.empty((len(a.sizes), 3))
     cuts = np.unique([*cells.searchsorted(np.arange(0, cells[-1], _CELLS_PER_SLICE)), len(a.sizes)])
     for first, stop in itertools.pairwise(cuts.tolist()):
         checkpoint()
+        report(first, len(a.sizes))
         size = int(cells[stop] - cells[first])
         memory.require(
             24 * size, f"{size:,} distances between two groups", "split them, or use nearest_source"

@@ -26,7 +26,9 @@ def chosen(question: Question, vertices: Any) -> Numbers:
 def neighbors(question: Question, u: Vertex) -> list[Vertex]:
     arcs, number = question.arcs, question.ids.number(u)
     found = arcs.of(number, 0) if arcs.lists() == 1 else np.union1d(arcs.of(number, 0), arcs.of(number, 1))
-    return np.sort(question.ids.array(found[~is_among(found, question.avoided)])).tolist()
+    if len(question.avoided):
+        found = found[~is_among(found, question.avoided)]
+    return np.sort(question.ids.array(found)).tolist()
 
 
 def degrees(question: Question, vertices: Any) -> NDArray[np.int64]:

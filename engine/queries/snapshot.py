@@ -18,7 +18,7 @@ from ..graph.bfs import Explorer
 from ..graph.components import ranked_by_size, with_components
 from ..graph.csr import undirected
 from ..graph.ids import Ids, load_ids
-from ..graph.stored import facts_of, load_graph
+from ..graph.stored import facts_of, graph_arrays, load_graph
 from ..graph.voronoi import empty_tally
 from ..ingest import Plan
 from ..kernels.graph import Graph
@@ -160,7 +160,7 @@ class Snapshot:
         if not self.is_as_built:
             manifest["graph"] = manifest["graph"] | facts_of(self.compact.exact_graph)
             manifest |= {"ids": {"type": self.ids.type}, "labels": None}
-            arrays = arrays | {f"{LANDMARKS}/members": self.tables.members}
+            arrays = (arrays or graph_arrays(self.graph)) | {f"{LANDMARKS}/members": self.tables.members}
         return stored.but(manifest=cast(Manifest, manifest), arrays=arrays)
 
     def oriented(self, direction: str, team: Team) -> Graph:

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from ..graph.edge_keys import TURNED, Keys, ends_of, is_among, keys_of
 from ..graph.ids import Ids, Vertex, names_of
 from ..kernels.graph import holds
-from ..rows.arrow import to_arrow
+from ..rows.arrow import few_strings, to_arrow
 from . import neighbourhoods, routes
 from .narrowing import Question, edge_ends
 from .snapshot import Snapshot
@@ -72,7 +72,7 @@ def _ids(ids: Ids, numbers: NDArray[Any]) -> Any:
     if ids.type == "integer":
         return to_arrow(ids.array(numbers))
     if len(numbers) <= _FEW_NAMES:
-        return pa.array(ids.listed(numbers), pa.string())
+        return few_strings(ids.listed(numbers))
     distinct, places = np.unique(numbers, return_inverse=True)
     names = to_arrow(names_of(ids.listed(distinct)))
     pieces = np.split(places, range(1 << 14, len(places), 1 << 14))  # within 2 GB of text, however long

@@ -1,5 +1,7 @@
 """Between NumPy and Arrow. Arrow's own conversions would import pandas, and cost microseconds each."""
 
+import array
+import itertools
 from typing import Any
 
 import numpy as np
@@ -21,6 +23,14 @@ def to_arrow(values: NDArray[Any] | Names) -> pa.Array:
         return pa.Array.from_buffers(pa.bool_(), len(values), [None, pa.py_buffer(bits)])
     buffer = pa.py_buffer(np.ascontiguousarray(values))
     return pa.Array.from_buffers(_TYPES[values.dtype], len(values), [None, buffer])
+
+
+def few_strings(texts: list[str]) -> pa.Array:
+    encoded = [text.encode() for text in texts]
+    offsets = array.array("i", itertools.accumulate(map(len, encoded), initial=0))
+    return pa.Array.from_buffers(
+        pa.string(), len(texts), [None, pa.py_buffer(offsets), pa.py_buffer(b"".join(encoded))]
+    )
 
 
 def to_numpy(column: Any, dtype: Any) -> NDArray[Any]:

@@ -272,3 +272,22 @@ def test_a_build_whose_cluster_goes_away_changes_nothing(db):
         ):
             cbfs.reindex(db.file, budget=9, client=client)
     assert [file.read_bytes() for file in db.file.parent.iterdir()] == [before]
+
+
+@pytest.mark.filterwarnings("ignore::cbfs.LabelsWarning")
+def test_work_that_was_sent_before_a_fold_still_runs(client, pairs, tmp_path):
+    edges = scale_free(1500, 6000)
+    rows = pd.DataFrame({"source": edges[:, 0], "target": edges[:, 1], "km": edges.sum(axis=1) % 7})
+    db = cbfs.build(rows, tmp_path / "g.h5", edge_columns="all", nodes=pd.DataFrame({"id": range(1501)}))
+    db.update(add=[(1499, 1498, 1)] + [(7, v, 2) for v in range(900, 1400)], remove_vertices=[1500])
+    sums = cbfs.dask.distances(db, lazy(pairs), weight="km")
+    groups = db.sample(1800, seed=1).reshape(600, 3)
+    for _ in range(2):
+        np.testing.assert_array_equal(
+            sums.compute(scheduler=client), db.distances(pairs.source, pairs.target, weight="km")
+        )
+        np.testing.assert_array_equal(
+            db.set_distances(groups, [[1, 2]], client=client), db.set_distances(groups, [[1, 2]])
+        )
+        np.testing.assert_allclose(db.closeness(client=client), db.closeness())
+        cbfs.open(db.file).fold()

@@ -213,6 +213,8 @@ def test_a_subgraph_is_read_only_and_can_be_indexed_saved_and_narrowed_again(tri
     assert trips.subgraph(width=8).info()["landmarks"] and len(trips.subgraph([])) == 0
     part.subgraph(avoid=["c"], path=tmp_path / "part.h5")
     saved = cbfs.open(tmp_path / "part.h5")
+    with pytest.raises(cbfs.InputError, match="input"):
+        saved.subgraph().subgraph(["a"], path=saved.file, overwrite=True)
     assert saved.edge_table()["km"].to_pylist() == [1, 3] and saved.add_edges([("a", "d", "x", 1)]).added
     with pytest.raises(cbfs.InputError, match="edge_columns="):
         cbfs.build([(1, 2)]).subgraph(where={"by": "bus"})
