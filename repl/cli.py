@@ -15,7 +15,8 @@ import cbfs
 from . import commands as _commands  # noqa: F401  (they register themselves)
 from . import flags
 from .console import Console
-from .executor import EXPECTED, cause_of, execute, execute_script
+from .executor import EXPECTED, cause_of, check_name, execute, execute_script
+from .loader import is_named_as_database
 from .modes import MODES
 from .options import flag_options, given
 from .process import CompileNotice, drop_unwritten_output, library_messages, replace_closed_streams
@@ -69,6 +70,8 @@ def main(database: Path, commands: tuple[str, ...], mode: str, raw: bool, **open
     _prepare_streams()
     console = Console(mode, raw=raw, interactive=not commands and sys.stdin.isatty() and sys.stdout.isatty())
     try:
+        if commands and not is_named_as_database(database):
+            check_name(commands[0])  # before a graph file is indexed, which may take long
         with (
             library_messages(console.say) as notice,
             closing(Shell(database, console, **given(opening))) as shell,
