@@ -58,6 +58,8 @@ class AnyVertex(Prefix):
             return _vertex(shell, word.text)
         if not word.text.strip():
             raise InputError("a new vertex needs a name that is not blank")
+        if word.text.isdecimal() and (hint := shell.db._snapshot.plan.hint(word.text)):
+            raise InputError(f"cannot tell which vertex {word.text} is; {hint}")
         is_integer = shell.integer_ids and re.fullmatch("0|-?[1-9][0-9]{0,18}", word.text)
         return int(word.text) if is_integer else word.text
 

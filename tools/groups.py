@@ -15,6 +15,7 @@ from cbfs.repl import flags
 from cbfs.runtime.progress import Progress
 
 from . import options
+from .extras import connected
 from .help import command
 
 _PAIRS_PER_BATCH = 1 << 17
@@ -30,6 +31,7 @@ _PAIRS_PER_BATCH = 1 << 17
 @options.flag_options([flags.MEASURE])
 @options.table_options
 @options.threads_option
+@options.scheduler_option
 @options.narrowing_options(*flags.REACH, *flags.PART)
 @options.reader_options
 def groups(database: Path, groups: str, others: str | None, output: str, raw: bool, **settings: Any) -> None:
@@ -42,7 +44,8 @@ def groups(database: Path, groups: str, others: str | None, output: str, raw: bo
     if groups == others == "-":
         raise click.UsageError("only one of GROUPS and OTHERS can be standard input")
     format, narrowing = options.table_format(settings.pop("format"), output), options.taken_flags(settings)
-    threads, measure = settings.pop("threads"), options.taken(settings, "measure")
+    threads, scheduler = settings.pop("threads"), settings.pop("scheduler")
+    measure = options.taken(settings, "measure")
 
     import pyarrow as pa
 
@@ -54,13 +57,14 @@ def groups(database: Path, groups: str, others: str | None, output: str, raw: bo
         pairs, done = itertools.product(left, right), 0
         while some := list(itertools.islice(pairs, _PAIRS_PER_BATCH)):
             ones, twos = [left[name] for name, _ in some], [right[name] for _, name in some]
-            found = part.set_distances(ones, twos, **measure, **keywords)
+            found = part.set_distances(ones, twos, client=client, **measure, **keywords)
             yield [*map(pa.array, zip(*some, strict=True)), pa.array(found)]
             report(done := done + len(some), len(left) * len(right))
 
     with (
         cbfs.open(database, threads=threads) as db,
         open_output(output, [database, groups, others or groups, *options.lists_in(narrowing)]) as stream,
+        connected(scheduler) as client,
         Progress(output != "-" and sys.stderr.isatty()).phase("Measuring") as report,
     ):
         part, keywords = narrowed(db, narrowing)

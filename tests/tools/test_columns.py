@@ -76,7 +76,7 @@ def test_the_nearest_by_weight(run, refused, graph):
     )
 
 
-def test_a_part_is_measured_saved_and_exported(run, graph):
+def test_a_part_is_measured_saved_and_exported(run, refused, graph):
     greatest = max(max(row.values()) for _, row in nx.all_pairs_shortest_path_length(graph))
     assert json.loads(run(f"stats graph.h5 {PART} --json").stdout)["diameter"] == greatest
     run(f"subgraph graph.h5 part.h5 {PART}")
@@ -85,6 +85,7 @@ def test_a_part_is_measured_saved_and_exported(run, graph):
     part, again = cbfs.open("part.h5"), cbfs.open("again.h5")
     assert set(map(tuple, part.edges().tolist())) == set(graph.edges) and not part.info()["landmarks"]
     assert part.edge_table() == again.edge_table() and part.vertex_table() == again.vertex_table()
+    assert "is an input" in refused("subgraph graph.h5 graph.h5 --force --avoid 3")
     run("subgraph graph.h5 part.h5 --force --vertices - --avoid 3 --weights km --budget 64", "1\n2\n3\n4\n")
     facts = json.loads(run("info part.h5 --json").stdout)
     assert (facts["vertices"], list(facts["weights"]), bool(facts["landmarks"])) == (3, ["km"], True)

@@ -60,3 +60,14 @@ def test_suggestions(run, graph):
         expected += sorted((row for row in shared if row[2]), key=lambda row: (-row[2], row[1]))[:2]
     assert table(run("suggest graph.h5 --top 2")) == expected
     assert table(run("suggest graph.h5 - --top 2", f"{expected[0][0]}\n")) == expected[:2]
+
+
+def test_a_dask_cluster_gives_the_same_distances(chain, run):
+    distributed = pytest.importorskip("distributed")
+    members = "a,1\na,2\nb,4\n"
+    with distributed.LocalCluster(
+        n_workers=1, processes=False, protocol="tcp", dashboard_address=None, host="127.0.0.1"
+    ) as cluster:
+        spread = run(f"groups graph.h5 - --scheduler {cluster.scheduler_address}", members)
+        assert cluster.scheduler.n_tasks > 0
+    assert table(spread) == table(run("groups graph.h5 -", members))

@@ -49,4 +49,5 @@ def test_unknown_numbers_get_a_word_about_the_prefixes(ratings, run, refused):
     assert "'L' for" in refused("query graph.h5", "L1 R2\nL1 3\n")
     assert "'L' for" in refused("query graph.h5 --avoid 2", "L1 R2\n")
     assert "'L' for" in refused("shell graph.h5 -c 'dist 1 2'")
+    assert "'L' for" in refused("shell graph.h5 -c 'add 1 4'")
     assert run("query graph.h5 --unknown nan", "L1 R2\nL1 3\nL2 2\n").stderr.count("'L' for") == 1
