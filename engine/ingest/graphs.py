@@ -83,6 +83,7 @@ def _read(source: Any, context: Context, progress: Progress, max_rows: float = n
         prefixes=collector.prefixes,
         are_numbered=collector.are_numbered,
         space_prefixes=collector.space_prefixes,
+        dropped=tuple(collector.edge_data.dropped),
         kept=collector.edge_data.places,
         are_renamed=options.name_column is not None,
     )
@@ -100,14 +101,16 @@ def _ids_at(edges: EdgeList, places: Any) -> list[Any]:
 def _note_dropped_columns(context: Context) -> None:
     """Only columns of a table and weights cause a warning, and only if nobody has said what to keep."""
     data, attributes = context.edges.edge_data, context.edges.vertex_data
-    if dropped := [name for name in data.offered if name not in data.places]:
+    if context.stored and len(data.places) < len(data.wishes):
+        data.refuse_dropped(but=context.stored.dropped)
+    if dropped := data.dropped:
         advice = "the database does not keep them" if context.stored else "--edge-columns keeps them"
         is_notable = context.has_table or not {"weight", "value"}.isdisjoint(map(str.lower, dropped))
         context.note(
             f"Other columns ({listed(dropped)}) were ignored: distances count hops; {advice}.",
             is_quiet=not is_notable or (data.is_active and not context.stored),
         )
-    if dropped := [name for name in attributes.offered if name not in attributes.places]:
+    if dropped := attributes.dropped:
         note = f"Columns of the vertices ({listed(dropped)}) were ignored; --node-columns keeps them."
         context.note(note, is_quiet=True)
 

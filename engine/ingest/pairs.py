@@ -68,10 +68,10 @@ def vertex_data(table: Any, request: Request) -> tuple[list[Any], Any]:
         [id for batch in _batches(table, context) for id in batch.ids.tolist()],
         context.edges.edge_data,
     )
-    data.refuse_others(data.offered)
+    data.refuse_dropped()
     if not data.places:
         raise InputError(f"the table has only ids; give some of the columns {listed(data.wishes)} too")
-    return ids if len(set(map(type, ids))) == 1 else list(map(str, ids)), data.finish()
+    return ids if len(set(map(type, ids))) == 1 else list(map(str, ids)), data.finish(context.note)
 
 
 def _batches(source: Any, context: Context) -> Iterator[Any]:

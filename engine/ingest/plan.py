@@ -31,6 +31,7 @@ class Plan:
     # The rest is known once a graph has been read.
     space_prefixes: Mapping[str, str] = field(default_factory=dict)
     kept: Mapping[str, int] = field(default_factory=dict)  # the places of the edges' kept columns
+    dropped: tuple[str, ...] = ()  # the names of their other columns
     are_renamed: bool = False  # names have replaced the ids
     is_doubtful: bool = False  # the ids start with L and R, and an old database does not say why
 
@@ -45,7 +46,9 @@ class Plan:
         spaces = {space: prefix for note in notes for prefix, space in _PREFIX_IN_NOTE.findall(note)}
         sided = [id for id in ids if id.startswith(SIDE_PREFIXES)]
         has_sides = {id[0] for id in sided} == set(SIDE_PREFIXES) and len(sided) >= 0.9 * len(ids)
-        are_numbered = bool(spaces) or all(id[1:].isdecimal() for id in sided)
+        if any(id.endswith(".0") for id in sided):  # the input had floats, and no change is spelled so
+            spaces = {}
+        are_numbered = bool(spaces) or all(id[1:].removesuffix(".0").isdecimal() for id in sided)
         is_declared = has_sides and are_numbered and report.get("format") in _FORMATS_WITH_SIDES
         is_certain = is_declared or tuple(spaces.values()) == SIDE_PREFIXES
         return cls(

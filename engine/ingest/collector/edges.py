@@ -15,7 +15,7 @@ from ...runtime.workspace import Workspace, spilled_bytes
 from ..faults import listed
 from ..ids import PLAIN, SIDES, Spelling
 from ..limits import check_vertex_limit
-from ..options import Goal, Request
+from ..options import Request
 from ..strings import Ids, Strings, arrow_integers
 from .kept import KeptColumns
 from .order import memory_for_names, order_ids, renamed
@@ -48,12 +48,7 @@ class Collector:
     ) -> None:
         self.directed, self._request = directed, request
         self.rows = 0  # counted as they come, apart from the arrays; a mutual row counts for each of its arcs
-        wishes = (
-            (list(request.plan.kept),)
-            if request.plan and request.goal is Goal.EDGES
-            else request.edge_columns
-        )
-        self.edge_data = KeptColumns("--edge-columns", wishes, workspace, request.types, not request.plan)
+        self.edge_data = KeptColumns("--edge-columns", request.edge_columns, workspace, request.types)
         self.vertex_data = KeptColumns("--node-columns", request.node_columns, workspace)
         self.prefixes, self.are_numbered = ("", ""), True  # of the ends; `finish` settles these three
         self.space_prefixes: dict[str, str] = {}
@@ -142,9 +137,7 @@ class Collector:
         if _spaces_overlap(groups, positions, len(ids)):
             ids, positions = order_ids(self._with_spaces_apart(groups), self._note)
         del groups
-        sides = sorted(
-            {(side, self.space_prefixes.get(old.space, "") + old.prefix) for side, old in self._sides}
-        )
+        sides = sorted({(at, self.space_prefixes.get(of.space, "") + of.prefix) for at, of in self._sides})
         self.prefixes = (sides[0][1], sides[1][1]) if len(sides) == 2 else ("", "")
         for pool, pool_positions in zip(self._pools.values(), positions, strict=True):
             self._translate(pool, pool_positions)
@@ -186,7 +179,7 @@ class Collector:
             self._keys[side] = self._workspace.resized(self._keys[side], size)
         if len(keys):
             self._keys[side][place] = keys
-            self._checksum += _checksum(np.asarray(keys))
+            self._checksum += _checksum(keys)
             self._filled[side] = place.stop
             pool.slices.append((side, place))
 

@@ -5,13 +5,12 @@ Values change their type by way of text, so one parser decides what fits a type,
 
 import json
 from bisect import bisect_left
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
-from numpy.typing import NDArray
 
 from cbfs.storage.errors import InputError
 
@@ -21,6 +20,7 @@ from ..strings import Strings, arrow_integers
 from ..words import is_date, is_number
 
 _TEXT, _UNTYPED = pa.large_string(), pa.large_binary()
+BOOLEAN, FLOAT = pa.bool_(), pa.float64()
 _GAP = r"(?i)^(n[./]?a\.?|-?nan|<na>|null|none|nil|[-–?.]|#(N/A|[A-Z/0]+[!?]))$"
 _CLOCK = r"\d\d:\d\d(:\d\d(\.\d+)?)?"
 _MOMENT = rf"\d{{4}}-\d\d-\d\d([ T]{_CLOCK})?"
@@ -143,29 +143,3 @@ def fitted(values: Any, field: Any, place: Callable[[int], str]) -> Any:
         f"{place(row)}: {shown(values.cast(_TEXT)[row])} does not fit the column {shown(field.name)}, "
         f"whose type is {field.type}; correct it, or build the database again"
     )
-
-
-def in_order(parts: list[tuple[int, Any]], kind: Any, count: int) -> Iterator[Any]:
-    """A column of `count` rows, from parts that each start at some row, with gaps between them."""
-    row, kind = 0, getattr(kind, "value_type", kind)
-    for first, values in [*parts, (count, pa.nulls(0, kind))]:
-        if first > row:
-            yield pa.nulls(first - row, kind)
-        yield converted(values, kind)
-        row = first + len(values)
-
-
-def by_owner(values: Any, owners: NDArray[np.uint32], count: int, label: str) -> Any:
-    """The value of each of `count` vertices, from rows that `owners` assigns to them."""
-    rows, filled = (
-        np.full(count, len(values)),
-        np.flatnonzero(np.from_dlpack(values.is_valid().cast(pa.uint8()))),
-    )
-    rows[owners[filled]] = filled
-    result = pa.concat_arrays([values, pa.nulls(1, values.type)]).take(arrow_integers(rows))
-    if (differ := pc.not_equal(result.take(arrow_integers(owners)), values)).true_count:
-        value = shown(values.filter(differ)[0])
-        raise InputError(
-            f"a vertex is listed twice, with {value} and another value of {shown(label)}; keep one"
-        )
-    return result

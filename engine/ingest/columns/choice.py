@@ -10,18 +10,10 @@ from ..faults import listed, shown
 from ..options import Goal
 from ..plan import Plan
 from ..words import is_missing
+from . import evidence
 from . import names as naming
 from .comparison import Comparison, Pair, flags_for
-from .evidence import (
-    TELLING_ROWS,
-    Excerpt,
-    Profile,
-    fault_as_end,
-    is_matrix,
-    is_tree,
-    lies_in_rows,
-    share_ids,
-)
+from .evidence import TELLING_ROWS, Excerpt, Profile, is_tree
 from .kinds import with_kinds
 
 
@@ -34,30 +26,20 @@ def is_header(words: Sequence[str], context: Context) -> bool:
 
 def plan_for(table: Excerpt, context: Context) -> Plan:
     """Decide how a table is read, and report that."""
-    source = _wished(table, context.options.source_column)
-    target = _wished(table, context.options.target_column)
     plan = Plan(tuple(table.names), table.width)
+    is_bare = not (table.names or context.options.names_columns or table.has_ends_first)
     if context.goal is Goal.VERTICES:
+        source, name = _wished_ends(table, context)
         source = _vertex_column(table, context) if source is None else source
-        plan = replace(plan, ends=(source, source if target is None else target))
+        plan = replace(plan, ends=(source, source if name is None else name))
     elif context.for_graph and _is_read_as_matrix(table, context):
-        context.plan = Plan(plan.names, plan.width, shape="matrix")
+        context.plan = replace(plan, shape="matrix")
         return context.plan
-    elif table.width < 2:
-        raise InputError(f"{table.name} has fewer than two columns; it needs one for each end of an edge")
-    elif not (table.names or context.options.names_columns or table.has_ends_first) and (
-        table.width > 2 and lies_in_rows(list(table.cells.values()))
-    ):
+    elif is_bare and table.width > 2 and evidence.lies_in_rows(list(table.cells.values())):
         context.note(f"{table.name} was read as a row of sources above a row of targets.")
         plan = replace(plan, width=2, shape="two rows")
     else:
-        if source is None or target is None:
-            first, second = _named_ends(table, context) or _ends(table, context)
-            source = source if source is not None else first if first != target else second
-            target = target if target is not None else second if second != source else first
-        if source == target:
-            raise InputError(f"{table.name}: --source and --target are the same column; name two")
-        plan = replace(plan, ends=(source, target))
+        plan = replace(plan, ends=_ends(table, context))
         plan = replace(
             plan, direction=_direction_column(table, plan), lone=_lone_column(table, plan, context)
         )
@@ -69,6 +51,23 @@ def plan_for(table: Excerpt, context: Context) -> Plan:
     return context.plan
 
 
+def _ends(table: Excerpt, context: Context) -> Pair:
+    source, target = _wished_ends(table, context)
+    if table.width < 2:
+        raise InputError(f"{table.name} has fewer than two columns; it needs one for each end of an edge")
+    if source is None or target is None:
+        first, second = _named_ends(table, context) or _guessed_ends(table, context)
+        source = source if source is not None else first if first != target else second
+        target = target if target is not None else second if second != source else first
+    if source == target:
+        raise InputError(f"{table.name}: --source and --target are the same column; name two")
+    return source, target
+
+
+def _wished_ends(table: Excerpt, context: Context) -> list[int | None]:
+    return [_wished(table, wish) for wish in (context.options.source_column, context.options.target_column)]
+
+
 def _is_read_as_matrix(table: Excerpt, context: Context) -> bool:
     """Without labels, a matrix could as well be edges with weights, so the user must say."""
     if context.options.input_format == "matrix":
@@ -78,13 +77,11 @@ def _is_read_as_matrix(table: Excerpt, context: Context) -> bool:
     order = [*table.index, *(place for place in table.cells if place not in table.index)]
     names = [table.heading(order[0]), *(name for at, name in enumerate(table.names) if at != order[0])]
     names, columns = names * bool(table.names), [table.cells[at] for at in order]
-    if not is_matrix(names, columns, table.width):
+    if not evidence.is_matrix(names, columns, table.width):
         return False
-    are_names = table.names and not table.profiles[order[0]].is_integer
+    labels = table.profiles[order[0]]
     if not (
-        names
-        and table.profiles[order[0]].is_unique
-        and (are_names or not names[0] or set(columns[0]) <= {*names})
+        names and labels.is_unique and (not (labels.is_integer and names[0]) or {*columns[0]} <= {*names})
     ):
         raise InputError(
             f"{table.name} looks like an adjacency or incidence matrix; pass --input-format 'matrix' if "
@@ -96,7 +93,7 @@ def _is_read_as_matrix(table: Excerpt, context: Context) -> bool:
 
 def _refers_to_itself(table: Excerpt) -> bool:
     ids, *others = (column for place, column in table.profiles.items() if place >= table.margin)
-    return any(is_tree(ids, other) and share_ids(ids, other) for other in others)
+    return any(is_tree(ids, other) and evidence.share_ids(ids, other) for other in others)
 
 
 def _named_ends(table: Excerpt, context: Context) -> Pair | None:
@@ -145,17 +142,11 @@ def _lone_column(table: Excerpt, plan: Plan, context: Context) -> int | None:
     for child, parent in plan.ends, plan.ends[::-1]:
         if context.plan and context.plan.lone == child and context.plan.headings == plan.headings:
             return child
-        roots, rows = (
-            sum(not word.isdigit() and is_missing(word) for word in cells[parent]),
-            len(cells[parent]),
-        )
+        rows = len(cells[parent])
+        roots = sum(not word.isdigit() and is_missing(word) for word in cells[parent])
         is_long = rows >= TELLING_ROWS or naming.is_superior(table.heading(parent))
-        if (
-            roots
-            and is_long
-            and roots <= max(1, rows // 4)
-            and is_tree(Profile(cells[child]), Profile(cells[parent]))
-        ):
+        has_roots = is_long and 0 < roots <= max(1, rows // 4)
+        if has_roots and is_tree(Profile(cells[child]), Profile(cells[parent])):
             context.note(f"{table.name}: a row without {table.label(parent)} was taken for a root.", "root")
             return child
     return None
@@ -168,7 +159,7 @@ def _wished(table: Excerpt, wish: str | int | None) -> int | None:
         return position
     if str(wish).isdecimal() and len(str(wish)) < 10 and 1 <= int(wish) <= table.width:
         return int(wish) - 1
-    choices = f"one of {', '.join(map(shown, table.names[:20]))}, or " if table.names else ""
+    choices = f"one of {listed(table.names)}, or " if table.names else ""
     raise InputError(
         f"{table.name} has no column {shown(wish)}; give {choices}a number from 1 to {table.width}"
     )
@@ -176,7 +167,6 @@ def _wished(table: Excerpt, wish: str | int | None) -> int | None:
 
 def _vertex_column(table: Excerpt, context: Context) -> int:
     """The column with the most ids of the graph; among equals, one that is named like an id."""
-
     places = [
         at for at in table.cells if not (at + 1 < len(table.names) and naming.is_frame_index(table.names[at]))
     ]
@@ -192,12 +182,12 @@ def _vertex_column(table: Excerpt, context: Context) -> int:
     return max(likely, key=lambda place: naming.is_id(table.heading(place)))
 
 
-def _ends(table: Excerpt, context: Context) -> Pair:
+def _guessed_ends(table: Excerpt, context: Context) -> Pair:
     """The two ends in a table whose names are of no well-known kind."""
     names, is_open = tuple(table.names), not context.options.names_columns
     if is_open and naming.lists_vertices(names[table.margin :]) and not _refers_to_itself(table):
         raise InputError(
-            f"{table.name} looks like a table of vertices ({', '.join(map(shown, names[:20]))}); give the "
+            f"{table.name} looks like a table of vertices ({listed(names)}); give the "
             "table of edges, and this one as --nodes, or name the id columns with --source and --target"
         )
     if table.width == 2:
@@ -208,7 +198,7 @@ def _ends(table: Excerpt, context: Context) -> Pair:
         pair = Comparison(table, context).usual
     sources, targets = naming.lone_ends(names)
     for end, other in pair, pair[::-1]:
-        if is_open and context.for_graph and (fault := fault_as_end(table, end, other)):
+        if is_open and context.for_graph and (fault := evidence.fault_as_end(table, end, other)):
             raise InputError(
                 f"{table.name}: column {table.label(end)} holds {fault}; write one edge on each row, "
                 f"or pass {flags_for(pair)} if these are ids"
@@ -219,5 +209,4 @@ def _ends(table: Excerpt, context: Context) -> Pair:
                 f"{table.name} has no second column of ids beside {table.label(end)}; add it, "
                 f"or pass {flags_for(pair)} if {table.label(other)} does hold ids"
             )
-    pair = pair[::-1] if sources == {pair[1]} or targets == {pair[0]} else pair
-    return pair
+    return pair[::-1] if sources == {pair[1]} or targets == {pair[0]} else pair

@@ -6,6 +6,7 @@ a row number, a time or a category gives way to a better field. Where two readin
 """
 
 from collections.abc import Iterable, Sequence
+from enum import Enum
 from itertools import combinations, product
 
 from cbfs.storage.errors import InputError
@@ -18,7 +19,7 @@ from .evidence import CLEAR, TELLING_ROWS, Excerpt, are_one_field, has_cycles, l
 Pair = tuple[int, int]
 _LEAD_OVER_USUAL = 1.75  # how many times more alike two columns must be than the usual ones
 _LEAD_OVER_OTHERS = 1.4
-_HANDFUL = 6
+_Verdict = Enum("_Verdict", "KEEP DOUBT REPLACE")
 
 
 def flags_for(pair: Pair) -> str:
@@ -86,12 +87,8 @@ class Comparison:
         def merit(pair: tuple[int, ...]) -> tuple[int, ...]:
             a, b = (self.profiles[at] for at in pair)
             ids = sum(naming.is_id(self.table.heading(at)) for at in pair)
-            return (
-                share_ids(a, b) or likeness(a, b) >= CLEAR,
-                pair == self.first_two,
-                ids,
-                a.distinct + b.distinct,
-            )
+            are_alike = share_ids(a, b) or likeness(a, b) >= CLEAR
+            return are_alike, pair == self.first_two, ids, a.distinct + b.distinct
 
         pairs = list(product(*(self._members([first]) for first in fields)))
         first, second = max(pairs, key=merit) if len(pairs) > 1 else pairs[0]
@@ -100,11 +97,10 @@ class Comparison:
     def _possible_ids(self, places: list[int]) -> list[int]:
         profiles, is_vertex = self.profiles, self.context.is_vertex
         possible = [at for at in places if not profiles[at].is_measure]
-        # Ids can look like fractions, as arXiv's do.
-        decimals = [at for at in places if profiles[at].is_fraction][:2]
-        if decimals == places[:2] and len(decimals) == 2 and likeness(*map(profiles.get, decimals)) >= CLEAR:  # type: ignore[arg-type]
-            is_alone = all(likeness(profiles[a], profiles[b]) < CLEAR for a, b in combinations(possible, 2))
-            possible = decimals if is_alone else possible
+        decimals = [profiles[at] for at in places[:2] if profiles[at].is_fraction]  # as arXiv's ids are
+        others = (likeness(profiles[a], profiles[b]) for a, b in combinations(possible, 2))
+        if len(decimals) == 2 and likeness(*decimals) >= CLEAR > max(others, default=0):
+            possible = places[:2]
         if is_vertex is None:
             return possible
         shares = {at: profiles[at].share_of(is_vertex) for at in places}
@@ -140,21 +136,17 @@ class Comparison:
         if is_sorted_start and not (share_ids(a, b) or (a.distinct > 1 and self._is_odd(self.usual[1]))):
             return 0
         # Two ratings or two categories are alike too, but have far fewer values than two columns of ids.
-        are_few = (
-            a.is_few and b.is_few and 2 * max(a.distinct, b.distinct) < min(source.distinct, target.distinct)
-        )
+        is_poorer = 2 * max(a.distinct, b.distinct) < min(source.distinct, target.distinct)
+        are_few = a.is_few and b.is_few and is_poorer
         return likeness(a, b) * (0.3 if are_few and not self.is_usual_odd else 1)
 
     def _is_chance(self, pair: Pair) -> bool:
         """A quantity may span the same range as an id. That does not outweigh two columns named as ids."""
         named = [at for at in self.fields if self._is_named(at) and not self._is_row_number(at)]
-        is_outweighed = (
-            len(named) > 1 and len(set(pair) & set(named)) < 2 and not set(pair) >= set(self.usual)
-        )
-        is_late = is_outweighed and set(named[:2]) <= {*self.usual, *list(self.fields)[:3]}
-        return (
-            is_late and not self.is_short and not share_ids(*(self.profiles[at] for at in self._ids_of(pair)))
-        )
+        if self.is_short or len(named) < 2 or set(pair) <= set(named) or set(pair) == set(self.usual):
+            return False
+        are_early = set(named[:2]) <= {*self.usual, *list(self.fields)[:3]}
+        return are_early and not share_ids(*(self.profiles[at] for at in self._ids_of(pair)))
 
     def _twins_named_as_ends(self) -> Pair | None:
         def merit(pair: naming.Twins) -> tuple[bool, ...]:
@@ -173,13 +165,8 @@ class Comparison:
         above = [at for at in self.fields if at != first and naming.is_superior(heading(at))]
         is_listing = naming.is_id(heading(first)) and self.profiles[first].is_unique
         is_open = second in above or not naming.holds_ids(heading(second))
-        if len(above) != 1 or not (is_listing and is_open):
-            return None
-        return (
-            (first, above[0])
-            if self.profiles[first].is_integer == self.profiles[above[0]].is_integer
-            else None
-        )
+        are_alike = len({self.profiles[at].is_integer for at in (first, *above)}) == 1
+        return (first, above[0]) if len(above) == 1 and is_listing and is_open and are_alike else None
 
     def _is_led_by_a_label(self) -> bool:
         """`pair_id, user, friend` or `label, a, b`, where the names must do if the rows are few."""
@@ -188,9 +175,8 @@ class Comparison:
         lead, *ends = list(self.fields)[:3]
         name, column, (a, b) = self.table.heading(lead), self.profiles[lead], map(self.table.heading, ends)
         is_flag = column.counts.keys() == {0, 1} and (name == "label" or not self._is_named(lead))
-        are_roles = (
-            naming.is_column_name(a) and naming.is_role(b) and not {"name", "label"} & {a.lower(), b.lower()}
-        )
+        is_listing = not {"name", "label"}.isdisjoint((a.lower(), b.lower()))
+        are_roles = naming.is_column_name(a) and naming.is_role(b) and not is_listing
         are_alike = self.profiles[ends[0]].is_integer == self.profiles[ends[1]].is_integer
         is_label = is_flag or (column.is_counter and naming.may_name_rows(name))
         return is_label and are_alike and (are_roles or any(naming.twin_columns([a, b])))
@@ -215,9 +201,8 @@ class Comparison:
         usual, profiles = self.usual, self.profiles
         if self._is_led_by_a_label():
             return self._taken(self._pair(list(self.fields)[1:3]))
-        for new, (old, kept) in product(
-            set(self.table.index) & {*self.fields} - {*usual}, (usual, usual[::-1])
-        ):
+        indexed = [at for at in self.fields if at in self.table.index and at not in usual]
+        for new, (old, kept) in product(indexed, (usual, usual[::-1])):
             if self._index_could_replace(old, new, kept):
                 raise self._undecided([self._pair((new, kept))])
         own = [at for at in self.fields if at not in self.table.index]
@@ -226,12 +211,13 @@ class Comparison:
         spare = [at for at in own if not (self._is_row_number(at) or profiles[at].is_time)]
         order = sorted(sound, key=lambda at: (at not in usual, not self._is_named(at)))
         pair = self._pair([*(declared if len(declared) > 1 else order), *spare, *usual])
-        verdicts = {self._gives_way(old, pair) for old in usual if old not in pair}
-        if verdicts == {True} and len(declared) < 3 and set(pair) <= set(sound):
+        verdicts = {self._verdict(old, pair) for old in usual if old not in pair}
+        is_possible = bool(verdicts) and set(pair) <= set(sound)
+        if is_possible and verdicts == {_Verdict.REPLACE} and len(declared) < 3:
             return self._taken(self._ids_of(pair))
-        if verdicts - {False} or (verdicts and set(pair) <= set(sound) and set(usual) != set(self.first_two)):
+        if verdicts - {_Verdict.KEEP} or (is_possible and set(usual) != set(self.first_two)):
             raise self._undecided([pair, *combinations(declared, 2)])
-        return self._taken(self._ids_of(usual), pair if verdicts and set(pair) <= set(sound) else None)
+        return self._taken(self._ids_of(usual), pair if is_possible else None)
 
     def _is_sound(self, field: int) -> bool:
         column = self.profiles[field]
@@ -242,43 +228,31 @@ class Comparison:
         is_time = column.is_time and not all(self.profiles[at].is_time for at in self.usual)
         return not (column.is_few or is_time or is_remark)
 
-    def _gives_way(self, old: int, pair: Pair) -> bool | None:
-        """Whether a pair is better than the usual one, in which `old` is. None if there is no telling."""
+    def _verdict(self, old: int, pair: Pair) -> _Verdict:
+        """Whether the usual column `old` gives way to another pair."""
         former, name, (a, b) = self.profiles[old], self.table.heading(old), (self.profiles[at] for at in pair)
         new = [self.profiles[at] for at in pair if at not in self.usual]
-        are_named, are_declared = all(map(self._is_named, pair)), all(map(self._is_declared, pair))
-        are_names, are_few = (
-            not any(column.is_integer for column in new),
-            any(column.is_few for column in new),
-        )
-        is_bare = not (self.table.names or a.is_integer or b.is_integer or are_few)
+        are_named, are_few = all(map(self._is_named, pair)), any(column.is_few for column in new)
+        are_bare_names = not (self.table.names or a.is_integer or b.is_integer or are_few)
         is_closer = len(former.cells) > 15 and self._likeness(pair) - self._likeness(self.usual) > CLEAR / 2
         is_key = naming.is_row_number(name) or former.is_time
         if self.is_short:
-            return None if is_bare or (is_key and not are_few) else False
-        if self._is_row_number(old) or former.is_time:  # it gives only stars
-            is_counted = (former.is_sorted or former.is_serial) and not are_few and not self._is_named(old)
-            if (has_cycles(a, b) and (are_named or is_counted)) or (are_named and naming.may_name_rows(name)):
-                return True
-            return None if is_key or is_bare or are_named or is_closer else False
-        if are_declared or (are_named and former.distinct > 0.8 * len(former.cells) and has_cycles(a, b)):
-            return True
-        is_start = old == self.usual[0] and former.is_sorted  # as the sources of a sorted list are
-        is_category = former.distinct <= _HANDFUL and all(
-            column.distinct > 2 * former.distinct for column in new
-        )
-        is_coded = not former.is_integer and any(word[-1:].isdigit() for word in former.words)
-        if (
-            is_category
-            and not (is_start or is_coded)
-            and (are_named or (are_names and not former.is_integer))
-        ):
-            return True
-        return (
-            None
-            if former.is_few and (is_closer or (is_bare and not (is_start and new[0].is_unique)))
-            else False
-        )
+            is_better, is_doubtful = False, are_bare_names or (is_key and not are_few)
+        elif self._is_row_number(old) or former.is_time:  # it gives only stars
+            is_counted = (former.is_sorted or former.is_serial) and not (are_few or self._is_named(old))
+            is_better = has_cycles(a, b) and (are_named or is_counted)
+            is_better |= are_named and naming.may_name_rows(name)
+            is_doubtful = is_key or are_bare_names or are_named or is_closer
+        else:
+            is_start = old == self.usual[0] and former.is_sorted  # as the sources of a sorted list are
+            is_richer = all(column.distinct > 2 * former.distinct for column in new)
+            are_names = not any(column.is_integer for column in (former, *new))
+            is_better = former.is_category and is_richer and not is_start and (are_named or are_names)
+            is_better |= are_named and former.distinct > 0.8 * len(former.cells) and has_cycles(a, b)
+            is_better |= all(map(self._is_declared, pair))
+            is_plausible = are_bare_names and not (is_start and new[0].is_unique)
+            is_doubtful = former.is_few and (is_closer or is_plausible)
+        return _Verdict.REPLACE if is_better else _Verdict.DOUBT if is_doubtful else _Verdict.KEEP
 
     def _index_could_replace(self, old: int, new: int, kept: int) -> bool:
         """A folder's name is the same in every row, so the sample shows little of it."""

@@ -19,7 +19,7 @@ _SAMPLE_COLUMNS = 64
 CLEAR = 0.35  # the likeness from which two columns seem to hold the same ids
 TELLING_ROWS = 8  # fewer say little
 _NEARLY_ALL = 0.9
-_FEW_VALUES = 12
+_HANDFUL, _FEW_VALUES = 6, 12
 _PROBES = 50
 _ZEROS_AND_ONES = {"", "NA", "0", "0.0", "1", "1.0", "False", "FALSE"}
 _UNIX_SECONDS = 6e8, 2.2e9
@@ -99,6 +99,11 @@ class Profile:
         return self.is_integer and any(
             low <= min(self.counts) and max(self.counts) <= high for low, high in spans
         )
+
+    @property
+    def is_category(self) -> bool:
+        """Whether it has a handful of small integers or of words. Names such as `N07` are ids."""
+        return self.distinct <= _HANDFUL and (self.is_integer or not any(w[-1].isdigit() for w in self.words))
 
     @property
     def is_few(self) -> bool:

@@ -1,6 +1,7 @@
 """Whether the two ends are different kinds of vertex, and so which prefixes their ids take."""
 
 from dataclasses import replace
+from itertools import chain
 
 from ..context import Context
 from ..faults import shown
@@ -23,7 +24,7 @@ def with_kinds(plan: Plan, table: Excerpt, context: Context) -> Plan:
     if (
         spaces[0] != spaces[1]
         and context.is_vertex
-        and not _have_prefixes(SIDE_PREFIXES, False, table, plan, context)
+        and _lead_as_written(SIDE_PREFIXES, table, plan, context) < 0
     ):
         return replace(plan, prefixes=SIDE_PREFIXES)
     return replace(plan, spaces=spaces)
@@ -68,22 +69,18 @@ def _as_stored(plan: Plan, stored: Plan, table: Excerpt, context: Context) -> Pl
         elif named.count(None) == 1 and len(others := set(stored.prefixes) - set(named)) == 1:
             named[named.index(None)] = others.pop()
     prefixes = named[0] or "", named[1] or ""
-    if not stored.are_numbered and _have_prefixes(prefixes, are_named, table, plan, context):
-        return plan
+    if not stored.are_numbered:  # `Leo` and `Rambo` only look as if they had prefixes, which the graph shows
+        lead, words = _lead_as_written(prefixes, table, plan, context), chain(*table.sampled(plan.ends))
+        look_so = not are_named and all(word.startswith(stored.all_prefixes) for word in words if word)
+        if lead > 0 or (lead == 0 and look_so):
+            return plan
     return replace(plan, prefixes=prefixes, are_numbered=stored.are_numbered)
 
 
-def _have_prefixes(
-    prefixes: tuple[str, str], are_named: bool, table: Excerpt, plan: Plan, context: Context
-) -> bool:
-    """Whether names are vertices as they stand. `Leo` and `Rambo` only look so, which the graph shows."""
-    is_vertex, columns = context.request.is_vertex or (lambda word: False), table.sampled(plan.ends)
-    cells = [
-        (prefix, word)
-        for prefix, words in zip(prefixes, columns, strict=True)
-        for word in words[:200]
-        if word
-    ]
-    lead = sum(is_vertex(word) - is_vertex(prefix + word) for prefix, word in cells)
-    look_so = all(word.startswith(context.stored.all_prefixes if context.stored else "") for _, word in cells)
-    return lead > 0 or (lead == 0 and look_so and not are_named)
+def _lead_as_written(prefixes: tuple[str, str], table: Excerpt, plan: Plan, context: Context) -> int:
+    """How many more of the first ids are vertices as they stand than with these prefixes."""
+    is_vertex = context.request.is_vertex or (lambda word: False)
+    columns = zip(prefixes, table.sampled(plan.ends), strict=True)
+    return sum(
+        is_vertex(word) - is_vertex(prefix + word) for prefix, words in columns for word in words[:200]
+    )

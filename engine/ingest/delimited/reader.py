@@ -1,7 +1,7 @@
 """Edge lists and pairs as delimited text."""
 
 import ast
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator
 from dataclasses import replace
 from typing import Any
 
@@ -20,17 +20,10 @@ from ..context import Context
 from ..ids import Spelling, first_name, spelled_integers, spellings_of
 from ..libraries import damage_explained
 from ..limits import InputLimitError, too_long
+from ..objects import dense
 from ..objects.values import to_ids
 from ..options import Goal
-from ..records import (
-    Block,
-    add_lone_vertices,
-    cell_values,
-    described,
-    grid_batches,
-    has_row_labels,
-    lone_rows,
-)
+from ..records import add_lone_vertices, described, lone_rows
 from ..rows import BLANKS, Rows, read_rows
 from ..strings import Ids, Strings
 from ..text import Text
@@ -67,16 +60,14 @@ class DelimitedReader:
         self.header = self.layout.preamble.header
         self.plan = self.layout.plan
         self.places, self.header_line = self.plan.ends, self.header.line if self.header else 0
-        self.kept_places: Sequence[int] = range(self.layout.full_width)
-        self.first_rows = sample.below(self.layout.preamble.last_line)
-        if self.plan.shape != "matrix":
-            names, kept = self._names(self.layout.full_width), context.edges.edge_data
-            self.has_dicts = any(
-                row.words[2:3] and row.words[2].startswith(("{'", "{}")) for row in self.first_rows
-            )
-            self.kept_places = (
-                [] if self.has_dicts else kept.expect(names, self.places, is_whole=bool(self.header))
-            )
+        self.first_rows, kept = sample.below(self.layout.preamble.last_line), context.edges.edge_data
+        thirds = (word for row in self.first_rows for word in row.words[2:3])
+        self.has_dicts = any(word.startswith(("{'", "{}")) for word in thirds)
+        self.kept_places: Collection[int] = range(self.layout.full_width)
+        if self.plan.shape == "edges" and not self.has_dicts:
+            self.kept_places = kept.chosen(self._names(self.layout.full_width), self.places).values()
+            if self.header:  # it names every column, so a wrong wish can fail before a long file is read
+                kept.check()
         self.id_places = self.places[: 1 if context.goal is Goal.VERTICES else 2]
         self.is_exported = False  # an export quotes its text, but not its header
         self.spellings = self._spellings()
@@ -91,12 +82,7 @@ class DelimitedReader:
         if self.declared.kind == "directed":
             context.found_direction(name)
         if self.plan.shape != "edges":
-            is_matrix = self.plan.shape == "matrix"
-            yield from (
-                grid_batches(name, self.plan.names, self._grid(), context)
-                if is_matrix
-                else [self._transposed()]
-            )
+            yield from self._matrix() if self.plan.shape == "matrix" else [self._transposed()]
             return
         bounds: list[int] = []
         for block in read_rows(self.text, self.dialect):
@@ -132,25 +118,24 @@ class DelimitedReader:
         for rows in map(self._data_rows, read_rows(self.text, self.dialect)):
             for row in range(len(rows)):
                 words = rows.fields[rows.firsts[row] : rows.firsts[row] + rows.widths[row]].words()
-                ends.append(
-                    to_ids([word if (id := as_integer(word)) is None else id for word in words], "")[0]
-                )
+                cells = [word if (id := as_integer(word)) is None else id for word in words]
+                ends.append(to_ids(cells, self.text.name)[0])
         if len(ends) != 2 or len(ends[0]) != len(ends[1]):
             raise InputError(f"{self.text.name} is not two rows of equal length; write one edge on each line")
         return EdgeBatch(ends[0], ends[1], False, self.spellings, np.ones(len(ends[0]), np.int64))
 
-    def _grid(self) -> Iterator[Block]:
-        width = self.layout.full_width
-        labels = int(
-            has_row_labels(self.plan.names, [row.words[0] for row in self.first_rows if row.words], width)
-        )
-        for rows in filter(None, map(self._data_rows, read_rows(self.text, self.dialect))):
+    def _matrix(self) -> Iterator[EdgeBatch]:
+        names, width = self.plan.names, self.layout.full_width
+        labels = int(dense.has_row_labels(names, [row.words[0] for row in self.first_rows], width))
+
+        def block(rows: Rows) -> dense.Block:
             if rows.widths.max() > width:
                 raise InputError(f"{rows.place(int(rows.widths.argmax()))} is longer than the matrix is wide")
-            values = cell_values(
-                rows.fields[rows.grid(width)[:, labels:].ravel()], f"{rows.place(0)} or below"
-            )
-            yield rows.strings(0).words() * labels, values.reshape(len(rows), -1)
+            values = dense.numbers(rows.fields[rows.grid(width)[:, labels:].ravel()], f"{rows.place(0)} on")
+            return rows.strings(0).words() * labels, values.reshape(len(rows), -1)
+
+        blocks = filter(None, map(self._data_rows, read_rows(self.text, self.dialect)))
+        return dense.batches(self.text.name, names, map(block, blocks), self.context)
 
     def _data_rows(self, rows: Rows) -> Rows:
         """Take out comments, the header and what stands above it, and a footer."""
@@ -193,13 +178,8 @@ class DelimitedReader:
             is_kept = place in self.kept_places and place != self.plan.direction
             if self.is_exported and is_kept and words[words.starts < words.ends].are_quoted().all():
                 return [word[is_guarded(word) :] or None for word in words.words()]
-            if (
-                place != self.plan.lone
-                and len(rows)
-                and (rows.pick(rows.kinds, place) == tokens.INTEGER).all()
-            ):
-                return rows.pick(rows.values, place).copy()
-            return words
+            are_integers = is_kept and len(rows) and (rows.pick(rows.kinds, place) == tokens.INTEGER).all()
+            return rows.pick(rows.values, place).copy() if are_integers else words
 
         if self.has_dicts and self.context.edges.edge_data.is_active:
             return _dict_records(rows)
@@ -251,9 +231,8 @@ class DelimitedReader:
                 missing[odd] = True
             else:
                 self.named_places.add(place)
-        for fields, values in (
-            floats if not self.named_places and self.context.request.id_type != "string" else ()
-        ):
+        is_among_names = self.named_places or self.context.request.id_type == "string"
+        for fields, values in () if is_among_names else floats:
             if not self._is_any_a_vertex(rows.fields[fields]):
                 rows.values[fields], rows.kinds[fields] = values, tokens.INTEGER
         # Among pairs a mark is an unknown vertex, whose row the caller may want to keep.
@@ -262,7 +241,7 @@ class DelimitedReader:
     def _is_any_a_vertex(self, words: Strings) -> bool:
         """A graph of names may have both `1` and `1.0`, so ids to look up are not respelled blindly."""
         is_vertex = self.context.is_vertex
-        if is_vertex is None or self.context.goal is Goal.EDGES or not len(words):
+        if is_vertex is None or not len(words):
             return False
         return is_vertex(words.word(0)) or any(map(is_vertex, set(words.words())))
 
@@ -272,9 +251,8 @@ class DelimitedReader:
         if delimiter in ", " and limit and len(rows) and rows.widths.max() > limit:
             long = rows[(rows.widths > limit) & ~self._are_named(rows)]
             groups = np.logical_or.reduce([ids.ends - ids.starts == 3 for ids in map(long.strings, (1, 2))])
-            if 0 < len(long) < len(rows) and (
-                groups.all() or (delimiter == "," and 2 * len(long) < len(rows))
-            ):
+            is_rare = delimiter == "," and 2 * len(long) < len(rows)
+            if 0 < len(long) < len(rows) and (groups.all() or is_rare):
                 cause = "; if an id has a separator of thousands, remove that" * bool(groups.all())
                 note = f"{long.place(0)} ({long.quoted(0)}) has more fields than other rows{cause}."
                 self.context.note(note, "long row")
@@ -308,18 +286,13 @@ class DelimitedReader:
         if rows.sorts[row] == tokens.BROKEN:
             return "a quote is not closed at the end of its field"
         if self._lack_ids(rows[row : row + 1])[0]:
-            lack = (
-                "has one id, not two"
-                if rows.widths[row] == 1 == max(self.places)
-                else "lacks an id, as its cell is empty"
-            )
+            is_lone = rows.widths[row] == 1 == max(self.places)
+            lack = "has one id, not two" if is_lone else "lacks an id, as its cell is empty"
             if rows.widths[row] == 1 and set(rows.words(row)[0]) & set(" \t,;|:"):
                 lack += f" when split at {self.dialect.delimiter!r} (--delimiter names another)"
             return f"{rows.quoted(row)} {lack}"
         if is_marked_missing:
-            return (
-                f"{rows.quoted(row)} has the mark of a missing value where the other rows have an integer id"
-            )
+            return f"{rows.quoted(row)} has the mark of a missing value where other rows have an integer id"
         return (
             f"{rows.quoted(row)} has {rows.widths[row]} fields, not {self.layout.max_width} "
             "(a name that holds the delimiter needs quotes; --source and --target pick columns)"
@@ -348,12 +321,7 @@ class DelimitedReader:
             return np.zeros_like(marked)
         if self.context.for_graph:
             kept = Strings.from_arrow(sources.to_arrow()), Strings.from_arrow(targets.to_arrow())
-            batch = EdgeBatch(
-                *kept, self.declared.kind in _MUTUAL_KINDS, self.spellings, doubtful.lines.copy()
-            )
-            self.held.append(
-                described(batch, self.text.name, self._records(doubtful), self.plan, self.context)
-            )
+            self.held.append(self._described(doubtful, *kept, self.spellings, doubtful.lines.copy()))
         else:
             self.context.report["comment_lines"] += len(doubtful)
         return marked
@@ -391,9 +359,11 @@ class DelimitedReader:
     def _batch(self, rows: Rows) -> EdgeBatch:
         sources, source_spelling = self._column(rows, 0)
         targets, target_spelling = self._column(rows, 1)
-        mutual, spellings = self.declared.kind in _MUTUAL_KINDS, (source_spelling, target_spelling)
-        table = self._all_columns(rows) if self.context.request.keeps_rows else None
-        batch = EdgeBatch(sources, targets, mutual, spellings, rows.lines, table)
+        batch = self._described(rows, sources, targets, (source_spelling, target_spelling), rows.lines)
+        return replace(batch, table=self._all_columns(rows)) if self.context.request.keeps_rows else batch
+
+    def _described(self, rows: Rows, sources: Ids, targets: Ids, spellings: Any, lines: Any) -> EdgeBatch:
+        batch = EdgeBatch(sources, targets, self.declared.kind in _MUTUAL_KINDS, spellings, lines)
         return described(batch, self.text.name, self._records(rows), self.plan, self.context)
 
     def _column(self, rows: Rows, side: int) -> tuple[Ids, Spelling]:
@@ -436,6 +406,5 @@ def _dict_records(rows: Rows) -> Records:
     with damage_explained(rows.name, "NetworkX edge list"):
         dicts = [dict(ast.literal_eval(tail)) if tail.startswith("{") else {} for tail in tails.words()]
     keys = list(dict.fromkeys(key for values in dicts for key in values))
-    return attributes(rows.name, keys, lambda key: [values.get(key) for values in dicts])._replace(
-        place=rows.place
-    )
+    records = attributes(rows.name, keys, lambda key: [values.get(key) for values in dicts])
+    return records._replace(place=rows.place)

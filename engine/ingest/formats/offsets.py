@@ -130,7 +130,7 @@ def ligra_batches(text: Text, context: Context) -> Iterator[EdgeBatch]:
     yield from _adjacency_batches(text.name, offsets, edges, words.take, context)
     first = context.edges.rows - edges  # the weights come after all the edges
     for weights in words.words(edges if title == _LIGRA_TITLES[1] or words.remain() else 0):
-        context.edges.edge_data.put(context.weights(text.name, partial(as_numbers, weights)), first)
+        context.edges.edge_data.add(context.weights(text.name, partial(as_numbers, weights)), 0, first)
         first += len(weights)
     if words.remain():
         raise InputError(f"{text.name} has more entries than it declares; correct its counts")

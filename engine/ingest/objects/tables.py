@@ -2,6 +2,8 @@
 
 import json
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import replace
+from functools import partial
 from itertools import chain, groupby, islice
 from typing import Any, NamedTuple
 
@@ -19,17 +21,10 @@ from ..faults import shown
 from ..ids import first_name, spellings_of
 from ..options import Goal
 from ..plan import Plan
-from ..records import (
-    Block,
-    add_lone_vertices,
-    cell_values,
-    described,
-    grid_batches,
-    has_row_labels,
-    lone_rows,
-)
+from ..records import add_lone_vertices, described, lone_rows
 from ..strings import Ids, Strings
 from ..words import as_integer
+from . import dense
 from .values import as_text, to_ids, written_ids
 
 PYTHON_ROWS = 2**16
@@ -70,10 +65,8 @@ def joined(name: str, chunks: Iterator[Chunk]) -> Table:
         yield from chunks
 
     first = head[0]
-    return Table(
-        Excerpt(name, first.names, first.width, lambda at: sample_of(head, at), *first[4:]),
-        all_chunks,
-    )
+    excerpt = Excerpt(name, first.names, first.width, partial(sample_of, head), first.index_places)
+    return Table(replace(excerpt, has_ends_first=first.has_ends_first), all_chunks)
 
 
 def sample_of(chunks: list[Chunk], places: list[int]) -> list[list[str]]:
@@ -87,16 +80,11 @@ def table_batches(table: Table, context: Context) -> Iterator[EdgeBatch]:
     name, width = table.excerpt.name, table.excerpt.width
     plan, keeps_rows = plan_for(table.excerpt, context), context.request.keeps_rows
     if plan.shape == "matrix":
-        labels = list(table.excerpt.index[:1])
-        if not labels and has_row_labels(plan.names, table.excerpt.cells[0], width):
-            labels = [0]
-        places = [place for place in range(width) if place not in labels]
-        header = [plan.names[place] for place in places if plan.names]
-        blocks = (_block(name, chunk, labels, places) for chunk in table.chunks(list(range(width))))
-        yield from grid_batches(name, header, blocks, context)
+        yield from _matrix_batches(table, context)
         return
     reader = _Reader(name, plan, context)
-    needed = {*plan.ends, plan.direction, *context.edges.edge_data.expect(reader.names, plan.ends)}
+    needed = {*plan.ends, plan.direction, *context.edges.edge_data.chosen(reader.names, plan.ends).values()}
+    context.edges.edge_data.check()
     is_whole = keeps_rows or plan.shape != "edges" or plan.lone is not None
     for chunk in table.chunks([place for place in range(width) if is_whole or place in needed]):
         context.edges.expect_edges(chunk.length * context.for_graph)
@@ -107,9 +95,17 @@ def table_batches(table: Table, context: Context) -> Iterator[EdgeBatch]:
             yield reader.batch(chunk, slice(start, min(start + step, chunk.length)))
 
 
-def _block(name: str, chunk: Chunk, labels: list[int], places: list[int]) -> Block:
-    values = np.column_stack([cell_values(chunk.column(place, slice(None)), name) for place in places])
-    return [word for place in labels for word in as_text(chunk.column(place, slice(None)))], values
+def _matrix_batches(table: Table, context: Context) -> Iterator[EdgeBatch]:
+    name, names, width = table.excerpt.name, table.excerpt.names, table.excerpt.width
+    labels = table.excerpt.index[:1] or [0] * dense.has_row_labels(names, table.excerpt.cells[0], width)
+    places = [place for place in range(width) if place not in labels]
+
+    def block(chunk: Chunk) -> dense.Block:
+        values = np.column_stack([dense.numbers(chunk.column(place, slice(None)), name) for place in places])
+        return [word for place in labels for word in as_text(chunk.column(place, slice(None)))], values
+
+    blocks = map(block, table.chunks(list(range(width))))
+    return dense.batches(name, [names[place] for place in places if names], blocks, context)
 
 
 def _transposed(chunk: Chunk) -> Chunk:
@@ -170,10 +166,8 @@ class _Reader:
         if (first := first_name(ids, odd)) is not None:
             self.named_places.add(place)
             if 4 * len(odd) < filled and self.context.for_graph:
-                stray = f"{self.name}, row {rows[first]} ({shown(ids.word(first))})"
-                self.context.note(
-                    f"All ids are names, and unlike most, that of {stray} is no integer.", "names"
-                )
+                stray = f"that of {self.name}, row {rows[first]} ({shown(ids.word(first))})"
+                self.context.note(f"All ids are names, and unlike most, {stray} is no integer.", "names")
         elif 0 < len(odd) < filled:
             others = written_ids(ids[np.flatnonzero(~(is_odd | missing))[:SAMPLE_ROWS]].words())
             missing[odd] = not isinstance(others, Strings)
@@ -193,20 +187,18 @@ def _as_arrow(column: Any) -> Any:
     import pyarrow as pa
 
     if isinstance(column, list):  # its types could change from one batch to the next
-        return pa.array(
-            [cell if cell is None or isinstance(cell, str) else json.dumps(cell) for cell in column],
-            pa.string(),
-        )
-    return (
-        pa.array(column.astype(column.dtype.newbyteorder("="))) if isinstance(column, np.ndarray) else column
-    )
+        texts = [cell if cell is None or isinstance(cell, str) else json.dumps(cell) for cell in column]
+        return pa.array(texts, pa.string())
+    is_numpy = isinstance(column, np.ndarray)
+    return pa.array(column.astype(column.dtype.newbyteorder("="))) if is_numpy else column
 
 
 def array_chunk(array: NDArray[Any], name: str, context: Context, *, may_transpose: bool = True) -> Chunk:
     if (fields := array.dtype.names) and array.ndim == 1:
         return Chunk(fields, len(fields), len(array), lambda place, rows: array[fields[place]][rows])
     array = np.asarray(array) if isinstance(array, np.matrix) else array
-    has_data = array.ndim == 2 and context.edges.edge_data.may_follow_ends(*array.shape)
+    kept, width = context.edges.edge_data, array.shape[1] if array.ndim == 2 else 0
+    has_data = kept.is_active and width > 2 and (len(array) != 2 or width - 2 == len(kept.wishes))
     is_told = context.options.names_columns or has_data or context.options.input_format == "matrix"
     is_open = not is_told and context.goal is not Goal.VERTICES
     if array.shape == (0,):
@@ -244,7 +236,6 @@ def pair_chunks(pairs: Iterable[Any], context: Context) -> Iterator[Chunk]:
         if keeps and any(isinstance(row[-1], dict) for row in run):
             dicts = list(map(_as_dict, run))
             keys = list(dict.fromkeys(chain.from_iterable(dicts)))
-            context.edges.edge_data.refuse_others(list(map(str, keys[2:])))
             yield row_chunk(dicts, keys, ["", "", *map(str, keys[2:])])._replace(has_ends_first=True)
         else:
             width = max(map(len, run)) if keeps else 2

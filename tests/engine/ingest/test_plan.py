@@ -121,7 +121,7 @@ ROUTES = "km,from,to,day\n1.5,1,2,2020-01-01\n"
             pd.DataFrame({"to": [2], "day": pd.to_datetime(["2021-03-04"]), "from": [1]}),
             {"day": [date(2021, 3, 4)]},
         ),
-        ("to,from,KM,other\n2,1,7,x\n", {"km": [7.0]}),
+        ("to,from,KM\n2,1,7\n", {"km": [7.0]}),
         ("7.5,1,2,2021-03-04\n", {"km": [7.5], "day": [date(2021, 3, 4)]}),
     ],
 )
@@ -138,6 +138,7 @@ def test_a_change_brings_kept_columns(stored, write, change, data):
         ("from,to,km\n1,2,3\n1,2,far\n", "line 3: 'far' does not fit the column 'km'"),
         ([(1, 2, 3, "2021-03-04 05:06")], "row 1.*'day'"),
         ([(1, 2, 3, None, 5)], "the two ends and then 'km', 'day'"),
+        ("from,to,kn\n1,2,3\n", "'kn'.*'km', 'day'"),
         ([(1, 2, {"kn": 3})], "'kn'.*'km', 'day'"),
     ],
 )
