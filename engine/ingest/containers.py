@@ -3,7 +3,8 @@
 import json
 import re
 from collections.abc import Callable, Iterable, Sequence
-from pathlib import Path, PurePath
+from os.path import basename
+from pathlib import Path
 from typing import Any
 from urllib.parse import unquote
 
@@ -18,6 +19,8 @@ _NOT_A_GRAPH = re.compile(
     r"(^|/)(readme|licen[cs]e|(citation|meta|ent)(?![^.]))(?!.*\.(csv|tsv|parquet|xlsx)\b)[^/]*$"
     r"|(^|/)(__macosx/|\.[^./])|(/|\.html?|\.md|\.pdf)$"
 )
+_HIDDEN = re.compile(r"(^|/)[._][^/=]*(/|$)")
+_NUMBERING = re.compile("[0-9a-f-]{16,}|[0-9]+")
 
 
 class TableChoice:
@@ -29,12 +32,7 @@ class TableChoice:
     def matches(self, names: Iterable[str]) -> list[str]:
         """The names that the wish gives in full, or without their folders, or without their suffixes too."""
         names, wish = list(names), str(self.wish).rstrip("/")
-        spellings = (
-            str,
-            str.casefold,
-            lambda name: PurePath(name).name,
-            lambda name: PurePath(name).name.split(".")[0],
-        )
+        spellings = (str, str.casefold, basename, lambda name: basename(name).partition(".")[0])
         found = ([name for name in names if spell(name) in (wish, wish.casefold())] for spell in spellings)
         matches = next(filter(None, found), []) if self.wish is not None else []
         self.is_met |= bool(matches)
@@ -72,19 +70,15 @@ class TableChoice:
         if (folder / "_delta_log").is_dir():
             return _live_files(folder)
         inner = sorted(path.relative_to(folder) for path in folder.rglob("*"))
-        parts = [
-            path for path in inner if not any(step[0] in "._" and "=" not in step for step in path.parts)
-        ]
+        parts = [path for path in inner if not _HIDDEN.search(str(path))]
         if len(matches := self.matches(map(str, parts))) == 1:
             return self.parts_in(chosen) if (chosen := folder / matches[0]).is_dir() else [chosen]
-        parts = [
-            path for path in parts if (folder / path).is_file() and not _NOT_A_GRAPH.search(path.name.lower())
-        ]
-        kinds = {
-            re.sub("[0-9a-f-]{16,}|[0-9]+", "", re.sub("[^/]*=[^/]*/", "", str(path))): str(path)
-            for path in parts
-        }
+        files = (path for path in parts if (folder / path).is_file())
+        parts = [path for path in files if not _NOT_A_GRAPH.search(path.name.lower())]
+        kinds = {_NUMBERING.sub("", path.name): str(path) for path in parts}
         self.one_of(f"the folder {escape_controls(str(folder))}", list(kinds.values()), may_nest=True)
+        if len(inside := {re.sub("=[^/]*|[0-9]+", "", str(path.parent)): path.parent for path in parts}) > 1:
+            self._note(f"The folders {listed(inside.values())} were read as one table; --table names one.")
         return [folder / path for path in parts]
 
 

@@ -25,23 +25,14 @@ from .text import Text
 
 class Context:
     def __init__(self, request: Request, workspace: Workspace | None = None, directed: bool = True) -> None:
-        self.request, self.options, self.goal, self.stored = (
-            request,
-            request.options,
-            request.goal,
-            request.plan,
-        )
+        self.request, self.options, self.goal = request, request.options, request.goal
+        self.stored = request.plan  # of the database that is being changed or asked
         self.for_graph = self.goal is Goal.EDGES
         self.is_vertex = None if self.for_graph else request.is_vertex  # a change may well bring new vertices
         self.workspace = workspace or Workspace()
         self.edges = Collector(request, directed, self.workspace, self.note)
-        self.report: dict[str, Any] = {
-            "format": None,
-            "columns": None,
-            "comment_lines": 0,
-            "skipped_lines": 0,
-            "notes": [],
-        }
+        self.report: dict[str, Any] = {"format": None, "columns": None}
+        self.report |= {"comment_lines": 0, "skipped_lines": 0, "notes": []}
         self.table = TableChoice(self.options.table, self.note)
         self.has_table = False  # rather than attributes, whose loss causes no warning
         self.plan: Plan | None = None  # of the table that is being read, which the next part follows

@@ -78,11 +78,14 @@ def _read(source: Any, context: Context, progress: Progress, max_rows: float = n
     _note_dropped_columns(context)
     if context.stored and not context.stored.is_plain and options.bipartite is None:
         _refuse_strays(_ids_at(edges, np.arange(min(len(edges.ids), 1000))), context.stored, context)
+    if context.stored and context.stored.divide and context.plan and any(context.plan.spaces):
+        _note_crossing(edges, *context.stored.divide, context)
     plan = replace(
         context.plan if context.plan and context.plan.shape != "matrix" else Plan(),  # its header holds ids
         prefixes=collector.prefixes,
         are_numbered=collector.are_numbered,
         space_prefixes=collector.space_prefixes,
+        divide=_divide(edges) if context.plan and any(context.plan.spaces) else None,
         dropped=tuple(collector.edge_data.dropped),
         kept=collector.edge_data.places,
         are_renamed=options.name_column is not None,
@@ -113,6 +116,27 @@ def _note_dropped_columns(context: Context) -> None:
     if dropped := attributes.dropped:
         note = f"Columns of the vertices ({listed(dropped)}) were ignored; --node-columns keeps them."
         context.note(note, is_quiet=True)
+
+
+def _divide(edges: EdgeList) -> tuple[int, float] | None:
+    """Two kinds that share no id get no prefixes. Often a number parts them, which is itself no id."""
+    if isinstance(edges.ids, Names) or not len(edges.sources):
+        return None
+    for side, (low, high) in enumerate([(edges.sources, edges.targets), (edges.targets, edges.sources)]):
+        if (top := int(edges.ids[low.max()])) < (bottom := int(edges.ids[high.min()])):
+            return side, (top + bottom - 1) // 2 + 0.5
+    return None
+
+
+def _note_crossing(edges: EdgeList, low_side: int, divide: float, context: Context) -> None:
+    is_vertex = context.request.is_vertex or (lambda word: False)
+    for side, ends in enumerate(() if isinstance(edges.ids, Names) else (edges.sources, edges.targets)):
+        ids = np.asarray(edges.ids)[np.unique(ends)]
+        if id := next(filter(is_vertex, map(str, ids[(ids < divide) != (side == low_side)].tolist())), None):
+            context.note(
+                f"{id} is a vertex already, and lies among the ids of the other kind; if it names two "
+                "things, build the database again with --bipartite."
+            )
 
 
 def _refuse_strays(ids: list[Any], plan: Plan, context: Context) -> None:

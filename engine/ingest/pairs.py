@@ -64,10 +64,8 @@ def vertex_data(table: Any, request: Request) -> tuple[list[Any], Any]:
         import pyarrow as pa
 
         table = pa.table(table)
-    ids, data = (
-        [id for batch in _batches(table, context) for id in batch.ids.tolist()],
-        context.edges.edge_data,
-    )
+    ids = [id for batch in _batches(table, context) for id in batch.ids.tolist()]
+    data = context.edges.edge_data
     data.refuse_dropped()
     if not data.places:
         raise InputError(f"the table has only ids; give some of the columns {listed(data.wishes)} too")
@@ -84,9 +82,7 @@ def _batches(source: Any, context: Context) -> Iterator[Any]:
             continue
         sides = 1 if context.goal is Goal.VERTICES else 2
         ends: list[Any] = [batch.sources, batch.targets][:sides]
-        if any(isinstance(ids, Strings) for ids in ends) or any(
-            spelling.prefix for spelling in batch.spellings
-        ):
+        if any(isinstance(ids, Strings) for ids in ends) or any(side.prefix for side in batch.spellings):
             ends = [_names(*column, context.is_vertex) for column in zip(ends, batch.spellings, strict=False)]
         else:
             ends = [np.ascontiguousarray(ids, np.int64) for ids in ends]

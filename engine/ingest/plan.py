@@ -1,5 +1,6 @@
 """The plan: how a table's rows become edges. A database stores its own, for changes and files of pairs."""
 
+import json
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import asdict, dataclass, field, fields
@@ -30,6 +31,7 @@ class Plan:
     lone: int | None = None  # the column that names a vertex in the rows that are no edge
     # The rest is known once a graph has been read.
     space_prefixes: Mapping[str, str] = field(default_factory=dict)
+    divide: tuple[int, float] | None = None  # the end with the lower ids, and a number between the kinds
     kept: Mapping[str, int] = field(default_factory=dict)  # the places of the edges' kept columns
     dropped: tuple[str, ...] = ()  # the names of their other columns
     are_renamed: bool = False  # names have replaced the ids
@@ -61,9 +63,7 @@ class Plan:
         )
 
     def as_json(self) -> dict[str, Any]:
-        return {
-            key: list(value) if isinstance(value, tuple) else value for key, value in asdict(self).items()
-        }
+        return json.loads(json.dumps(asdict(self)))
 
     @property
     def headings(self) -> list[str]:

@@ -110,16 +110,12 @@ class Rows:
             return np.append(ours[:1], np.hstack([ours[own], theirs[added] + shift]))
 
         text, total = self.fields.text, width + len(words)
-        bounds = (
-            merged(getattr(self.fields, end), getattr(extra.fields, end), len(text))
-            for end in ("starts", "ends")
-        )
-        return Rows(
-            *(self.name, Strings(np.append(text, extra.fields.text), *bounds)),
-            *(merged(self.values, extra.values), merged(self.kinds, extra.kinds)),
-            *(np.arange(len(self), dtype=np.int32) * total + 1, np.full(len(self), total, np.int32)),
-            *(self.lines, self.sorts),
-        )
+        starts = merged(self.fields.starts, extra.fields.starts, len(text))
+        ends = merged(self.fields.ends, extra.fields.ends, len(text))
+        fields = Strings(np.append(text, extra.fields.text), starts, ends)
+        values, kinds = merged(self.values, extra.values), merged(self.kinds, extra.kinds)
+        firsts, widths = np.arange(len(self), dtype=np.int32) * total + 1, np.full(len(self), total, np.int32)
+        return Rows(self.name, fields, values, kinds, firsts, widths, self.lines, self.sorts)
 
     def words(self, row: int, limit: int = 4096) -> list[str]:
         first = int(self.firsts[row])

@@ -133,9 +133,8 @@ def files_of(source: object, table: TableChoice) -> list[Path | None]:
         return []
     files: list[Path | None] = []
     for item in items:
-        files += (
-            [None] if item == "-" else table.parts_in(Path(item)) if os.path.isdir(item) else [Path(item)]
-        )
+        is_folder = item != "-" and os.path.isdir(item)
+        files += table.parts_in(Path(item)) if is_folder else [None if item == "-" else Path(item)]
     return files
 
 

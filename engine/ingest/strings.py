@@ -64,11 +64,8 @@ class Strings:
 
     def with_padding(self, blanks: str) -> "Strings":
         """These fields with the blanks around them, which splitting a row drops."""
-        is_blank, starts, ends = (
-            np.isin(np.arange(256), list(blanks.encode())),
-            self.starts.copy(),
-            self.ends.copy(),
-        )
+        is_blank = np.isin(np.arange(256), list(blanks.encode()))
+        starts, ends = self.starts.copy(), self.ends.copy()
         for bounds, step, outside in (starts, -1, -1), (ends, 1, 0):
             rows = np.flatnonzero(self.starts < self.ends)
             while len(rows := rows[is_blank[self.text[bounds[rows] + outside]]]):

@@ -3,8 +3,6 @@
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any, NamedTuple
 
-import numpy as np
-
 from cbfs.storage.errors import InputError
 
 from ...runtime.workspace import Workspace
@@ -37,9 +35,11 @@ class KeptColumns:
         self._flag, self._workspace, self._schema = flag, workspace, schema
         self._keeps_all = any(isinstance(wish, str) and wish == "all" for wish in wishes)
         self.wishes: list[str] = [] if schema is None else schema.names
-        for wish in wishes:
-            if not (wish is None or (isinstance(wish, str) and wish == "all")):
-                self.wishes += map(str, wish if np.iterable(wish) and not isinstance(wish, str) else [wish])
+        for wish in (wish for wish in wishes if wish is not None):
+            if isinstance(wish, Iterable) and not isinstance(wish, str):
+                self.wishes.extend(map(str, wish))
+            elif wish != "all":
+                self.wishes.append(str(wish))
         self.is_active = self._keeps_all or bool(self.wishes)
         self.offered: dict[str, None] = {}
         self.places: dict[str, int] = {}  # of the kept columns, where each came first
@@ -61,9 +61,8 @@ class KeptColumns:
             found = find_column(choices, wish)
             if found is None and is_build and wish.isdecimal() and 1 <= int(wish) <= len(choices):
                 found = int(wish) - 1
-            if found is not None and (
-                choices[found] == wish or choices[found] not in self.wishes or is_build
-            ):
+            is_anothers = found is not None and choices[found] in {*self.wishes} - {wish}  # `KM` beside `km`
+            if found is not None and (is_build or not is_anothers):
                 chosen[choices[found] if is_build else wish] = labels[choices[found]]
                 self._unmet.pop(wish, None)
         self.places |= {label: at for label, at in chosen.items() if label not in self.places}

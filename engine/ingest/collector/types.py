@@ -47,9 +47,8 @@ def arrow_column(values: Any) -> Any:
     """Cells of text, or a NumPy, Arrow or Python column, with one of the types that a database keeps."""
     if isinstance(values, Strings):
         gaps = (values.starts == values.ends) | values.equal("\\N")
-        return _with_gaps(values.to_arrow(), arrow_integers(gaps.view(np.uint8)).cast(pa.bool_())).view(
-            _UNTYPED
-        )
+        mask = arrow_integers(gaps.view(np.uint8)).cast(BOOLEAN)
+        return _with_gaps(values.to_arrow(), mask).view(_UNTYPED)
     try:
         column = _typed(values)
     except (pa.ArrowException, OverflowError, TypeError):
@@ -136,9 +135,7 @@ def fitted(values: Any, field: Any, place: Callable[[int], str]) -> Any:
     """The values with the type of a database's column."""
     if (result := converted(values, field.type)) is not None:
         return result
-    row = bisect_left(
-        range(len(values)), True, key=lambda at: converted(values[: at + 1], field.type) is None
-    )
+    row = bisect_left(range(len(values)), True, key=lambda at: not converted(values[: at + 1], field.type))
     raise InputError(
         f"{place(row)}: {shown(values.cast(_TEXT)[row])} does not fit the column {shown(field.name)}, "
         f"whose type is {field.type}; correct it, or build the database again"

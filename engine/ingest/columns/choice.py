@@ -40,9 +40,7 @@ def plan_for(table: Excerpt, context: Context) -> Plan:
         plan = replace(plan, width=2, shape="two rows")
     else:
         plan = replace(plan, ends=_ends(table, context))
-        plan = replace(
-            plan, direction=_direction_column(table, plan), lone=_lone_column(table, plan, context)
-        )
+        plan = replace(plan, direction=_direction_column(table, plan), lone=_lone_place(table, plan, context))
     if any(plan.headings) or context.goal is Goal.VERTICES:
         context.report["columns"] = list(map(table.heading, dict.fromkeys(plan.ends)))
     context.plan = with_kinds(plan, table, context)
@@ -80,9 +78,8 @@ def _is_read_as_matrix(table: Excerpt, context: Context) -> bool:
     if not evidence.is_matrix(names, columns, table.width):
         return False
     labels = table.profiles[order[0]]
-    if not (
-        names and labels.is_unique and (not (labels.is_integer and names[0]) or {*columns[0]} <= {*names})
-    ):
+    are_labels = not (labels.is_integer and table.heading(order[0])) or set(columns[0]) <= set(names)
+    if not (names and labels.is_unique and are_labels):
         raise InputError(
             f"{table.name} looks like an adjacency or incidence matrix; pass --input-format 'matrix' if "
             "it is one, or --source 1 --target 2 if the first two columns do hold the edges"
@@ -130,7 +127,7 @@ def _direction_column(table: Excerpt, plan: Plan) -> int | None:
     return None
 
 
-def _lone_column(table: Excerpt, plan: Plan, context: Context) -> int | None:
+def _lone_place(table: Excerpt, plan: Plan, context: Context) -> int | None:
     """Neo4j's export has rows for vertices too, and the root of a tree has a row without a parent."""
     if not (context.for_graph and plan.headings):
         return None

@@ -43,7 +43,7 @@ class Profile:
             integers |= {word: int(re.sub(r"\D", "", word)) for word in others}
         count = sum(value is not None for value in integers.values())  # a stray word changes nothing
         self.is_integer = count > 0 and count >= _NEARLY_ALL * len(integers) - (count > 3)
-        self.cells = [
+        self.cells: list[Any] = [
             integers.get(word) if self.is_integer else word if word in integers else None for word in cells
         ]
         self.filled: list[Any] = [cell for cell in self.cells if cell is not None]
@@ -107,9 +107,7 @@ class Profile:
 
     @property
     def is_few(self) -> bool:
-        return 2 * self.distinct <= len(self.cells) and self.distinct <= max(
-            _FEW_VALUES, len(self.cells) / 20
-        )
+        return self.distinct <= min(len(self.cells) / 2, max(_FEW_VALUES, len(self.cells) / 20))
 
 
 @dataclass
@@ -221,14 +219,9 @@ def likeness(a: Profile, b: Profile) -> float:
 
 def _is_numbered_tree(children: Profile, parents: Profile) -> bool:
     """A tree lists each vertex once, beside an earlier one, so its first column looks like row numbers."""
-    return (
-        children.is_counter
-        and not parents.is_counter
-        and all(
-            (parent or 0) < child for child, parent in zip(children.cells[1:], parents.cells[1:], strict=True)
-        )
-        and max(parents.counts) > 0.55 * max(children.counts)
-    )
+    pairs = zip(children.cells[1:], parents.cells[1:], strict=True)
+    is_ordered = children.is_counter and all((parent or 0) < child for child, parent in pairs)
+    return is_ordered and not parents.is_counter and max(parents.counts) > 0.55 * max(children.counts)
 
 
 def _starts_sorted_list(sources: Profile, targets: Profile) -> bool:
@@ -279,17 +272,16 @@ def is_matrix(names: Sequence[str], columns: list[list[str]], width: int) -> boo
         body = body[1:] if names or rows != width else body
     if len(body) < max(len(columns) - 1, 3):
         return False
-    values = [
-        [float(word.replace(",", ".")) if is_number(word) else word.lower() == "true" for word in cells]
-        for cells in body
-    ]
+    values = [list(map(_entry_value, cells)) for cells in body]
     is_square = width - (len(columns) - len(body)) == rows or width > rows > 16
-    has_diagonal = (
-        is_square and len(body) > 3 and not any(cells[at] for at, cells in enumerate(values[:rows]))
-    )
+    is_hollow = is_square and len(body) > 3 and not any(cells[at] for at, cells in enumerate(values[:rows]))
     zeros = [cells.count(0) / rows for cells in values]
     is_sparse = len(body) > 3 and min(zeros[:2]) > 0.2 and sum(zeros) > 0.4 * len(body)
-    return is_labelled or has_diagonal or is_sparse or all(set(cells) <= {0, 1} for cells in values)
+    return is_labelled or is_hollow or is_sparse or all(set(cells) <= {0, 1} for cells in values)
+
+
+def _entry_value(word: str) -> float:
+    return float(word.replace(",", ".")) if is_number(word) else word.lower() == "true"
 
 
 def lies_in_rows(columns: list[list[str]]) -> bool:

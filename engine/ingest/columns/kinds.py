@@ -21,11 +21,8 @@ def with_kinds(plan: Plan, table: Excerpt, context: Context) -> Plan:
     if context.plan and context.plan.headings == plan.headings:  # the parts of one table are read alike
         return replace(plan, spaces=context.plan.spaces)
     spaces = _spaces(plan, table, context)
-    if (
-        spaces[0] != spaces[1]
-        and context.is_vertex
-        and _lead_as_written(SIDE_PREFIXES, table, plan, context) < 0
-    ):
+    are_looked_up = spaces[0] != spaces[1] and context.is_vertex  # in a graph whose plan is not given
+    if are_looked_up and _lead_as_written(SIDE_PREFIXES, table, plan, context) < 0:
         return replace(plan, prefixes=SIDE_PREFIXES)
     return replace(plan, spaces=spaces)
 
@@ -81,6 +78,4 @@ def _lead_as_written(prefixes: tuple[str, str], table: Excerpt, plan: Plan, cont
     """How many more of the first ids are vertices as they stand than with these prefixes."""
     is_vertex = context.request.is_vertex or (lambda word: False)
     columns = zip(prefixes, table.sampled(plan.ends), strict=True)
-    return sum(
-        is_vertex(word) - is_vertex(prefix + word) for prefix, words in columns for word in words[:200]
-    )
+    return sum(is_vertex(id) - is_vertex(prefix + id) for prefix, ids in columns for id in ids[:200])

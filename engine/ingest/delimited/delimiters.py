@@ -32,11 +32,8 @@ def take_sample(text: Text, context: Context, delimiter: str | None) -> Sample:
     if chosen := chosen or {"tsv": "\t"}.get(options.input_format or ""):
         return split_sample(text, chosen, options, has_hint=bool(hint))
     head = text.peek(2**19)[0]
-    marks = [
-        mark
-        for mark in _DELIMITERS
-        if mark == BLANKS or mark.encode() in head or context.goal is Goal.VERTICES
-    ]
+    is_list = context.goal is Goal.VERTICES  # then a mark that splits nothing may be the right one
+    marks = [mark for mark in _DELIMITERS if mark == BLANKS or mark.encode() in head or is_list]
     samples = {mark: split_sample(text, mark, options, has_hint=False) for mark in marks}
     fits = {mark: _fit(sample, context) for mark, sample in samples.items()}
     if context.goal is Goal.VERTICES:

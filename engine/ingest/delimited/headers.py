@@ -50,15 +50,10 @@ def find_preamble(name: str, sample: Sample, context: Context, folders: Sequence
     preamble = _underlined_header(sample, context) or _named_header(name, sample, context)
     preamble = preamble or _marked_header(name, sample, context) or _words_above_integers(sample, context)
     preamble = preamble or _header_below_title(sample) or _unknown_header(name, sample, context) or nothing
-    first, header = sample.plain_rows[0], preamble.header
+    first, header, earlier = sample.plain_rows[0], preamble.header, context.plan.names if context.plan else ()
     if first.line <= preamble.last_line and first is not header:
         context.note(f"{_described(name, first)} was taken for a title.")
-    elif (
-        header
-        and context.options.header
-        and context.plan
-        and context.plan.names not in ((), tuple(header.words))
-    ):
+    elif header and context.options.header and earlier not in ((), tuple(header.words)):
         context.note(f"{_described(name, header)} was taken for a header too; --header is for every file.")
     return preamble
 
@@ -132,11 +127,8 @@ def _named_header(name: str, sample: Sample, context: Context) -> Preamble | Non
         if _has_ids_for_names(row, sample, context):
             continue
         below = sample.below(row.line)
-        if (
-            titles
-            and titles[-1].line + 1 == row.line
-            and all(_is_shaped_like(title, below) for title in titles)
-        ):
+        is_adjacent = titles and titles[-1].line + 1 == row.line
+        if is_adjacent and all(_is_shaped_like(title, below) for title in titles):
             raise InputError(
                 f"{_described(name, row)} looks like a header, but the row above it looks like data; "
                 "pass --no-header if both are data, or --header to start at this one"
@@ -364,11 +356,8 @@ def _labels_an_index(first: Row, below: list[Row]) -> bool:
     cells = {word for row in below for word in row.words[1:]}
     is_as_wide = any(row.has_empty_tail or len(row.words) > len(labels) for row in below)
     is_grid = is_as_wide and len(labels) > 1 and len(below) > 2 and any(cells) and all(map(is_entry, cells))
-    if (
-        is_grid
-        and (len(labels) > 2 or owners <= {*first.words})
-        and not any(map(is_entry, filter(None, first.words)))
-    ):
+    are_words = not any(map(is_entry, filter(None, first.words)))
+    if is_grid and are_words and (len(labels) > 2 or owners <= set(first.words)):
         return True
     if is_grid and not first.words[0] and 2 * len(owners & set(labels)) > min(len(below), len(labels)):
         return True

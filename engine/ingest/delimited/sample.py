@@ -56,13 +56,9 @@ def usual_width(rows: Sequence[Row]) -> int:
 
 def sampled_cells(text: Text, sample: Sample, last_line: int, places: list[int]) -> list[list[str]]:
     """Some columns of the data below a line, from many more rows than the sample has."""
-    if (
-        all(len(row.words) == 2 and "".join(row.words).isdecimal() for row in sample.plain_rows)
-        and max(places) < 2
-    ):
-        return [
-            [row.words[place] for row in sample.below(last_line)] for place in places
-        ]  # nothing is in doubt
+    are_pairs = all(len(row.words) == 2 and "".join(row.words).isdecimal() for row in sample.plain_rows)
+    if are_pairs and max(places) < 2:  # nothing is in doubt
+        return [[row.words[place] for row in sample.below(last_line)] for place in places]
     rows = sample_rows(text, sample.dialect, _EVIDENCE_BYTES)[0].with_data()
     rows = rows[rows.lines > last_line]
     if (plain := rows.sorts == tokens.DATA).any():
@@ -99,9 +95,5 @@ def _listed(rows: Rows, delimiter: str) -> list[Row]:
     rows = replace(rows, widths=np.minimum(rows.widths, _SAMPLE_FIELDS))
     owners, positions = rows.all_fields()
     words = iter(rows.fields[rows.firsts[owners] + positions].words())
-    columns = (
-        rows.lines.tolist(),
-        [list(islice(words, width)) for width in rows.widths.tolist()],
-        *(trait.tolist() for trait in traits),
-    )
-    return list(map(Row, *columns))
+    cells = [list(islice(words, width)) for width in rows.widths.tolist()]
+    return list(map(Row, rows.lines.tolist(), cells, *(trait.tolist() for trait in traits)))

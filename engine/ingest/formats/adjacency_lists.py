@@ -35,11 +35,8 @@ def adjacency_batches(kind: str, text: Text, context: Context) -> Iterator[EdgeB
             is_header = options.header or (lead == 2 and known_columns(rows.words(0)) == (0, 2))
             rows = rows[int(is_header) :]
         vertices = rows.strings(0)
-        bad = (
-            (rows.sorts == tokens.BROKEN)
-            | (vertices.starts == vertices.ends)
-            | ((rows.widths == 2) & (lead == 2))
-        )
+        bad = (rows.sorts == tokens.BROKEN) | (vertices.starts == vertices.ends)
+        bad |= (rows.widths == 2) & (lead == 2)
         for row in np.flatnonzero(bad).tolist():
             context.reject_one(f"{rows.place(row)}: {rows.quoted(row)} is not a vertex and its neighbours")
         rows = rows[~bad]
@@ -48,10 +45,8 @@ def adjacency_batches(kind: str, text: Text, context: Context) -> Iterator[EdgeB
         listed = (positions >= lead) & (rows.fields.starts[fields] < rows.fields.ends[fields])
         vertex_ids = _ids(rows, rows.firsts)
         context.edges.add_vertices(vertex_ids)
-        relations = attributes(
-            text.name, ["interaction"][: lead - 1], partial(_relations, rows, owners[listed])
-        )
-        data = context.edges.edge_data.read(relations)
+        keys, read = ["interaction"][: lead - 1], partial(_relations, rows, owners[listed])
+        data = context.edges.edge_data.read(attributes(text.name, keys, read))
         yield EdgeBatch(vertex_ids[owners[listed]], _ids(rows, fields[listed]), data=data)
 
 

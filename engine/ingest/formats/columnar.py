@@ -45,9 +45,9 @@ def parquet_batches(stream: Stream, context: Context) -> Iterator[EdgeBatch]:
         stored = [place for place in places if place < len(names)] if len(set(names)) == len(names) else []
         wanted = [names[place] for place in stored] if 0 < len(stored) < len(names) else None
         batches = file.iter_batches(size, columns=wanted, use_threads=False) if rows else []
-        return table.chunks(
-            (batch.select(wanted) for batch in batches) if wanted else batches, stored if wanted else ()
-        )
+        if not wanted:
+            return table.chunks(batches)
+        return table.chunks((batch.select(wanted) for batch in batches), stored)
 
     def sample(places: list[int]) -> list[list[str]]:
         return sample_of(list(islice(chunks(places, SLICE_ROWS // 4), 1)), places)

@@ -23,11 +23,8 @@ Values = dict[str, str]
 class _Parser:
     def __init__(self, text: Text, context: Context) -> None:
         self.source = b"".join(text.blocks()).decode().replace("\r\n", "\n").replace("\r", "\n")
-        self.graph, self._matches, self.token = (
-            ListedGraph(text.name, context),
-            _TOKEN.finditer(self.source),
-            "",
-        )
+        self.graph = ListedGraph(text.name, context)
+        self._matches, self.token = _TOKEN.finditer(self.source), ""
         self._subgraphs: dict[str, Values] = {}
         self.take()
         self.skip("strict")
@@ -98,7 +95,7 @@ class _Parser:
             members = {} if self.token == "{" else self._subgraphs.setdefault(self.id(), {})
             members.update(self.block(defaults, depth + 1) if self.token == "{" else {})
             return members
-        keys = {}
+        keys: Values = {}
         while not keys or self.skip(","):
             keys[key := self.id()] = ""
             if self.skip("="):
@@ -115,11 +112,8 @@ class _Parser:
         for key in chain[0] if len(chain) == 1 and not is_group else ():
             _describe(graph.vertices, graph.positions[key], values)
         for source, target in (ends for groups in pairwise(chain) for ends in product(*groups)):
-            _describe(
-                graph.edges,
-                graph.edge(source, target, "an edge", mutual=not self.is_directed),
-                defaults | values,
-            )
+            number = graph.edge(source, target, "an edge", mutual=not self.is_directed)
+            _describe(graph.edges, number, defaults | values)
 
 
 def _describe(attributes: Attributes, number: int, values: Values) -> None:

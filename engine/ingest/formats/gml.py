@@ -39,36 +39,28 @@ def gml_batches(text: Text, context: Context) -> Iterator[EdgeBatch]:
         value = match[2].strip(b'"') if match[1] in (b"id", b"source", b"target") else match[2]
         return b"%s %d" % (match[1], words.setdefault(value, len(words))) + breaks
 
-    is_wanted = context.edges.edge_data.is_active or context.edges.vertex_data.is_active
-    content = re.sub(
-        _TOKEN % (_ANY_KEY * bool(is_wanted or context.options.name_column)), numbered, whole_text(text)
-    )
+    is_kept = context.edges.edge_data.is_active or context.edges.vertex_data.is_active
+    more_keys = _ANY_KEY if is_kept or context.options.name_column else b""
+    content = re.sub(_TOKEN % more_keys, numbered, whole_text(text))
     if len(_GRAPH.findall(content)) > 1:  # igraph would quietly read the first
         raise InputError(f"{text.name} holds several GML graphs; it must hold exactly one")
     graph = parsed(text, "GML", content)
     spelled = {number: word.decode() for word, number in words.items()}
 
     def values(items: Any, key: str) -> Any:
-        cells = (
-            [spelled.get(number, "") for number in items[key]]
-            if key in items.attributes()
-            else [""] * len(items)
-        )
+        numbers = items[key] if key in items.attributes() else [-1] * len(items)
+        cells = [spelled.get(number, "") for number in numbers]
         texts = [_ENTITY.sub(_character, cell.strip('"')) for cell in cells]
-        is_text = any(cell.startswith('"') for cell in cells)
-        return (
-            [text if cell else None for text, cell in zip(texts, cells, strict=True)]
-            if is_text
-            else Strings.of(texts)
-        )
+        if not any(cell.startswith('"') for cell in cells):
+            return Strings.of(texts)
+        return [text if cell else None for text, cell in zip(texts, cells, strict=True)]
 
     labels = labelled_ids(as_text(values(graph.vs, "label")), text.name, context)
     ids = listed_ids(as_text(values(graph.vs, "id")), text.name) if labels is None else labels
     keys = [key for key in graph.vs.attributes() if key != "id" or context.options.name_column]
     keys = [key for key in keys if key != "label" or labels is None]
-    add_vertices(
-        text.name, ids, attributes(text.name, keys, partial(values, graph.vs), 1), context, suggests=False
-    )
+    nodes = attributes(text.name, keys, partial(values, graph.vs), 1)
+    add_vertices(text.name, ids, nodes, context, suggests=False)
     if graph.is_directed():
         context.found_direction(text.name)
     records = attributes(text.name, graph.es.attributes(), partial(values, graph.es))

@@ -54,12 +54,8 @@ def _flattened(record: Any) -> Any:
         case {"type": "node", "id": str(key)} if is_count(key):
             return {"_id": int(key), "_start": None, "_end": None} | _properties(record)
         case {"type": "relationship", "start": {"id": str(u)}, "end": {"id": str(v)}} if is_count(u + v):
-            return {
-                "_id": None,
-                "_start": int(u),
-                "_end": int(v),
-                "_type": record.get("label"),
-            } | _properties(record)
+            row = {"_id": None, "_start": int(u), "_end": int(v), "_type": record.get("label")}
+            return row | _properties(record)
     return record
 
 
@@ -69,7 +65,7 @@ def _properties(record: dict[str, Any]) -> dict[str, Any]:
 
 def _chunks(name: str, records: Iterable[Any]) -> Iterator[Chunk]:
     """Keys that first come late are further columns."""
-    records, names = iter(records), []
+    records, names = iter(records), list[str]()
     while run := list(islice(records, PYTHON_ROWS)):
         if not names and all(isinstance(record, list) for record in run) and len(set(map(len, run))) == 1:
             yield row_chunk(run, range(len(run[0])))
@@ -87,9 +83,8 @@ def json_batches(text: Text, context: Context) -> Iterator[EdgeBatch]:
         raise InputError(f"{text.name} is JSON without a list of 'links' or 'edges'; write its edges as CSV")
     named = [key for key in _EDGE_KEYS if key in lists][:1]
     joining = (key for key in lists if _joins_another(lists[key], lists.values()))
-    links = lists.pop(
-        context.table.one_of(text.name, list(lists), joining) if context.table.wish or not named else named[0]
-    )
+    is_open = context.table.wish is not None or not named
+    links = lists.pop(context.table.one_of(text.name, list(lists), joining) if is_open else named[0])
     if not (lists and context.for_graph):
         return chunk_batches(text.name, _chunks(text.name, links), context)
     ends: list[Any] = []
@@ -105,10 +100,8 @@ def json_batches(text: Text, context: Context) -> Iterator[EdgeBatch]:
     graph = ListedGraph(text.name, context)
     nodes = [node if isinstance(node, dict) else {"id": node} for node in nodes]
     pairs = _add_nodes(graph, nodes, pairs, mentioned)
-    directed = (
-        document.get("graph") if isinstance(document, dict) and "nodes" not in document else None
-    ) or document
-    directed = directed.get("directed", document.get("directed")) if isinstance(directed, dict) else None
+    holders = [document, *map(document.get, ("graph", "elements"))] if isinstance(document, dict) else []
+    directed = next((at["directed"] for at in holders if isinstance(at, dict) and "directed" in at), None)
     for (source, target), link in zip(pairs, links, strict=True):
         number = graph.edge(source, target, link, mutual=directed is False)
         for key in link if isinstance(link, dict) else range(len(link)):
@@ -125,12 +118,9 @@ def _lists_in(document: Any) -> dict[str, list[Any]]:
             return {"edges": document}
         are_edges = [isinstance(item, dict) and "source" in item and "target" in item for item in items]
         nodes = [item for item, is_edge in zip(items, are_edges, strict=True) if not is_edge]
-        return (
-            {"nodes": nodes, "edges": list(compress(items, are_edges))}
-            if any(are_edges)
-            else {"edges": items}
-        )
-    lists = {}
+        edges = list(compress(items, are_edges))
+        return {"nodes": nodes, "edges": edges} if edges else {"edges": items}
+    lists: dict[str, list[Any]] = {}
     for key, value in document.items() if isinstance(document, dict) else ():
         if key == "nodes" and isinstance(value, dict):
             value = [{**(node if isinstance(node, dict) else {}), "id": id} for id, node in value.items()]
@@ -159,10 +149,8 @@ def _id_sets(items: list[Any]) -> dict[str, set[str]]:
 def _joins_another(items: list[Any], lists: Iterable[list[Any]]) -> bool:
     """Whether two keys of a list refer to the items of others."""
     id_sets = [ids for other in lists if other is not items for ids in _id_sets(other).values()]
-    return (
-        sum(len(values) > 1 and any(values <= ids for ids in id_sets) for values in _values(items).values())
-        > 1
-    )
+    varied = [values for values in _values(items).values() if len(values) > 1]
+    return sum(any(values <= ids for ids in id_sets) for values in varied) > 1
 
 
 def _add_nodes(

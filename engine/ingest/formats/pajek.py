@@ -36,9 +36,7 @@ def pajek_batches(text: Text, context: Context) -> Iterator[EdgeBatch]:
     vertices = parsed(text, "Pajek", b"%\n" * (line - 1) + heading + b"\n" + _FILLER.sub(b"%\n", listing))
     labels = vertices.vs["name"] if vertices.is_named() else []
     ids = labelled_ids(labels, text.name, context)
-    keys = ["label"] * (ids is None and any(labels)) + [
-        key for key in "xyz" if key in vertices.vs.attributes()
-    ]
+    keys = ["label"] * (ids is None and any(labels)) + sorted({*"xyz"} & {*vertices.vs.attributes()})
     records = attributes(text.name, keys, lambda key: labels if key == "label" else vertices.vs[key], 1)
     if ids is None and left and context.options.bipartite is not False:
         ids = Strings.of([f"L{at + 1}" if at < left else f"R{at - left + 1}" for at in range(count)])

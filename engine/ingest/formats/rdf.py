@@ -32,11 +32,9 @@ def rdf_batches(kind: str, stream: Stream, context: Context) -> Iterator[EdgeBat
     suffix = f".{secrets.token_hex(4)}" if context.stored else f".{number}" if number > 1 else ""
 
     def written(term: Any) -> str:
-        return (
-            term.value
-            if isinstance(term, rdf.NamedNode)
-            else f"{term}{suffix * isinstance(term, rdf.BlankNode)}"
-        )
+        if isinstance(term, rdf.NamedNode):
+            return term.value
+        return f"{term}{suffix}" if isinstance(term, rdf.BlankNode) else str(term)
 
     context.found_direction(stream.name)
     with damage_explained(stream.name, "RDF"):

@@ -25,10 +25,8 @@ def tntp_batches(text: Text, context: Context) -> Iterator[EdgeBatch]:
     count = highest = 0
     for rows in map(Rows.with_data, read_rows(text, Dialect(comments=("<", "~", ";")))):
         yield (batch := entry_batch(rows, 0, [MAX_VERTICES] * 2, context, names[2:]))
-        count, highest = (
-            count + len(rows),
-            max(highest, int(np.max([batch.sources, batch.targets], initial=0))),
-        )
+        count += len(rows)
+        highest = max(highest, int(np.max([batch.sources, batch.targets], initial=0)))
     context.check_count(text.name, head.count("\n", 0, links.start()) + 1, int(links[1]), count)
     if highest <= int(nodes[1]):  # some networks keep the numbers of a larger one
         context.edges.add_vertices(range(1, int(nodes[1]) + 1))

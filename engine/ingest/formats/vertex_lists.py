@@ -64,9 +64,8 @@ class ListedGraph:
 
     def __init__(self, name: str, context: Context) -> None:
         self.name, self.context = name, context
-        self.vertices = Attributes(
-            context.edges.vertex_data.is_active or context.options.name_column is not None
-        )
+        are_named = context.options.name_column is not None
+        self.vertices = Attributes(context.edges.vertex_data.is_active or are_named)
         self.edges = Attributes(context.edges.edge_data.is_active)
         self.positions: dict[str, int] = {}
         self._ends, self._mutual = array("I"), array("B")
@@ -87,6 +86,5 @@ class ListedGraph:
         add_vertices(name, ids, self.vertices.records(name, len(ids), 1), context)
         if declares_direction and not mutual.all():
             context.found_direction(name)
-        return position_batches(
-            np.array(self._ends), ids, mutual, self.edges.records(name, len(mutual), 2), context
-        )
+        records = self.edges.records(name, len(mutual), 2)
+        return position_batches(np.array(self._ends), ids, mutual, records, context)

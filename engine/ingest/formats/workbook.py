@@ -55,28 +55,20 @@ def xlsx_batches(stream: Stream, context: Context) -> Iterator[EdgeBatch]:
 
     def cells(sheet: Any) -> Iterator[list[str]]:
         for row in rows(sheet):
-            stored = (
-                cell for cell in row if cell.value in unset and cell.data_type == "n" and hasattr(cell, "row")
-            )
-            blanks.update((sheet.title, cell.row, cell.column) for cell in stored)
+            stored = (cell for cell in row if cell.value in unset and hasattr(cell, "row"))
+            blanks.update((sheet.title, cell.row, cell.column) for cell in stored if cell.data_type == "n")
             yield ["" if cell.data_type == "e" else _written(cell.value) for cell in row]  # #N/A is no id
 
     with damage_explained(stream.name, "Excel"), warnings.catch_warnings(action="ignore"):
         file = stream.cleanup.enter_context(stream.as_file().open("rb"))
+        archive, book = zipfile.ZipFile(file), load(file, data_only=True)
         # XlsxWriter stores 0 for each formula, and asks for all to be calculated when the file is opened.
-        parts = [name for name in zipfile.ZipFile(file).namelist() if name.endswith("workbook.xml")]
-        is_stale = any(
-            re.search(rb'fullCalcOnLoad="(1|true)', zipfile.ZipFile(file).read(name)) for name in parts
-        )
-        unset = (None, 0) if is_stale else (None,)
-        sheets: Sheets = {
-            sheet.title: partial(cells, sheet) for sheet in load(file, data_only=True).worksheets
-        }
+        parts = [archive.read(name) for name in archive.namelist() if name.endswith("workbook.xml")]
+        unset = (None, 0) if re.search(rb'fullCalcOnLoad="(1|true)', b"".join(parts)) else (None,)
+        sheets: Sheets = {sheet.title: partial(cells, sheet) for sheet in book.worksheets}
         title, text = _saved(sheets, stream, context)
         everything = (cell for row in rows(load(file)[title]) for cell in row) if blanks else ()
-        formulas = [
-            cell for cell in everything if cell.data_type == "f" and (title, cell.row, cell.column) in blanks
-        ]
+        formulas = [at for at in everything if at.data_type == "f" and (title, at.row, at.column) in blanks]
     try:
         reader = DelimitedReader(text, context, delimiter=",")
         # A column without values is passed over, so it may have been meant even if it was not chosen.

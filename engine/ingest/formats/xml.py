@@ -34,16 +34,12 @@ class _Elements:
         graph.edges.untyped.add("weight")
         self._has_root = False
         self._defaults: list[str] = []  # of direction; nested graphs have their own
-        self._owners: list[
-            tuple[Attributes, int] | None
-        ] = []  # the open nodes and edges, and None for a graph
+        self._owners: list[tuple[Attributes, int] | None] = []  # the open nodes and edges; None for a graph
         self._titles: dict[tuple[Attributes, str], str] = {}  # of attributes, by their keys
         self._declared: list[tuple[Attributes, str]] = []  # the attribute that was declared last
         self._class = "node"  # whose attributes GEXF is declaring
         self._data_depth, self._key, self._text = 0, "", [""]
-        if (
-            graph.vertices.is_wanted or graph.edges.is_wanted
-        ):  # the parser skips text unless this method exists
+        if graph.vertices.is_wanted or graph.edges.is_wanted:  # without this method, the parser skips text
             self.data = self._hear_text
 
     def start(self, tag: str, values: dict[str, str]) -> None:

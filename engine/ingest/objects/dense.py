@@ -41,7 +41,8 @@ def batches(
 ) -> Iterator[EdgeBatch]:
     """A row and a column with the same label are the same vertex."""
     labels: list[str] = []
-    parts, height, width = [(np.empty(0, np.int64),) * 3], 0, len(header)
+    parts: list[Any] = [(np.empty(0, np.int64),) * 3]
+    height, width = 0, len(header)
     for row_labels, values in blocks:
         rows, columns = np.nonzero(np.nan_to_num(values))
         parts.append((rows + height, columns, values[rows, columns]))

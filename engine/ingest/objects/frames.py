@@ -29,9 +29,8 @@ def frame_chunks(frame: Any) -> Iterable[Chunk] | None:
     import pyarrow as pa
 
     reader = pa.RecordBatchReader.from_stream(frame)
-    return ArrowTable(
-        reader.schema, len(frame) if isinstance(frame, pa.Table | pa.RecordBatch) else None
-    ).chunks(reader)
+    rows = len(frame) if isinstance(frame, pa.Table | pa.RecordBatch) else None
+    return ArrowTable(reader.schema, rows).chunks(reader)
 
 
 def _partitions(frame: Any) -> list[Any]:
@@ -85,11 +84,8 @@ def _from_pandas(series: Any) -> Any:
     import pyarrow as pa
 
     try:
-        return (
-            series.to_numpy(object)
-            if series.dtype.name.startswith(("period", "interval"))
-            else pa.array(series)
-        )
+        is_foreign = series.dtype.name.startswith(("period", "interval"))  # Arrow would give their codes
+        return series.to_numpy(object) if is_foreign else pa.array(series)
     except (pa.ArrowException, OverflowError):  # categories of several types, for example
         return series.to_numpy(object)
 
@@ -109,10 +105,8 @@ class ArrowTable:
         import pyarrow as pa
 
         labels = (schema.pandas_metadata or {}).get("index_columns", [])
-        self.schema, self.outside = (
-            schema,
-            {key: partition[key] for key in partition if key not in schema.names},
-        )
+        self.schema = schema
+        self.outside = {key: value for key, value in partition.items() if key not in schema.names}
         for label in (label for label in labels if isinstance(label, dict)):
             numbers = range(label["start"], label["stop"], label["step"])
             if _may_hold_ids(label["name"], 1, True) and len(numbers) == rows:
@@ -131,28 +125,20 @@ class ArrowTable:
         first, batch = 0, None
         for batch in batches:
             columns = dict(zip(places or range(len(self.schema)), batch.columns, strict=True))
-            yield Chunk(
-                self.names,
-                self.width,
-                len(batch),
-                partial(self._cells, columns, first, len(batch)),
-                self.index,
-            )
+            cells = partial(self._cells, columns, first, len(batch))
+            yield Chunk(self.names, self.width, len(batch), cells, self.index)
             first += len(batch)
         if batch is None:
             yield from self.chunks([pa.RecordBatch.from_pylist([], self.schema)])
 
     def _cells(self, columns: dict[int, Any], first: int, length: int, place: int, rows: slice) -> Any:
-        if place in columns:
-            is_strided_view = rows.step not in (None, 1) and "view" in str(columns[place].type)
-            return (
-                [columns[place][row].as_py() for row in range(length)[rows]]
-                if is_strided_view
-                else columns[place][rows]
-            )
-        value, numbers = list(self.outside.values())[place - len(self.schema)], np.arange(length)[rows]
-        return (
-            value.start + value.step * (first + numbers)
-            if isinstance(value, range)
-            else np.full(len(numbers), value)
-        )
+        import pyarrow as pa
+
+        if place not in columns:
+            value, chosen = list(self.outside.values())[place - len(self.schema)], range(length)[rows]
+            if isinstance(value, range):
+                return value.start + value.step * (first + np.arange(length)[rows])
+            return pa.repeat(value, len(chosen))
+        if rows.step not in (None, 1) and "view" in str(columns[place].type):  # Arrow cannot take from views
+            return [columns[place][row].as_py() for row in range(length)[rows]]
+        return columns[place][rows]

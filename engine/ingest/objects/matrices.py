@@ -40,16 +40,14 @@ def matrix_batches(matrix: Any, name: str, context: Context, first: int = 0) -> 
             rows, columns, values = (part[values != 0] for part in (rows, columns, values))
         if not values.all():
             context.note("Stored zeros are edges, as in scipy.sparse.csgraph; eliminate_zeros() drops them.")
-        yield EdgeBatch(
-            rows + first, columns + first, False, spellings, data=weights_of(values, name, context)
-        )
+        data = weights_of(values, name, context)
+        yield EdgeBatch(rows + first, columns + first, False, spellings, data=data)
 
 
 def weights_of(values: Any, name: str, context: Context) -> dict[str, Any]:
     """Values that are all 1 are not worth a note."""
-    return (
-        context.weights(name, values.copy) if context.edges.edge_data.is_active or (values != 1).any() else {}
-    )
+    is_wanted = context.edges.edge_data.is_active or (values != 1).any()
+    return context.weights(name, values.copy) if is_wanted else {}
 
 
 def _entries(matrix: Any) -> Iterator[tuple[Any, Any, Any]]:

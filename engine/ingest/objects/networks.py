@@ -2,6 +2,7 @@
 
 import unicodedata
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import partial
 from itertools import chain, islice
 from typing import Any
 
@@ -75,11 +76,9 @@ def position_batches(
 
 
 def _attributes_in(view: Callable[..., Any], ends: int, is_kept: bool) -> Records:
-    items = islice(view(data=True), None if is_kept else _PROBES)
-    keys = {str(key): key for item in items for key in item[-1]}
-    return attributes(
-        "the graph", [*keys], lambda key: [at[-1].get(keys[key]) for at in view(data=True)], ends
-    )
+    items = partial(view, data=True)
+    keys = {str(key): key for item in islice(items(), None if is_kept else _PROBES) for key in item[-1]}
+    return attributes("the graph", [*keys], lambda key: [at[-1].get(keys[key]) for at in items()], ends)
 
 
 def networkx_batches(graph: Any, context: Context) -> Iterator[EdgeBatch]:
@@ -96,8 +95,7 @@ def igraph_batches(graph: Any, context: Context) -> Iterator[EdgeBatch]:
     is_named = graph.is_named() and (context.options.name_column is None or context.options.nodes is not None)
     ids = vertex_ids(graph.vs["name"], "the igraph graph") if is_named else np.arange(graph.vcount())
     keys = [key for key in graph.vs.attributes() if not (is_named and key == "name")]
-    add_vertices(
-        "the graph", ids, attributes("the graph", keys, graph.vs.__getitem__, 1), context, suggests=False
-    )
+    nodes = attributes("the graph", keys, graph.vs.__getitem__, 1)
+    add_vertices("the graph", ids, nodes, context, suggests=False)
     edges = attributes("the graph", graph.es.attributes(), graph.es.__getitem__)
     return position_batches(graph.get_edgelist(), ids, not graph.is_directed(), edges, context)

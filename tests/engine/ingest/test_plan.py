@@ -67,6 +67,8 @@ def test_ids_that_would_be_strays_are_refused(stored, graph_of):
 def test_kinds_that_shared_no_id_get_no_prefixes_later(stored, graph_of):
     database = stored(RATINGS.assign(movie_id=[20, 30, 40]))
     assert database["plan"].is_plain and graph_of(RATINGS[:1], **database).edges == [(1, 2)]
+    assert graph_of(pd.DataFrame({"user_id": [20], "movie_id": [30]}), **database).notes("20 is a vertex")
+    assert not graph_of(pd.DataFrame({"user_id": [3, 50], "movie_id": [30, 60]}), **database).report["notes"]
     with pytest.raises(InputError, match="build it again with bipartite=True"):
         graph_of(RATINGS, **database)
 

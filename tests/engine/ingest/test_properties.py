@@ -132,6 +132,11 @@ SEEDS = [
     b'*Vertices 3 1\n1 "a"\n2 b\n3 c\n*Arcs\n1 2\n*Edgeslist\n1 2 3\n*Matrix\n0 1\n',
     b'graph [ directed 1 node [ id 1 label "a&#233;" ] node [ id 2 label "b" ] edge [ source 1 target 2 ] ]',
     b'<?xml version="1.0"?><graphml><graph><node id="a"/><edge source="a" target="b"/></graph></graphml>',
+    b'strict digraph "g" { node [a=1]; a:p -> { b "c" + "d" } [w=2.5]; subgraph s { e, f } x=<<i>y</i>> }',
+    b"<NUMBER OF NODES> 3\n<NUMBER OF LINKS> 2\n~ from to km ;\n1 2 3.5 ;\n2 3 4;\n",
+    b",a,b,c\na,0,1,NA\nb,1,0,2.5\nc,0,,0\n",
+    b'{"stops": [{"id": 1, "n": "a"}, {"id": 2}], "legs": [{"a": 1, "b": 2, "t": 3}, {"a": 2, "b": 1}]}',
+    b"id,name,parent\n1,a,\n2,b,1\n3,c,1\n4,d,2020-01-01\n",
     gzip.compress(b"1 2\n2 3\n", mtime=0),
 ]
 PIECES = [bytes([byte]) for byte in b'\n\r\t ,;"#%-.019\0\xff\xc2'] + [
@@ -140,6 +145,7 @@ PIECES = [bytes([byte]) for byte in b'\n\r\t ,;"#%-.019\0\xff\xc2'] + [
     "²".encode(),
 ]
 OPTIONS = [{}, {}, {"skip_bad_lines": True}, {"directed": True}, {"header": True}, {"target_column": 3}]
+OPTIONS += [{"edge_columns": "all", "node_columns": "all"}] * 2 + [{"input_format": "matrix"}]
 
 
 def mutated(content, dice):
