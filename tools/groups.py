@@ -41,6 +41,7 @@ def groups(database: Path, groups: str, others: str | None, output: str, raw: bo
     OTHERS, the groups are compared with themselves. The measure is by default `closest`: the mean distance
     from a group's members to the nearest of the other's.
     """
+    options.check_scheduler(settings)
     if groups == others == "-":
         raise click.UsageError("only one of GROUPS and OTHERS can be standard input")
     format, narrowing = options.table_format(settings.pop("format"), output), options.taken_flags(settings)

@@ -34,6 +34,11 @@ def taken_flags(options: dict[str, Any]) -> dict[str, Any]:
     )
 
 
+def check_scheduler(settings: dict[str, Any]) -> None:
+    if settings["scheduler"] and any(settings[flag.keyword] for flag in flags.PART):
+        raise click.UsageError("Dask workers need a file; save the part with `cbfs subgraph`, and name that")
+
+
 def lists_in(keywords: dict[str, Any]) -> list[Any]:
     """The values that may name a file of vertices, which no output may then replace."""
     return [

@@ -63,6 +63,7 @@ def stats(
     Without --samples or --exact, figures are exact where that is cheap, and say so where they are not.
     Betweenness is exact without --samples.
     """
+    options.check_scheduler(settings)
     asked = options.taken(settings, "samples", "exact", "top")
     if asked["exact"] and "samples" in asked:
         raise click.UsageError("--exact and --samples exclude each other; give only one")

@@ -131,6 +131,7 @@ def test_shell_completion(typed, offer):
         "nearest graph.h5 - -",
         "groups graph.h5 - -",
         "stats graph.h5 --normalized",
+        "stats graph.h5 --where km<5 --scheduler tcp://127.0.0.1:1",
         "update graph.h5 --add new.csv --vertex-data cities.csv",
         "update graph.h5",
         "update graph.h5 --add - --remove -",
