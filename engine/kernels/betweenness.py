@@ -23,13 +23,18 @@ _PUSH_COST = 2
 
 
 class Network(Record):
-    """A graph in which each vertex stands for `sizes` twins, and for so many sources and targets in all."""
+    """A graph in which each vertex stands for `sizes` twins, and for so many sources and targets in all.
+
+    If `tapered`, a path counts from nothing at its source up to double at its target. With its reverse it
+    still counts 2, and a sampled source no longer swamps its neighbours (Geisberger and others, 2008).
+    """
 
     outward: Adjacency
     inward: Adjacency
     sizes: Span
     sources: Span
     targets: Span
+    tapered: int
 
 
 class Totals(Record):
@@ -184,9 +189,12 @@ def count_paths(b: Batch, allowance: int) -> bool:
 
 
 @step
-def _share_from(b: Batch, v: int, mask: int, is_source: bool) -> None:
+def _share_from(b: Batch, v: int, mask: int, hops: int) -> None:
     """Credit a vertex with the pairs that go on from it, and leave its own share for the round before."""
     network, totals = b.network, b.totals
+    at_vertex, at_arc, as_target = (
+        (1.0 * hops, hops + 0.5, 2 / max(hops, 1)) if network.tapered else (1.0, 1.0, 1.0)
+    )
     paths, supplies = b.row(b.counts, v), b.only(mask, b.row(b.supplies, 0))
     shares = scale = filled(0.0, 8, b.lanes)
     if b.scaled:
@@ -196,14 +204,15 @@ def _share_from(b: Batch, v: int, mask: int, is_source: bool) -> None:
         share = _term(b, w, b.frontier[w] & mask, scale)
         shares += share
         if len(totals.flows):
-            totals.flows[arc] += total(share * paths)
+            totals.flows[arc] += total(share * paths) * at_arc
     onward = shares * paths
-    if is_source:
+    if hops == 0:
         totals.reached[v] = total(onward) / total(supplies)
     else:
-        totals.through[v] += total(onward)
+        totals.through[v] += total(onward) * at_vertex
         totals.reaching[v] += total(supplies)
-    b.update(b.counts, v, mask, (onward + supplies * network.targets[v]) * network.sizes[v] / paths)
+    ending = supplies * (network.targets[v] * as_target)
+    b.update(b.counts, v, mask, (onward + ending) * network.sizes[v] / paths)
     b.seen[v] = 0
 
 
@@ -215,7 +224,7 @@ def share_paths(b: Batch, allowance: int) -> bool:
         now, stop = status[ROUND], status[NEXT]
         first = status[NEXT] = max(stop - _ENTRIES_PER_STEP, b.round_starts[now])
         for entry in range(first, stop):
-            _share_from(b, b.vertices[entry], b.masks[entry], now == 0)
+            _share_from(b, b.vertices[entry], b.masks[entry], now)
             allowance -= b.network.outward.degree(b.vertices[entry]) + 1
         if first == b.round_starts[now]:
             _show_round(b, now + 1, 0)

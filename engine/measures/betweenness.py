@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..graph.lists import Numbers
-from ..kernels.betweenness import Totals
+from ..kernels.betweenness import Network, Totals
 from ..kernels.graph import Graph
 from ..runtime.limits import check_flag
 from ..runtime.threads import Team
@@ -39,10 +39,10 @@ def vertex_betweenness(
     """For each vertex, the shortest paths between others that pass through it, each pair counting 1."""
     scale = _scale(census.graph, len(ascending) - 1, normalized)
     pairs = _Pairs.chosen(census, ascending, samples, seed, sources, targets)
-    if not pairs.scale:
+    if pairs is None:
         return np.zeros(len(ascending))
     contraction, totals = _search(census, pairs, with_flows=False)
-    return contraction.of_vertices(totals) * (scale * pairs.scale)
+    return contraction.of_vertices(totals) * scale
 
 
 def edge_betweenness(
@@ -60,11 +60,11 @@ def edge_betweenness(
     """The same for some edges, all of which the graph has."""
     scale = _scale(census.graph, len(ascending), normalized)
     pairs = _Pairs.chosen(census, ascending, samples, seed, sources, targets)
-    if not pairs.scale:
+    if pairs is None:
         return np.zeros(len(tails))
     contraction, totals = _search(census, pairs, with_flows=True)
     ends = (heads, tails) if pairs.is_reversed else (tails, heads)
-    return contraction.of_arcs(totals, *ends) * (scale * pairs.scale)
+    return contraction.of_arcs(totals, *ends) * scale
 
 
 def _scale(graph: Graph, ends: int, normalized: bool) -> float:
@@ -80,9 +80,10 @@ class _Pairs:
 
     sources: NDArray[np.uint8]  # a bit for each vertex
     targets: NDArray[np.uint8]
+    drawn: NDArray[np.uint8]  # the sources that are searched from
     is_reversed: bool  # searches start from the targets, which are fewer
     is_small_world: bool
-    scale: float  # the pairs that each stands for; 0 if there are none
+    scale: float  # the sources that each drawn one stands for
 
     @staticmethod
     def chosen(
@@ -92,32 +93,41 @@ class _Pairs:
         seed: int | None,
         sources: Numbers | None,
         targets: Numbers | None,
-    ) -> "_Pairs":
+    ) -> "_Pairs | None":
+        """None if there are none."""
         samples, seed = checked_sampling(samples, seed)
         starts, ends = np.zeros((2, len(ascending)), bool)
         starts[ascending if sources is None else sources] = True
         ends[ascending if targets is None else targets] = True
-        candidates, scale = ascending[starts[ascending]], float(starts.any() and ends.any())
+        candidates, drawn = ascending[starts[ascending]], starts
+        if not (starts.any() and ends.any()):
+            return None
         if samples is not None and samples < len(candidates):
-            starts[:], scale = False, scale * len(candidates) / samples
-            starts[np.random.default_rng(seed).choice(candidates, samples, replace=False)] = True
-        is_reversed, is_small_world = bool(ends.sum() < starts.sum()), bool(scale and census.is_small_world)
-        return _Pairs(np.packbits(starts), np.packbits(ends), is_reversed, is_small_world, scale)
+            drawn = np.zeros_like(starts)
+            drawn[np.random.default_rng(seed).choice(candidates, samples, replace=False)] = True
+        is_reversed, scale = bool(ends.sum() < drawn.sum()), len(candidates) / int(drawn.sum())
+        bits = np.packbits(starts), np.packbits(ends), np.packbits(drawn)
+        return _Pairs(*bits, is_reversed, census.is_small_world, scale)
 
-    def contraction(self, graph: Graph, team: Team) -> Contraction:
-        sources, targets = (
+    def contraction(self, graph: Graph, team: Team) -> tuple[Contraction, Network]:
+        """With the network to search."""
+        sources, targets, drawn = (
             np.unpackbits(bits, count=graph.vertex_count()).astype(np.float64)
-            for bits in (self.sources, self.targets)
+            for bits in (self.sources, self.targets, self.drawn)
         )
+        drawn *= self.scale
+        if self.scale > 1 and not graph.directed and np.array_equal(sources, targets):
+            contraction = Contraction(graph, sources, targets, self.is_small_world, team)
+            return contraction, contraction.sampled(drawn)
         if self.is_reversed:  # `stage` is never read, so it need not be reversed
             graph = Graph(graph.backward, graph.forward, graph.component, graph.component, graph.directed)
-            sources, targets = targets, sources
-        return Contraction(graph, sources, targets, self.is_small_world, team)
+            drawn, targets = targets, drawn
+        contraction = Contraction(graph, drawn, targets, self.is_small_world, team)
+        return contraction, contraction.network
 
 
 def _search(census: Census, pairs: _Pairs, with_flows: bool) -> tuple[Contraction, Totals]:
-    contraction = pairs.contraction(census.graph, census.team)
-    network = contraction.network
+    contraction, network = pairs.contraction(census.graph, census.team)
     has_arcs = network.outward.stops > network.outward.starts[:-1]
     sources = np.flatnonzero(has_arcs & (network.sources > 0)).astype(np.uint32)
     sources = in_groups(contraction.graph, sources, brandes.LANES)
@@ -136,5 +146,5 @@ def _search(census: Census, pairs: _Pairs, with_flows: bool) -> tuple[Contractio
 
 
 def _search_part(pairs: _Pairs, with_flows: bool, graph: Graph, team: Team, sources: Numbers) -> list[Any]:
-    network = pairs.contraction(graph, team).network
+    _, network = pairs.contraction(graph, team)
     return brandes.columns(brandes.search(network, sources, with_flows, team, lambda done: None))

@@ -42,7 +42,7 @@ def by_rings(graph: Graph) -> Iterator[Ceiling]:
         ends = np.cumsum(rings)[hops]
         least_later = np.minimum.accumulate(np.append(stages, stages.max())[::-1])[::-1][ends]
         ceilings[reached] += ends - np.where(least_later >= stages, earlier, 0)
-    yield ceilings.take
+    yield np.maximum(ceilings, 0).take  # rounding must not put a ceiling below a score of 0
 
 
 def by_cells(graph: Graph, vertex_count: int, team: Team) -> Iterator[Ceiling]:

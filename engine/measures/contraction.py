@@ -4,6 +4,8 @@ A tree's sources and targets are moved to its root, and twins become one vertex.
 and Çatalyürek, "Shattering and Compressing Networks for Betweenness Centrality", 2013.
 """
 
+import dataclasses
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -41,8 +43,14 @@ class Contraction:
         self.graph, self._classes = among(graph, kept, team), inverse(kept, count)[leaders]
         sizes = np.bincount(self._classes[forest.is_root]).astype(np.float64)
         weights = sizes * self._sources[kept], sizes * self._targets[kept]
-        self.network = Network(self.graph.forward, self.graph.backward, sizes, *weights)
+        self.network = Network(self.graph.forward, self.graph.backward, sizes, *weights, False)
         self._apart = np.flatnonzero(gaps[kept] == 2).astype(np.uint32)
+
+    def sampled(self, drawn: Floats) -> Network:
+        """With a sample for its sources. The graph is undirected, and its sources are its targets."""
+        is_root, weights = self._forest.is_root, self._forest.sum_upwards(drawn, self._forest.up)
+        sources = np.bincount(self._classes[is_root], weights[is_root])
+        return dataclasses.replace(self.network, sources=sources, tapered=True)
 
     def of_vertices(self, totals: Totals) -> Floats:
         """The ordered pairs that each vertex of the whole graph lies between."""
@@ -101,10 +109,15 @@ class Contraction:
         """For each vertex, the targets outside its subtree that it reaches, and the sources that reach it."""
         forest = self._forest
         classes = np.where(forest.is_root, self._classes, 0)
-        twins = self.network.sizes[classes] - 1
+        twins, reached, reaching = self.network.sizes[classes] - 1, totals.reached, totals.reaching
+        if not self.graph.directed:  # the components tell, even of the sources that a sample left out
+            reached, reaching = (
+                np.bincount(self.graph.component, weights)[self.graph.component] - weights
+                for weights in (self.network.targets, self.network.sources)
+            )
         return (
-            forest.reached_outside(totals.reached[classes] + twins * self._targets, self._targets),
-            forest.reached_outside(totals.reaching[classes] + twins * self._sources, self._sources, True),
+            forest.reached_outside(reached[classes] + twins * self._targets, self._targets),
+            forest.reached_outside(reaching[classes] + twins * self._sources, self._sources, True),
         )
 
 

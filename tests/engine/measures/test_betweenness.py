@@ -122,6 +122,15 @@ def test_samples_are_unbiased_and_follow_their_seed():
         close(measure(samples=10**6), measure())
 
 
+def test_tapered_samples_are_unbiased():
+    for matrix in [*map(with_twins, range(4)), random_graph(5, most=30), matrix_of(grid(4))]:
+        db, graph = both(matrix)
+        seeds = {np.random.default_rng(seed).choice(len(graph), 1, False)[0]: seed for seed in range(1500)}
+        assert len(seeds) == len(graph)  # one that draws each vertex
+        for measure in (db.betweenness, db.edge_betweenness):
+            close(np.mean([measure(samples=1, seed=seed) for seed in seeds.values()], axis=0), measure())
+
+
 def test_a_seed_means_the_same_on_any_threads_and_after_a_fold(tmp_path):
     db, _ = both(matrix_of(scale_free(400, 900), 400), path=tmp_path / "graph.h5", threads=3)
     db.add_edges([(399, v) for v in range(0, 390, 3)] + [(500, 1)])
