@@ -10,13 +10,14 @@ from numpy.typing import NDArray
 
 from ..kernels import edge_keys as kernels
 from ..kernels.graph import Graph, WeightedGraph
-from ..runtime.threads import checkpoint, slices
+from ..runtime.threads import Team, checkpoint, slices
 from .arcs import NOBODY
 from .lists import ARCS_PER_SLICE, Numbers, inverse, offsets_of, packed, vertex_slices
 
 Keys = NDArray[np.int64]
 TURNED = 1  # in the key of an undirected row: it was written with its higher end first
 _NO_LENGTHS = np.empty(0, np.float64)
+_FEW_KEYS = 1 << 15  # are not worth a second thread
 _MANY = 64  # from one vertex in so many, an array of places costs less than searching for each
 
 
@@ -53,19 +54,29 @@ def edges_among(graph: Graph, vertices: Numbers) -> Keys:
 
 
 def graph_of(
-    keys: Keys, count: int, directed: int, lengths: NDArray[np.float64] = _NO_LENGTHS
+    keys: Keys, count: int, directed: int, team: Team, lengths: NDArray[np.float64] = _NO_LENGTHS
 ) -> WeightedGraph:
     """The graph of ascending keys, which may repeat. Its components are left unknown: all are 0."""
-    ends = np.zeros((1 + directed, count + 2), np.int64)
-    for piece in slices(len(keys), ARCS_PER_SLICE):
-        kernels.count_ends(keys, *piece, ends[0], ends[-1])
-    arcs = int(np.cumsum(ends, axis=1, out=ends)[0, -1])
-    sides = [
-        kernels.Side(row, np.empty(arcs, np.uint32), np.empty(arcs * bool(len(lengths)))) for row in ends
-    ]
-    for piece in slices(len(keys), ARCS_PER_SLICE):
-        checkpoint()
-        kernels.place_arcs(keys, lengths, *piece, sides[0], sides[-1])
-    lists, unknown = [packed(side.ends[:-1], side.neighbours) for side in sides], np.zeros(count, np.uint32)
-    graph = Graph(lists[0], lists[-1], unknown, unknown, directed)
-    return WeightedGraph(graph, sides[0].lengths, sides[-1].lengths)
+    cursors = np.zeros((2, count), np.uint32 if 2 * len(keys) < 2**32 else np.int64)
+    sides = [kernels.Side(keys, from_heads, cursors[from_heads]) for from_heads in (0, 1)]
+
+    def on_both_sides(kernel: Any, arrays: Any) -> None:
+        def run(side: int) -> None:
+            for piece in slices(len(keys), ARCS_PER_SLICE):
+                checkpoint()
+                kernel(sides[side], *piece, *arrays[side])
+
+        team.map(run, (0, 1)) if len(keys) > _FEW_KEYS else (run(0), run(1))
+
+    on_both_sides(kernels.count_arcs, ((), ()))
+    offsets = [offsets_of(row) for row in (cursors if directed else [cursors[0] + cursors[1]])]
+    # An undirected list has the lower neighbours first, and of their edges the vertex is the head.
+    cursors[0] = offsets[0][1:] - cursors[0]
+    cursors[1] = offsets[-1][:-1]
+    arrays = [(lengths, np.empty(o[-1], np.uint32), np.empty(o[-1] * bool(len(lengths)))) for o in offsets]
+    on_both_sides(kernels.place_arcs, (arrays[0], arrays[-1]))
+    lists, unknown = (
+        [packed(o, a[1]) for o, a in zip(offsets, arrays, strict=True)],
+        np.zeros(count, np.uint32),
+    )
+    return WeightedGraph(Graph(lists[0], lists[-1], unknown, unknown, directed), arrays[0][2], arrays[-1][2])

@@ -7,7 +7,7 @@ from math import inf
 
 from .frontier import Frontier
 from .graph import Graph, first_at_least, holds
-from .machine import Record, Span, kernel, step
+from .machine import Record, Span, kernel, scramble, step
 from .rules import Arcs, Rules
 
 # The fields of `PairSearch.status`: whether a search is under way, the arc at which its sides meet, and
@@ -16,6 +16,7 @@ IS_UNDER_WAY, LAST_FORWARD, FIRST_BACKWARD, FORWARD_WORK, BACKWARD_WORK = range(
 STATUS_FIELDS = 5
 LIMIT, BEST = range(2)
 _WORK_PER_CALL = 1 << 20
+_MEAN_CHAIN = 64
 _VERTEX_COST = 8  # in arcs
 
 
@@ -70,21 +71,43 @@ def _meet(search: PairSearch, u: int, v: int, barred: Span, allowance: int) -> i
         for which in range(side.arcs.lists()):
             row, lengths = side.arcs.of(x, which), side.arcs.lengths_of(x, which)
             for i in range(len(row)):
-                w, total = row[i], base + lengths[i]
-                if total >= sums[w]:
-                    continue
-                tail, head = (x, w) if is_forward else (w, x)
-                if tail == u and holds(barred, head):
-                    continue
-                if total + beyond[w] < best:
-                    best, status[LAST_FORWARD], status[FIRST_BACKWARD] = total + beyond[w], tail, head
-                if total + ahead < best and not search.is_passed[w] and not search.rules.avoids(w):
-                    side.frontier.lower(w, total)
-                    side.parents[w] = x
+                y, w, total = x, row[i], base + lengths[i]
+                # Each turn takes one arc. After the first, those are the arcs of a chain.
+                while total + min(ahead, beyond[w]) < best and total < sums[w]:
+                    tail, head = (y, w) if is_forward else (w, y)
+                    if tail == u and holds(barred, head):
+                        break
+                    if total + beyond[w] < best:
+                        best, status[LAST_FORWARD], status[FIRST_BACKWARD] = total + beyond[w], tail, head
+                    if total + ahead >= best or search.is_passed[w] or search.rules.avoids(w):
+                        break
+                    side.parents[w] = y
+                    if not _is_link(side.arcs, other.arcs, w):
+                        side.frontier.lower(w, total)
+                        break
+                    side.frontier.reach(w, total)
+                    onward = side.arcs.of(w, 0)
+                    place = int(len(onward) > 0 and onward[0] == y)
+                    if place >= len(onward):
+                        break
+                    y, w, total = w, onward[place], total + side.arcs.lengths_of(w, 0)[place]
+                    work += 2
         status[FORWARD_WORK if is_forward else BACKWARD_WORK] += work
         allowance -= work
     search.sums[BEST] = best
     return allowance
+
+
+@step
+def _is_link(arcs: Arcs, reverse: Arcs, v: int) -> bool:
+    """Whether a path through v has only one way on. Such a vertex need not wait in the heap.
+
+    Most vertices of a road network are links. A few wait all the same, so that no walk along them is long.
+    """
+    row, back = arcs.first.of(v), reverse.first.of(v)
+    if arcs.lists() == 2 or len(row) > 2 or scramble(v) & (_MEAN_CHAIN - 1) == 0:
+        return False
+    return len(row) < 2 or (len(back) == 2 and row[0] == back[0] and row[1] == back[1])
 
 
 @step

@@ -22,11 +22,18 @@ class Chosen(Record):
 
 
 class Side(Record):
-    """Lists that are being filled. `ends[v + 1]` first counts the arcs of v, and then follows its end."""
+    """The arcs of some keys, seen from their tails or from their heads. `cursors` has one for each vertex."""
 
-    ends: Span
-    neighbours: Span
-    lengths: Span
+    keys: Span
+    from_heads: int
+    cursors: Span
+
+    def ends(self, i: int) -> tuple[int, int]:
+        tail, head = self.keys[i] >> 32, self.keys[i] >> 1 & HEAD_MASK
+        return (head, tail) if self.from_heads else (tail, head)
+
+    def is_new(self, i: int) -> bool:
+        return self.keys[i] >> 1 != self.keys[max(i - 1, 0)] >> 1 or i == 0
 
 
 @kernel
@@ -48,24 +55,19 @@ def list_edges(lists: Adjacency, directed: int, chosen: Chosen, first: int, stop
 
 
 @kernel
-def count_ends(keys: Span, first: int, stop: int, outward: Span, inward: Span) -> None:
-    """Count each edge once, two places after its tail and after its head."""
+def count_arcs(side: Side, first: int, stop: int) -> None:
     for i in range(first, stop):
-        is_new = i == 0 or keys[i] >> 1 != keys[i - 1] >> 1
-        outward[(keys[i] >> 32) + 2] += is_new
-        inward[(keys[i] >> 1 & HEAD_MASK) + 2] += is_new
+        side.cursors[side.ends(i)[0]] += side.is_new(i)
 
 
 @kernel
-def place_arcs(keys: Span, lengths: Span, first: int, stop: int, outward: Side, inward: Side) -> None:
+def place_arcs(side: Side, first: int, stop: int, given: Span, neighbours: Span, lengths: Span) -> None:
     """Since the keys ascend, so does each list. An edge that is repeated gets the least of its lengths."""
     for i in range(first, stop):
-        tail, head = keys[i] >> 32, keys[i] >> 1 & HEAD_MASK
-        prefetch(inward.neighbours, inward.ends[(keys[min(i + _LOOKAHEAD, stop - 1)] >> 1 & HEAD_MASK) + 1])
-        is_new = i == 0 or keys[i] >> 1 != keys[i - 1] >> 1
-        for side, v, w in ((outward, tail, head), (inward, head, tail)):
-            side.ends[v + 1] += is_new
-            place = side.ends[v + 1] - 1
-            side.neighbours[place] = w
-            if len(lengths):
-                side.lengths[place] = lengths[i] if is_new else min(lengths[i], side.lengths[place])
+        prefetch(side.cursors, side.ends(min(i + 2 * _LOOKAHEAD, stop - 1))[0])
+        prefetch(neighbours, side.cursors[side.ends(min(i + _LOOKAHEAD, stop - 1))[0]])
+        (v, w), is_new = side.ends(i), side.is_new(i)
+        place = side.cursors[v] + is_new - 1
+        side.cursors[v], neighbours[place] = place + 1, w
+        if len(given):
+            lengths[place] = given[i] if is_new else min(given[i], lengths[place])

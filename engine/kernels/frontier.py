@@ -45,6 +45,13 @@ class Frontier(Record):
             place = parent
         self.put(place, v, total)
 
+    def reach(self, v: int, total: float) -> None:
+        """As `lower`, for a vertex that never waits."""
+        if self.sums[v] == inf:
+            self.touched[self.counts[_REACHED]] = v
+            self.counts[_REACHED] += 1
+        self.sums[v] = total
+
     def settle(self) -> int:
         """Take out the waiting vertex with the least sum."""
         nearest, last = self.heap[0], self.counts[_WAITING] - 1

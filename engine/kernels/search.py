@@ -173,19 +173,24 @@ def _search(searcher: Searcher, u: int, v: int, bound: int, cap: int, allowance:
 
 
 @kernel
-def find_detour(searcher: Searcher, given: Span, passed: int, barred: int, v: int, too_far: int) -> int:
-    """The hops of the shortest way on to v from the end of a path, or `too_far`. The way is written after it.
+def find_detour(searcher: Searcher, path: Span, passed: int, place: int, given: Span, too_far: int) -> int:
+    """The hops of the shortest way from `path[place]` to the path's end that meets no earlier vertex of it.
 
-    `given` holds the `passed` vertices of the path, and then those that the next step may not lead to.
+    The first `passed` of those are marked already, and all of them are afterwards. `given` holds a count,
+    and so many vertices that the next step may not lead to; the way is written over it.
     """
-    marks, u = searcher.marks, given[passed - 1]
+    _mark(searcher.marks, path[min(place, passed) : max(place, passed)], _PASSED, place > passed)
     _reset(searcher)
-    _mark(marks, given[: passed - 1], _PASSED, True)
-    hops = _search(searcher, u, v, too_far, UNCAPPED, UNREACHABLE, given[passed : passed + barred])
-    _mark(marks, given[: passed - 1], _PASSED, False)
+    u, v = path[place], path[len(path) - 1]
+    hops = _search(searcher, u, v, too_far, UNCAPPED, UNREACHABLE, given[1 : 1 + given[0]])
     if hops < too_far:
-        _join_halves(searcher, given[passed - 1 :])
+        _join_halves(searcher, given)
     return hops
+
+
+@kernel
+def forget_path(searcher: Searcher, passed: Span) -> None:
+    _mark(searcher.marks, passed, _PASSED, False)
 
 
 @step
@@ -247,9 +252,11 @@ def _grow(searcher: Searcher, side: Side, other: Side, cap: int, is_last: bool) 
     # Most of a large frontier is never expanded, so its arcs are only estimated, from a sample.
     stride = 1 + (tail - stop) // _SAMPLED_VERTICES
     frontier_arcs = stride - 1
-    for place in range(stop, tail, stride):
-        arcs.first.prefetch(queue[place])
-        frontier_arcs += stride * arcs.degree(queue[place])
+    sampled = stop
+    while sampled < tail:  # a range with a step would cost a division
+        arcs.first.prefetch(queue[sampled])
+        frontier_arcs += stride * arcs.degree(queue[sampled])
+        sampled += stride
     status[HEAD], status[TAIL], status[FRONTIER_ARCS] = stop, tail, frontier_arcs
     status[DEPTH] += 1
     return False

@@ -21,12 +21,11 @@ from ..graph.lists import Numbers
 from ..kernels.graph import UNREACHABLE, Graph
 from ..kernels.rules import Rules
 from ..kernels.search import Searcher
-from ..landmarks.tables import NO_TABLES
 from ..runtime.limits import MAX_COUNT, check_choice, check_count, check_flag
 from ..runtime.threads import Team
 from .pairs import PairQueries
 from .searchers import SearchSpace
-from .snapshot import Snapshot
+from .snapshot import NO_LANDMARKS, Snapshot
 
 if TYPE_CHECKING:
     from .weighted import Weighted
@@ -136,7 +135,7 @@ class Question:
         index = snapshot.labels or landmarks
         if self.direction == "both":  # all that the indexes and the stages know depends on direction
             graph = Graph(graph.forward, graph.backward, graph.component, graph.component, True)
-            index = landmarks = NO_TABLES.record()
+            index = landmarks = NO_LANDMARKS
         spaces: list[SearchSpace] = []
 
         def make_searcher() -> Searcher:

@@ -24,6 +24,7 @@ from ..runtime.threads import Reusable, Team, checkpoint, slices
 PLAIN_INTEGERS = frozenset({int, np.int64, np.int32})
 _PAIRS_PER_TASK = range(64, 1 << 14)
 _TASKS_PER_THREAD = 8
+_TINY_GRAPH = 1000  # vertices
 _PATH_ROOM = 1 << 16
 
 
@@ -76,7 +77,7 @@ class PairQueries(Reusable[Any]):
         out = np.empty(len(us), np.float32)
         team.over(
             len(out),
-            _share(len(out), team),
+            self._share(len(out), team),
             lambda a, b: self._fill(us[a:b], vs[a:b], cap, too_far, out[a:b]),
         )
         return out
@@ -109,7 +110,7 @@ class PairQueries(Reusable[Any]):
             part = slice(*piece)
             return self._trace(us[part], vs[part], too_far, lengths[part])
 
-        parts = team.map(trace, slices(len(us), _share(len(us), team)))
+        parts = team.map(trace, slices(len(us), self._share(len(us), team)))
         return np.concatenate([lengths[:0], *(run for runs in parts for run in runs)]), lengths
 
     def _fill(self, us: Numbers, vs: Numbers, cap: int, too_far: int, out: NDArray[Any]) -> int:
@@ -142,6 +143,11 @@ class PairQueries(Reusable[Any]):
         self._path_rooms.idle.append(room)
         return runs
 
+    def _share(self, count: int, team: Team) -> int:
+        """The pairs of one task. In a tiny graph, many take less time than waking a thread does."""
+        least = _PAIRS_PER_TASK.start * (16 if self._rules.forward.first.vertex_count() < _TINY_GRAPH else 1)
+        return min(max(count // (_TASKS_PER_THREAD * team.threads), least), _PAIRS_PER_TASK.stop)
+
     def _is_huge(self) -> bool:
         return self._rules.forward.first.vertex_count() > MAX_EXACT_FLOAT32
 
@@ -164,7 +170,3 @@ def _advance(kernel: Callable[..., tuple[int, int]], oracle: Any, *arguments: An
     outcome = interruptibly(kernel, oracle, *arguments, on_poll=checkpoint)
     oracle.effort[search.ALLOWANCE] = usual
     return outcome
-
-
-def _share(count: int, team: Team) -> int:
-    return min(max(count // (_TASKS_PER_THREAD * team.threads), _PAIRS_PER_TASK.start), _PAIRS_PER_TASK.stop)

@@ -6,6 +6,7 @@ comes up. So the first few paths never pay for the rest.
 """
 
 import contextlib
+import functools
 import heapq
 import itertools
 import math
@@ -24,8 +25,10 @@ _BOUNDED, _OPEN, _FOUND = 1, 0, -1  # what is known of a branch; at one length, 
 
 
 class _Detours(Protocol):
-    def best(self, start: Path, barred: list[int], bound: float | None) -> tuple[float, Path] | None:
-        """The shortest path within the bound that begins with `start`, and then avoids the `barred`."""
+    def best(
+        self, path: Path, place: int, barred: list[int], bound: float | None
+    ) -> tuple[float, Path] | None:
+        """The shortest path within the bound that leaves `path` at a place, for no `barred` vertex."""
 
     def floors(self, path: Path, length: float, first: int) -> list[float]:
         """Lower bounds for the branches that leave a path, from place `first` on."""
@@ -38,7 +41,7 @@ def simple_paths(question: Question, u: Vertex, v: Vertex) -> Iterator[list[Vert
     def paths() -> Iterator[list[Vertex]]:
         with contextlib.ExitStack() as stack:
             detours = (_ByWeight if question.weight else _ByHops)(question, source, target, stack)
-            for path in [[source]] if source == target else _in_order(detours, source):
+            for path in [[source]] if source == target else _in_order(detours, source, target):
                 try:
                     yield question.ids.listed(np.array(path[::-1] if question.is_backwards else path))
                 except GeneratorExit:  # between two searches, so their scratch space can be used again
@@ -47,14 +50,14 @@ def simple_paths(question: Question, u: Vertex, v: Vertex) -> Iterator[list[Vert
     return paths()
 
 
-def _in_order(detours: _Detours, source: int) -> Iterator[Path]:
+def _in_order(detours: _Detours, source: int, target: int) -> Iterator[Path]:
     turns = itertools.count(0, -1)  # the latest branch first: it has the shortest way left to search
-    branches: list[Any] = [(0, _OPEN, next(turns), [source], 0, [])]
+    branches: list[Any] = [(0, _OPEN, next(turns), [source, target], 0, [])]
     while branches:
         length, state, _, path, place, barred = heapq.heappop(branches)
         if state != _FOUND:
             bound = length if state == _BOUNDED else None
-            if found := detours.best(path[: place + 1], barred, bound):
+            if found := detours.best(path, place, barred, bound):
                 heapq.heappush(
                     branches, (max(found[0], length), _FOUND, next(turns), found[1], place, barred)
                 )
@@ -74,17 +77,27 @@ class _ByHops:
         graph = question.snapshot.graph
         rules = question.rules if question.rules.narrowed else question.rules_on(graph)
         self._searcher = stack.enter_context(question.searchers(rules))()
-        self._target, self._too_far = target, question.too_far
-        self._room = np.empty(2 * graph.vertex_count() + 2, np.uint32)
-        self._find = search.find_detour.entry(self._searcher, self._room, 0, 0, 0, 0)
+        self._too_far, self._room = question.too_far, np.empty(graph.vertex_count() + 1, np.uint32)
+        self._path: Path = []  # its first vertices stay marked, since its next branch has most of them too
+        self._vertices, self._passed = self._room[:0], 0
+        self._find = search.find_detour.entry(self._searcher, self._room, 0, 0, self._room, 0)
+        self._forget = functools.partial(
+            search.forget_path.entry(self._searcher, self._room), self._searcher.address
+        )
+        stack.callback(lambda: self._forget(self._vertices[: self._passed]))
 
-    def best(self, start: Path, barred: list[int], bound: float | None) -> tuple[float, Path] | None:
-        room, behind = self._room, len(start) - 1
-        too_far = self._too_far if bound is None else bound + 1
-        too_far -= behind * (too_far < UNREACHABLE)
-        room[: len(start) + len(barred)] = start + barred
-        hops = self._find(self._searcher.address, room, len(start), len(barred), self._target, too_far)
-        return (behind + hops, room[: len(start) + hops].tolist()) if hops < too_far else None
+    def best(
+        self, path: Path, place: int, barred: list[int], bound: float | None
+    ) -> tuple[float, Path] | None:
+        if path is not self._path:
+            self._forget(self._vertices[: self._passed])
+            self._path, self._vertices, self._passed = path, np.array(path, np.uint32), 0
+        room, too_far = self._room, self._too_far if bound is None else bound + 1
+        too_far -= place * (too_far < UNREACHABLE)
+        room[: 1 + len(barred)] = [len(barred), *barred]
+        hops = self._find(self._searcher.address, self._vertices, self._passed, place, room, too_far)
+        self._passed = place
+        return (place + hops, path[:place] + room[: hops + 1].tolist()) if hops < too_far else None
 
     def floors(self, path: Path, length: float, first: int) -> list[float]:
         return [length] * (len(path) - 1 - first)
@@ -97,20 +110,36 @@ class _ByWeight:
         self._workplace = stack.enter_context(question.weight.workplace(question, self._rules))
         self._ends, self._limit = np.array([[source], [target]], np.uint32), question.max_weight
         self._to_target: Any = None
+        self._path: Path = []  # as for hops
+        self._vertices, self._sums, self._passed = self._ends[0], [0.0], 0
+        stack.callback(lambda: self._workplace.marks.put(self._vertices, 0))
 
-    def best(self, start: Path, barred: list[int], bound: float | None) -> tuple[float, Path] | None:
-        workplace, behind, sums = self._workplace, self._sums_along(start)[-1], np.empty(1)
-        workplace.limit = self._limit * (1 + 1e-12) - behind
-        workplace.marks[start] = 1
-        us, sizes = np.array([start[-1:], [0]], np.uint32)
-        runs = workplace.pairs(us, self._ends[1], sums, sizes, np.array(sorted(barred), np.uint32))
-        workplace.marks[start] = 0
-        path = start[:-1] + runs[-1].tolist()
-        return (total, path) if sizes[0] and (total := self._sums_along(path)[-1]) <= self._limit else None
+    def best(
+        self, path: Path, place: int, barred: list[int], bound: float | None
+    ) -> tuple[float, Path] | None:
+        workplace, sums, sizes = self._workplace, np.empty(1), np.zeros(1, np.uint32)
+        self._pass(path, place + 1)
+        workplace.limit = self._limit * (1 + 1e-12) - self._sums[place]
+        start, bars = self._vertices[place : place + 1], np.array(sorted(barred), np.uint32)
+        runs = workplace.pairs(start, self._ends[1], sums, sizes, bars)
+        if not sizes[0]:
+            return None
+        total = self._sums_along(found := path[:place] + runs[-1].tolist())[-1]
+        return (total, found) if total <= self._limit else None
+
+    def _pass(self, path: Path, count: int) -> None:
+        """Mark the first vertices of a path, and no others."""
+        marks = self._workplace.marks
+        if path is not self._path:
+            marks[self._vertices[: self._passed]] = self._passed = 0
+            self._path, self._vertices, self._sums = path, np.array(path, np.uint32), self._sums_along(path)
+        marks[self._vertices[min(count, self._passed) : max(count, self._passed)]] = count > self._passed
+        self._passed = count
 
     def floors(self, path: Path, length: float, first: int) -> list[float]:
         """A detour is at least its first arc, plus the distance from there in the whole graph."""
         if self._to_target is None:
+            self._pass(path, 0)
             self._workplace.limit = math.inf
             side, radius = self._workplace.around(self._ends[1], True, self._ends[0], 1)
             self._to_target = np.minimum(side.frontier.sums, radius)

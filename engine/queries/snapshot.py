@@ -23,7 +23,7 @@ from ..graph.voronoi import empty_tally
 from ..ingest import Plan
 from ..kernels.graph import Graph
 from ..labels.index import load_labels
-from ..landmarks.tables import ClusterTables
+from ..landmarks.tables import NO_TABLES, ClusterTables
 from ..runtime.threads import Reusable, Team
 from .cluster_bfs import ClusterSearches
 from .pairs import PairQueries
@@ -34,6 +34,7 @@ if TYPE_CHECKING:
     from ..rows.kept import KeptRows
 
 T = TypeVar("T")
+NO_LANDMARKS = NO_TABLES.record()
 _TELLING_IDS = 200  # from which the plan of an old database is derived
 RowSource = Callable[[], "KeptRows | None"]  # rows are mapped, or made, when they are first needed
 
@@ -53,7 +54,7 @@ class Snapshot:
         self.pending = self.records = 0  # the changes that are not folded, and their records in the log
         self.history: Any = None  # how `changes` got here
         self.row_sources: dict[str, RowSource] = dict.fromkeys((EDGE_ROWS, VERTEX_ROWS), lambda: None)
-        self.landmarks = landmarks = tables.record()
+        self.landmarks = landmarks = NO_LANDMARKS if tables is NO_TABLES else tables.record()
         self.labels = labels = load_labels(stored) if is_as_built else None
         self.rules = rules = plain_rules(graph)
         count, probe = graph.vertex_count(), stored.manifest["probe"]
@@ -118,7 +119,7 @@ class Snapshot:
             return self
         from .subgraphs import part_of
 
-        return self.derived("compact", lambda: part_of(self, self.ids.present))
+        return self.derived("compact", lambda: part_of(self, self.ids.present, Team(1)))
 
     @property
     def rough_arc_count(self) -> int:

@@ -12,6 +12,7 @@ from ..graph.arcs import NO_EDGES
 from ..graph.edge_keys import TURNED, Keys, edges_among, ends_of, graph_of, is_among, keys_of
 from ..graph.lists import Numbers
 from ..landmarks.tables import NO_TABLES
+from ..runtime.threads import Team
 from .narrowing import Question
 from .snapshot import Snapshot
 
@@ -31,10 +32,12 @@ def subgraph(question: Question, vertices: Any, where: Any, where_vertex: Any) -
 
         assert snapshot.vertex_rows
         chosen = chosen[passes(snapshot.vertex_rows.one_each(chosen.astype(np.int64) << 32), vertex_tests)]
-    return part_of(snapshot, chosen, tests, question.cut)
+    return part_of(snapshot, chosen, question.team, tests, question.cut)
 
 
-def part_of(whole: Snapshot, vertices: Numbers, tests: Any = (), cut: Numbers = NO_EDGES) -> Snapshot:
+def part_of(
+    whole: Snapshot, vertices: Numbers, team: Team, tests: Any = (), cut: Numbers = NO_EDGES
+) -> Snapshot:
     """The edges among some ascending vertices that have a row that passes, less those in `cut`.
 
     Vertices keep their order, so lists and rows stay sorted.
@@ -43,7 +46,7 @@ def part_of(whole: Snapshot, vertices: Numbers, tests: Any = (), cut: Numbers = 
     rows, vertex_rows = whole.row_sources[EDGE_ROWS], whole.row_sources[VERTEX_ROWS]
     if tests and count == graph.vertex_count():
         assert whole.edge_rows
-        keys = whole.edge_rows.passing(tests)
+        keys = whole.edge_rows.passing(tests, team)
     else:
         keys = edges_among(graph, vertices)
         if tests:
@@ -54,7 +57,7 @@ def part_of(whole: Snapshot, vertices: Numbers, tests: Any = (), cut: Numbers = 
         ]
     stored = Stored(whole.stored.build_id, without_indexes(whole.stored.manifest), {})
     part = Snapshot(
-        stored, graph_of(keys, count, graph.directed).graph, whole.ids.subset(vertices), NO_TABLES
+        stored, graph_of(keys, count, graph.directed, team).graph, whole.ids.subset(vertices), NO_TABLES
     )
     part.marker = whole.marker
     part.row_sources = {

@@ -95,7 +95,7 @@ def _row_faults(snapshot: Snapshot) -> Iterator[str]:
         yield from rows.faults()
     if snapshot.edge_rows:
         edges = edges_among(snapshot.graph, np.arange(snapshot.graph.vertex_count(), dtype=np.uint32))
-        if not np.array_equal(np.unique(snapshot.edge_rows.passing([]) & ~TURNED), edges):
+        if not np.array_equal(np.unique(snapshot.edge_rows.passing([], Team(1)) & ~TURNED), edges):
             yield "the rows of the kept columns are not those of the edges"
 
 

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from ..graph.edges import Names
 
 _ROWS_PER_TAKE = 1 << 20  # so that their text stays within the 2 GB of an Arrow array
-_TYPES = {np.dtype(name): pa.from_numpy_dtype(np.dtype(name)) for name in ("i8", "u4", "f8")}
+_TYPES = {np.dtype(name): pa.from_numpy_dtype(np.dtype(name)) for name in ("i8", "u4", "u1", "f8")}
 
 
 def to_arrow(values: NDArray[Any] | Names) -> pa.Array:
@@ -63,6 +63,15 @@ class Batches:
     def __init__(self, batches: list[pa.RecordBatch], schema: pa.Schema) -> None:
         self.batches, self.schema = batches, plain_schema(schema)
         self._starts = np.cumsum([0, *map(len, batches)])
+
+    def pieces(self, size: int) -> list[tuple[int, pa.RecordBatch]]:
+        """Runs of at most so many rows, each with the place of its first."""
+        starts = zip(self._starts.tolist(), self.batches, strict=False)
+        return [
+            (start + at, batch.slice(at, size))
+            for start, batch in starts
+            for at in range(0, len(batch), size)
+        ]
 
     def take(self, rows: NDArray[np.int64], columns: list[str] | None = None) -> pa.Table:
         schema = self.schema if columns is None else pa.schema(map(self.schema.field, columns))

@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 from cbfs.storage.errors import InputError
 
 from ..graph.batches import is_single
-from .arrow import plain_schema, to_numpy
+from .arrow import plain_schema, to_arrow, to_numpy
 
 _WRITTEN = re.compile(r"\s*(.+?)\s*(!=|<=|>=|==?|<|>)\s*(.*?)\s*", re.DOTALL)
 _COMPARISONS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
@@ -164,11 +164,11 @@ def _passes(rows: pa.RecordBatch | pa.Table, test: Test) -> NDArray[np.bool_]:
             values = pa.concat_arrays([column.dictionary, pa.nulls(1, pa.string())])
             verdicts = to_numpy(_evaluated(pa.table({test.column: values}), test.expression), np.bool_)
             codes = column.indices.fill_null(len(values) - 1) if column.null_count else column.indices
-            return verdicts[to_numpy(codes, np.int32)]
+            return to_numpy(to_arrow(verdicts.view(np.uint8)).take(codes), np.uint8).view(np.bool_)
         table = pa.table(rows if test.column is None else rows.select([test.column]))
         if test.column is None:
             table = table.cast(plain_schema(table.schema))
-        return to_numpy(_evaluated(table, test.expression), np.bool_)
+        return to_numpy(_evaluated(table, test.expression).combine_chunks(), np.bool_)
     except pa.ArrowException as error:
         raise InputError(f"the condition {test.expression} cannot be tested: {error}") from None
 

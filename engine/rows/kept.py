@@ -9,11 +9,12 @@ from numpy.typing import NDArray
 
 from ..graph.edge_keys import TURNED, Keys, is_among
 from ..graph.lists import spans
+from ..runtime.threads import Team
 from . import conditions
 from .arrow import Batches, to_arrow, to_numpy
 
 NO_KEYS = np.empty(0, np.int64)
-_COMPLETED_ROWS = 100_000
+_COMPLETED_ROWS, _ROWS_PER_TEST = 100_000, 1 << 19
 
 
 class Rows(NamedTuple):
@@ -103,10 +104,13 @@ class KeptRows:
         places[which] = np.arange(len(which))
         return pa.concat_tables([rows.table, gaps(self.schema, 1)]).take(to_arrow(places))
 
-    def passing(self, tests: list[conditions.Test]) -> Keys:
+    def passing(self, tests: list[conditions.Test], team: Team) -> Keys:
         """The keys of the rows that pass, in the order of their owners."""
-        masks = [conditions.passes(batch, tests) for batch in self._stored.batches]
-        keys = self._keys.compress(masks[0] if len(masks) == 1 else np.concatenate([NO_KEYS > 0, *masks]))
+
+        def select(piece: tuple[int, pa.RecordBatch]) -> Keys:
+            return self._keys[piece[0] :].take(conditions.passes(piece[1], tests).nonzero()[0])
+
+        keys = np.concatenate([NO_KEYS, *team.map(select, self._stored.pieces(_ROWS_PER_TEST))])
         if len(self.replaced):
             firsts, stops = keys.searchsorted(self.replaced), keys.searchsorted(self.replaced + 2)
             keys = np.delete(keys, spans(firsts, stops - firsts))

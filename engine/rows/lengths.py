@@ -12,6 +12,7 @@ from cbfs.storage.errors import InputError
 from ..graph.edge_keys import edges_among, ends_of, graph_of
 from ..graph.ids import Ids
 from ..kernels.graph import Graph, WeightedGraph
+from ..runtime.threads import Team
 from .arrow import to_numpy
 from .conditions import field_of
 from .kept import KeptRows
@@ -52,7 +53,7 @@ def weighted(graph: Graph, rows: KeptRows, name: str, ids: Ids) -> WeightedGraph
     with np.errstate(over="ignore"):
         if lengths.sum() * 2 == np.inf:
             raise InputError(f"the column {name!r} is too large for its sums to fit a float; scale it down")
-    made = graph_of(found.keys, count, graph.directed, lengths)
+    made = graph_of(found.keys, count, graph.directed, Team(1), lengths)
     lists = made.graph.forward, made.graph.backward
     return WeightedGraph(
         Graph(*lists, graph.component, graph.stage, graph.directed), made.forward, made.backward

@@ -168,3 +168,21 @@ def test_options_that_do_not_fit_are_refused(options, message):
     db = cbfs.build(pa.table({"source": [1], "target": [2], "km": [1], "by": ["bus"]}), edge_columns="all")
     with pytest.raises(cbfs.InputError, match=message):
         db.path(1, 2, **options)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_searches_along_chains_and_one_way_streets(seed):
+    random, graph = np.random.default_rng(seed), nx.empty_graph(24, nx.DiGraph if seed & 1 else nx.Graph)
+    for u, v in [
+        *itertools.pairwise(random.permutation(24).tolist()),
+        *random.integers(0, 24, (4, 2)).tolist(),
+    ]:
+        for arc in [(u, v), (v, u)][: (u != v) * random.choice([1, 2, 2, 2])]:
+            graph.add_edge(*arc, weight=int(random.integers(4)))
+    db, (us, vs), cut = cbfs.build(graph, edge_columns="weight"), all_pairs(24), list(graph.edges)[:1]
+    for rest, how in ((graph, {}), (seen(graph, "out", (), cut), {"avoid_edges": cut})):
+        truth = sums_of(rest).ravel().tolist()
+        assert db.distances(us, vs, weight="weight", **how).tolist() == truth
+        assert [sum_of(rest, path) for path in db.batch_paths(us, vs, weight="weight", **how)] == truth
+    for v in range(1, 24):
+        assert sorted(db.simple_paths(0, v, weight="weight")) == sorted(nx.all_simple_paths(graph, 0, v))
