@@ -18,7 +18,7 @@ from .workload import AUTOMATIC, Workload
 
 _EDGES, _REHEARSED, _FIRST_CHANGES = 300, 20, 3
 _SIXTEEN_CLUSTERS = {"width": 64, "budget": 16 * 17}
-Change = dict[str, list[tuple[int, int]]]  # the keywords of an `update`
+Change = dict[str, Any]  # the keywords of an `update`
 
 
 def run(work: Workload) -> Iterator[Table]:

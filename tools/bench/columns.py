@@ -96,7 +96,7 @@ def _filtered(work: Workload, db: cbfs.Database) -> Contest:
 
 def _parts(work: Workload, db: cbfs.Database, races: Races) -> Contest:
     def nearest(vertex: int) -> Any:
-        found = [vertex]
+        found: list[Any] = [vertex]
         for member in found:  # it grows as it is read
             found += [v for v in db.neighbors(member)[:_PART_VERTICES] if v not in found]
             if len(found) >= _PART_VERTICES:

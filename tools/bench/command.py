@@ -124,7 +124,7 @@ def bench(
 def _run(work: Any, experiments: list[str]) -> Iterator[Table]:
     for experiment in experiments:
         say(f"Running {experiment}...")
-        with warnings.catch_warnings(action="ignore", category=cbfs.InputWarning):  # these inputs are our own
+        with warnings.catch_warnings(action="ignore"):  # advice on inputs and changes that are our own
             yield from import_module(f".{experiment}", __package__).run(work)
 
 

@@ -18,7 +18,7 @@ _PAIRS, _SOURCES = 200, 32
 _STEEP, _NOTICEABLE_SECONDS = 25, 0.1
 
 
-def _joined(*parts: tuple[Any, Any]) -> Any:
+def _joined(*parts: tuple[Any, ...]) -> Any:
     return np.concatenate([np.column_stack(np.broadcast_arrays(*ends)) for ends in parts])
 
 

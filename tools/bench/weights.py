@@ -16,7 +16,7 @@ from .race import US, Races
 from .results import Table
 from .rivals import SciPy
 from .timing import Whole
-from .workload import AUTOMATIC, COLUMN, Workload
+from .workload import COLUMN, Workload
 
 _SIDE, _PATHS, _FIRST_SEARCHES = 1000, 8192, 64
 # A contraction hierarchy of any other graph takes hours, and cannot be interrupted.
@@ -30,15 +30,16 @@ def run(plain: Workload) -> Iterator[Table]:
     if find_spec(SciPy.module) and work.edge_count:
         rows = work.weigh()
         judge = work.baseline = SciPy(work)
-        _race(work, races, partial(work.build_from, rows, edge_columns=[COLUMN]), judge)
+        _race(work, races, partial(work.build_from, rows, edge_columns=[COLUMN], budget=0), judge)
     yield races.table
 
 
 def _race(work: Workload, races: Races, build: Any, judge: SciPy) -> None:
-    n, built = len(work.db), {}
+    n = len(work.db)
+    built: dict[str, Any] = {}
     suits_hierarchy = work.edge_count < _ROAD_EDGES_A_VERTEX * n or (n <= _FEW_VERTICES and not work.quick)
     hierarchies = races.offering("hierarchy") if suits_hierarchy else {}
-    builders = {US: partial(build, weights=[COLUMN], pll=AUTOMATIC["pll"]), **hierarchies}
+    builders = {US: partial(build, weights=[COLUMN]), **hierarchies}
     races.run(
         "building the index",
         {who: Whole(ask, partial(built.__setitem__, who)) for who, ask in builders.items()},
@@ -58,7 +59,7 @@ def _race(work: Workload, races: Races, build: Any, judge: SciPy) -> None:
                 f"distance, one call, {name}",
                 {US: work.call_by_call(partial(db.distance, weight=COLUMN)), **searches},
             )
-            sides = {US: partial(db.distance_matrix, weight=COLUMN), "SciPy": judge.matrix}
+            sides: dict[str, Any] = {US: partial(db.distance_matrix, weight=COLUMN), "SciPy": judge.matrix}
             contest = matrix_contest(work, sides, shuffled[:_SIDE], shuffled[-_SIDE:], first)
             races.run(f"matrix, {min(n, _SIDE)} a side, {name}", contest, min(n, _SIDE))
         finders = {US: partial(indexed.batch_paths, weight=COLUMN)} | {

@@ -67,8 +67,10 @@ class Workload:
         cls, path: Path, reading: dict[str, Any], column: str | None, *, threads: int, quick: bool
     ) -> Self:
         is_database = path.suffix == ".h5" or h5py.is_hdf5(path)
-        build = partial(cbfs.build, budget=0, threads=threads, edge_columns=column and [column], **reading)
-        with (cbfs.open if is_database else build)(path) as db:
+        build = partial(
+            cbfs.build, path, budget=0, threads=threads, edge_columns=column and [column], **reading
+        )
+        with cbfs.open(path) if is_database else build() as db:
             if reading.get("directed") and not db.directed:
                 raise cbfs.InputError(
                     f"{path} is an undirected database; give its graph file, or no --directed"
