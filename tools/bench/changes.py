@@ -1,6 +1,7 @@
 """What a change costs, in memory and on disk, and what changes cost later queries."""
 
 import os
+import warnings
 from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
@@ -113,6 +114,7 @@ def _serve(spare: Path, path: Path, changes: list[Change], threads: int) -> list
         if kib := number_in(Path("/proc/self/status"), "RssAnon:"):
             memory.append({"work": f"both handles, {when}", "private_bytes": 1024 * kib})
 
+    warnings.simplefilter("ignore", cbfs.LabelsWarning)
     with cbfs.open(spare, threads=threads, auto_fold=False) as db:
         for change in changes[:_REHEARSED]:
             db.update(**change)
