@@ -3,48 +3,70 @@
 import re
 import sys
 import warnings
-
-# Messages are written with the commands' flags. In Python they name these arguments instead.
-_ARGUMENTS = {
-    "--bipartite": "bipartite=True",
-    "--comment": "comment=",
-    "--delimiter": "delimiter=",
-    "--directed": "directed=True",
-    "--edge-columns": "edge_columns=",
-    "--encoding": "encoding=",
-    "--header": "header=True",
-    "--input-format": "input_format=",
-    "--name-column": "name_column=",
-    "--no-bipartite": "bipartite=False",
-    "--no-header": "header=False",
-    "--node-columns": "node_columns=",
-    "--nodes": "nodes=",
-    "--skip-bad-lines": "skip_bad_lines=True",
-    "--source": "source_column=",
-    "--table": "table=",
-    "--target": "target_column=",
-}
-_QUOTED = r"""`[^`]*`|(?<!\w)'(?:[^'\\]|\\.)*'|"[^"]*\""""
-_FLAG = re.compile(rf"{_QUOTED}|(?<![^ (])(--[a-z-]+)(?![\w.]\w)(?: ([0-9]+|'[^']*')( (?=--))?)?")
+from enum import Enum
 
 
-def _as_argument(match: re.Match[str]) -> str:
-    flag, value, joint = match.groups("")
-    if flag not in _ARGUMENTS:
-        return match[0]
-    return _ARGUMENTS[flag] + value + (joint and ", ")
+class Option(Enum):
+    """An option that a message can name: its flag in a command, and its argument in Python.
+
+    In an f-string it leaves a mention between control characters, which the input's own text never has
+    in a message. The error then spells it for whoever shows it.
+    """
+
+    BIPARTITE = "--bipartite", "bipartite=True"
+    COMMENT = "--comment", "comment="
+    DELIMITER = "--delimiter", "delimiter="
+    DIRECTED = "--directed", "directed=True"
+    EDGE_COLUMNS = "--edge-columns", "edge_columns="
+    ENCODING = "--encoding", "encoding="
+    FORMAT = "--input-format", "input_format="
+    HEADER = "--header", "header=True"
+    MAX_HOPS = "--max-hops", "max_hops"
+    MAX_WEIGHT = "--max-weight", "max_weight"
+    NAME_COLUMN = "--name-column", "name_column="
+    NO_BIPARTITE = "--no-bipartite", "bipartite=False"
+    NO_HEADER = "--no-header", "header=False"
+    NODE_COLUMNS = "--node-columns", "node_columns="
+    NODES = "--nodes", "nodes="
+    SKIP = "--skip-bad-lines", "skip_bad_lines=True"
+    SOURCE = "--source", "source_column="
+    TABLE = "--table", "table="
+    TARGET = "--target", "target_column="
+    TIE_BREAK = "--tie-break", "tie_break"
+    WEIGHT = "--weight", "weight"
+
+    def __call__(self, value: int | str | None = None) -> str:
+        return f"\x02{self.name} {'' if value is None else repr(value)}\x03"
+
+    def __str__(self) -> str:
+        return self()
+
+
+_MENTION = re.compile(f"\x02({'|'.join(Option.__members__)}) ([^\x03]*)\x03( (?=\x02))?")
+
+
+def _as_flag(mention: re.Match[str]) -> str:
+    name, value, joint = mention.groups("")
+    return Option[name].value[0] + (value and " ") + value + joint
+
+
+def _as_argument(mention: re.Match[str]) -> str:
+    name, value, joint = mention.groups("")
+    return Option[name].value[1] + value + (joint and ", ")
 
 
 class _Message(Exception):
-    """Its text names arguments, while `with_flags` gives it as it was written."""
+    """Its text names Python's arguments, `with_flags` names flags, and `options` lists what they name."""
 
-    def __str__(self) -> str:
-        return _FLAG.sub(_as_argument, super().__str__())
+    def __init__(self, message: object = "") -> None:
+        self.template = str(message)
+        self.options = [Option[mention[1]] for mention in _MENTION.finditer(self.template)]
+        super().__init__(_MENTION.sub(_as_argument, self.template))
 
 
 def with_flags(problem: BaseException | str) -> str:
     """The message of an error or a warning as a command shows it."""
-    return Exception.__str__(problem) if isinstance(problem, _Message) else str(problem)
+    return _MENTION.sub(_as_flag, problem.template if isinstance(problem, _Message) else str(problem))
 
 
 class Error(Exception):

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from cbfs.storage.errors import InputError
+from cbfs.storage.errors import InputError, Option
 from cbfs.storage.manifest import Marker
 
 from ..graph import batches
@@ -76,7 +76,9 @@ def read_vertices(batch: Any, snapshot: Snapshot) -> list[Vertex]:
 
 def read_values(table: Any, snapshot: Snapshot) -> tuple[list[Any], Any]:
     if snapshot.vertex_rows is None:
-        raise InputError("the database keeps no column of its vertices; build it again with --node-columns")
+        raise InputError(
+            f"the database keeps no column of its vertices; build it again with {Option.NODE_COLUMNS}"
+        )
     return read_vertex_data(table, snapshot.plan, snapshot.vertex_rows.schema, snapshot.ids.has)
 
 

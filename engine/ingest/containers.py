@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import unquote
 
-from cbfs.storage.errors import InputError
+from cbfs.storage.errors import InputError, Option
 
 from ..runtime.escapes import escape_controls
 from .faults import listed, shown
@@ -51,11 +51,12 @@ class TableChoice:
             if len(group) == 1:
                 if len(names) > 1:
                     self._note(
-                        f"Of the tables in {holder}, only {shown(group[0])} was read; --table names another."
+                        f"Of the tables in {holder}, only {shown(group[0])} was read; "
+                        f"{Option.TABLE} names another."
                     )
                 return group[0]
         fault = "holds" if self.wish is None or matches else f"has no table {shown(self.wish)}; it holds"
-        advice = "; name the one with the edges as --table" if names else ""
+        advice = f"; name the one with the edges as {Option.TABLE}" if names else ""
         raise InputError(f"{holder} {fault} {listed(matches or names, 40) or 'no graph'}{advice}")
 
     def member(self, archive: str, members: list[str]) -> str:
@@ -78,7 +79,9 @@ class TableChoice:
         kinds = {_NUMBERING.sub("", path.name): str(path) for path in parts}
         self.one_of(f"the folder {escape_controls(str(folder))}", list(kinds.values()), may_nest=True)
         if len(inside := {re.sub("=[^/]*|[0-9]+", "", str(path.parent)): path.parent for path in parts}) > 1:
-            self._note(f"The folders {listed(inside.values())} were read as one table; --table names one.")
+            self._note(
+                f"The folders {listed(inside.values())} were read as one table; {Option.TABLE} names one."
+            )
         return [folder / path for path in parts]
 
 

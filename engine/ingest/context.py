@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from cbfs.storage.errors import InputError, warn_of_input
+from cbfs.storage.errors import InputError, Option, warn_of_input, with_flags
 
 from ..runtime.units import counted
 from ..runtime.workspace import Workspace
@@ -21,6 +21,9 @@ from .options import Goal, Request
 from .plan import Plan
 from .streams import Stream
 from .text import Text
+
+_NAMED = {"source_column": Option.SOURCE, "target_column": Option.TARGET, "input_format": Option.FORMAT}
+_NAMED |= {name: Option[name.upper()] for name in ("header", "comment", "delimiter", "table")}
 
 
 class Context:
@@ -40,7 +43,7 @@ class Context:
         self.earlier_kind: str | None = None  # that the last delimited file declared
         self.documents = itertools.count(1)  # numbers those that have blank nodes of their own
         self._topics: set[str] = set()
-        self._warnings: list[str] = []
+        self.warnings: list[str] = []
 
     def sides(self, are_declared: bool) -> tuple[Spelling, Spelling]:
         """How to spell sources and targets, where the input does or does not declare two kinds of vertex."""
@@ -50,14 +53,14 @@ class Context:
     def refuse_sides(self, what: str) -> None:
         if self.options.bipartite:
             raise InputError(
-                f"--bipartite is for tables and matrices, and {what} lists its own vertices; leave it out"
+                f"{Option.BIPARTITE} is for tables and matrices, and {what} lists its own vertices; "
+                "leave it out"
             )
 
     def note_unused(self, what: str, *options: str) -> None:
         for option in options:
             if getattr(self.options, option) is not None:
-                flag = option.removesuffix("_column").replace("_", "-")
-                self.note(f"--{flag} does not apply to {what}, and was ignored.")
+                self.note(f"{_NAMED[option]} does not apply to {what}, and was ignored.")
 
     def text(self, stream: Stream) -> Text:
         return Text(stream, self.options.encoding, lambda sentence: self.note(sentence, "encoding"))
@@ -66,11 +69,11 @@ class Context:
         """Tell the user something, once for each topic. Unless quiet, a note is also a warning."""
         if (topic or sentence) not in self._topics:
             self._topics.add(topic or sentence)
-            self.report["notes"].append(sentence)
-            self._warnings += [] if is_quiet else [sentence]
+            self.report["notes"].append(with_flags(sentence))
+            self.warnings += [] if is_quiet else [sentence]
 
     def warn(self) -> None:
-        for note in self._warnings:
+        for note in self.warnings:
             warn_of_input(note)
 
     def declare_vertices(self, count: int, place: str, *, are_named: bool = False) -> None:
@@ -85,7 +88,8 @@ class Context:
     def found_direction(self, name: str) -> None:
         if not self.edges.directed:
             self.note(
-                f"{name} declares itself directed, but direction was ignored; pass --directed to keep it.",
+                f"{name} declares itself directed, but direction was ignored; "
+                f"pass {Option.DIRECTED} to keep it.",
                 "direction",
             )
 
@@ -102,9 +106,10 @@ class Context:
             if 3 * (count := int(bad.sum())) > len(bad) and count > 2 and self.plan:
                 raise InputError(
                     f"{first}, and {count:,} of {len(bad):,} rows are as bad, so the table seems misread; "
-                    "fill in empty cells that stand for the one above, or check --delimiter and the columns"
+                    "fill in empty cells that stand for the one above, "
+                    f"or check {Option.DELIMITER} and the columns"
                 )
-            raise InputError(f"{first}; correct it, or pass --skip-bad-lines to leave such rows out")
+            raise InputError(f"{first}; correct it, or pass {Option.SKIP} to leave such rows out")
         self.note(f"The first row skipped was {first}.", "skipped")
         self.report["skipped_lines"] += int(bad.sum())
 
@@ -120,6 +125,6 @@ class Context:
             cause = "cut off" if found < declared else "damaged"
             raise InputError(
                 f"{problem}, so the file seems {cause}; get a whole copy, "
-                "or pass --skip-bad-lines to take it as it is"
+                f"or pass {Option.SKIP} to take it as it is"
             )
         self.note(f"{problem}.")

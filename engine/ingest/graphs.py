@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from cbfs.storage.errors import InputError
+from cbfs.storage.errors import InputError, Option
 
 from ..graph.edges import EdgeList, Names
 from ..runtime.memory import exhaustion_explained
@@ -107,14 +107,14 @@ def _note_dropped_columns(context: Context) -> None:
     if context.stored and len(data.places) < len(data.wishes):
         data.refuse_dropped(but=context.stored.dropped)
     if dropped := data.dropped:
-        advice = "the database does not keep them" if context.stored else "--edge-columns keeps them"
+        advice = "the database does not keep them" if context.stored else f"{Option.EDGE_COLUMNS} keeps them"
         is_notable = context.has_table or not {"weight", "value"}.isdisjoint(map(str.lower, dropped))
         context.note(
             f"Other columns ({listed(dropped)}) were ignored: distances count hops; {advice}.",
             is_quiet=not is_notable or (data.is_active and not context.stored),
         )
     if dropped := attributes.dropped:
-        note = f"Columns of the vertices ({listed(dropped)}) were ignored; --node-columns keeps them."
+        note = f"Columns of the vertices ({listed(dropped)}) were ignored; {Option.NODE_COLUMNS} keeps them."
         context.note(note, is_quiet=True)
 
 
@@ -135,7 +135,7 @@ def _note_crossing(edges: EdgeList, low_side: int, divide: float, context: Conte
         if id := next(filter(is_vertex, map(str, ids[(ids < divide) != (side == low_side)].tolist())), None):
             context.note(
                 f"{id} is a vertex already, and lies among the ids of the other kind; if it names two "
-                "things, build the database again with --bipartite."
+                f"things, build the database again with {Option.BIPARTITE}."
             )
 
 
@@ -150,14 +150,16 @@ def _refuse_strays(ids: list[Any], plan: Plan, context: Context) -> None:
     for word in strays:
         if not is_vertex(word):
             raise InputError(
-                f"{shown(word)} is no vertex: {plan.explanation}; --no-bipartite takes ids as written"
+                f"{shown(word)} is no vertex: {plan.explanation}; {Option.NO_BIPARTITE} takes ids as written"
             )
 
 
 def _check_name_column(context: Context) -> None:
     options = context.options
     if options.name_column is not None and options.nodes is None and not context.has_new_names:
-        raise InputError("--name-column needs vertices that have attributes; give their table as --nodes")
+        raise InputError(
+            f"{Option.NAME_COLUMN} needs vertices that have attributes; give their table as {Option.NODES}"
+        )
 
 
 def _add_nodes(graph: Context, is_vertex: Callable[[str], bool] | None) -> None:
@@ -176,8 +178,8 @@ def _add_nodes(graph: Context, is_vertex: Callable[[str], bool] | None) -> None:
         graph.edges.add_vertices(batch.sources, spelling, names, batch.data)
         is_unrelated = is_unrelated and not any(map(is_vertex or bool, words_of(batch.sources)))
     if is_unrelated and not any(spelling.prefix for spelling in graph.edges.spellings):
-        graph.note("No id in the table of --nodes was found among the ends of the first edges.")
-    for note in context.report["notes"]:
+        graph.note(f"No id in the table of {Option.NODES} was found among the ends of the first edges.")
+    for note in context.warnings:
         graph.note(note)
     graph.report["skipped_lines"] += context.report["skipped_lines"]
 
@@ -194,6 +196,6 @@ def _spelling_of_nodes(heading: str, batch: EdgeBatch, graph: Context) -> Spelli
     if isinstance(batch.sources, Strings) and re.fullmatch("[LR].+", batch.sources.word(0)):
         return PLAIN
     raise InputError(
-        f"the edges join two kinds of vertex, and the column {shown(heading)} of --nodes does not say "
+        f"the edges join two kinds of vertex, and the column {shown(heading)} of {Option.NODES} does not say "
         "which it lists; name it as in the table of edges, or write its ids as L1 and R1"
     )

@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from importlib import import_module
 from typing import Any
 
-from cbfs.storage.errors import Error, InputError
+from cbfs.storage.errors import Error, InputError, Option
 
 
 def import_extra(module: str, purpose: str) -> Any:
@@ -30,5 +30,5 @@ def damage_explained(name: str, kind: str) -> Iterator[None]:
         cause = " ".join(str(error).split())[:200] or type(error).__name__
         raise InputError(
             f"{name} is not a whole, valid {kind} file ({ascii(cause)[1:-1]}); "
-            "get a fresh copy, or name its format with --input-format"
+            f"get a fresh copy, or name its format with {Option.FORMAT}"
         ) from error

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from cbfs.storage.errors import InputError
+from cbfs.storage.errors import InputError, Option
 
 from ..runtime.units import counted
 from .collector.order import is_guarded
@@ -75,7 +75,7 @@ def vertex_data(table: Any, request: Request) -> tuple[list[Any], Any]:
 def _batches(source: Any, context: Context) -> Iterator[Any]:
     """`Pairs` or `Vertices`, as the context asks. Only to show its columns does a batch come empty."""
     if context.options.nodes is not None or context.options.name_column is not None:
-        raise InputError("--nodes and --name-column are for building a graph; leave them out")
+        raise InputError(f"{Option.NODES} and {Option.NAME_COLUMN} are for building a graph; leave them out")
     schema = None
     for batch in source_batches(source, context):
         if not len(batch.lines) and (schema is not None or batch.table is None):

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from cbfs.storage.errors import InputError
+from cbfs.storage.errors import InputError, Option
 
 from .streams import Stream
 
@@ -59,7 +59,7 @@ class Text:
             if (position := text.find(b"\0")) >= 0:
                 raise InputError(
                     f"{self._place(text[:position])}: a NUL byte; the file is damaged or is not text. "
-                    "If it is whole, name its --input-format or --encoding"
+                    f"If it is whole, name its {Option.FORMAT} or {Option.ENCODING}"
                 )
             self._lines += _count_lines(text)
             if text := text if number else text.removeprefix(codecs.BOM_UTF8):
@@ -82,7 +82,7 @@ class Text:
         in_runs = sum(map(len, re.findall(rb"[\xc0-\xff]{3,}", block)))
         encoding = "cp1251" if 2 * in_runs > invalid else "cp1252"
         title = _LEGACY_ENCODINGS[encoding]
-        self._note(f"{self.name} is not UTF-8, so it was read as {title}; --encoding names another.")
+        self._note(f"{self.name} is not UTF-8, so it was read as {title}; {Option.ENCODING} names another.")
         return encoding
 
     def _decode(self, decoder: codecs.IncrementalDecoder, block: bytes) -> bytes:
@@ -94,7 +94,7 @@ class Text:
                 before = error.object[: error.start].decode(str(self._encoding), "ignore").encode()
             raise InputError(
                 f"{self._place(before)}: the text is not valid {self._encoding}; "
-                "save it as UTF-8, or name its encoding with --encoding"
+                f"save it as UTF-8, or name its encoding with {Option.ENCODING}"
             ) from None
 
     def _place(self, before: bytes) -> str:

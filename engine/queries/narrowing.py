@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, TypedDict, TypeVar
 
 import numpy as np
 
-from cbfs.storage.errors import InputError
+from cbfs.storage.errors import InputError, Option
 
 from ..graph import batches
 from ..graph.arcs import NO_EDGES, NOBODY, narrowed_rules
@@ -174,13 +174,19 @@ class Question:
     def _weigh(self, weight: Any, max_weight: Any, tie_break: Any) -> None:
         if max_weight is not None:
             if weight is None:
-                raise InputError("max_weight needs a weight; name its column, or limit hops with max_hops")
+                raise InputError(
+                    f"{Option.MAX_WEIGHT} needs a weight; name its column, or use {Option.MAX_HOPS}"
+                )
             self.max_weight = check_sum("max_weight", max_weight)
         if weight is not None and self.too_far != UNREACHABLE:
-            raise InputError("max_hops cannot be combined with weight; limit the sum with max_weight")
+            raise InputError(
+                f"{Option.MAX_HOPS} cannot be combined with {Option.WEIGHT}; "
+                f"limit the sum with {Option.MAX_WEIGHT}"
+            )
         if weight is not None and tie_break is not None:
             raise InputError(
-                "weight and tie_break exclude each other: one seeks the least sum, one the fewest hops"
+                f"{Option.WEIGHT} and {Option.TIE_BREAK} exclude each other: "
+                "one seeks the least sum, one the fewest hops"
             )
         if weight is not None or tie_break is not None:
             from .weighted import weighted_by

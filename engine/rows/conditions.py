@@ -13,7 +13,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from cbfs.storage.errors import InputError
+from cbfs.storage.errors import InputError, Option
 
 from ..graph.batches import is_single
 from .arrow import plain_schema, to_arrow, to_numpy
@@ -188,6 +188,6 @@ def _described(field: pa.Field) -> str:
 
 def _choices(schema: pa.Schema | None, what: str) -> str:
     if not schema:
-        option = "--edge-columns" if what == "edge" else "--node-columns"
+        option = Option.EDGE_COLUMNS if what == "edge" else Option.NODE_COLUMNS
         return f"the database keeps none, so build it again with {option}"
     return f"the kept ones are {', '.join(map(_described, schema))}"

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from cbfs.storage.errors import InputError
+from cbfs.storage.errors import InputError, Option
 
 from ...graph.edges import EdgeList, Names, miscounted
 from ...runtime.units import counted
@@ -48,8 +48,8 @@ class Collector:
     ) -> None:
         self.directed, self._request = directed, request
         self.rows = 0  # counted as they come, apart from the arrays; a mutual row counts for each of its arcs
-        self.edge_data = KeptColumns("--edge-columns", request.edge_columns, workspace, request.types)
-        self.vertex_data = KeptColumns("--node-columns", request.node_columns, workspace)
+        self.edge_data = KeptColumns(Option.EDGE_COLUMNS, request.edge_columns, workspace, request.types)
+        self.vertex_data = KeptColumns(Option.NODE_COLUMNS, request.node_columns, workspace)
         self.prefixes, self.are_numbered = ("", ""), True  # of the ends; `finish` settles these three
         self.space_prefixes: dict[str, str] = {}
         self.unlike_ends: list[str] = []  # the headings of two kinds of name, which may meet by chance
@@ -150,7 +150,7 @@ class Collector:
         if self.unlike_ends and (shared := _shared_ends(edges)):
             self._note(
                 f"The columns {listed(self.unlike_ends)} have {counted(shared, 'id')} in common, each of "
-                "which is one vertex; build with --bipartite if they are different things."
+                f"which is one vertex; build with {Option.BIPARTITE} if they are different things."
             )
         edges.loops_read = edges.count_loops()
         edges.edge_data = self.edge_data.finish(self._note)
@@ -196,7 +196,8 @@ class Collector:
         if self._request.plan is not None:
             raise InputError(
                 "two kinds of vertex share an id here, and the database, where they shared none, has no "
-                "prefixes to keep them apart; build it again with --bipartite, or pass --no-bipartite"
+                f"prefixes to keep them apart; build it again with {Option.BIPARTITE}, "
+                f"or pass {Option.NO_BIPARTITE}"
             )
         if len(spaces) == 2:
             prefixes = {space: side.prefix for space, side in zip(spaces, SIDES, strict=True)}
@@ -206,7 +207,7 @@ class Collector:
         naming = ", ".join(f"{prefix!r} for {space!r}" for space, prefix in prefixes.items())
         self._note(
             f"Different kinds of vertex share ids, so a prefix keeps them apart: {naming}; "
-            "--no-bipartite joins them."
+            f"{Option.NO_BIPARTITE} joins them."
         )
         return [(ids, old._replace(prefix=prefixes.get(old.space, "") + old.prefix)) for ids, old in groups]
 

@@ -3,14 +3,17 @@
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any, NamedTuple
 
-from cbfs.storage.errors import InputError
+from cbfs.storage.errors import InputError, Option
 
 from ...runtime.workspace import Workspace
 from ..columns.names import find_column, is_frame_index
 from ..faults import listed, shown
 from ..options import Wishes
 
-_WITHOUT_COLUMNS = {"--edge-columns": "it has only ids", "--node-columns": "give one in a table of --nodes"}
+_WITHOUT_COLUMNS = {
+    Option.EDGE_COLUMNS: "it has only ids",
+    Option.NODE_COLUMNS: f"give one as {Option.NODES}",
+}
 
 
 class Records(NamedTuple):
@@ -31,8 +34,10 @@ def attributes(name: str, keys: Sequence[str], read: Callable[[str], Any], ends:
 class KeptColumns:
     """A change has the Arrow `schema` of its database, and need not bring every column of that."""
 
-    def __init__(self, flag: str, wishes: Sequence[Wishes], workspace: Workspace, schema: Any = None) -> None:
-        self._flag, self._workspace, self._schema = flag, workspace, schema
+    def __init__(
+        self, option: Option, wishes: Sequence[Wishes], workspace: Workspace, schema: Any = None
+    ) -> None:
+        self._option, self._workspace, self._schema = option, workspace, schema
         self._keeps_all = any(isinstance(wish, str) and wish == "all" for wish in wishes)
         self.wishes: list[str] = [] if schema is None else schema.names
         for wish in (wish for wish in wishes if wish is not None):
@@ -75,8 +80,10 @@ class KeptColumns:
     def check(self) -> None:
         """Refuse a wish for a column that has not come."""
         for wish in self._unmet:
-            choices = f"give one of {listed(self.offered)}" if self.offered else _WITHOUT_COLUMNS[self._flag]
-            raise InputError(f"the input has no column {shown(wish)} for {self._flag}; {choices}")
+            choices = (
+                f"give one of {listed(self.offered)}" if self.offered else _WITHOUT_COLUMNS[self._option]
+            )
+            raise InputError(f"the input has no column {shown(wish)} for {self._option}; {choices}")
 
     def refuse_dropped(self, but: Iterable[str] = ()) -> None:
         """A column of a change that the database lacks is likely a misspelt one that it keeps."""

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from cbfs.storage.errors import InputError
+from cbfs.storage.errors import InputError, Option
 from cbfs.storage.interrupts import interruptibly
 
 from ...graph.edges import MAX_ID_BYTES, Names
@@ -74,7 +74,9 @@ def renamed(
     rows[places[filled]] = filled
     if differing := pc.indices_nonzero(pc.not_equal(given.take(rows[places[filled]]), given.take(filled))):
         vertex = old[int(places[filled[differing[0].as_py()]])].as_py()
-        raise InputError(f"the vertex {shown(vertex)} is given two names; keep one, or another --name-column")
+        raise InputError(
+            f"the vertex {shown(vertex)} is given two names; keep one, or another {Option.NAME_COLUMN}"
+        )
     if unnamed := int(np.count_nonzero(rows < 0)):
         note(f"{unnamed:,} of {len(old):,} vertices have no name, and keep their ids.")
     names = pc.coalesce(given.take(pa.array(rows, mask=rows < 0)), old)

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from cbfs.storage.errors import InputError
+from cbfs.storage.errors import InputError, Option
 
 from ..context import Context
 from ..faults import listed, shown
@@ -58,7 +58,7 @@ def _ends(table: Excerpt, context: Context) -> Pair:
         source = source if source is not None else first if first != target else second
         target = target if target is not None else second if second != source else first
     if source == target:
-        raise InputError(f"{table.name}: --source and --target are the same column; name two")
+        raise InputError(f"{table.name}: {Option.SOURCE} and {Option.TARGET} are the same column; name two")
     return source, target
 
 
@@ -81,8 +81,8 @@ def _is_read_as_matrix(table: Excerpt, context: Context) -> bool:
     are_labels = not (labels.is_integer and table.heading(order[0])) or set(columns[0]) <= set(names)
     if not (names and labels.is_unique and are_labels):
         raise InputError(
-            f"{table.name} looks like an adjacency or incidence matrix; pass --input-format 'matrix' if "
-            "it is one, or --source 1 --target 2 if the first two columns do hold the edges"
+            f"{table.name} looks like an adjacency or incidence matrix; pass {Option.FORMAT('matrix')} if "
+            f"it is one, or {Option.SOURCE(1)} {Option.TARGET(2)} if the first two columns do hold the edges"
         )
     context.note(f"{table.name} was read as a matrix: each cell that is not 0 joins its row to its column.")
     return True
@@ -176,7 +176,12 @@ def _vertex_column(table: Excerpt, context: Context) -> int:
     unique = [at for at in places if known[at] and profiles[at].is_unique]
     most = max(known[place] for place in unique or places)
     likely = [place for place in unique or places if known[place] >= 0.8 * most]
-    return max(likely, key=lambda place: naming.is_id(table.heading(place)))
+    best = max(likely, key=lambda place: naming.is_id(table.heading(place)))
+    if context.stored and (pair := naming.known_columns(table.names)) and all(known.get(at) for at in pair):
+        raise InputError(f"{table.name} looks like a table of edges; name one column with {Option.SOURCE}")
+    if context.stored and len(likely) > 1:
+        context.note(f"The vertices are those of column {table.label(best)}; {Option.SOURCE} names another.")
+    return best
 
 
 def _guessed_ends(table: Excerpt, context: Context) -> Pair:
@@ -185,7 +190,8 @@ def _guessed_ends(table: Excerpt, context: Context) -> Pair:
     if is_open and naming.lists_vertices(names[table.margin :]) and not _refers_to_itself(table):
         raise InputError(
             f"{table.name} looks like a table of vertices ({listed(names)}); give the "
-            "table of edges, and this one as --nodes, or name the id columns with --source and --target"
+            f"table of edges, and this one as {Option.NODES}, "
+            f"or name the id columns with {Option.SOURCE} and {Option.TARGET}"
         )
     if table.width == 2:
         pair = (1, 0) if list(table.index) == [1] else (0, 1)

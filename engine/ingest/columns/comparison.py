@@ -9,7 +9,7 @@ from collections.abc import Iterable, Sequence
 from enum import Enum
 from itertools import combinations, product
 
-from cbfs.storage.errors import InputError
+from cbfs.storage.errors import InputError, Option
 
 from ..context import Context
 from ..faults import shown
@@ -23,7 +23,7 @@ _Verdict = Enum("_Verdict", "KEEP DOUBT REPLACE")
 
 
 def flags_for(pair: Pair) -> str:
-    return f"--source {pair[0] + 1} --target {pair[1] + 1}"
+    return f"{Option.SOURCE(pair[0] + 1)} {Option.TARGET(pair[1] + 1)}"
 
 
 class Comparison:
@@ -268,7 +268,11 @@ class Comparison:
 
     def _taken(self, pair: Pair, rival: Pair | None = None) -> Pair:
         if rival or set(pair) != set(self.first_two):
-            advice = f"{flags_for(rival)} is also possible" if rival else "--source and --target name others"
+            advice = (
+                f"{flags_for(rival)} is also possible"
+                if rival
+                else f"{Option.SOURCE} and {Option.TARGET} name others"
+            )
             note = f"{self.table.name}: the ids were taken from columns {self._labels(pair)}; {advice}."
             self.context.note(note, "columns")
         return pair

@@ -3,6 +3,8 @@
 from dataclasses import replace
 from itertools import chain
 
+from cbfs.storage.errors import Option
+
 from ..context import Context
 from ..faults import shown
 from ..options import Goal
@@ -44,7 +46,7 @@ def _spaces(plan: Plan, table: Excerpt, context: Context) -> tuple[str, str]:
     if is_doubtful and context.for_graph:
         context.note(
             f"{shown(first)} and {shown(second)} were read as ids of one kind of vertex; "
-            "pass --bipartite if equal numbers in them are different things."
+            f"pass {Option.BIPARTITE} if equal numbers in them are different things."
         )
     return "", ""
 

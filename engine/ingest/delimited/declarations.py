@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from cbfs.storage.errors import InputError
+from cbfs.storage.errors import InputError, Option
 
 from ..context import Context
 from ..words import is_count
@@ -81,6 +81,6 @@ def check_for_counts(name: str, rows: list[Row], total: int, context: Context) -
     if len(sides) == 1 and edges > max(*sides, _CHANCE_COUNT):
         raise InputError(
             f"{name}, line {first.line} seems to count the vertices and edges; "
-            "pass --header to leave it out, or --no-header if it is an edge"
+            f"pass {Option.HEADER} to leave it out, or {Option.NO_HEADER} if it is an edge"
         )
-    context.note(f"{name}: the first row was kept as an edge; pass --header if it holds the counts.")
+    context.note(f"{name}: the first row was kept as an edge; pass {Option.HEADER} if it holds the counts.")

@@ -4,7 +4,7 @@ import re
 from itertools import zip_longest
 from typing import NamedTuple
 
-from cbfs.storage.errors import InputError
+from cbfs.storage.errors import InputError, Option
 
 from ..columns.choice import is_header
 from ..context import Context
@@ -52,7 +52,7 @@ def take_sample(text: Text, context: Context, delimiter: str | None) -> Sample:
     if len(rivals) > 1 and rivals[0] != "\t" and fit.splits and not (fit.header or fit.integers):
         raise InputError(
             f"{text.name}: both {rivals[0]!r} and {rivals[1]!r} could separate the columns; "
-            "name the right one with --delimiter"
+            f"name the right one with {Option.DELIMITER}"
         )
     return samples[best[0]]
 

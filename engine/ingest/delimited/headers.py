@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from itertools import groupby, pairwise, takewhile
 from typing import NamedTuple
 
-from cbfs.storage.errors import InputError
+from cbfs.storage.errors import InputError, Option
 
 from ..columns import names as naming
 from ..columns.choice import is_header
@@ -54,15 +54,17 @@ def find_preamble(name: str, sample: Sample, context: Context, folders: Sequence
     if first.line <= preamble.last_line and first is not header:
         context.note(f"{_described(name, first)} was taken for a title.")
     elif header and context.options.header and earlier not in ((), tuple(header.words)):
-        context.note(f"{_described(name, header)} was taken for a header too; --header is for every file.")
+        context.note(
+            f"{_described(name, header)} was taken for a header too; {Option.HEADER} is for every file."
+        )
     return preamble
 
 
 def verdict(name: str, row: Row, *, is_header: bool) -> str:
     """The note for a row that could be a header or an edge."""
     if is_header:
-        return f"{_described(name, row)} was taken for a header; pass --no-header if it is data."
-    return f"{_described(name, row)} was kept as data; pass --header if it names the columns."
+        return f"{_described(name, row)} was taken for a header; pass {Option.NO_HEADER} if it is data."
+    return f"{_described(name, row)} was kept as data; pass {Option.HEADER} if it names the columns."
 
 
 def _described(name: str, row: Row) -> str:
@@ -131,7 +133,7 @@ def _named_header(name: str, sample: Sample, context: Context) -> Preamble | Non
         if is_adjacent and all(_is_shaped_like(title, below) for title in titles):
             raise InputError(
                 f"{_described(name, row)} looks like a header, but the row above it looks like data; "
-                "pass --no-header if both are data, or --header to start at this one"
+                f"pass {Option.NO_HEADER} if both are data, or {Option.HEADER} to start at this one"
             )
         if _is_like_an_edge(row, sample) and not (row.is_marked or _labels_numbers(row, below)):
             context.note(verdict(name, row, is_header=True))
@@ -277,7 +279,8 @@ def _unknown_header(name: str, sample: Sample, context: Context) -> Preamble | N
     is_edge = not is_numbered and (has_figures or _is_like_an_edge(first, sample))
     if not is_edge and first is not sample.rows[-1] and not context.options.wished_names:
         if not _is_a_pair(first, context) if context.is_vertex else has_labels:
-            context.note(verdict(name, first, is_header=True))
+            if not (has_labels and len(first.words) > 2 and any(naming.twin_columns(first.words))):
+                context.note(verdict(name, first, is_header=True))
             return Preamble(first.line, first)
         if context.for_graph and not _recurs(first, below):
             context.note(verdict(name, first, is_header=False))

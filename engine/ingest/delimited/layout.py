@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass, replace
 from functools import partial
 
-from cbfs.storage.errors import InputError
+from cbfs.storage.errors import InputError, Option
 
 from ..columns.choice import is_header, plan_for
 from ..columns.evidence import Excerpt
@@ -77,8 +77,8 @@ def _names_in(name: str, header: Row, data: list[Row], context: Context) -> list
     counts_rows = any(firsts == [str(start + row) for row in range(len(data))] for start in (0, 1))
     if len(data) > 1 and counts_rows and are_alike and not context.options.names_columns:
         raise InputError(
-            f"{name} has more columns than names, and the first counts the rows; pass --source 2 --target 3, "
-            "or --source 1 --target 2 if it does hold ids"
+            f"{name} has more columns than names, and the first counts the rows; pass {Option.SOURCE(2)} "
+            f"{Option.TARGET(3)}, or {Option.SOURCE(1)} {Option.TARGET(2)} if it does hold ids"
         )
     return header.words
 

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from cbfs.storage.errors import InputError
+from cbfs.storage.errors import InputError, Option
 
 from ...graph.edges import MAX_ID_BYTES
 from ...kernels import text as tokens
@@ -267,7 +267,9 @@ class DelimitedReader:
             repeats &= rows.strings(0).are_quoted() == header.is_quoted  # an export quotes only its data
         if repeats.any():
             place = rows.place(int(repeats.argmax()))
-            self.context.note(f"{place} repeats the header and was left out; --header keeps it.", "repeat")
+            self.context.note(
+                f"{place} repeats the header and was left out; {Option.HEADER} keeps it.", "repeat"
+            )
         return repeats
 
     def _overflow(self, rows: Rows) -> NDArray[np.bool_]:
@@ -289,13 +291,14 @@ class DelimitedReader:
             is_lone = rows.widths[row] == 1 == max(self.places)
             lack = "has one id, not two" if is_lone else "lacks an id, as its cell is empty"
             if rows.widths[row] == 1 and set(rows.words(row)[0]) & set(" \t,;|:"):
-                lack += f" when split at {self.dialect.delimiter!r} (--delimiter names another)"
+                lack += f" when split at {self.dialect.delimiter!r} ({Option.DELIMITER} names another)"
             return f"{rows.quoted(row)} {lack}"
         if is_marked_missing:
             return f"{rows.quoted(row)} has the mark of a missing value where other rows have an integer id"
         return (
             f"{rows.quoted(row)} has {rows.widths[row]} fields, not {self.layout.max_width} "
-            "(a name that holds the delimiter needs quotes; --source and --target pick columns)"
+            "(a name that holds the delimiter needs quotes; "
+            f"{Option.SOURCE} and {Option.TARGET} pick columns)"
         )
 
     def _found_names(self, rows: Rows, row: int, *, are_few: bool = False) -> None:
@@ -330,7 +333,7 @@ class DelimitedReader:
         if self.context.for_graph:
             self.context.note(
                 f"Rows that start with a comment mark glued to a name, as at {self.text.name}, line {line}, "
-                "were read as edges; --comment makes them comments.",
+                f"were read as edges; {Option.COMMENT} makes them comments.",
                 "marked",
             )
 
@@ -345,7 +348,7 @@ class DelimitedReader:
             context.report["comment_lines"] += held_rows
             context.note(
                 f"{counted(held_rows, 'row')} shaped like edges, from {self.text.name}, line "
-                f"{self.held[0].lines[0]} on, counted as comments; --comment none makes them edges."
+                f"{self.held[0].lines[0]} on, counted as comments; {Option.COMMENT('none')} makes them edges."
             )
         if header and self.layout.preamble.may_be_edge and context.for_graph:
             were_integers = max(self.places) < 2 or context.options.names_columns

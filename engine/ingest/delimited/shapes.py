@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable
 
-from cbfs.storage.errors import InputError
+from cbfs.storage.errors import InputError, Option
 
 from ..words import is_count, is_figure, is_integer
 
@@ -16,7 +16,7 @@ def refuse_other_shapes(name: str, rows: Words, at_blanks: bool) -> None:
     for fits, description in _SHAPES.items():
         if rows and all(rows) and (at_blanks or fits is not _has_split_names) and fits(rows):
             raise InputError(
-                f"{name} looks like {description}, or pass --source 1 --target 2 "
+                f"{name} looks like {description}, or pass {Option.SOURCE(1)} {Option.TARGET(2)} "
                 "if the first two columns do hold the edges"
             )
 
@@ -65,7 +65,7 @@ def _has_split_names(rows: Words) -> bool:
 
 
 _SHAPES: dict[Callable[[Words], bool], str] = {
-    _is_adjacency_list: "lists of neighbours; pass --input-format 'adjlist' or --input-format 'metis'",
+    _is_adjacency_list: f"lists of neighbours; pass {Option.FORMAT('adjlist')} or {Option.FORMAT('metis')}",
     _is_listed_by_vertex: "lists of neighbours; write one edge on each line",
     _has_record_tags: "records that start with a letter; keep only the edges, without it",
     _is_bracketed: "pairs in brackets; remove the brackets",

@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Iterator
 from functools import partial
 
-from cbfs.storage.errors import InputError
+from cbfs.storage.errors import InputError, Option
 
 from ..collector.edges import EdgeBatch
 from ..context import Context
@@ -85,6 +85,7 @@ _RDF_SIGNATURES = {
 _SUFFIXES = {".sif": "sif", ".adjlist": "adjlist", ".ttl": "turtle"}
 _TGF = "Trivial Graph Format; save it as GraphML or CSV"
 _OTHER_SUFFIXES = {".tgf": _TGF, ".hgr": "a hypergraph; write each member beside its hyperedge"}
+_TWO_TABLES = f"two tables; give the first as {Option.NODES}"
 _QUERY = "run a query, and pass its rows to cbfs.build, or pipe them as CSV into `cbfs ingest - graph.h5`"
 _XML = rb"\s*<(\?xml\s|!DOCTYPE\s|!--|(\w+:)?(graphml|gexf)[\s>])"
 # Files that would otherwise be taken for odd edge lists, or get a puzzling error.
@@ -100,7 +101,7 @@ _OTHER_FILES = {
     rb"(OFF|ply)\r?\n": "a mesh; write its edges as CSV",
     rb"(#.*\n)*+(\S+ [0-9]+\r?\n)++\S+ \{": "a multiline adjacency list; write it with nx.write_edgelist",
     rb"([0-9]+ [A-Za-z].*\n)++#\r?\n[0-9]+ [0-9]": _TGF,
-    rb"(?i)# ?(nodes|vertices):?\r?\n\w[^#]*+# ?edges:?\r?\n": "two tables; give the first as --nodes",
+    rb"(?i)# ?(nodes|vertices):?\r?\n\w[^#]*+# ?edges:?\r?\n": _TWO_TABLES,
 }
 _SIGNATURE_BYTES = 2**18
 
@@ -120,7 +121,9 @@ def file_batches(stream: Stream, context: Context) -> Iterator[EdgeBatch]:
     if chosen not in ("sif", "adjlist"):
         context.note_unused(f"the format {chosen}", "delimiter")
     if chosen not in _WITH_COLUMNS and (not context.for_graph or context.options.names_columns):
-        remedy = "leave out --source and --target" if context.for_graph else "give the ids as CSV"
+        remedy = (
+            f"leave out {Option.SOURCE} and {Option.TARGET}" if context.for_graph else "give the ids as CSV"
+        )
         raise InputError(f"{stream.name} is in the format {chosen}, which has no columns; {remedy}")
     if chosen not in _WITH_COLUMNS + _MATRICES:
         context.refuse_sides(stream.name)

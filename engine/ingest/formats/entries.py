@@ -5,7 +5,7 @@ from itertools import chain
 
 import numpy as np
 
-from cbfs.storage.errors import InputError
+from cbfs.storage.errors import InputError, Option
 
 from ...kernels import text as tokens
 from ..collector.edges import EdgeBatch
@@ -37,7 +37,9 @@ def header_and_body(text: Text, dialect: Dialect, context: Context) -> tuple[lis
 
 
 def wrong_header(name: str, line: int, expected: str) -> InputError:
-    return InputError(f"{name}, line {line}: expected {expected}; correct it, or name another --input-format")
+    return InputError(
+        f"{name}, line {line}: expected {expected}; correct it, or name another {Option.FORMAT}"
+    )
 
 
 def entry_batch(

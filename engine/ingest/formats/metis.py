@@ -8,7 +8,7 @@ from typing import NamedTuple, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from cbfs.storage.errors import InputError
+from cbfs.storage.errors import InputError, Option
 
 from ...kernels import text as tokens
 from ..collector.edges import EdgeBatch
@@ -97,7 +97,7 @@ def metis_batches(text: Text, context: Context) -> Iterator[EdgeBatch]:
             place = rows.place(int(sources[surplus][0]) - vertex)
             raise InputError(
                 f"{place}: more lines than the {header.vertices:,} vertices declared; "
-                "correct the METIS header, or name another --input-format"
+                f"correct the METIS header, or name another {Option.FORMAT}"
             )
         if bad.any():
             raise InputError(

@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 from numpy.typing import NDArray
 
-from cbfs.storage.errors import InputError
+from cbfs.storage.errors import InputError, Option
 
 from ...kernels import text as tokens
 from ..collector.edges import SLICE_ROWS, EdgeBatch
@@ -70,7 +70,7 @@ def csr_batches(stream: Stream, context: Context) -> Iterator[EdgeBatch]:
     if not looks_like_csr(stream.head):
         raise InputError(
             f"{stream.name} does not start with a vertex count, an edge count and a size that agree; "
-            "get a fresh copy, or name another --input-format"
+            f"get a fresh copy, or name another {Option.FORMAT}"
         )
     vertices, edges, _ = _CSR_HEADER.unpack(stream.read(_CSR_HEADER.size))
     context.declare_vertices(vertices, stream.name)
@@ -123,7 +123,7 @@ class _Words:
 def ligra_batches(text: Text, context: Context) -> Iterator[EdgeBatch]:
     words = _Words(text)
     if (title := next(words.words(1)).word(0)) not in _LIGRA_TITLES:
-        raise InputError(f"{text.name} does not start with {_LIGRA_TITLES[0]}; name another --input-format")
+        raise InputError(f"{text.name} does not start with {_LIGRA_TITLES[0]}; name another {Option.FORMAT}")
     vertices, edges = words.take(2).tolist()
     context.declare_vertices(vertices, text.name)
     offsets = np.append(_take_all(words.take, vertices), edges)

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from cbfs.storage.errors import InputError
+from cbfs.storage.errors import InputError, Option
 
 from ..collector.edges import EdgeBatch
 from ..collector.kept import Records, attributes
@@ -32,7 +32,7 @@ def labelled_ids(labels: Sequence[str], name: str, context: Context) -> Ids | No
     if any(labels):
         context.note(
             f"{name}: some labels are missing or repeated, so the vertices keep their numbers; "
-            "--name-column 'label' uses them all the same."
+            f"{Option.NAME_COLUMN('label')} uses them all the same."
         )
     return None
 

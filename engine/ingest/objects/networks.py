@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from cbfs.storage.errors import InputError
+from cbfs.storage.errors import InputError, Option
 
 from ...runtime.optional import is_instance
 from ..collector.edges import SLICE_ROWS, EdgeBatch
@@ -53,11 +53,11 @@ def add_vertices(name: str, ids: Ids, records: Records, context: Context, *, sug
     names = None
     if wish is None:
         for key in [key for key in keys if key.lower() in ("name", "label")][:suggests]:
-            context.note(f"{name}: the vertices keep their ids; --name-column {shown(key)} would name them.")
+            context.note(f"{name}: the vertices keep their ids; {Option.NAME_COLUMN(key)} would name them.")
     elif (place := find_column(records.names, str(wish))) is None:
-        choices = f"one of {listed(keys)}" if keys else "a table as --nodes"
+        choices = f"one of {listed(keys)}" if keys else f"a table as {Option.NODES}"
         raise InputError(
-            f"the vertices of {name} have no attribute {shown(wish)} for --name-column; give {choices}"
+            f"the vertices of {name} have no attribute {shown(wish)} for {Option.NAME_COLUMN}; give {choices}"
         )
     else:
         names, context.has_new_names = Strings.of(as_text(records.column(place))), True

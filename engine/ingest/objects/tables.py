@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from cbfs.storage.errors import InputError
+from cbfs.storage.errors import InputError, Option
 
 from ..collector.edges import SLICE_ROWS, EdgeBatch
 from ..collector.kept import Records
@@ -212,7 +212,8 @@ def array_chunk(array: NDArray[Any], name: str, context: Context, *, may_transpo
     if array.ndim != 2 or (array.shape[1] != 2 and is_open):
         raise InputError(
             f"{name} has the shape {array.shape}, not (m, 2); transpose it if its rows are the sources and "
-            "the targets, name two columns with --source and --target, or pass --input-format 'matrix'"
+            f"the targets, name two columns with {Option.SOURCE} and {Option.TARGET}, "
+            f"or pass {Option.FORMAT('matrix')}"
         )
     return Chunk((), array.shape[1], len(array), lambda place, rows: array[rows, place], (), has_data)
 
@@ -256,5 +257,5 @@ def _edge(row: Any, may_have_values: bool) -> tuple[Any, ...]:
             return cells
     raise InputError(
         f"an edge must be a pair of ids, not {shown(row)}; give (source, target) pairs, "
-        "which further values may follow only where --edge-columns keeps them"
+        f"which further values may follow only where {Option.EDGE_COLUMNS} keeps them"
     )

@@ -100,6 +100,14 @@ def test_pairs_and_vertices_with_the_headers_of_the_build(stored, write):
     assert vertices.ids.to_pylist() == ["R3"] and database["plan"].hint("L9") is None
 
 
+def test_a_table_of_edges_is_no_list_of_vertices(stored, write):
+    database = stored([("a", "b")])
+    with pytest.raises(InputError, match="table of edges"):
+        list(read_vertices(write("from,to\na,b\na,a\n"), **database))
+    with pytest.warns(match="those of column 1"):
+        list(read_vertices(write("a,b\nb,a\n"), **database))
+
+
 def test_the_vertices_that_values_became(stored):
     plan = stored(RATINGS)["plan"]
     assert plan.vertex_ids(np.array([3.0]), "movie_id") == plan.vertex_ids(["3"], 2) == ["R3"]

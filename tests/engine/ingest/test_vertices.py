@@ -1,6 +1,7 @@
 """Tables of vertices, names for them, two kinds of them, and how the readers speak to their callers."""
 
 import json
+import pickle
 import warnings
 
 import networkx as nx
@@ -10,7 +11,7 @@ import scipy.sparse as sp
 
 import cbfs
 from cbfs import InputError
-from cbfs.storage.errors import with_flags
+from cbfs.storage.errors import Option, with_flags
 
 PEOPLE = "age,id,name\n1,1,Ann Lee\n1,2,Bob\n2,17,Ann Lee\n2,9,\n"
 NAMED = ["5", "9", "Ann Lee (1)", "Ann Lee (17)", "Bob"]
@@ -110,17 +111,18 @@ def test_notes_are_warnings_that_point_at_the_caller(write):
 
 
 @pytest.mark.parametrize(
-    ("flags", "arguments"),
+    ("message", "flags", "arguments"),
     [
         (
+            f"pass {Option.SOURCE(2)} {Option.TARGET(3)}, or {Option.NO_HEADER}.",
             "pass --source 2 --target 3, or --no-header.",
             "pass source_column=2, target_column=3, or header=False.",
         ),
-        ("--name-column 'a b' would", "name_column='a b' would"),
-        ("a's --nodes and b's", "a's nodes= and b's"),
-        ("--header.csv: ' --header ' in `cbfs ingest --directed` --pll", None),
+        (f"{Option.NAME_COLUMN('a b')} would", "--name-column 'a b' would", "name_column='a b' would"),
+        ("a file --header is odd",) * 3,
     ],
 )
-def test_errors_name_arguments_in_python_and_flags_in_commands(flags, arguments):
-    error = InputError(flags)
-    assert (with_flags(error), str(error)) == (flags, arguments or flags)
+def test_errors_name_arguments_in_python_and_flags_in_commands(message, flags, arguments):
+    for error in InputError(message), pickle.loads(pickle.dumps(InputError(message))):
+        assert (with_flags(error), str(error), error.args) == (flags, arguments, (arguments,))
+    assert InputError(f"try {Option.HEADER}").options == [Option.HEADER]
