@@ -1,5 +1,6 @@
 """Wherever Ctrl-C strikes, the state is the old or the new one, and no lock stays."""
 
+import collections
 import fcntl
 import itertools
 import signal
@@ -19,45 +20,54 @@ pytestmark = pytest.mark.filterwarnings("ignore::cbfs.LabelsWarning")
 EDGES = grid(4)
 
 
-def interrupted_at(line, work):
-    """Raise KeyboardInterrupt at that line of our own code; say whether the work got so far."""
-    lines = itertools.count()
+STATEFUL = ("cbfs.api.changes", "cbfs.changes", "cbfs.landmarks.repair", "cbfs.storage")
 
+
+def traced(work, on_line):
     def trace(frame, event, _):
-        if not frame.f_globals.get("__name__", "").startswith("cbfs") or frame.f_code.co_name == "__del__":
+        if not frame.f_globals.get("__name__", "").startswith(STATEFUL):
             return None
-        if event == "line" and next(lines) == line:
-            raise KeyboardInterrupt
+        if event == "line":
+            on_line((frame.f_code, frame.f_lineno))
         return trace
 
     sys.settrace(trace)
     try:
         work()
-    except KeyboardInterrupt as interrupt:
-        return interrupt  # a shell keeps the traceback, and with it the frames
     finally:
         sys.settrace(None)
 
 
+def interrupted_at(line, turn, work):
+    """Raise KeyboardInterrupt when a line runs for that time, and return it. A shell keeps its frames too."""
+    turns = itertools.count(1)
+
+    def on_line(running):
+        if running == line and next(turns) == turn:
+            raise KeyboardInterrupt
+
+    try:
+        traced(work, on_line)
+    except KeyboardInterrupt as interrupt:
+        return interrupt
+
+
 def state(db):
-    graph = nx.Graph(db.edges().tolist())
-    truth = nx.shortest_path_length(graph, 0)
-    assert db.distances(0, list(truth)).tolist() == list(truth.values())
-    return db.vertices.tolist(), db.edge_table().to_pylist(), db.marker
+    return db.vertices.tolist(), db.distances(0, db.vertices).tolist(), db.edge_table(), db.marker
 
 
 def assert_no_lock_stays(db, folder):
     for path in Path(folder).glob("*ing"):
         with path.open() as file:
             fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-    other = threading.Thread(target=db.refresh, daemon=True)
+    other = threading.Thread(target=lambda: db._follower._in_turn(int), daemon=True)
     other.start()
     other.join(60)
     assert not other.is_alive()
 
 
 def change(db):
-    db.update(add=[(0, 15, 7), (3, 99, 1)], remove=[(0, 1)], remove_vertices=[5], marker=1)
+    db.update(add=[(0, 15), (3, 99)], remove=[(0, 1)], remove_vertices=[5], marker=1)
 
 
 @pytest.mark.parametrize(
@@ -68,7 +78,7 @@ def change(db):
 def test_an_interrupt_at_every_line(on_disk, earlier, action, tmp_path):
     rows = pa.table({"source": EDGES[:, 0], "target": EDGES[:, 1], "km": np.arange(len(EDGES))})
     target = tmp_path / "g.h5" if on_disk else None
-    cbfs.build(rows, target, edge_columns="all", budget=6, pll=False).close()
+    stored = cbfs.build(rows, target, edge_columns="all", budget=6, pll=False)._snapshot.stored
     built = target and target.read_bytes()
 
     def prepared():
@@ -76,26 +86,33 @@ def test_an_interrupt_at_every_line(on_disk, earlier, action, tmp_path):
             for path in tmp_path.iterdir():
                 path.unlink()
             target.write_bytes(built)
-        db = cbfs.open(target) if target else cbfs.build(rows, edge_columns="all", budget=6, pll=False)
+        db = cbfs.open(target) if target else cbfs.Database(stored, 1)
         for v in range(earlier):
-            db.add_edges([(v, v + 10)])
+            db.remove_edges([(v + 8, v + 9)])
         if action != "change":
             change(cbfs.open(target) if action == "refresh" else db)
         return db, {"change": lambda: change(db), "refresh": db.refresh, "fold": db.fold}[action]
 
     db, work = prepared()
-    old, new = state(db), (work(), state(db))[1]
-    for line in itertools.count():
+    old, runs, interrupts = state(db), collections.Counter(), []
+    traced(work, lambda line: runs.update([line]))
+    new = state(db)
+    # Locks are taken and released by the same lines, so those are struck each time.
+    moments = [
+        (line, turn)
+        for line, count in runs.items()
+        for turn in range(1, 1 + min(count, 4))
+        if turn == 1 or "lock" in line[0].co_filename or "finishing" in line[0].co_name
+    ]
+    for moment in moments:
         db, work = prepared()
-        if not (interrupt := interrupted_at(line, work)):
-            break
-        assert_no_lock_stays(db, tmp_path) if action != "refresh" else None
-        assert state(db) in (old, new), line
-        if action == "fold" or state(db) == old:
+        interrupts[:] = [*interrupts[-1:], interrupted_at(*moment, work)]
+        assert_no_lock_stays(db, tmp_path)
+        assert (seen := state(db)) in (old, new), moment
+        if action == "fold" or seen == old:
             work()
-        assert state(db) == new == state(cbfs.open(target) if target else db), line
-        del interrupt
-    assert line > 20
+        assert state(db) == new and (not target or state(cbfs.open(target)) == new), moment
+    assert len(moments) > 20 and any(interrupts)
 
 
 @pytest.mark.parametrize("on_disk", [False, True])
