@@ -65,12 +65,11 @@ class Tabulation:
         widest = _STAR_LINE_BITS if self.layout.diameter == 2 else LINE_BITS
         bits = widest if many and not scattered else WORD_BITS
         count, sources = self.graph.vertex_count(), self.layout.clusters * self.layout.width
+        while bits > WORD_BITS and count > _NARROWED_FROM and bits >= 2 * sources:
+            bits //= 2
         # Only the lines are read at random. A recording goes in order, so it may spill.
-        while (
-            bits > WORD_BITS
-            and count > _NARROWED_FROM
-            and (bits >= 2 * sources or count * bits // 4 > self.workspace.room(scattered=True))
-        ):
+        narrowest = WORD_BITS if count > _NARROWED_FROM else LINE_BITS
+        while bits > narrowest and count * bits // 4 > self.workspace.room(scattered=True):
             bits //= 2
         return self.layout.line(bits)
 
@@ -86,7 +85,6 @@ class Tabulation:
         """
         line, count = self.line(), self.graph.vertex_count()
         bits = line.clusters * line.width
-
         in_lines = for_writing and line.diameter == 2
 
         def make() -> Traverser[TableRecording]:
