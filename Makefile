@@ -9,7 +9,7 @@ INSTALL := $(BIN)/python -m pip install --quiet --config-settings editable_mode=
 QUICK := tests/test_layout.py tests/compatibility $(addprefix tests/engine/,graph kernels labels landmarks queries runtime)
 TESTS ?= tests
 
-.PHONY: demo test test-quick test-bounds test-oldest coverage clean
+.PHONY: demo wheel test test-quick test-bounds test-oldest test-wheel coverage clean
 
 demo: .venv/core-installed
 	@mkdir -p demo
@@ -17,6 +17,16 @@ demo: .venv/core-installed
 	$(BIN)/cbfs ingest demo/edges.txt demo/graph.h5 --force
 	$(BIN)/cbfs-repl demo/graph.h5 -c "dist 4000 99999" -c "path 4000 99999" -c "explain 4000 99999"
 	@printf '\nNow open the shell, and type help:\n\n    $(BIN)/cbfs-repl demo/graph.h5\n\n'
+
+# The kernels are compiled from the very files that the wheel holds, since their digests name the results.
+wheel: .venv/core-installed
+	$(BIN)/python -m pip install --quiet wheel
+	rm -rf build/lib build/wheel dist/*.whl
+	$(BIN)/python -m pip wheel --quiet --no-deps --wheel-dir build/wheel .
+	$(BIN)/wheel unpack --dest build/wheel build/wheel/*.whl
+	cd build/wheel/*/ && $(CURDIR)/$(BIN)/python -B -m cbfs.tools.precompile
+	mkdir -p dist
+	$(BIN)/wheel pack --dest-dir dist build/wheel/*/
 
 test: .venv/dev-installed
 	$(BIN)/ruff check .
@@ -36,11 +46,14 @@ test-oldest: .venv-oldest/installed
 	.venv-oldest/bin/python -m pip install --quiet --no-deps --force-reinstall .
 	$(subst $(BIN),.venv-oldest/bin,$(PYTEST)) $(TESTS)
 
+test-wheel: wheel
+	PYTHON=$(PYTHON) .ci/try-wheel dist/*.whl
+
 coverage: .venv/dev-installed
 	$(PYTEST) --cov --cov-report term-missing:skip-covered $(TESTS)
 
 clean:
-	rm -rf .venv .venv-oldest .coverage build demo *.egg-info
+	rm -rf .venv .venv-oldest .coverage build demo dist *.egg-info
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

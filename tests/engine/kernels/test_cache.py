@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 import cbfs
-from cbfs.kernels.machine import cache, kernel
+from cbfs.kernels.machine import cache, kernel, processors
 
 
 def double(number):
@@ -101,3 +101,30 @@ def test_kernels_compile_once_from_a_zip_and_with_numbas_jit_disabled(tmp_path):
         done = subprocess.run([sys.executable, "-c", code], env=env, capture_output=True, text=True)
         assert done.stdout == "True 2 function\n", done.stderr
         assert ("compiling" in done.stderr) == is_first
+
+
+def test_shipped_kernels_need_no_numba_and_give_way_to_an_edit_or_another_level(tmp_path):
+    package = shutil.copytree(Path(cbfs.__file__).parent, tmp_path / "cbfs")
+    shutil.rmtree(package / "kernels/machine/compiled", ignore_errors=True)
+    (tmp_path / "own.py").write_text(
+        "from cbfs.kernels.limit import MOST\nfrom cbfs.kernels.machine import kernel\n"
+        "@kernel\ndef f(a): return min(a, MOST)"
+    )
+
+    def run(most, then="", **env):
+        (package / "kernels/limit.py").write_text(f"MOST = {most}")
+        code = f"import own, sys; print(own.f(7), 'numba' in sys.modules); {then}"
+        env = os.environ | {"CBFS_CACHE_DIR": os.devnull} | env
+        return subprocess.check_output(
+            [sys.executable, "-Bc", code], cwd=tmp_path, env=env, text=True
+        ).split()
+
+    ship = "from cbfs.tools.precompile import *; ship(cache.SHIPPED, [processors.level()])"
+    assert run(2, ship) == ["2", "True"]
+    assert run(2) == ["2", "False"]
+    assert run(3) == ["3", "True"]
+    if processors.level() != processors.LEVELS[0]:
+        assert run(2, CBFS_PROCESSOR="generic") == ["2", "True"]
+    [shipped] = (package / "kernels/machine/compiled").glob("*/*")
+    shipped.write_bytes(shipped.read_bytes()[:-1])
+    assert run(2) == ["2", "True"]
