@@ -1,12 +1,12 @@
 """Compiling ahead of time: `cbfs warm-up`, and the head start that a first build gives its queries."""
 
 import logging
-import subprocess
 import sys
 import tempfile
 import time
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from pathlib import Path
+from typing import Any
 
 import cbfs
 from cbfs.runtime.units import duration
@@ -15,7 +15,6 @@ from .help import command
 from .messages import say
 
 _log = logging.getLogger("cbfs.compile")
-_FIRST_SEARCHES = "from cbfs.warmup import first_searches; first_searches()"
 
 
 @command(
@@ -24,7 +23,7 @@ _FIRST_SEARCHES = "from cbfs.warmup import first_searches; first_searches()"
 def warm_up() -> None:
     """Compile now, so that no later query waits.
 
-    The first time it takes a few minutes. Run it while you build an image, or before a server starts.
+    The first time it takes a minute or two. Run it while you build an image, or before a server starts.
     """
     try:
         folder = _writable_cache()
@@ -43,7 +42,8 @@ class HeadStart:
 
     def __init__(self, threads: int | None) -> None:
         self._threads = threads
-        self._child: subprocess.Popen[bytes] | None = None
+        self._child: Any = None
+        self._stack = ExitStack()
 
     def __enter__(self) -> "HeadStart":
         _log.addFilter(self._start)
@@ -51,9 +51,7 @@ class HeadStart:
 
     def __exit__(self, *_: object) -> None:
         _log.removeFilter(self._start)
-        if self._child:
-            self._child.kill()
-            self._child.wait()
+        self._stack.close()
 
     def finish(self, db: "cbfs.Database") -> None:
         if self._child:
@@ -64,12 +62,12 @@ class HeadStart:
 
     def _start(self, record: logging.LogRecord) -> bool:
         from cbfs.runtime.threads import thread_count
+        from cbfs.warmup import first_searches, in_another_process
 
         if not self._child and thread_count(self._threads) > 1:
             with suppress(OSError):
                 _writable_cache()
-                line, nowhere = [sys.executable, "-P", "-c", _FIRST_SEARCHES], subprocess.DEVNULL
-                self._child = subprocess.Popen(line, stdin=nowhere, stdout=nowhere, stderr=nowhere)
+                self._child = self._stack.enter_context(in_another_process(first_searches))
         return True
 
 
