@@ -30,6 +30,7 @@ Rehearsal = Callable[[], object]
 _SHORT = 5
 _SPANS = (_SHORT, 170, 400)  # hops; at the second a sum of two outgrows a byte, and at the third one does
 _KNOT_VERTICES, _KNOT_EDGES = 4000, 40_000  # enough for the methods that only large graphs get
+_GRIDS = (70, 70), (16, 300)  # like roads, with distances that fit a byte or not
 _PETALS, _LONE_RINGS, _LONE_RING_SIZE = 17_000, 20, 140
 
 
@@ -119,6 +120,10 @@ def wide_questions(db: Database, **narrowing: Any) -> Iterator[Rehearsal]:
     yield partial(db.nearest, u, some, **narrowing)
     yield partial(db.nearest_source, some, **narrowing)
     yield partial(db.set_distances, [some[:3]], [some[3:9]], "separation", **narrowing)
+    yield from routes(db, **narrowing)
+
+
+def routes(db: Database, **narrowing: Any) -> Iterator[Rehearsal]:
     for max_hops in [None] if "weight" in narrowing else [None, 3]:
         yield partial(list, itertools.islice(db.simple_paths(*db.find("", 2), max_hops, **narrowing), 3))
 
@@ -152,7 +157,8 @@ def _stages() -> list[Rehearsal]:
         first_searches,
         *(partial(_rehearse_files, prefix, step) for prefix, step in [("", 2), ("", 10**9), ("v", 1)]),
         *(partial(_rehearse_landmarks, *shape) for shape in shapes),
-        *(partial(_rehearse_weights, *shape) for shape in shapes[:2]),
+        *(partial(_rehearse_grid, *shape) for shape in _GRIDS),
+        *(partial(_rehearse_weights, directed) for directed in (False, True)),
         *(partial(_rehearse_labels, *shape) for shape in shapes),
     ]
 
@@ -196,13 +202,20 @@ def _rehearse_labels(span: int, directed: bool) -> None:
     edges = _sample_edges(span, directed)
     for labelled in edges, _padded(edges):
         with build(labelled, directed=directed, pll=True, budget=64) as db:
-            _run(local_questions(db), narrowed_questions(db))
+            _run(local_questions(db), narrowed_questions(db), routes(db))
 
 
-def _rehearse_weights(span: int, directed: bool) -> None:
+def _rehearse_grid(rows: int, columns: int) -> None:
+    with build(_grid(rows, columns), pll=True) as db:
+        _run(local_questions(db), narrowed_questions(db))
+        db.most_central()
+        db.diameter()
+
+
+def _rehearse_weights(directed: bool) -> None:
     import pyarrow as pa
 
-    sources, targets = _sample_edges(span, directed)[_KNOT_EDGES * 9 // 10 :].T
+    sources, targets = (_sample_edges(_SHORT)[_KNOT_EDGES * 9 // 10 :] if directed else _grid(*_GRIDS[0])).T
     rows = pa.table({"source": sources, "target": targets, "km": 0.5 + sources % 3})
     with build(rows, directed=directed, weights=["km"]) as db:
         db.verify()
@@ -225,6 +238,11 @@ def _sample_edges(span: int, directed: bool = False) -> NDArray[Any]:
     ring = [0, *range(_KNOT_VERTICES, _KNOT_VERTICES + span * (1 if directed else 2)), 0]
     leaves = [(leaf % 100, ring[-2] + leaf) for leaf in range(1, _KNOT_VERTICES)]
     return np.concatenate([knot, list(itertools.pairwise(ring)), leaves])
+
+
+def _grid(rows: int, columns: int) -> NDArray[Any]:
+    cells = np.arange(rows * columns).reshape(rows, columns)
+    return np.concatenate([np.column_stack([way[:-1].ravel(), way[1:].ravel()]) for way in (cells, cells.T)])
 
 
 def _padded(edges: NDArray[Any]) -> NDArray[Any]:
