@@ -30,7 +30,7 @@ Rehearsal = Callable[[], object]
 _SHORT = 5
 _SPANS = (_SHORT, 170, 400)  # hops; at the second a sum of two outgrows a byte, and at the third one does
 _KNOT_VERTICES, _KNOT_EDGES = 4000, 40_000  # enough for the methods that only large graphs get
-_GRIDS = (70, 70), (16, 300)  # like roads, with distances that fit a byte or not
+_GRIDS = (70, 70), (16, 300), (1, 900), (1, 4)  # roads whose distances fit a byte or not, and mere paths
 _PETALS, _LONE_RINGS, _LONE_RING_SIZE = 17_000, 20, 140
 
 
@@ -207,9 +207,8 @@ def _rehearse_labels(span: int, directed: bool) -> None:
 
 def _rehearse_grid(rows: int, columns: int) -> None:
     with build(_grid(rows, columns), pll=True) as db:
-        _run(local_questions(db), narrowed_questions(db))
-        db.most_central()
-        db.diameter()
+        _run(local_questions(db), narrowed_questions(db), routes(db), measures(db))
+    _run(changes(build(_grid(rows, columns))))
 
 
 def _rehearse_weights(directed: bool) -> None:
