@@ -68,8 +68,9 @@ def serve(file, edges, directed, pll, prefix, weight):
 
 
 def print_kernels_left_out():
+    with warnings.catch_warnings(action="error", category=UserWarning):
+        cbfs.warm_up()
     warnings.simplefilter("ignore", UserWarning)
-    cbfs.warm_up()
     rehearsed = set(PROVIDED)
     graphs = scale_free(3000, 20_000), grid(70), path(900), np.array([[1, 2], [2, 3], [3, 4]])
     settings = [  # directed, labels, the prefix of names, a weight

@@ -3,6 +3,8 @@
 Passing eight arrays costs half a microsecond; passing a record costs what an int does.
 """
 
+import array
+import ctypes
 import dataclasses
 import functools
 import inspect
@@ -14,6 +16,8 @@ import numpy as np
 from .steps import note_source, step
 
 Constant = Annotated[int, "compiled into the kernel, so each value is another specialisation"]
+# NumPy's ABI puts an array's address first after the object's header. `ctypes.data` takes ten times as long.
+_DATA_OFFSET, _word_at = object.__basicsize__, ctypes.c_int64.from_address
 _SPAN_KINDS = {np.dtype(code): np.dtype(code).name for code in "bBhHiIlLqQfd"} | {np.dtype(bool): "uint8"}
 
 
@@ -37,20 +41,24 @@ class Record:
         dataclasses.dataclass(frozen=True, eq=False, repr=False)(cls)
 
     def __post_init__(self) -> None:
+        """A small subgraph makes dozens of records, so every line here shows in its time."""
         cls: Any = type(self)
-        words, kinds = [], []
+        values, words, kinds = vars(self), array.array("q"), []
         for name, annotation in _fields(cls):
-            value = getattr(self, name)
+            value, size = values[name], 0
             kind = int(value) if annotation is Constant else float if annotation is float else kind_of(value)
-            kinds.append(kind)
-            if isinstance(value, np.ndarray):
-                words += [value.ctypes.data, value.size]
+            if type(kind) is str:
+                value, size = _word_at(id(value) + _DATA_OFFSET).value, value.size
             elif kind is float:
-                words += [int(np.float64(value).view(np.int64)), 0]
+                value = np.float64(value).view(np.int64)
+            elif type(kind) is RecordKind:
+                value = value.address
             else:
-                words += [value.address if isinstance(value, Record) else int(value), 0]
-        table = np.array(words, np.int64)
-        vars(self).update(_table=table, address=table.ctypes.data, kind=_record_kind(cls, tuple(kinds)))
+                value = int(value)
+            words.append(value)
+            words.append(size)
+            kinds.append(kind)
+        values.update(_table=words, address=words.buffer_info()[0], kind=_record_kind(cls, tuple(kinds)))
 
     def __reduce__(self) -> Any:
         raise TypeError("a record holds addresses, so it cannot be copied or pickled")
@@ -71,6 +79,8 @@ class RecordKind:
 
 def kind_of(value: Any) -> Any:
     """What a kernel is specialised for: `int`, `float`, the name of a span's dtype, or a `RecordKind`."""
+    if type(value) is int:
+        return int
     if isinstance(value, Record):
         return value.kind
     if isinstance(value, np.ndarray):

@@ -139,3 +139,11 @@ def test_an_untested_numba_that_fails_is_named(monkeypatch):
     monkeypatch.setattr(numba, "__version__", "7.1.0rc1")
     with pytest.raises(Error, match=r"numba 7\.1\.0rc1; run: pip install 'numba>=0\.60,<"):
         kernel(scrambled.__wrapped__)(0)
+
+
+def test_a_record_holds_the_address_of_any_contiguous_array(tmp_path):
+    values = np.arange(16, dtype=np.uint8)
+    values.tofile(tmp_path / "values")
+    for data in values[4:], np.frombuffer(values.tobytes(), np.uint8, offset=4):
+        assert row_total(Rows(1, data, 4), 1) == 9 + 10 + 11
+    assert row_total(Rows(1, np.memmap(tmp_path / "values", mode="r", offset=4), 4), 1) == 9 + 10 + 11
