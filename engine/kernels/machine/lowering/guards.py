@@ -33,5 +33,8 @@ def collector_paused() -> Iterator[None]:
     try:
         yield
     finally:
+        if not gc.get_freeze_count():  # all become old at once, or each younger generation would scan them
+            gc.freeze()
+            gc.unfreeze()
         if was_enabled:
             gc.enable()

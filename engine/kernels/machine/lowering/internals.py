@@ -33,7 +33,7 @@ from numba.core.ir_utils import build_definitions
 from numba.core.target_extension import target_override
 from numba.core.targetconfig import ConfigStack
 from numba.core.typed_passes import PreLowerStripPhis, type_inference_stage
-from numba.core.typing.templates import AbstractTemplate, signature
+from numba.core.typing.templates import AbstractTemplate, Registry, signature
 from numba.extending import models, register_model
 
 from ..steps import STEPS
@@ -61,12 +61,26 @@ class Unit:
         self.texts |= library.texts if isinstance(library, Unit) else {library.get_llvm_str(): None}
 
 
+class _Interpreter(interpreter.Interpreter):
+    def post_process(self, peepholes: Any, function: Any) -> Any:
+        """Some of them serve `with`, `try` and dicts."""
+        idle = {
+            "peep_hole_delete_with_exit",
+            "peep_hole_split_at_pop_block",
+            "peep_hole_fuse_dict_add_updates",
+        }
+        return super().post_process([each for each in peepholes if each.__name__ not in idle], function)
+
+
 class _Typing(typing.Context):
     def load_additional_registries(self) -> None:
         from numba.core.typing import mathdecl
 
         self.install_registry(mathdecl.registry)
-        self.install_registry(TYPING)
+        super().install_registry(TYPING)
+
+    def install_registry(self, registry: Any) -> None:
+        super().install_registry(_without_attributes(registry))
 
     def resolve_value_type(self, value: Any) -> Any:
         if callable(value) and (value in STEPS or value in RULES):
@@ -114,6 +128,11 @@ class _Target(cpu.CPUContext):
 
     def post_lowering(self, module: Any, library: Any) -> None:
         """Kernels count no references, so they are not linked with numba's runtime."""
+
+    @property
+    def call_conv(self) -> Any:
+        """Steps pass on only a status, and no exception."""
+        return callconv.MinimalCallConv(self)
 
     def is_true(self, builder: Any, kind: Any, value: Any) -> Any:
         if isinstance(kind, types.Float):
@@ -221,11 +240,19 @@ def template_of(function: Callable[..., Any]) -> Any:
 def _read(function: Callable[..., Any]) -> tuple[Any, Any]:
     """A function in numba's intermediate form: as inference wants it, and as lowering does."""
     identity = bytecode.FunctionIdentity.from_function(function)
-    with_phis = ssa.reconstruct_ssa(interpreter.Interpreter(identity).interpret(bytecode.ByteCode(identity)))
+    with_phis = ssa.reconstruct_ssa(_Interpreter(identity).interpret(bytecode.ByteCode(identity)))
     without_phis = PreLowerStripPhis()._strip_phi_nodes(with_phis.copy())
     for form in with_phis, without_phis:
         form._definitions = build_definitions(form.blocks)
     return with_phis, without_phis
+
+
+@functools.cache
+def _without_attributes(registry: Any) -> Any:
+    """Kernels use no attribute of numba's types, and installing those would load all of numba, and SciPy."""
+    rest = Registry()
+    rest.functions, rest.globals = registry.functions, registry.globals
+    return rest
 
 
 def _numbered(name: str, kinds: Any, **_: Any) -> str:

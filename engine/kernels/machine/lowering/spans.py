@@ -51,7 +51,7 @@ def element(context: Any, builder: Any, span: Any, index: Any, count: Any = None
             builder.icmp_unsigned(">", count, builder.sub(length, index)),
         )
         with cgutils.if_unlikely(builder, outside):
-            context.call_conv.return_exc(builder)
+            context.call_conv.return_user_exc(builder, IndexError)
     return builder.gep(builder.extract_value(span, 0), [index])
 
 
