@@ -1,5 +1,6 @@
 """`range`, `slice` and the items of tuples. numba's own take long to import, and write far more LLVM."""
 
+import functools
 import operator
 from typing import Any
 
@@ -101,3 +102,12 @@ def _cut(*kinds: Any) -> Any:
 def _item(kind: Any, index: Any) -> Any:
     place = range(len(kind))[index.literal_value]
     return kind[place], lambda context, builder, items, _: builder.extract_value(items, place)
+
+
+@lowers(operator.contains, types.BaseTuple, types.Integer)
+def _is_among(kind: Any, _: Any) -> Any:
+    def emit(context: Any, builder: Any, items: Any, value: Any) -> Any:
+        matches = (builder.icmp_signed("==", item, value) for item in cgutils.unpack_tuple(builder, items))
+        return functools.reduce(builder.or_, matches, cgutils.false_bit)
+
+    return (types.boolean, emit) if all(types.unliteral(item) == types.int64 for item in kind) else None
