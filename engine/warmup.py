@@ -221,7 +221,7 @@ def _rehearse_weights(directed: bool) -> None:
         db.path_edges(*db.find("", 2), tie_break="km")
         db.subgraph(where={"km": 0.5})
         _run(wide_questions(db, weight="km"), wide_questions(db, weight="km", avoid=[9], direction="both"))
-    with build(rows, directed=directed, edge_columns=["km"]) as db:
+    with build(rows, directed=directed, edge_columns=["km"], pll=False) as db:
         db.update(add=pa.table({"source": [0], "target": [-1], "km": [1.0]}), remove=db.edges()[:9])
         _run(wide_questions(db, weight="km"))
 
