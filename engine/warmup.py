@@ -208,6 +208,7 @@ def _rehearse_labels(span: int, directed: bool) -> None:
 def _rehearse_grid(rows: int, columns: int) -> None:
     with build(_grid(rows, columns), pll=True) as db:
         _run(local_questions(db), narrowed_questions(db), routes(db), measures(db))
+        db.verify()
     _run(changes(build(_grid(rows, columns), pll=False)))
 
 
