@@ -59,10 +59,8 @@ def probe(graph: Graph, tables: ClusterTables, margin: int = 1) -> SearchCost:
         done += _PAIRS_AT_ONCE
     if work <= done * limit:
         return SearchCost(work // done)
+    if not is_small_world(graph.forward):  # degree says little here, so neither do the paths that it covers
+        return SearchCost(work // done, True, True)
     hops, estimates = searches.many(us, vs, Team(1)), searches.many(us, vs, Team(1), cap=0)
-    is_joined = np.isfinite(hops)
-    is_covered = np.count_nonzero((hops == estimates) & is_joined) >= _LEAST_COVERED * np.count_nonzero(
-        is_joined
-    )
-    # In a long graph degree says little, so neither do the paths that its landmarks cover.
-    return SearchCost(work // done, True, bool(is_covered or not is_small_world(graph.forward)))
+    is_covered = (hops == estimates)[np.isfinite(hops)]
+    return SearchCost(work // done, True, bool(is_covered.sum() >= _LEAST_COVERED * len(is_covered)))

@@ -10,11 +10,12 @@ from math import inf, sqrt
 
 from .frontier import Frontier
 from .graph import Adjacency
-from .machine import Record, Span, kernel, step
+from .machine import Record, Span, kernel, prefetch, step
 
 NONE = 0  # node 0 is never used
 _COVERED = 0xFFFFFFFF
 _COVERAGE_UNIT = 16
+_LOOKAHEAD = 8
 
 
 class Forest(Record):
@@ -34,13 +35,19 @@ class TreeSearch(Record):
     attach_to: Span  # for each vertex, its parent node or _COVERED
     queue: Span
 
+    def take(self, head: int, tail: int) -> int:
+        """A vertex of the queue. The lists of later ones start to load."""
+        prefetch(self.arcs.starts, self.queue[min(head + 2 * _LOOKAHEAD, tail - 1)])
+        self.arcs.prefetch(self.queue[min(head + _LOOKAHEAD, tail - 1)])
+        return self.queue[head]
+
     def grow(self, forest: Forest, root: int, node: int) -> tuple[int, int]:
         """Add the nodes of a root's tree; return the next free node and the vertices visited."""
         hops, attach_to, queue = self.hops, self.attach_to, self.queue
         queue[0], hops[root], attach_to[root] = root, 1, NONE
         head, tail, uncovered = 0, 1, 1
         while uncovered:
-            v = queue[head]
+            v = self.take(head, tail)
             head += 1
             uncovered -= attach_to[v] != _COVERED
             mine = _node_for(forest, node, v, attach_to[v], hops[v])
@@ -63,7 +70,7 @@ class TreeSearch(Record):
         queue[0], hops[root], best[root] = root, 1, ranks[root]
         head, tail = 0, 1
         while head < tail:
-            v = queue[head]
+            v = self.take(head, tail)
             head += 1
             level, mine = hops[v] + 1, best[v]
             for w in self.arcs.of(v):
