@@ -21,8 +21,8 @@ from ..traversal.tabulation import Tabulator, tabulate
 from .options import IndexOptions
 from .probe import SearchCost, probe
 
-# What optional labels may take, for each byte of landmarks. So much work takes about 25 times as long.
-_LABEL_BYTES, _LABEL_WORK = 4, 48
+# What optional labels may take, for each byte of landmarks. So much work takes about 15 times as long.
+_LABEL_BYTES, _LABEL_WORK = 4, 32
 # The part of that work which may go into ordering hubs, and is lost if the forecast then says no.
 _SAMPLING, _WEIGHTED_SAMPLING = 3, 12
 _LEAST_WEIGHTED_ROOM = 1 << 24  # whoever names a weight can spare a few seconds for its labels

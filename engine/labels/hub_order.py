@@ -28,6 +28,7 @@ from .budget import Budget, Forecast
 _STEPS_PER_DEGREE = 16
 _FORECAST_LABELS = 24
 _MOST_FORECASTERS = 4  # threads that each take arrays as long as the core
+_MOST_DOUBT = 3
 _VISITS_PER_ENTRY = 2
 _SEARCHES_OVER_STAGE = 4  # in work
 _GAIN = 0.7  # a forecast that falls by less may be chance
@@ -122,6 +123,8 @@ class HubOrder:
             if _SEARCHES_OVER_STAGE * stage * self._round_work > self.forecast().work:
                 return
             vertices = _last(itertools.islice(rounds, stage), self.vertices)
+            if vertices is self.vertices:
+                return
             forecast = self._forecast_of(vertices)
             if forecast.work > _GAIN * self.forecast().work:
                 return
@@ -129,25 +132,30 @@ class HubOrder:
         self.vertices = _last(rounds, self.vertices)
 
     def _forecast_of(self, vertices: Numbers) -> Forecast:
-        """Measure the labels of some vertices, the same ones for every order."""
-        ways, count, ranks = self._ways, len(vertices), inverse(vertices, len(vertices))
-        sample = np.random.default_rng(0).integers(0, count, _FORECAST_LABELS // len(ways)).tolist()
+        """Measure one label from each band of degrees, the same ones for every order.
+
+        Bands of high degrees are narrow, so that a small dense part is not overlooked.
+        """
+        ways, ranks = self._ways, inverse(vertices, len(vertices))
+        bounds = len(vertices) * np.linspace(0, 1, _FORECAST_LABELS + 1) ** 2
+        middles = ((bounds[:-1] + bounds[1:]) / 2).astype(int).tolist()
         searches = [Reusable(way.search) for way in ways]
 
-        def measure(task: tuple[int, int]) -> int:
-            side, v = task
+        def measure(band: int) -> int:
+            side = band % len(ways)
             with searches[side].borrowed() as search:
-                length, visited = forests.label_length(search, ranks, self._in_clusters, v)
+                length, visited = forests.label_length(search, ranks, self._in_clusters, middles[band])
             self._budget.spend(int(visited * ways[side].visit_work()))
             return length
 
-        lengths = np.array(self._team.map(measure, list(itertools.product(range(len(ways)), sample))), float)
+        lengths = np.array(self._team.map(measure, range(_FORECAST_LABELS)))
+        entries = len(ways) * np.diff(bounds) * lengths
         # Each entry is tested against the label so far, and leads to visits that are pruned.
-        work = lengths @ (lengths + _VISITS_PER_ENTRY * ways[0].visit_work())
-        return Forecast(
-            count / len(sample) * float(work),
-            count / len(sample) * float(lengths.sum()) * ways[0].entry_bytes(),
-        )
+        works = entries * (lengths + _VISITS_PER_ENTRY * ways[0].visit_work())
+        # Where neighbouring bands differ much, the sum is uncertain, and gets the benefit of the doubt.
+        error = math.sqrt((np.diff(works) ** 2).sum() / 2)
+        work = max(works.sum() - 2 * error, works.sum() / _MOST_DOUBT)
+        return Forecast(float(work), float(entries.sum()) * ways[0].entry_bytes())
 
     def _rounds(self, report: Report) -> Iterator[Numbers]:
         """The order after each round of sampling: first the vertices that cover most paths, then the rest."""
