@@ -13,7 +13,9 @@ from ..runtime.units import human_size
 from ..runtime.workspace import Workspace
 
 REMEDY = "raise --max-memory (max_memory=), or leave out --pll: exact answers then come from search"
-_OVERRUN = 4  # of an allowance, after its forecast was approved: giving up then would waste the most
+# Of an allowance, once a forecast is approved: giving up then would waste the most. The work of a
+# random graph is five times its forecast, since most visits there are pruned.
+_SIZE_OVERRUN, _WORK_OVERRUN = 3, 8
 _PEAK_OVER_SIZE = 3  # while labels move to a larger arena
 
 
@@ -34,6 +36,7 @@ UNLIMITED = Allowance(math.inf, math.inf, math.inf)
 class Forecast(NamedTuple):
     work: float
     size: float
+    error: float = 0  # the standard error of the work
 
 
 class TooCostly(Exception):
@@ -53,14 +56,16 @@ class Budget:
         """Labels that must be built need no forecast."""
         if self._allowance is UNLIMITED:
             return True
-        work, size = forecast()
+        work, size, _ = forecast()
         return self._work + work <= self._allowance.work and self._table_bytes + size <= self._allowance.size
 
     def approve(self, forecast: Callable[[], Forecast]) -> None:
-        if not self.allows(forecast):
+        if self._allowance is UNLIMITED:
+            return
+        foretold = forecast()
+        if not self.allows(lambda: foretold):
             raise TooCostly("they would outgrow the time and space that they are worth")
-        if self._allowance is not UNLIMITED:
-            self.require(int(self._table_bytes + _PEAK_OVER_SIZE * forecast().size))
+        self.require(int(self._table_bytes + _PEAK_OVER_SIZE * foretold.size))
 
     def start_over(self, table_bytes: int) -> None:
         """Count no entries, and this many bytes that never move. Work that was done stays spent."""
@@ -74,7 +79,7 @@ class Budget:
             self._label_bytes += size
             self._work += work
         held = self._table_bytes + self._label_bytes
-        if held > _OVERRUN * self._allowance.size or self._work > _OVERRUN * self._allowance.work:
+        if held > _SIZE_OVERRUN * self._allowance.size or self._work > _WORK_OVERRUN * self._allowance.work:
             raise TooCostly("they outgrew the time and space that they are worth")
         self.require(self._table_bytes + _PEAK_OVER_SIZE * self._label_bytes)
 

@@ -26,9 +26,8 @@ from ..runtime.threads import Reusable, Team, checkpoint
 from .budget import Budget, Forecast
 
 _STEPS_PER_DEGREE = 16
-_FORECAST_LABELS = 24
+_BANDS, _FINE_BANDS = 24, 120  # of a forecast
 _MOST_FORECASTERS = 4  # threads that each take arrays as long as the core
-_MOST_DOUBT = 3
 _VISITS_PER_ENTRY = 2
 _SEARCHES_OVER_STAGE = 4  # in work
 _GAIN = 0.7  # a forecast that falls by less may be chance
@@ -113,6 +112,14 @@ class HubOrder:
         self._forecast = self._forecast or self._forecast_of(self.vertices)
         return self._forecast
 
+    def final_forecast(self) -> Forecast:
+        """A finer one, if labels would be refused by no more than its error."""
+        rough = self.forecast()
+        hopeful = rough._replace(work=rough.work - 2 * rough.error)
+        if self._budget.allows(self.forecast) or not self._budget.allows(lambda: hopeful):
+            return rough
+        return self._forecast_of(self.vertices, _FINE_BANDS)
+
     def _sample(self, rounds: Iterator[Numbers], is_long: bool) -> None:
         """Double the rounds in each stage, while that saves much and costs little beside the searches.
 
@@ -131,13 +138,13 @@ class HubOrder:
             self.vertices, self._forecast, stage = vertices, forecast, 2 * stage
         self.vertices = _last(rounds, self.vertices)
 
-    def _forecast_of(self, vertices: Numbers) -> Forecast:
+    def _forecast_of(self, vertices: Numbers, bands: int = _BANDS) -> Forecast:
         """Measure one label from each band of degrees, the same ones for every order.
 
         Bands of high degrees are narrow, so that a small dense part is not overlooked.
         """
         ways, ranks = self._ways, inverse(vertices, len(vertices))
-        bounds = len(vertices) * np.linspace(0, 1, _FORECAST_LABELS + 1) ** 2
+        bounds = len(vertices) * np.linspace(0, 1, bands + 1) ** 2
         middles = ((bounds[:-1] + bounds[1:]) / 2).astype(int).tolist()
         searches = [Reusable(way.search) for way in ways]
 
@@ -148,14 +155,12 @@ class HubOrder:
             self._budget.spend(int(visited * ways[side].visit_work()))
             return length
 
-        lengths = np.array(self._team.map(measure, range(_FORECAST_LABELS)))
+        lengths = np.array(self._team.map(measure, range(bands)))
         entries = len(ways) * np.diff(bounds) * lengths
         # Each entry is tested against the label so far, and leads to visits that are pruned.
         works = entries * (lengths + _VISITS_PER_ENTRY * ways[0].visit_work())
-        # Where neighbouring bands differ much, the sum is uncertain, and gets the benefit of the doubt.
-        error = math.sqrt((np.diff(works) ** 2).sum() / 2)
-        work = max(works.sum() - 2 * error, works.sum() / _MOST_DOUBT)
-        return Forecast(float(work), float(entries.sum()) * ways[0].entry_bytes())
+        error = math.sqrt((np.diff(works) ** 2).sum() / 2)  # judged by how much neighbouring bands differ
+        return Forecast(float(works.sum()), float(entries.sum()) * ways[0].entry_bytes(), error)
 
     def _rounds(self, report: Report) -> Iterator[Numbers]:
         """The order after each round of sampling: first the vertices that cover most paths, then the rest."""

@@ -106,7 +106,7 @@ def _ordered_core(
     most = _STAR.cluster_bytes if graph.directed else _HUBS_PER_CLUSTER  # or it is so many plain landmarks
     in_clusters = int(np.minimum(degrees_of(core.forward)[:cluster_count], most).sum())
     order = hub_order.HubOrder(ways, in_clusters, job, budget)
-    budget.approve(order.forecast)
+    budget.approve(order.final_forecast)
     if order.is_sampled:
         vertices = vertices[order.vertices]
         core = induced(vertices)

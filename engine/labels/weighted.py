@@ -84,7 +84,7 @@ def _ordered_core(
     core = hub_order.by_degrees(degrees_of(graph.forward), degrees_of(graph.backward), contraction.in_core)
     ways = [hub_order.Way(way.arcs, way.lengths) for way in contraction.shortcuts(core)]
     order = hub_order.HubOrder(ways, 0, job, budget)
-    budget.approve(order.forecast)
+    budget.approve(order.final_forecast)
     return core[order.vertices], order.name
 
 
