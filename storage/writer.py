@@ -57,7 +57,7 @@ class FileSink:
 
     def stage(self, manifest: Mapping[str, Any]) -> Stored:
         """Complete the files under their staged names."""
-        self.put(DESCRIPTION, np.array([json.dumps(manifest).encode()]))
+        self.put(DESCRIPTION, np.array([json.dumps(dict(sorted(manifest.items()))).encode()]))
         with self._writing():
             self._writer.finish(self._build_id, self._labels)
             return reader.read_staged(self._target, self._build_id)

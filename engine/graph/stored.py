@@ -36,8 +36,8 @@ def load_graph(arrays: dict[str, NDArray[Any]]) -> Graph:
 
 def facts_of(graph: Graph) -> dict[str, Any]:
     return {
-        "vertices": len(graph.component),
+        "vertices": graph.vertex_count(),
         "edges": edge_count(graph),
         "directed": bool(graph.directed),
-        "components": int(graph.component.max()) + 1 if len(graph.component) else 0,
+        "components": int(graph.component.max()) + 1 if graph.vertex_count() else 0,
     }

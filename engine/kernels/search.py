@@ -113,10 +113,9 @@ class NarrowedSearcher(Searcher):
         if u == v or not self.graph.may_reach(u, v):
             return 0 if u == v else UNREACHABLE
         bound, is_first = too_far, True
-        barred = self.backward.queue[: int(self.rules.forbids_direct())]  # the search puts v there
         while True:
             allowance = _CHEAP_ARCS if is_first else self.effort[ALLOWANCE]
-            hops = _search(self, u, v, bound, UNCAPPED, allowance, barred)
+            hops = _search(self, u, v, bound, UNCAPPED, allowance, self.rules.avoided[:0])
             if hops != GAVE_UP or not is_first:
                 return hops
             is_first, hops, room = False, self.index.bound(u, v), self.forward.parents
@@ -145,6 +144,8 @@ def _search(searcher: Searcher, u: int, v: int, bound: int, cap: int, allowance:
         has_bars = searcher.rules.narrowed != 0 and length == 1 and len(barred) > 0
         if far.status[FRONTIER_ARCS] < near.status[FRONTIER_ARCS] and not has_bars:
             near, far = far, near
+        if length == 1 and searcher.rules.forbids_direct():  # this bar holds from either end
+            has_bars, barred = True, far.queue[:1]
         if not 0 < near.status[FRONTIER_ARCS] < _FULL:
             break
         effort[WORK] += near.status[FRONTIER_ARCS]
@@ -163,7 +164,7 @@ def _search(searcher: Searcher, u: int, v: int, bound: int, cap: int, allowance:
             bound = length
         if has_bars:
             _mark(marks, barred, _BARRED, False)
-            marks[u] = SKIPPED  # or the other side could still take a barred arc
+            marks[near.queue[0]] = SKIPPED  # or the other side could still take a barred arc
         length += 1
     for side in (near, far):
         for w in side.queue[: side.status[TAIL]]:

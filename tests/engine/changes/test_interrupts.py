@@ -24,18 +24,29 @@ STATEFUL = ("cbfs.api.changes", "cbfs.changes", "cbfs.landmarks.repair", "cbfs.s
 
 
 def traced(work, on_line):
+    """A fold's own thread is struck too, as no signal could; but not at its start, nor within HDF5."""
+
     def trace(frame, event, _):
-        if not frame.f_globals.get("__name__", "").startswith(STATEFUL):
+        module = frame.f_globals.get("__name__", "")
+        if (
+            not module.startswith(STATEFUL)
+            or module.endswith("hdf5_layout")
+            or frame.f_code.co_name == "_run"
+        ):
             return None
         if event == "line":
             on_line((frame.f_code, frame.f_lineno))
         return trace
 
     sys.settrace(trace)
+    threading.settrace(
+        lambda *event: trace(*event) if threading.current_thread().name == "cbfs-fold" else None
+    )
     try:
         work()
     finally:
         sys.settrace(None)
+        threading.settrace(None)
 
 
 def interrupted_at(line, turn, work):
@@ -108,7 +119,8 @@ def test_an_interrupt_at_every_line(on_disk, earlier, action, tmp_path):
         db, work = prepared()
         interrupts[:] = [*interrupts[-1:], interrupted_at(*moment, work)]
         assert_no_lock_stays(db, tmp_path)
-        assert (seen := state(db)) in (old, new), moment
+        seen = state(db)
+        assert seen in (old, new), moment
         if action == "fold" or seen == old:
             work()
         assert state(db) == new and (not target or state(cbfs.open(target)) == new), moment
