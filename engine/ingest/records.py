@@ -9,7 +9,7 @@ from .collector.edges import EdgeBatch
 from .collector.kept import Records
 from .context import Context
 from .objects.networks import add_vertices
-from .objects.values import as_text, to_ids, written_ids
+from .objects.values import to_ids, written_ids
 from .plan import Plan
 from .strings import Ids, Strings
 from .words import is_missing
@@ -34,9 +34,12 @@ def lone_rows(records: Records, plan: Plan) -> NDArray[np.bool_]:
 
     def are_empty(place: int) -> NDArray[np.bool_]:
         cells = records.column(place)
-        if isinstance(cells, Strings) and plan.lone not in plan.ends:
-            return cells.starts == cells.ends
-        return np.fromiter(map(is_missing, as_text(cells)), np.bool_)
+        is_text = isinstance(cells, Strings)
+        ids, missing = (cells, cells.starts == cells.ends) if is_text else to_ids(cells, "the table")
+        if isinstance(ids, Strings) and plan.lone in plan.ends:  # a root's parent may be `NULL` or the like
+            short = np.flatnonzero((ids.ends - ids.starts <= len("NULL")) & ~missing)
+            missing[short] = list(map(is_missing, ids[short].words()))
+        return missing
 
     assert plan.lone is not None
     return np.logical_and.reduce([~are_empty(plan.lone), *map(are_empty, set(plan.ends) - {plan.lone})])
@@ -47,5 +50,7 @@ def add_lone_vertices(name: str, records: Records, plan: Plan, context: Context)
     cells: Any = records.column(plan.lone)
     ids: Ids = written_ids(cells.words()) if isinstance(cells, Strings) else to_ids(cells, name)[0]
     if plan.lone in plan.ends:
+        if len(ids):
+            context.note(f"{records.place(0)} names no parent, so its vertex was taken for a root.", "root")
         return context.edges.add_vertices(ids)
     add_vertices(name, ids, records._replace(ends=(plan.lone, *plan.ends)), context)

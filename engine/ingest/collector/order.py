@@ -13,6 +13,7 @@ from cbfs.storage.interrupts import interruptibly
 
 from ...graph.edges import MAX_ID_BYTES, Names
 from ...runtime.escapes import FORMULA
+from ...runtime.units import counted
 from ..faults import shown
 from ..ids import PLAIN, Spelling, with_prefix
 from ..limits import InputLimitError, too_long
@@ -78,7 +79,8 @@ def renamed(
             f"the vertex {shown(vertex)} is given two names; keep one, or another {Option.NAME_COLUMN}"
         )
     if unnamed := int(np.count_nonzero(rows < 0)):
-        note(f"{unnamed:,} of {len(old):,} vertices have no name, and keep their ids.")
+        lack = "has no name, and keeps its id" if unnamed == 1 else "have no name, and keep their ids"
+        note(f"{unnamed:,} of {counted(len(old), 'vertex')} {lack}.")
     names = pc.coalesce(given.take(pa.array(rows, mask=rows < 0)), old)
     opening, closing, nothing = (pa.scalar(text, pa.large_string()) for text in (" (", ")", ""))
     while True:  # a name with its id may equal yet another name

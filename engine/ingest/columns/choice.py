@@ -141,10 +141,10 @@ def _lone_place(table: Excerpt, plan: Plan, context: Context) -> int | None:
             return child
         rows = len(cells[parent])
         roots = sum(not word.isdigit() and is_missing(word) for word in cells[parent])
-        is_long = rows >= TELLING_ROWS or naming.is_superior(table.heading(parent))
-        has_roots = is_long and 0 < roots <= max(1, rows // 4)
-        if has_roots and is_tree(Profile(cells[child]), Profile(cells[parent])):
-            context.note(f"{table.name}: a row without {table.label(parent)} was taken for a root.", "root")
+        if roots > max(1, rows // 4) or len(set(cells[child])) < rows:
+            continue
+        is_shown = roots and rows >= TELLING_ROWS and is_tree(Profile(cells[child]), Profile(cells[parent]))
+        if is_shown or naming.is_superior(table.heading(parent)):
             return child
     return None
 

@@ -37,7 +37,7 @@ class Comparison:
         self.twins = [pair for pair in naming.twin_columns(table.names) if set(pair.places) <= set(possible)]
         self.fields: dict[int, list[int]] = {}  # the columns of each field, by the first of them
         for at in possible:
-            alike = (first for first in self.fields if are_one_field(self.profiles[first], self.profiles[at]))
+            alike = (first for first in self.fields if self._are_one_field(first, at))
             self.fields.setdefault(next(alike, at), []).append(at)
         own = [at for at in self.fields if at not in table.index]
         self.usual = self._pair([*own, *self.fields, *possible, *self.allowed, *self.first_two])
@@ -77,6 +77,11 @@ class Comparison:
         """The first two of some places, in the order in which a frame shows them: its index comes first."""
         first, second = sorted([*dict.fromkeys(places)][:2], key=lambda at: (at not in self.table.index, at))
         return first, second
+
+    def _are_one_field(self, first: int, second: int) -> bool:
+        """Values that repeat together show it. Under `plant_id` and `plant_name`, none need repeat."""
+        are_akin = naming.are_of_one_thing(self.table.heading(first), self.table.heading(second))
+        return are_one_field(self.profiles[first], self.profiles[second], 0 if are_akin else 3)
 
     def _members(self, fields: Iterable[int]) -> list[int]:
         return [at for first in fields for at in self.fields.get(first, [first])]
@@ -238,6 +243,8 @@ class Comparison:
         is_key = naming.is_row_number(name) or former.is_time
         if self.is_short:
             is_better, is_doubtful = False, are_bare_names or (is_key and not are_few)
+        elif old == self.usual[1] and former.is_unique and not (former.is_sorted or has_cycles(a, b)):
+            is_better, is_doubtful = False, is_key  # the sample of a large graph shows no id twice
         elif self._is_row_number(old) or former.is_time:  # it gives only stars
             is_counted = (former.is_sorted or former.is_serial) and not (are_few or self._is_named(old))
             is_better = has_cycles(a, b) and (are_named or is_counted)
@@ -246,12 +253,14 @@ class Comparison:
         else:
             is_start = old == self.usual[0] and former.is_sorted  # as the sources of a sorted list are
             is_richer = all(column.distinct > 2 * former.distinct for column in new)
-            are_names = not any(column.is_integer for column in (former, *new))
-            is_better = former.is_category and is_richer and not is_start and (are_named or are_names)
+            is_category = former.is_category and is_richer and not is_start
+            is_relation = old == self.usual[1] and not any(column.is_integer for column in new)
+            is_label = not former.is_integer or old == self.usual[0]  # later numbers may be a few ids
+            is_better = is_category and is_label and (are_named or is_relation)
             is_better |= are_named and former.distinct > 0.8 * len(former.cells) and has_cycles(a, b)
             is_better |= all(map(self._is_declared, pair))
             is_plausible = are_bare_names and not (is_start and new[0].is_unique)
-            is_doubtful = former.is_few and (is_closer or is_plausible)
+            is_doubtful = former.is_few and (is_closer or is_plausible or (is_category and are_named))
         return _Verdict.REPLACE if is_better else _Verdict.DOUBT if is_doubtful else _Verdict.KEEP
 
     def _index_could_replace(self, old: int, new: int, kept: int) -> bool:

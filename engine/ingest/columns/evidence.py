@@ -169,14 +169,16 @@ def share_ids(a: Profile, b: Profile) -> bool:
     return shared > chance + 2 * math.sqrt(chance) + 1
 
 
-def are_one_field(a: Profile, b: Profile) -> bool:
-    """Whether two columns determine each other, as an id and its label do. Two ids may share a label."""
+def are_one_field(a: Profile, b: Profile, least_repeats: int) -> bool:
+    """Whether two columns determine each other, as an id and its label do. A few ids may share a label."""
     fewer, more = sorted([a.distinct, b.distinct])
-    if fewer < 3 or fewer < _NEARLY_ALL * more or len(a.cells) - more < max(3, more / 8):
+    if fewer < max(least_repeats, _NEARLY_ALL * more, 1):
         return False
     pairs = {pair for pair in zip(a.cells, b.cells, strict=True) if None not in pair}
-    loops = sum(x == y for x, y in pairs)
-    return fewer * _NEARLY_ALL <= len(pairs) <= more * 1.02 and (2 * loops > more or not share_ids(a, b))
+    repeats, loops = len(a.cells) - len(pairs), sum(x == y for x, y in pairs)
+    slack = min(fewer, repeats) * (1 - _NEARLY_ALL)
+    are_tied = fewer * _NEARLY_ALL <= len(pairs) <= fewer + slack
+    return repeats >= least_repeats and are_tied and (2 * loops > more or not share_ids(a, b))
 
 
 def has_cycles(a: Profile, b: Profile) -> bool:

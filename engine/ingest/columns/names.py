@@ -163,6 +163,12 @@ def noun(name: str) -> str:
     )
 
 
+def are_of_one_thing(first: str, second: str) -> bool:
+    """True for `plantId`, `plant_code` and `plant name`."""
+    stems = {re.sub(" (name|label|title)$", "", noun(name)) for name in (first, second)}
+    return len(stems) == 1 and "" not in stems and first != second
+
+
 def kind_of(name: str) -> str:
     return declared_space(name).lower() or noun(name)
 

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from cbfs.storage.errors import InputError, Option
 
 from ...kernels import text as tokens
+from ...runtime.units import counted
 from ..collector.edges import EdgeBatch
 from ..context import Context
 from ..faults import shown
@@ -96,7 +97,7 @@ def metis_batches(text: Text, context: Context) -> Iterator[EdgeBatch]:
         if (surplus := sources > header.vertices).any():
             place = rows.place(int(sources[surplus][0]) - vertex)
             raise InputError(
-                f"{place}: more lines than the {header.vertices:,} vertices declared; "
+                f"{place}: more lines than the {counted(header.vertices, 'vertex')} declared; "
                 f"correct the METIS header, or name another {Option.FORMAT}"
             )
         if bad.any():

@@ -174,3 +174,25 @@ def test_a_forest_has_several_roots(read):
     rows = "".join(f"n{k},Part {k},{f'n{k // 4}' if k > 2 else ''}\n" for k in range(30))
     graph = read("key,text,above\n" + rows, header=True)
     assert (len(graph.vertices), len(graph.edges)) == (30, 27) and graph.notes("root")
+
+
+def test_a_long_tree_whose_root_comes_last(read):
+    rows = "".join(f"{k},Part {k},{k // 3 or 'NULL'}\n" for k in range(9000, 1, -1))
+    graph = read("id,label,parent\n" + rows)
+    assert graph.edges == [(k, k // 3) for k in range(3, 9001)] and graph.notes("line 9000")
+
+
+@pytest.mark.parametrize("header", ["plant_id,plant_name,pest_id", "taxon,vernacular,enemy"])
+def test_an_id_and_its_label_in_a_table_too_large_for_many_repeats(read, header):
+    dice = random.Random(0)
+    edges = [(f"p{dice.randrange(50_000)}", f"x{dice.randrange(50_000)}") for _ in range(3000)]
+    assert read(
+        header + "\n" + "".join(f"{u},Herb {u},{v}\n" for u, v in edges), header=True
+    ).edges == sorted(edges)
+
+
+def test_two_ids_of_one_thing_that_agree_but_for_a_few_are_one_field(read):
+    dice = random.Random(0)
+    edges = [(dice.randrange(200), dice.randrange(300)) for _ in range(1500)]
+    rows = "".join(f"DB{u},{7000 + u + 500 * (u % 25 == 0 and v % 2)},C{v}\n" for u, v in edges)
+    assert read("bank_id,chem_id,concept\n" + rows).report["columns"][1] == "concept"
