@@ -58,7 +58,7 @@ def tests_of(condition: Any, schema: pa.Schema | None, what: str) -> list[Test]:
         raise InputError(f"the condition {condition} does not fit: {problem}; {_choices(schema, what)}")
     assert schema
     alone = (field.name for field in schema if not _problem(condition, pa.schema([field])))
-    return [Test(condition, next(alone, None))]
+    return [Test(_without_gaps(condition, schema), next(alone, None))]
 
 
 def parse(written: list[str], schema: pa.Schema | None, what: str = "edge") -> list[Test]:
@@ -98,6 +98,8 @@ def converted(values: Any, field: pa.Field) -> Any:
             return pa.array(times, field.type)
         if given == "text" and getattr(field.type, "tz", None):
             return _zoned(values, field.type)
+        if pa.types.is_timestamp(field.type) and given == "time":
+            return _in_zone(values, field.type)
         if given in (wanted, "text") or (wanted == "text" and pa.types.is_integer(values.type)):
             result = values.cast(field.type)
             if not pa.types.is_date(field.type) or given == "text" or result.cast(values.type).equals(values):
@@ -115,7 +117,16 @@ def _zoned(texts: Any, kind: pa.DataType) -> Any:
     try:
         return texts.cast(kind)
     except pa.ArrowInvalid:
-        return pc.assume_timezone(texts.cast(pa.timestamp(kind.unit)), kind.tz)
+        return _in_zone(texts, kind)
+
+
+def _in_zone(times: Any, kind: pa.DataType) -> Any:
+    if not getattr(times.type, "tz", None):
+        times = times.cast(pa.timestamp(kind.unit))
+        return pc.assume_timezone(times, kind.tz) if kind.tz else times
+    if not kind.tz:
+        raise ValueError("the column's times have no zone")
+    return times.cast(kind)
 
 
 def _family(kind: pa.DataType) -> str:
@@ -131,13 +142,24 @@ def _family(kind: pa.DataType) -> str:
 def _one_of(field: pa.Field, given: Any) -> Test:
     values = [given] if is_single(given) else list(given)
     try:
-        array = pa.array([v.item() if isinstance(v, np.number | np.str_ | np.bool_) else v for v in values])
-    except (pa.ArrowException, OverflowError):
+        array = pa.array([_plain(value) for value in values])
+    except (pa.ArrowException, OverflowError, TypeError):
         raise InputError(f"{values!r:.80} do not all fit the column {_described(field)}") from None
     mixes_text = (_family(array.type) == "text") != (_family(field.type) == "text")
     if array.null_count < len(array) and mixes_text and not pa.types.is_temporal(field.type):
         raise InputError(f"{array.drop_null()[0].as_py()!r:.80} does not fit the column {_described(field)}")
     return Test(pc.field(field.name).isin(converted(array, field).drop_null()), field.name)
+
+
+def _plain(value: Any) -> Any:
+    """As Python's own value. NaN, and the marks of pandas for a gap, become None."""
+    if isinstance(value, np.datetime64):
+        value = value.astype("M8[us]") if value.astype("M8[us]") == value or np.isnat(value) else str(value)
+    elif isinstance(value, np.float32):
+        value = float(str(value))
+    value = value.as_py() if isinstance(value, pa.Scalar) else value
+    value = value.item() if isinstance(value, np.generic) else value
+    return None if type(value).__name__ == "NAType" or value != value else value
 
 
 def _bound(field: pa.Field, word: str) -> pa.Scalar:
@@ -154,7 +176,26 @@ def _evaluated(table: pa.Table, expression: pc.Expression) -> pa.ChunkedArray:
         acero.Declaration("table_source", acero.TableSourceNodeOptions(table)),
         acero.Declaration("project", acero.ProjectNodeOptions([expression])),
     ]
-    return acero.Declaration.from_sequence(steps).to_table(use_threads=False).column(0)
+    try:
+        return acero.Declaration.from_sequence(steps).to_table(use_threads=False).column(0)
+    except pa.ArrowInvalid as error:  # beside 0.5, Arrow would take whole numbers for float32
+        wider = pa.schema(
+            f.with_type(pa.float64()) if pa.types.is_integer(f.type) else f for f in table.schema
+        )
+        if "not in range" not in str(error) or wider == table.schema:
+            raise
+        return _evaluated(table.cast(wider, safe=False), expression)
+
+
+def _without_gaps(expression: pc.Expression, schema: pa.Schema) -> pc.Expression:
+    """To Arrow a gap is not among any values, so it would pass `~isin`. Beside an `or`, it may still."""
+    text = str(expression)
+    for name in (
+        schema.names if "invert(" in text and not re.search(r" or |is_null\(|is_valid\(", text) else ()
+    ):
+        if f"is_in({name}," in text:
+            expression &= pc.field(name).is_valid()
+    return expression
 
 
 def _passes(rows: pa.RecordBatch | pa.Table, test: Test) -> NDArray[np.bool_]:

@@ -249,3 +249,26 @@ def test_flights_of_some_airlines_agree_with_pandas():
     assert db.subgraph(where={"airline": ["LH", "UA"]}).within("FRA", 9) == nx.shortest_path_length(
         graph, "FRA"
     )
+
+
+PARIS = pd.to_datetime(["2020-01-01 13:00", "2020-01-01 12:00", None]).tz_localize("Europe/Paris")
+MIDNIGHTS = pd.to_datetime(["2020-01-01", "2020-01-02", None])
+
+
+@pytest.mark.parametrize(
+    ("values", "condition"),
+    [
+        (PARIS, {"t": datetime.datetime(2020, 1, 1, 12)}),
+        (PARIS, {"t": "2020-01-01T11:00:00Z"}),
+        (PARIS, {"t": PARIS[1].tz_convert("UTC")}),
+        (MIDNIGHTS, {"t": np.datetime64("2020-01-02")}),
+        (MIDNIGHTS, {"t": [pd.NaT, MIDNIGHTS[1]]}),
+        ([*MIDNIGHTS.date[:2], None], {"t": MIDNIGHTS.to_numpy()[1:]}),
+        (["a", "b", None], ~pc.field("t").isin(["a"])),
+        (["a", "b", None], {"t": ["b", math.nan, pd.NA]}),
+        ([0, 1_700_000_000, 0], pc.field("t") > 0.5),
+    ],
+)
+def test_conditions_take_the_values_that_people_have(values, condition):
+    db = cbfs.build(pd.DataFrame({"source": [1, 2, 3], "target": [2, 3, 4], "t": values}), edge_columns="t")
+    assert db.subgraph(where=condition).edges().tolist() == [[2, 3]]
