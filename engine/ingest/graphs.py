@@ -172,6 +172,7 @@ def _add_nodes(graph: Context, is_vertex: Callable[[str], bool] | None) -> None:
     is_unrelated = is_vertex is not None
     for batch in source_batches(given.nodes, context):
         if not len(batch.sources):
+            graph.edges.vertex_data.add(batch.data, 0)
             continue
         names = Strings.of(words_of(batch.targets)) if given.name_column is not None else None
         spelling = _spelling_of_nodes(context.report["columns"][0], batch, graph)

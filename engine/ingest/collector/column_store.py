@@ -33,11 +33,10 @@ class ColumnStore:
         self._parts.setdefault(label, []).append((first_row, place, batch.schema))
 
     def parts(self, label: str) -> dict[int, Any]:
-        """The parts of a column that hold rows, by the first of them."""
+        """The parts of a column, by their first rows."""
         return {
-            first_row: batch.column(0)
+            first_row: pa.ipc.read_record_batch(pa.py_buffer(self._bytes[place]), schema).column(0)
             for first_row, place, schema in self._parts.get(label, ())
-            if len(batch := pa.ipc.read_record_batch(pa.py_buffer(self._bytes[place]), schema))
         }
 
     def table(

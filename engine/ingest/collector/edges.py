@@ -84,6 +84,8 @@ class Collector:
         self._check_disk(self._filled[_SOURCES] + count)
 
     def add(self, batch: EdgeBatch) -> None:
+        if not len(batch.sources):  # its columns still show their types
+            self.edge_data.add(batch.data, 0)
         for start in range(0, len(batch.sources), SLICE_ROWS):
             self._sides.update(enumerate(batch.spellings))
             run = slice(start, start + SLICE_ROWS)

@@ -6,6 +6,7 @@ Values change their type by way of text, so one parser decides what fits a type,
 import json
 from bisect import bisect_left
 from collections.abc import Callable
+from decimal import Decimal
 from typing import Any
 
 import numpy as np
@@ -15,7 +16,7 @@ import pyarrow.compute as pc
 from cbfs.storage.errors import InputError
 
 from ..faults import shown
-from ..objects.values import as_text
+from ..objects.values import as_text, is_gap
 from ..strings import Strings, arrow_integers
 from ..words import is_date, is_number
 
@@ -27,7 +28,7 @@ _MOMENT = rf"\d{{4}}-\d\d-\d\d([ T]{_CLOCK})?"
 # The spellings of each family of types. A leading zero makes a code, and a float holds only 15 whole digits.
 _SPELLINGS = {
     "int64": r"[-+]?(0|[1-9]\d*)",
-    "double": r"[-+]?((0|[1-9]\d{0,14})|((0|[1-9]\d*)\.\d*|\.\d+)([eE][-+]?\d\d?\d?)?|[1-9][eE][-+]\d\d?\d?"
+    "double": r"[-+]?(((0|[1-9]\d{0,14})(\.\d*)?|[1-9]\d{15}\.0|\.\d+)([eE][-+]?([0-2]?\d?\d|30[0-8]))?"
     r"|(?i:inf|infinity))",
     "bool": "(?i:true|false)",
     "date32": r"\d{4}-\d\d-\d\d",
@@ -36,7 +37,7 @@ _SPELLINGS = {
 }
 _INFERRED = [pa.int64(), pa.float64(), pa.bool_(), pa.date32(), pa.time64("us")]
 _INFERRED += [pa.timestamp(unit, zone) for unit in ("us", "ns") for zone in (None, "UTC")]
-_WIDER = {"int": pa.int64(), "uin": pa.int64(), "flo": pa.float64(), "hal": pa.float64(), "dat": pa.date32()}
+_WIDER = {"int": pa.int64(), "uin": pa.int64(), "dat": pa.date32()}
 
 
 def _with_gaps(values: Any, gaps: Any) -> Any:
@@ -55,7 +56,9 @@ def arrow_column(values: Any) -> Any:
         cells = values if isinstance(values, list) else values.tolist()
         cells = [json.dumps(cell, default=str) if isinstance(cell, list | dict) else cell for cell in cells]
         column = arrow_column(Strings.of(as_text(cells)))
-        return column.view(_TEXT) if str in set(map(type, cells)) else column
+        decimals = (cell for cell in cells if isinstance(cell, Decimal) and cell.is_finite())
+        is_long = any(Decimal(repr(float(cell))) != cell for cell in decimals)  # a float would round it
+        return column.view(_TEXT) if is_long or str in set(map(type, cells)) else column
     return _with_gaps(column, pc.is_nan(column)) if column.type == pa.float64() else column
 
 
@@ -64,6 +67,8 @@ def _typed(values: Any) -> Any:
         values = arrow_integers(values.astype(values.dtype.newbyteorder("="), copy=False))
     elif isinstance(values, np.ndarray) and values.dtype.kind in "OU":
         values = values.tolist()
+    if isinstance(values, list):
+        values = [None if is_gap(value) else value for value in values]
     if isinstance(values, list) and len({type(value) for value in values if value is not None}) > 1:
         raise TypeError("Arrow would cut some values to the type of the first")
     values = values if isinstance(values, pa.Array) else pa.array(values, from_pandas=True)
@@ -75,6 +80,8 @@ def _typed(values: Any) -> Any:
         return values.cast(_TEXT)
     if name.startswith(("timestamp", "time64", "bool", "null", "double")):
         return values
+    if name in ("float", "halffloat"):  # 0.1 is to stay 0.1, and not become 0.10000000149
+        return values.cast(_TEXT).cast(FLOAT)
     if name.startswith("time32") or name[:3] in _WIDER:
         return values.cast(_WIDER.get(name[:3], pa.time64("us")))
     raise TypeError(f"{name} is kept as text")

@@ -85,7 +85,8 @@ def _from_pandas(series: Any) -> Any:
 
     try:
         is_foreign = series.dtype.name.startswith(("period", "interval"))  # Arrow would give their codes
-        return series.to_numpy(object) if is_foreign else pa.array(series)
+        column = series.to_numpy(object) if is_foreign else pa.array(series)
+        return column.combine_chunks() if isinstance(column, pa.ChunkedArray) else column
     except (pa.ArrowException, OverflowError):  # categories of several types, for example
         return series.to_numpy(object)
 

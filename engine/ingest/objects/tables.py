@@ -91,7 +91,7 @@ def table_batches(table: Table, context: Context) -> Iterator[EdgeBatch]:
         chunk = _transposed(chunk) if plan.shape == "two rows" else chunk
         cells = chunk.column(plan.ends[0], slice(0, 0))
         step = PYTHON_ROWS if isinstance(cells, np.ndarray) and cells.dtype.kind not in "iuf" else SLICE_ROWS
-        for start in range(0, max(chunk.length, keeps_rows), step):
+        for start in range(0, max(chunk.length, keeps_rows or context.edges.edge_data.is_active), step):
             yield reader.batch(chunk, slice(start, min(start + step, chunk.length)))
 
 

@@ -1,5 +1,6 @@
 """Turning a column of typed values, from NumPy, Arrow or Python, into ids."""
 
+import math
 import re
 import sys
 from collections.abc import Sequence
@@ -56,13 +57,20 @@ def as_text(values: Any) -> list[str]:
     return [_as_word(cell) for cell in cells]
 
 
+def is_gap(cell: Any) -> bool:
+    """Whether a Python value is None, a NaN, or one of pandas' two marks for a missing value."""
+    if isinstance(cell, float | Decimal | np.floating):
+        return math.isnan(cell)
+    return cell is None or type(cell).__name__ in ("NAType", "NaTType")
+
+
 def _as_word(cell: Any) -> str:
     if isinstance(cell, str | int):
         return str(cell)
-    if cell is None or cell is getattr(sys.modules.get("pandas"), "NA", None):
+    if is_gap(cell):
         return ""
     if isinstance(cell, float | Decimal):
-        return "" if cell != cell else str(int(cell)) if float(cell).is_integer() else str(cell)
+        return str(int(cell)) if math.isfinite(cell) and cell == int(cell) else str(cell)
     return cell.decode(errors="replace") if isinstance(cell, bytes) else str(cell)
 
 

@@ -130,7 +130,8 @@ def test_relations_of_triples_and_unnamed_columns(write):
     ("cells", "values"),
     [
         (["1", "", "NA", "-3", "+4"], [1, None, None, -3, 4]),
-        (["1", "2.5", "1e-3", "inf"], [1.0, 2.5, 0.001, float("inf")]),
+        (["1", "2.5", "1e-3", "1e5", "inf"], [1.0, 2.5, 0.001, 1e5, float("inf")]),
+        (["0.5", "1234567890123456.78"], ["0.5", "1234567890123456.78"]),
         (["7", "007"], ["7", "007"]),
         (["1", "x", "NA", "\\N"], ["1", "x", "NA", None]),
         (["NA", "NA"], ["NA", "NA"]),
@@ -160,6 +161,9 @@ def test_the_type_of_text_is_inferred_over_the_whole_file(write, tiny_blocks, ce
         ([date(2020, 1, 1)], [datetime(2020, 1, 1, 5)], [datetime(2020, 1, 1), datetime(2020, 1, 1, 5)]),
         ([Decimal("1.25")], [None], [1.25, None]),
         ([[1, 2]], [{"a": 1}], ["[1, 2]", '{"a": 1}']),
+        (np.array([0.1], np.float32), np.array([0.5], np.float16), [0.1, 0.5]),
+        ([Decimal("2.5")], [Decimal("12345678901234567890.1")], ["2.5", "12345678901234567890.1"]),
+        ([Decimal("2.5")], [Decimal("1.0000000000000000001")], ["2.5", "1.0000000000000000001"]),
         ([True], [np.nan], [True, None]),
     ],
 )
@@ -200,4 +204,22 @@ def test_exported_text_stays_text(write):
     assert rows_of(write('source,target,code,n\n"a","b","12",12\n"b","c","\'=1",\n')) == [
         ("a", "b", "12", 12),
         ("b", "c", "=1", None),
+    ]
+
+
+def test_the_gaps_of_pandas_among_objects():
+    days = pd.Series([date(2020, 1, 2), pd.NaT, pd.NA, np.nan], dtype=object)
+    table = read_graph(pd.DataFrame({"source": 1, "target": 2, "day": days}), edge_columns="day").edge_data
+    assert table["day"].to_pylist() == [date(2020, 1, 2), None, None, None]
+
+
+@pytest.mark.parametrize("convert", [pa.table, pa.Table.to_pandas, pl.from_arrow])
+def test_an_empty_frame_keeps_its_types(convert):
+    schema = pa.schema({"source": pa.string(), "target": pa.string(), "km": pa.float64(), "n": pa.int64()})
+    nodes = convert(pa.schema({"id": pa.string(), "age": pa.int64()}).empty_table())
+    edges = read_graph(convert(schema.empty_table()), edge_columns="all", nodes=nodes, node_columns="age")
+    assert edges.edge_data.schema.types + edges.vertex_data.schema.types == [
+        pa.float64(),
+        pa.int64(),
+        pa.int64(),
     ]

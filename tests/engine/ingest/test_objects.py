@@ -46,6 +46,7 @@ COLUMNS = {"weight": [0.5, 1.0], "dst": ["é", "c"], "src": ["a", "e\u0301"]}
         (pd.DataFrame(COLUMNS).set_index(["src", "dst"]), NAMED),
         (pd.DataFrame(PATH).rename_axis("id"), PATH),
         (pd.DataFrame({"weight": [7, 8], "u": [1, 2], "v": [2, 3]}), PATH),
+        (pd.concat([pd.DataFrame([edge], columns=["who", "whom"], dtype="string") for edge in NAMED]), NAMED),
         (pl.DataFrame(COLUMNS), NAMED),
         (pl.LazyFrame(COLUMNS).cast({"src": pl.Categorical}), NAMED),
         (pa.table(COLUMNS), NAMED),
