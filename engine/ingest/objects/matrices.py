@@ -33,6 +33,8 @@ def add_matrix_vertices(shape: Sequence[int], first: int, context: Context) -> N
 def matrix_batches(matrix: Any, name: str, context: Context, first: int = 0) -> Iterator[EdgeBatch]:
     spellings = declare_matrix(matrix.shape, name, context)
     add_matrix_vertices(matrix.shape, first, context)
+    if context.edges.edge_data.is_active and not getattr(matrix, "has_canonical_format", True):
+        (matrix := matrix.copy()).sum_duplicates()  # repeated entries stand for their sum
     context.edges.expect_edges(matrix.nnz)
     first = 1 if spellings == SIDES else first
     for rows, columns, values in _entries(matrix):

@@ -101,7 +101,7 @@ def test_node_columns_follow_their_vertices_through_new_names(write):
     [
         "%%MatrixMarket matrix coordinate real general\n3 3 2\n1 2 7\n2 3 0.9D+01\n",
         "%%MatrixMarket matrix array real general\n3 3\n0\n0\n0\n7\n0\n0\n0\n9\n0\n",
-        "p sp 3 2\na 1 2 7\na 2 3 9\n",
+        "p sp 3 2\na 1 2 7e0\na 2 3 9\n",
         "3 2 1\n2 7\n1 7 3 9\n2 9\n",
         "WeightedAdjacencyGraph 4 2\n0 0 1 2\n2 3\n7\n9\n",
         "*Vertices 3\n*Arcs\n1: 1 2 7\n*Edges\n2 3 9\n",
@@ -223,3 +223,11 @@ def test_an_empty_frame_keeps_its_types(convert):
         pa.int64(),
         pa.int64(),
     ]
+
+
+def test_repeated_entries_of_a_sparse_matrix_are_summed():
+    for matrix in (
+        sp.coo_array(([2, 3], ([0, 0], [1, 1])), (2, 2)),
+        sp.csr_array(([2, 3], [1, 1], [0, 2, 2]), (2, 2)),
+    ):
+        assert rows_of(matrix) == [(0, 1, 5)] and matrix.nnz == 2
