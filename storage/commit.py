@@ -39,6 +39,12 @@ def tidily(target: Path, work: Callable[[], T]) -> T:
             _tidy(target)
 
 
+def has_leftovers(target: Path) -> bool:
+    """Whether a database without changes has files beside it that are no longer its own."""
+    with files.explained("read", target):
+        return bool(names.all_staged(target)) or names.changes(target).exists()
+
+
 def abandon(target: Path, build_id: str) -> None:
     """Remove the staged files of one build, unless it was committed. This needs no lock."""
     with contextlib.suppress(OSError):

@@ -111,6 +111,12 @@ def reserve(descriptor: int, offset: int, size: int) -> None:
         write_at(descriptor, offset + start, bytes(min(_BYTES_PER_WRITE, size - start)))
 
 
+def check_writable(path: Path) -> None:
+    """Its folder might allow a log or a new file beside it, but its owner has said no."""
+    if not os.access(path, os.W_OK):
+        raise DatabaseError(f"cannot write {path}: it is read-only; check its permissions")
+
+
 def inherit_access(model: Path, path: Path) -> None:
     """Give a new file the owner, group and mode of another, as far as the system allows."""
     with contextlib.suppress(OSError):  # there is no model, or the file system has no modes

@@ -9,7 +9,7 @@ from cbfs.storage.errors import InputError
 from cbfs.storage.manifest import Marker
 
 from ..changes import requests
-from ..changes.change import Changed
+from ..changes.change import Change, Changed
 from ..ingest import ReaderOptions
 from ..queries.narrowing import (
     Vertices,
@@ -46,8 +46,7 @@ class Changes(Handle):
         >>> cbfs.build([(1, 2)]).add_vertices([2, 3])
         1
         """
-        vertices = requests.read_vertices(_required(ids, "ids must be vertices"), self._snapshot)
-        return len(self._follower.update(requests.Request(add_vertices=vertices)).new_ids)
+        return len(self._change(add_vertices=_required(ids, "ids must be vertices")).new_ids)
 
     def remove_vertices(self, ids: Vertices) -> int:
         """Remove vertices with their edges and rows, and count those that were there.
@@ -59,8 +58,7 @@ class Changes(Handle):
         >>> db.remove_vertices([2, 9]), db.vertices.tolist()
         (1, [1, 3])
         """
-        vertices = requests.read_vertices(_required(ids, "ids must be vertices"), self._snapshot)
-        return len(self._follower.update(requests.Request(remove_vertices=vertices)).removed)
+        return len(self._change(remove_vertices=_required(ids, "ids must be vertices")).removed)
 
     def set_vertex_data(self, table: Any) -> None:
         """Replace the kept values of the vertices that a table lists. Columns that it lacks stay as they are.
@@ -71,7 +69,7 @@ class Changes(Handle):
         >>> db.vertex_table()["age"].to_pylist()
         [30, 41]
         """
-        self._follower.update(requests.Request(vertex_data=requests.read_values(table, self._snapshot)))
+        self._change(vertex_data=_required(table, "the data must be a table"))
 
     def update(
         self,
@@ -92,16 +90,9 @@ class Changes(Handle):
         >>> cbfs.open("updated.h5").path(1, 2)
         [1, 3, 2]
         """
-        snapshot = self._snapshot
-        request = requests.Request(
-            requests.read_edges(add, snapshot, reader_options),
-            requests.read_edges(remove, snapshot, reader_options),
-            requests.read_vertices(add_vertices, snapshot),
-            requests.read_vertices(remove_vertices, snapshot),
-            marker=check_marker(marker),
-        )
-        del snapshot  # a writer that holds an old state only makes more work for the others
-        edits = self._follower.update(request).edits
+        edits = self._change(
+            add, remove, add_vertices, remove_vertices, check_marker(marker), reader_options
+        ).edits
         removed = int(np.count_nonzero(edits < 0))
         return Changed(len(edits) - removed, removed)
 
@@ -161,6 +152,10 @@ class Changes(Handle):
             options,
             pipeline.Resources(self._threads),
         )
+
+    def _change(self, *given: Any, **named: Any) -> Change:
+        """The input is read before any lock is taken, by the plan of the newest build."""
+        return self._follower.update(requests.read(self._follower.latest(), *given, **named))
 
 
 def _required(given: Any, rule: str = "edges must be pairs, a table or a file") -> Any:

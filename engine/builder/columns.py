@@ -58,6 +58,8 @@ def weighted_graphs(
 
     rows, graphs = stored_rows(arrays, EDGE_ROWS)(), {}
     for column in columns:
+        if rows:
+            lengths.check_no_stray_text(load_graph(arrays), rows, column, load_ids(ids, arrays))
         lengths.check_numeric(rows and rows.schema, column)
         assert rows
         graphs[column] = lengths.weighted(load_graph(arrays), rows, column, load_ids(ids, arrays))

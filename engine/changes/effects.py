@@ -22,10 +22,11 @@ if TYPE_CHECKING:
 
 
 def change_for(snapshot: Snapshot, request: Request, team: Team) -> Change:
+    request.check_fits(snapshot.stored.manifest)
     graph, add, remove = snapshot.graph, request.add, request.remove
-    numbering = _Numbering(snapshot, team, list(request.remove_vertices))
+    numbering = _Numbering(snapshot, team, request.remove_vertices)
     going, coming = numbering.of(remove.ids), numbering.of(add.ids, adds=True)
-    numbering.of(list(request.add_vertices), adds=True)
+    numbering.of(request.add_vertices, adds=True)
 
     removals = NO_EDITS if remove.data is not None else _arcs(remove, going, graph.directed)
     if numbering.removed:

@@ -7,8 +7,10 @@ of its own, which Ctrl-C never strikes: an interrupt only asks it to stop.
 
 import atexit
 import contextlib
+import importlib
 import logging
 import math
+import os
 import threading
 import time
 import weakref
@@ -18,9 +20,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from cbfs.storage import commit, locks, writer
+from cbfs.storage import commit, files, locks, writer
 from cbfs.storage.errors import Error
 from cbfs.storage.interrupts import finishing
+from cbfs.storage.manifest import Manifest
 from cbfs.storage.reader import Stored
 
 from ..queries.snapshot import Snapshot
@@ -40,6 +43,10 @@ _MOST_QUIET_SECONDS = 30.0
 REST_PER_SECOND = 9  # after each second of an automatic fold, so that folds take a tenth of one core at most
 _FEW_RECORDS, _MOST_ROUNDS = 8, 6
 _POLL_SECONDS, _GRACE_SECONDS = 0.05, 1.0
+_OF_BUILDS = ["..builder.pipeline", "h5py", "lmdb", "numpy.ma", "numpy.random"]
+_OF_COLUMNS = ["..labels.weighted", "..rows.lengths", "..rows.storing", "pyarrow.acero"]
+_MOST_IMPORT_SECONDS = 10
+_importing = threading.RLock()
 _log = logging.getLogger("cbfs")
 _runs: "weakref.WeakSet[_Run]" = weakref.WeakSet()
 
@@ -186,29 +193,54 @@ def _stop_all() -> None:
         run.stop(waits=True)
 
 
+def _import_the_builder(manifest: Manifest) -> None:
+    """A child that is forked in the middle of an import would wait for that module for ever."""
+    has_columns = manifest["edge_columns"] or manifest["vertex_columns"]
+    with _importing:
+        for module in _OF_BUILDS + _OF_COLUMNS * bool(has_columns):
+            importlib.import_module(module, __package__)
+
+
+def _before_fork() -> None:
+    # With a limit, since the module that is being imported may have a hook of its own that ran first.
+    _importing.acquire(timeout=_MOST_IMPORT_SECONDS)
+
+
+def _after_fork() -> None:
+    with contextlib.suppress(RuntimeError):
+        _importing.release()
+
+
+os.register_at_fork(before=_before_fork, after_in_parent=_after_fork, after_in_child=_after_fork)
+
+
 def _fold(follower: "Follower", threads: int) -> bool:
     """False if another fold, or a build, was in the way."""
     path = follower.snapshot.stored.path
     try:
         if path is None:
             return _fold_alone(follower, threads)
-        return not follower.latest().records or locks.folding(path).holding(
-            lambda: _fold_alone(follower, threads)
-        )
+        if not follower.latest().records and not commit.has_leftovers(path):
+            return True
+        return locks.folding(path).holding(lambda: _fold_alone(follower, threads))
     except locks.Busy:
         return False
 
 
 def _fold_alone(follower: "Follower", threads: int) -> bool:
+    _import_the_builder(follower.snapshot.stored.manifest)
     from ..builder import pipeline
     from ..builder.options import IndexOptions
-    from .follower import check_writable
 
+    if (
+        path := follower.snapshot.stored.path
+    ):  # a fold that was killed has left files as large as the database
+        files.check_writable(path)
+        follower.as_writer(lambda: commit.tidily(path, lambda: None))
     held = [follower.latest()]
     if not held[0].records:
         return True
-    tail, path = _Tail(held[0], Team(threads)), held[0].stored.path
-    check_writable(path)
+    tail = _Tail(held[0], Team(threads))
     options = IndexOptions.of(held[0].stored.manifest)
     target = pipeline.Target.cleared(path, options)
 
@@ -229,10 +261,10 @@ def _fold_alone(follower: "Follower", threads: int) -> bool:
             if not tail.follow(follower.latest()) or len(tail.records) - count <= _FEW_RECORDS:
                 break
         return follower.as_writer(publish)
-    except Error:
-        if tail.continues(follower.latest()):
+    except Error as error:
+        if tail.continues(follower.latest()) and not isinstance(error.__cause__, FileNotFoundError):
             raise
-        return False  # another build has taken the file's place, and cleared ours
+        return False  # a build of the same path has cleared our files
     finally:
         if path:
             commit.abandon(path, target.build_id)

@@ -11,7 +11,7 @@ import weakref
 from collections.abc import Callable
 from typing import Any, TypeVar
 
-from cbfs.storage import change_log, locks, reader, writer
+from cbfs.storage import change_log, files, locks, reader, writer
 from cbfs.storage.errors import DatabaseError, LabelsWarning, warn
 from cbfs.storage.interrupts import finishing
 from cbfs.storage.reader import Stored
@@ -99,7 +99,8 @@ class Follower:
     def _write(self, request: Request) -> Change:
         """All that can fail for lack of memory comes before the log is written."""
         path = self.snapshot.stored.path
-        check_writable(path)
+        if path:
+            files.check_writable(path)
         change = change_for(self.snapshot, request, self.team)
         if change.is_empty:
             return change
@@ -163,12 +164,7 @@ class Fixed:
             "or save it with a path and open that"
         )
 
-    fold = update
-
-
-def check_writable(path: os.PathLike[str] | None) -> None:
-    if path and not os.access(path, os.W_OK):
-        raise DatabaseError(f"cannot write {path}: it is read-only; check its permissions")
+    fold = latest = update
 
 
 def _identity_of(path: os.PathLike[str]) -> Any:

@@ -1,13 +1,12 @@
 """What a user wants changed, read from whatever form it has. It is still in the user's ids."""
 
 import unicodedata
-from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from cbfs.storage.errors import InputError, Option
-from cbfs.storage.manifest import Marker
+from cbfs.storage.errors import DatabaseError, InputError, Option
+from cbfs.storage.manifest import Manifest, Marker
 
 from ..graph import batches
 from ..graph.edges import MAX_ID_BYTES, Names
@@ -35,21 +34,74 @@ NO_EDGES = Edges([], [], [])
 
 
 class Request(NamedTuple):
-    add: Edges = NO_EDGES
-    remove: Edges = NO_EDGES
-    add_vertices: Sequence[Vertex] = ()
-    remove_vertices: Sequence[Vertex] = ()
-    vertex_data: tuple[list[Any], Any] | None = None  # ids, and a table
-    marker: Marker = None
+    add: Edges
+    remove: Edges
+    add_vertices: list[Vertex]
+    remove_vertices: list[Vertex]
+    vertex_data: tuple[list[Any], Any] | None  # ids, and a table
+    marker: Marker
+    read_for: Manifest
+
+    def check_fits(self, manifest: Manifest) -> None:
+        """The database may have been built again since this was read."""
+        if manifest["lineage"]["origin"] != self.read_for["lineage"]["origin"] and _shape(manifest) != _shape(
+            self.read_for
+        ):
+            raise DatabaseError(
+                "the database was built again with other columns while this change was read; repeat it"
+            )
 
 
-def read_edges(source: Any, snapshot: Snapshot, reader_options: ReaderOptions) -> Edges:
+def read(
+    snapshot: Snapshot,
+    add: Any = None,
+    remove: Any = None,
+    add_vertices: Any = None,
+    remove_vertices: Any = None,
+    marker: Marker = None,
+    reader_options: ReaderOptions = {},  # noqa: B006
+    vertex_data: Any = None,
+) -> Request:
+    if type(remove) in (list, tuple) and len({len(row) == 2 for row in remove if type(row) is tuple}) > 1:
+        raise InputError(
+            "some removals give only the ends, which removes all rows, and some give values too; make two calls"
+        )
+    return Request(
+        _edges(add, snapshot, reader_options),
+        _edges(remove, snapshot, reader_options),
+        _vertices(add_vertices, snapshot),
+        _vertices(remove_vertices, snapshot),
+        None if vertex_data is None else _values(vertex_data, snapshot),
+        marker,
+        snapshot.stored.manifest,
+    )
+
+
+def _shape(manifest: Manifest) -> tuple[Any, ...]:
+    return manifest["source"].get("plan"), manifest["edge_columns"], manifest["vertex_columns"]
+
+
+def _as_kept(table: Any, kept: Any, ends: dict[str, str]) -> Any:
+    """One of our own tables with its kept columns under their names again, where ours had displaced them."""
+    names = getattr(table, "column_names", None) or list(getattr(table, "columns", ()))
+    if kept is None or not any(f"{name}_" in names and name in kept.schema.names for name in ends):
+        return table
+    import pyarrow as pa
+
+    table, new_names = (
+        pa.table(table),
+        ends | {f"{name}_": name for name in ends if name in kept.schema.names},
+    )
+    return table.rename_columns([new_names.get(name, name) for name in table.column_names])
+
+
+def _edges(source: Any, snapshot: Snapshot, reader_options: ReaderOptions) -> Edges:
     if source is None:
         return NO_EDGES
     if not reader_options and snapshot.plan.is_plain and (ids := _plain_ids(source)) is not None:
         return Edges(ids, range(0, len(ids), 2), range(1, len(ids), 2))
     edges = read_graph(
-        source,
+        _as_kept(source, snapshot.edge_rows, {"source": "from", "target": "to"}),
         directed=bool(snapshot.graph.directed),
         plan=snapshot.plan,
         types=snapshot.edge_rows and snapshot.edge_rows.schema,
@@ -62,7 +114,7 @@ def read_edges(source: Any, snapshot: Snapshot, reader_options: ReaderOptions) -
     return Edges(read, edges.sources, edges.targets, edges.edge_data)
 
 
-def read_vertices(batch: Any, snapshot: Snapshot) -> list[Vertex]:
+def _vertices(batch: Any, snapshot: Snapshot) -> list[Vertex]:
     if batch is None:
         return []
     column = batches.as_column(batch)
@@ -74,11 +126,12 @@ def read_vertices(batch: Any, snapshot: Snapshot) -> list[Vertex]:
     return vertices
 
 
-def read_values(table: Any, snapshot: Snapshot) -> tuple[list[Any], Any]:
+def _values(table: Any, snapshot: Snapshot) -> tuple[list[Any], Any]:
     if snapshot.vertex_rows is None:
         raise InputError(
             f"the database keeps no column of its vertices; build it again with {Option.NODE_COLUMNS}"
         )
+    table = _as_kept(table, snapshot.vertex_rows, {"vertex": "id"})
     return read_vertex_data(table, snapshot.plan, snapshot.vertex_rows.schema, snapshot.ids.has)
 
 

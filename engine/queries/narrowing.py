@@ -35,6 +35,7 @@ Vertices = Vertex | Iterable[Vertex]
 Edges = Iterable[tuple[Vertex, Vertex]]
 DIRECTIONS = ("out", "in", "both")
 NOTHING = ()
+_ROUNDING = 1e-12
 
 
 class Direction(TypedDict, total=False):
@@ -196,9 +197,10 @@ class Question:
 
 
 def check_sum(name: str, value: Any) -> float:
+    """A limit. A sum that was found in one order of adding must pass it in any other."""
     if isinstance(value, bool) or not isinstance(value, numbers.Real) or not float(value) >= 0:
         raise InputError(f"{name} must be a number, 0 or more, not {value!r}")
-    return float(value)
+    return float(value) + min(float(value) * _ROUNDING, 0.5)
 
 
 def listed(name: str, value: Any) -> Iterable[Any]:
@@ -210,9 +212,12 @@ def listed(name: str, value: Any) -> Iterable[Any]:
 
 def edge_ends(question: Question, name: str, given: Any) -> Numbers:
     """The numbers of the tails and of the heads of some pairs."""
-    given = listed(name, given)
-    if hasattr(given, "column_names") and len(given.columns) == 2:
-        columns: Any = given.columns
+    names = getattr(given, "column_names", None)
+    given = given if names else listed(name, given)
+    if names and (len(names) == 2 or {"source", "target"} <= set(names)):
+        columns: Any = given.columns if len(names) == 2 else [given["source"], given["target"]]
+    elif names:
+        raise InputError(f"{name} must have two columns, or those named source and target, not {names}")
     elif hasattr(given, "to_numpy") or isinstance(given, np.ndarray):
         rows = np.asarray(given)
         if rows.size and rows.shape[1:] != (2,):

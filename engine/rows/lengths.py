@@ -5,17 +5,20 @@ from typing import Any
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from cbfs.storage.errors import InputError
 
-from ..graph.edge_keys import edges_among, ends_of, graph_of
+from ..graph.edge_keys import Keys, edges_among, ends_of, graph_of
 from ..graph.ids import Ids
 from ..kernels.graph import Graph, WeightedGraph
 from ..runtime.threads import Team
 from .arrow import to_numpy
 from .conditions import field_of
 from .kept import KeptRows
+
+_NUMBER = r"^[-+]?[0-9.]+([eE][-+]?[0-9]+)?$"
 
 
 def check_numeric(schema: pa.Schema | None, name: Any) -> None:
@@ -27,6 +30,16 @@ def check_numeric(schema: pa.Schema | None, name: Any) -> None:
         raise InputError(f"the column {name!r} holds no numbers, so it cannot be a weight; {choices}")
 
 
+def check_no_stray_text(graph: Graph, rows: KeptRows, name: str, ids: Ids) -> None:
+    """One bad cell makes a whole column text, so name its edge."""
+    if name in rows.schema.names and rows.schema.field(name).type == pa.string():
+        found, _ = rows.of(edges_among(graph, np.arange(graph.vertex_count(), dtype=np.uint32)), [name])
+        is_number = to_numpy(pc.match_substring_regex(found.table[name], _NUMBER).fill_null(True), np.bool_)
+        if is_number.any() and not is_number.all():
+            row = int(is_number.argmin())
+            raise _refusal(_ends_at(found.keys, row, ids), found.table[name][row].as_py(), name)
+
+
 def lengths_of(table: pa.Table, name: str, ends_at: Callable[[int], list[Any]]) -> NDArray[np.float64]:
     """The column as floats. `ends_at` gives the ids of a row's edge, to name one that has no length."""
     column = table.column(name)
@@ -35,11 +48,7 @@ def lengths_of(table: pa.Table, name: str, ends_at: Callable[[int], list[Any]]) 
     if column.null_count:
         is_bad |= to_numpy(column.is_null(), np.bool_)
     if is_bad.any():
-        value, (u, v) = column[row := int(is_bad.argmax())].as_py(), ends_at(row)
-        raise InputError(
-            f"the edge ({u!r:.80}, {v!r:.80}) has {'no value' if value is None else value} in the column "
-            f"{name!r}; a weight must be a finite number, 0 or more"
-        )
+        raise _refusal(ends_at(row := int(is_bad.argmax())), column[row].as_py(), name)
     return lengths
 
 
@@ -47,9 +56,7 @@ def weighted(graph: Graph, rows: KeptRows, name: str, ids: Ids) -> WeightedGraph
     """The graph in packed lists, where an edge weighs the least of its rows."""
     count = graph.vertex_count()
     found, _ = rows.of(edges_among(graph, np.arange(count, dtype=np.uint32)), [name])
-    lengths = lengths_of(
-        found.table, name, lambda row: ids.array(np.concatenate(ends_of(found.keys[[row]]))).tolist()
-    )
+    lengths = lengths_of(found.table, name, lambda row: _ends_at(found.keys, row, ids))
     with np.errstate(over="ignore"):
         if lengths.sum() * 2 == np.inf:
             raise InputError(f"the column {name!r} is too large for its sums to fit a float; scale it down")
@@ -57,4 +64,16 @@ def weighted(graph: Graph, rows: KeptRows, name: str, ids: Ids) -> WeightedGraph
     lists = made.graph.forward, made.graph.backward
     return WeightedGraph(
         Graph(*lists, graph.component, graph.stage, graph.directed), made.forward, made.backward
+    )
+
+
+def _ends_at(keys: Keys, row: int, ids: Ids) -> list[Any]:
+    return ids.listed(np.concatenate(ends_of(keys[[row]])))
+
+
+def _refusal(ends: list[Any], value: Any, name: str) -> InputError:
+    shown = "no value" if value is None else f"{value!r:.80}"
+    return InputError(
+        f"the edge ({ends[0]!r:.80}, {ends[1]!r:.80}) has {shown} "
+        f"in the column {name!r}; a weight must be a finite number, 0 or more"
     )

@@ -246,3 +246,48 @@ def test_a_held_snapshot_never_changes():
         routes.append(db.simple_paths(0, 15))
         db.remove_edges([(turn, turn + 4)])
     assert list(routes[0]) == expected
+
+
+def test_a_build_that_is_refused_does_not_fail_a_fold(tmp_path, monkeypatch):
+    db = cbfs.build([(1, 2)], tmp_path / "g.h5")
+    db.add_edges([(2, 3)])
+
+    def refused():
+        with pytest.raises(cbfs.InputError, match="exists"):
+            cbfs.build([(8, 9)], db.file)
+
+    during_the_next_fold(monkeypatch, refused)
+    db.fold()
+    assert (db.info()["changes"], len(cbfs.open(db.file))) == (0, 3)
+
+
+def test_a_fold_first_clears_what_a_killed_one_has_left(tmp_path, monkeypatch):
+    db = cbfs.build([(1, 2)], tmp_path / "g.h5")
+    db.add_edges([(2, 3)])
+    log, staged = (tmp_path / "g.h5.changes").read_bytes(), tmp_path / f"g.h5.{'0' * 32}.tmp"
+    staged.write_text("half a database")
+    during_the_next_fold(monkeypatch, lambda: seen.append(staged.exists()))
+    seen = []
+    db.fold()
+    (tmp_path / "g.h5.changes").write_bytes(log)  # as after a kill just past the renaming
+    db.fold()
+    assert seen == [False] and [path.name for path in tmp_path.iterdir()] == ["g.h5"]
+
+
+def test_a_child_that_is_forked_as_a_fold_begins_can_build(tmp_path):
+    cbfs.build(grid(5), tmp_path / "g.h5").close()
+    program = """if True:
+        import cbfs, os, sys, time
+        from cbfs.changes import folding
+        folding.FOLD_FROM = 1
+        db = cbfs.open(sys.argv[1])
+        db.add_edges([(0, 24)])
+        time.sleep(0.02)
+        if not (child := os.fork()):
+            db.backup(sys.argv[1] + ".copy.h5")
+            os._exit(0)
+        sys.exit(os.waitpid(child, 0)[1])
+    """
+    subprocess.run(
+        [sys.executable, "-W", "ignore", "-c", program, tmp_path / "g.h5"], check=True, timeout=300
+    )

@@ -186,3 +186,16 @@ def test_searches_along_chains_and_one_way_streets(seed):
         assert [sum_of(rest, path) for path in db.batch_paths(us, vs, weight="weight", **how)] == truth
     for v in range(1, 24):
         assert sorted(db.simple_paths(0, v, weight="weight")) == sorted(nx.all_simple_paths(graph, 0, v))
+
+
+def test_one_bad_cell_among_weights_is_named(tmp_path):
+    (source := tmp_path / "edges.csv").write_text("source,target,km\na,b,1\nb,c,far\n")
+    with pytest.raises(cbfs.InputError, match=r"\('b', 'c'\) has 'far'"):
+        cbfs.build(source, weights="km")
+
+
+def test_a_sum_passes_itself_as_a_limit_in_any_order_of_adding():
+    db, _ = weighted_graph(4, weights="km")
+    for v, total in enumerate(db.distances(0, range(24), weight="km").tolist()):
+        assert total == math.inf or v in db.within(0, total, weight="km")
+        assert total == math.inf or next(db.simple_paths(0, v, weight="km", max_weight=total))

@@ -272,3 +272,30 @@ MIDNIGHTS = pd.to_datetime(["2020-01-01", "2020-01-02", None])
 def test_conditions_take_the_values_that_people_have(values, condition):
     db = cbfs.build(pd.DataFrame({"source": [1, 2, 3], "target": [2, 3, 4], "t": values}), edge_columns="t")
     assert db.subgraph(where=condition).edges().tolist() == [[2, 3]]
+
+
+def test_our_own_tables_can_be_given_back_when_a_kept_column_has_one_of_our_names():
+    edges = pd.DataFrame({"from": [1, 2], "to": [2, 3], "source": [3, 1]})
+    nodes = pd.DataFrame({"id": [1, 2, 3], "vertex": [3, 1, 2]})
+    ends = {"source_column": "from", "target_column": "to"}
+    db = cbfs.build(edges, edge_columns="all", nodes=nodes, node_columns=["vertex"], **ends)
+    before = db.edge_table(), db.vertex_table()
+    db.set_vertex_data(db.vertex_table())
+    assert db.add_edges(db.edge_table()) == (0, 0) and (db.edge_table(), db.vertex_table()) == before
+    with pytest.raises(cbfs.InputError, match="two calls"):
+        db.remove_edges([(1, 2, 3), (2, 3)])
+
+
+def test_a_change_is_read_by_the_plan_of_the_newest_build(tmp_path):
+    rows = pd.DataFrame({"source": [1], "target": [2], "km": [5]})
+    db = cbfs.build(rows, tmp_path / "g.h5")
+    cbfs.build(rows, db.file, edge_columns="all", overwrite=True)
+    db.add_edges(rows.assign(target=3))
+    assert db.edge_table()["km"].to_pylist() == [5, 5]
+
+    def while_rebuilding():
+        cbfs.build(rows, db.file, overwrite=True)
+        yield 1, 4, 9
+
+    with pytest.raises(cbfs.DatabaseError, match="built again"):
+        db.add_edges(while_rebuilding())
