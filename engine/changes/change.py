@@ -93,7 +93,9 @@ class Change(NamedTuple):
         """One change with the effect of several."""
         if len(changes) == 1:
             return changes[0]
-        lists = {name: [*itertools.chain(*(getattr(c, name) for c in changes))] for name in _LISTS}
+        lists: dict[str, Any] = {
+            name: [*itertools.chain(*(getattr(c, name) for c in changes))] for name in _LISTS
+        }
         edits = np.concatenate([NO_EDITS, *(change.edits for change in changes)])
         if not with_rows:
             return Change(edits, **lists)

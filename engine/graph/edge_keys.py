@@ -66,7 +66,11 @@ def graph_of(
                 checkpoint()
                 kernel(sides[side], *piece, *arrays[side])
 
-        team.map(run, (0, 1)) if len(keys) > _FEW_KEYS else (run(0), run(1))
+        if len(keys) > _FEW_KEYS:
+            team.map(run, (0, 1))
+        else:
+            run(0)
+            run(1)
 
     on_both_sides(kernels.count_arcs, ((), ()))
     offsets = [offsets_of(row) for row in (cursors if directed else [cursors[0] + cursors[1]])]
