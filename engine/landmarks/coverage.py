@@ -9,7 +9,7 @@ from ..runtime.job import Job
 from ..runtime.threads import Team, checkpoint
 
 ROUNDS = 8
-_TREES = range(4, 16)  # in a round: fewer, the larger the graph
+_TREES = range(4, 32)  # in a round: fewer, the larger the graph
 _ARCS_PER_ROUND = 1 << 28
 _BYTES_PER_VERTEX = 52  # of one thread's tree
 

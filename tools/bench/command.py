@@ -108,8 +108,8 @@ def bench(
             for table in _run(work, experiments):
                 tables.append(table)
                 show_table(table)
-                if saved:
-                    show_table(saved.beside(name, table))
+                if saved and (both := saved.beside(name, table)).rows:
+                    show_table(both)
             experiments = [each for each in experiments if each != "shapes"]  # it needs no graph
             report["graphs"].append(facts | {"tables": {table.name: table.as_json() for table in tables}})
             if plots:

@@ -1,6 +1,5 @@
 """What a build chooses when it is told nothing."""
 
-import itertools
 import json
 import logging
 import warnings
@@ -95,17 +94,16 @@ def test_the_choice_is_explained_and_repeatable():
     assert one.info()["choices"][-1].startswith("Labels were built, since search is costly (about ")
 
 
-def test_coverage_errs_less_than_degree_across_a_bridge():
-    errors = {"degree": 0, "coverage": 0}
-    for seed, selection in itertools.product(range(5), errors):
-        half = scale_free(3000, 20000, seed)
-        edges = np.concatenate([half, half + 3000, [(2999, 7000), (7000, 7001), (7001, 7002), (7002, 5999)]])
-        db = cbfs.build(edges, budget=12, selection=selection)
-        us, vs = db.sample(4000, seed=1), db.sample(4000, seed=2)
-        errors[selection] += np.mean(
-            (db.estimates(us, vs) != db.distances(us, vs))[(us < 3000) != (vs < 3000)]
-        )
-    assert errors["coverage"] < 0.8 * errors["degree"]
+def test_coverage_finds_the_bridge_that_degree_misses():
+    edges = np.concatenate([SOCIAL, SOCIAL + 3000, [(2999, 7000), (7000, 7001), (7001, 7002), (7002, 5999)]])
+    by_degree, by_coverage = (cbfs.build(edges, budget=48, selection=name) for name in ("degree", "coverage"))
+    us, vs = by_degree.sample(4000, seed=1), by_degree.sample(4000, seed=2)
+    truth = by_degree.distances(us, vs)
+    errors = [
+        np.mean((db.estimates(us, vs) != truth)[(us < 3000) != (vs < 3000)])
+        for db in (by_degree, by_coverage)
+    ]
+    assert errors[1] < errors[0] / 2
 
 
 @pytest.mark.parametrize("limit", ["_LABEL_BYTES", "_LABEL_WORK", "max_memory"])
