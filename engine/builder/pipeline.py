@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from cbfs.storage import commit, reader
+from cbfs.storage import commit, files, names, reader
 from cbfs.storage.errors import InputError
 from cbfs.storage.manifest import EDGE_ROWS, VERTEX_ROWS, Lineage, Marker
 from cbfs.storage.reader import Stored
@@ -117,9 +117,16 @@ def save(
     inputs = [origin] if origin else []
     # The label file belongs to the other database, so it is not kept.
     source = snapshot.but(stored=old.but(manifest=old.manifest | {"labels": None, "weights": []}))
-    return _as_sole_builder(
-        path, options, inputs, overwrite, lambda to: _again(source, to, options, resources)
-    )
+
+    def write(target: Target) -> Stored:
+        is_new = target.path and not target.path.exists()
+        stored = _again(source, target, options, resources)
+        if origin and target.path and is_new:  # a copy of a private database is private
+            for file in (target.path, *[names.labels(target.path)] * (stored.label_bytes is not None)):
+                files.inherit_access(origin, file)
+        return stored
+
+    return _as_sole_builder(path, options, inputs, overwrite, write)
 
 
 def reindex(

@@ -21,7 +21,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cbfs.storage import commit, files, locks, writer
-from cbfs.storage.errors import Error
+from cbfs.storage.errors import DatabaseError, Error
 from cbfs.storage.interrupts import finishing
 from cbfs.storage.manifest import Manifest
 from cbfs.storage.reader import Stored
@@ -42,7 +42,7 @@ QUIET_SECONDS = 2.0
 _MOST_QUIET_SECONDS = 30.0
 REST_PER_SECOND = 9  # after each second of an automatic fold, so that folds take a tenth of one core at most
 _FEW_RECORDS, _MOST_ROUNDS = 8, 6
-_POLL_SECONDS, _GRACE_SECONDS = 0.05, 1.0
+_POLL_SECONDS, _GRACE_SECONDS, _EXIT_SECONDS = 0.05, 1.0, 10.0
 _OF_BUILDS = ["..builder.pipeline", "h5py", "lmdb", "numpy.ma", "numpy.random"]
 _OF_COLUMNS = ["..labels.weighted", "..rows.lengths", "..rows.storing", "pyarrow.acero"]
 _MOST_IMPORT_SECONDS = 10
@@ -98,13 +98,17 @@ class Folder:
         def fold(run: _Run) -> None:
             while not _fold(follower, follower.team.threads):
                 run.pause(_POLL_SECONDS)
+            done.append(True)
 
         def wait() -> None:
             if self._background:
                 self._background.stop(waits=False)
             run.begin()
             run.result()
+            if not done:
+                raise DatabaseError("the database was closed before its fold had ended; the changes are safe")
 
+        done: list[bool] = []
         self._asked_for.add(run := _Run(fold))
         finishing(wait, lambda: run.stop(waits=True))
 
@@ -163,12 +167,12 @@ class _Run:
         if self._failures:
             raise self._failures.pop()
 
-    def stop(self, waits: bool) -> None:
+    def stop(self, waits: bool, seconds: float = _GRACE_SECONDS) -> None:
         self._reasons.append(InterruptedError())
         with contextlib.suppress(RuntimeError):  # it has been woken already
             self._wake.release()
         if waits and self._has_begun:
-            self._wait(_GRACE_SECONDS)
+            self._wait(seconds)
 
     def _wait(self, seconds: float) -> None:
         started = time.monotonic()
@@ -187,10 +191,18 @@ class _Run:
             self._has_ended = True
 
 
-@atexit.register
 def _stop_all() -> None:
+    """HDF5 crashes an exit at which one of its files is open, so this waits longer than `close` does."""
     for run in list(_runs):
-        run.stop(waits=True)
+        run.stop(waits=False)
+    for run in list(_runs):
+        run.stop(waits=True, seconds=_EXIT_SECONDS)
+
+
+atexit.register(_stop_all)
+# And before any exit hook: a fold may be importing h5py, whose own hook would then come too late to run.
+with contextlib.suppress(AttributeError, RuntimeError):
+    threading._register_atexit(_stop_all)  # type: ignore[attr-defined]
 
 
 def _import_the_builder(manifest: Manifest) -> None:
@@ -211,7 +223,13 @@ def _after_fork() -> None:
         _importing.release()
 
 
-os.register_at_fork(before=_before_fork, after_in_parent=_after_fork, after_in_child=_after_fork)
+def _in_child() -> None:
+    global _importing
+    _importing = threading.RLock()
+    _runs.clear()  # their threads are the parent's
+
+
+os.register_at_fork(before=_before_fork, after_in_parent=_after_fork, after_in_child=_in_child)
 
 
 def _fold(follower: "Follower", threads: int) -> bool:

@@ -48,7 +48,7 @@ class Request(NamedTuple):
             self.read_for
         ):
             raise DatabaseError(
-                "the database was built again with other columns while this was read; repeat it"
+                "the database was built again, with other columns, meanwhile; repeat the call"
             )
 
 

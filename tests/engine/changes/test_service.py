@@ -124,11 +124,12 @@ def test_closing_gives_a_fold_up_and_leaves_a_whole_database(tmp_path, monkeypat
     assert cbfs.open(tmp_path / "g.h5").distance(1, 4) == 3
 
 
-def test_exiting_during_a_fold_leaves_a_whole_database(tmp_path):
+@pytest.mark.parametrize("seconds", [0, 0.05, 0.4])
+def test_exiting_during_a_fold_leaves_a_whole_database(seconds, tmp_path):
     cbfs.build(scale_free(20_000, 100_000), tmp_path / "g.h5").close()
     program = (
         "import cbfs, sys, time; from cbfs.changes import folding; folding.FOLD_FROM = 1\n"
-        "db = cbfs.open(sys.argv[1]); db.add_edges([(0, -1)]); time.sleep(0.1)"
+        f"db = cbfs.open(sys.argv[1]); db.add_edges([(0, -1)]); time.sleep({seconds})"
     )
     ended = subprocess.run([sys.executable, "-c", program, tmp_path / "g.h5"], capture_output=True)
     assert (ended.returncode, ended.stderr) == (0, b"")
@@ -212,7 +213,9 @@ def test_a_backup_has_the_handles_state_and_destroys_nothing(on_disk, tmp_path):
         cbfs.open(db.file).add_edges([(0, 15)])
         with pytest.raises(cbfs.InputError, match="input"):
             db.backup(db.file, overwrite=True)
+        db.file.chmod(0o600)
     db.backup(tmp_path / "copy.h5")
+    assert not on_disk or {path.stat().st_mode & 0o777 for path in tmp_path.glob("copy.*")} == {0o600}
     with pytest.raises(cbfs.InputError, match="exists"):
         db.backup(tmp_path / "copy.h5")
     copy = cbfs.open(tmp_path / "copy.h5")
@@ -291,3 +294,11 @@ def test_a_child_that_is_forked_as_a_fold_begins_can_build(tmp_path):
     subprocess.run(
         [sys.executable, "-W", "ignore", "-c", program, tmp_path / "g.h5"], check=True, timeout=300
     )
+
+
+def test_a_fold_that_is_cut_short_by_closing_says_so(monkeypatch):
+    db = cbfs.build([(1, 2)])
+    db.remove_vertices([1])
+    during_the_next_fold(monkeypatch, lambda: db._let_go(waits=False))
+    with pytest.raises(cbfs.DatabaseError, match="closed before"):
+        db.fold()
