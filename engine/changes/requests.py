@@ -64,7 +64,7 @@ def read(
 ) -> Request:
     if type(remove) in (list, tuple) and len({len(row) == 2 for row in remove if type(row) is tuple}) > 1:
         raise InputError(
-            "some removals give only the ends, which removes all rows, and some give values too; make two calls"
+            "some removals give only ends, which takes all their rows, and some give values; make two calls"
         )
     return Request(
         _edges(add, snapshot, reader_options),
