@@ -124,8 +124,9 @@ def wide_questions(db: Database, **narrowing: Any) -> Iterator[Rehearsal]:
 
 
 def routes(db: Database, **narrowing: Any) -> Iterator[Rehearsal]:
+    u, v = db.find("", 2)
     for max_hops in [None] if "weight" in narrowing else [None, 3]:
-        yield partial(list, itertools.islice(db.simple_paths(*db.find("", 2), max_hops, **narrowing), 3))
+        yield partial(list, itertools.islice(db.simple_paths(u, v, max_hops, **narrowing), 3))
 
 
 def measures(db: Database) -> Iterator[Rehearsal]:

@@ -48,7 +48,7 @@ class Record:
             value, size = values[name], 0
             kind = int(value) if annotation is Constant else float if annotation is float else kind_of(value)
             if type(kind) is str:
-                value, size = _word_at(id(value) + _DATA_OFFSET).value, value.size
+                size, value = value.size, _word_at(id(value) + _DATA_OFFSET).value
             elif kind is float:
                 value = np.float64(value).view(np.int64)
             elif type(kind) is RecordKind:
