@@ -15,6 +15,7 @@ from .rules import Arcs, Rules
 IS_UNDER_WAY, LAST_FORWARD, FIRST_BACKWARD, FORWARD_WORK, BACKWARD_WORK = range(5)
 STATUS_FIELDS = 5
 LIMIT, BEST = range(2)
+EVERYONE = -(1 << 40)
 _WORK_PER_CALL = 1 << 20
 _MEAN_CHAIN = 64
 _VERTEX_COST = 8  # in arcs
@@ -86,11 +87,7 @@ def _meet(search: PairSearch, u: int, v: int, barred: Span, allowance: int) -> i
                         side.frontier.lower(w, total)
                         break
                     side.frontier.reach(w, total)
-                    onward = side.arcs.of(w, 0)
-                    place = int(len(onward) > 0 and onward[0] == y)
-                    if place >= len(onward):
-                        break
-                    y, w, total = w, onward[place], total + side.arcs.lengths_of(w, 0)[place]
+                    y, w, total = _along(side.arcs, y, w, total)
                     work += 2
         status[FORWARD_WORK if is_forward else BACKWARD_WORK] += work
         allowance -= work
@@ -108,6 +105,16 @@ def _is_link(arcs: Arcs, reverse: Arcs, v: int) -> bool:
     if arcs.lists() == 2 or len(row) > 2 or scramble(v) & (_MEAN_CHAIN - 1) == 0:
         return False
     return len(row) < 2 or (len(back) == 2 and row[0] == back[0] and row[1] == back[1])
+
+
+@step
+def _along(arcs: Arcs, before: int, link: int, total: float) -> tuple[int, int, float]:
+    """The arc that leads on from a link, and the sum after it. That is infinite at a dead end."""
+    onward = arcs.of(link, 0)
+    place = int(len(onward) > 0 and onward[0] == before)
+    if place >= len(onward):
+        return link, link, inf
+    return link, onward[place], total + arcs.lengths_of(link, 0)[place]
 
 
 @step
@@ -152,10 +159,11 @@ def begin(side: Side, centres: Span) -> None:
 
 
 @kernel
-def grow(side: Side, rules: Rules, is_wanted: Span, missing: Span, radius: Span) -> bool:
+def grow(side: Side, reverse: Arcs, rules: Rules, is_wanted: Span, missing: Span, radius: Span) -> bool:
     """Settle the vertices within `radius[0]`; return whether that is done.
 
     When `missing[0]` of the wanted vertices have been settled, the radius shrinks to the last of them.
+    If it is EVERYONE, links need not be settled in their turn, and are walked.
     An avoided vertex is reached, but leads no further unless it is a centre.
     """
     frontier, arcs, sums, allowance = side.frontier, side.arcs, side.frontier.sums, _WORK_PER_CALL
@@ -171,9 +179,14 @@ def grow(side: Side, rules: Rules, is_wanted: Span, missing: Span, radius: Span)
         for which in range(arcs.lists() * (side.parents[v] == v or not rules.avoids(v))):
             row, lengths = arcs.of(v, which), arcs.lengths_of(v, which)
             for i in range(len(row)):
-                if base + lengths[i] < sums[row[i]]:
-                    frontier.lower(row[i], base + lengths[i])
-                    side.parents[row[i]] = v
+                y, w, total = v, row[i], base + lengths[i]
+                while total < sums[w]:
+                    side.parents[w] = y
+                    if missing[0] != EVERYONE or not _is_link(arcs, reverse, w) or rules.avoids(w):
+                        frontier.lower(w, total)
+                        break
+                    frontier.reach(w, total)
+                    y, w, total = _along(arcs, y, w, total)
     return True
 
 

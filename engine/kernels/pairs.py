@@ -18,7 +18,9 @@ _WORK_PER_HOP = 64  # of reading a path off an index
 
 
 @kernel
-def answer_pair(oracle: Oracle, ids: IntegerTable, cap: int, resolved: int, u: int, v: int) -> int:
+def answer_pair(
+    oracle: Oracle, ids: IntegerTable, cap: int, too_far: int, resolved: int, u: int, v: int
+) -> int:
     """The distance between two integer ids, or two vertex numbers if `resolved`; or UNKNOWN or GAVE_UP."""
     if not resolved:
         u, v = ids.find(u), ids.find(v)
@@ -26,7 +28,7 @@ def answer_pair(oracle: Oracle, ids: IntegerTable, cap: int, resolved: int, u: i
             return UNKNOWN
     oracle.prefetch_far(u, v)
     oracle.prefetch_near(u, v, cap)
-    return oracle.distance(u, v, cap, UNREACHABLE)
+    return oracle.distance(u, v, cap, too_far)
 
 
 class LabelledIds(Record):

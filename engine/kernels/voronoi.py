@@ -6,12 +6,10 @@ maximum, with no branch, and a large round can pull as well as push (Beamer, Asa
 
 from math import inf
 
-from .machine import Record, Span, kernel, step
+from .machine import Record, Span, kernel, largest, step
 from .rules import Arcs
 
 AVOIDED = -1  # as a word; 0 is a vertex that has not been reached
-SOURCE = (1 << 63) - 1  # the word of the first source
-HOP = 1 << 32
 # The fields of `Cells.status`. The frontier is `queue[HEAD:STOP]`, and CURSOR is how far its round has come.
 HEAD, STOP, TAIL, CURSOR, HOPS, PULLS, UNSEEN_ARCS = range(7)
 STATUS_FIELDS = 7
@@ -23,7 +21,8 @@ _LOOKAHEAD = 8
 class Cells(Record):
     outward: Arcs
     inward: Arcs
-    words: Span
+    words: Span  # the first source has the largest
+    hop_bits: int  # a hop takes 1 from the bits above these
     queue: Span
     status: Span
 
@@ -61,7 +60,7 @@ def _push(cells: Cells, allowance: int) -> int:
     place, stop, tail = status[HEAD] + status[CURSOR], status[STOP], status[TAIL]
     while place < stop and allowance > 0:
         arcs.first.prefetch(queue[min(place + _LOOKAHEAD, stop - 1)])
-        v, word = queue[place], words[queue[place]] - HOP
+        v, word = queue[place], words[queue[place]] - (1 << cells.hop_bits)
         for which in range(arcs.lists()):
             for w in arcs.of(v, which):
                 old = words[w]
@@ -75,7 +74,11 @@ def _push(cells: Cells, allowance: int) -> int:
 @step
 def _pull(cells: Cells, allowance: int) -> int:
     words, arcs, status = cells.words, cells.inward, cells.status
-    v, tail, before_frontier = status[CURSOR], status[TAIL], SOURCE - (status[HOPS] + 1) * HOP
+    v, tail, before_frontier = (
+        status[CURSOR],
+        status[TAIL],
+        largest(words) - (status[HOPS] + 1 << cells.hop_bits),
+    )
     while v < len(words) and allowance > 0:
         if words[v] == 0:
             best = 0
@@ -83,7 +86,7 @@ def _pull(cells: Cells, allowance: int) -> int:
                 for w in arcs.of(v, which):
                     best = max(best, words[w])
             is_reached = best > before_frontier
-            words[v], cells.queue[tail] = (best - HOP) * is_reached, v
+            words[v], cells.queue[tail] = (best - (1 << cells.hop_bits)) * is_reached, v
             tail += is_reached
             allowance -= arcs.degree(v)
         v, allowance = v + 1, allowance - 1
@@ -92,8 +95,9 @@ def _pull(cells: Cells, allowance: int) -> int:
 
 
 @kernel
-def read_cells(words: Span, wanted: Span, hops: Span, which: Span) -> None:
+def read_cells(cells: Cells, wanted: Span, hops: Span, which: Span) -> None:
     for i in range(len(wanted)):
-        word = words[wanted[i]]
-        hops[i] = (SOURCE - word) >> 32 if word > 0 else inf
-        which[i] = (SOURCE - word) & (HOP - 1) if word > 0 else -1
+        word = cells.words[wanted[i]]
+        spent = largest(cells.words) - word
+        hops[i] = spent >> cells.hop_bits if word > 0 else inf
+        which[i] = spent & ~(-1 << cells.hop_bits) if word > 0 else -1

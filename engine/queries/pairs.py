@@ -50,13 +50,13 @@ class PairQueries(Reusable[Any]):
             hops = UNKNOWN
             if type(u) in PLAIN_INTEGERS and type(v) in PLAIN_INTEGERS:
                 try:  # noqa: SIM105 (contextlib.suppress costs as much as the query)
-                    hops = answer(oracle.address, integers, cap, False, u, v)
+                    hops = answer(oracle.address, integers, cap, UNREACHABLE, False, u, v)
                 except OverflowError:
                     pass
             if hops < 0:
                 assert self._ids
                 u, v = self._ids.number(u), self._ids.number(v)
-                hops = answer(oracle.address, integers, cap, True, u, v)
+                hops = answer(oracle.address, integers, cap, UNREACHABLE, True, u, v)
         finally:
             self.idle.append(oracle)
         if hops == GAVE_UP:
@@ -65,10 +65,15 @@ class PairQueries(Reusable[Any]):
 
     def between(self, u: int, v: int, *, cap: int = UNCAPPED, too_far: int = UNREACHABLE) -> int | float:
         """The distance between two vertex numbers, however long."""
-        us, vs = np.array([[u], [v]], np.uint32)
-        out = np.empty(1, np.float64 if self._is_huge() else np.float32)
-        self._fill(us, vs, cap, too_far, out)
-        return math.inf if out[0] == math.inf else int(out[0])
+        oracle = self.take()
+        answer = self._answer or self._compile(oracle)
+        hops = answer(oracle.address, self._integers.address, cap, too_far, True, u, v)
+        self.idle.append(oracle)
+        if hops == GAVE_UP:
+            out = np.empty(1, np.float64 if self._is_huge() else np.float32)
+            self._fill(np.array([u], np.uint32), np.array([v], np.uint32), cap, too_far, out)
+            return math.inf if out[0] == math.inf else int(out[0])
+        return math.inf if hops >= too_far else hops
 
     def many(
         self, us: Numbers, vs: Numbers, team: Team, *, cap: int = UNCAPPED, too_far: int = UNREACHABLE
@@ -152,7 +157,7 @@ class PairQueries(Reusable[Any]):
         return self._rules.forward.first.vertex_count() > MAX_EXACT_FLOAT32
 
     def _compile(self, oracle: pairs.Oracle) -> Any:
-        self._answer = pairs.answer_pair.entry(oracle, self._integers, 0, 0, 0, 0)
+        self._answer = pairs.answer_pair.entry(oracle, self._integers, 0, 0, 0, 0, 0)
         if isinstance(oracle, Labels) and self._integers is not NO_INTEGERS:
             # Of two threads that get here, both must use the record that stays alive.
             index = vars(self).setdefault("_index", pairs.LabelledIds(oracle, self._integers))

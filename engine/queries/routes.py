@@ -29,6 +29,8 @@ def distance(question: Question, u: Vertex, v: Vertex) -> int | float:
 
 
 def _hops(question: Question, ends: tuple[int, int]) -> int | float:
+    if not question.rules.narrowed:
+        return question.snapshot.exact.between(*ends, too_far=question.too_far)
     with question.pairs() as pairs:
         return pairs.between(*ends, too_far=question.too_far)
 

@@ -71,11 +71,11 @@ class Workplace:
         self, centres: Numbers, is_backwards: bool, wanted: Numbers = NOBODY, count: int = -1
     ) -> tuple[dijkstra.Side, float]:
         """Search up to the limit, or to the nearest `count` of the distinct `wanted`; return how far."""
-        side = self.search.backward if is_backwards else self.search.forward
+        side, other = (self.search.forward, self.search.backward)[:: -1 if is_backwards else 1]
         missing, radius = np.array([count]), np.array([self.limit])
         self.marks[wanted] = 1
         dijkstra.begin(side, centres)
-        while not dijkstra.grow(side, self.search.rules, self.marks, missing, radius):
+        while not dijkstra.grow(side, other.arcs, self.search.rules, self.marks, missing, radius):
             checkpoint()
         self.marks[wanted] = 0
         return side, float(radius[0])
@@ -205,12 +205,16 @@ class Weighted:
         roots, others, lines = (targets, sources, out.T) if from_targets else (sources, targets, out)
         distinct = np.unique(others)
 
-        def search(place: int) -> None:
+        def search(place: int, wanted: Numbers, count: int) -> int:
             with self.workplace(question, rules) as workplace:
-                side, _ = workplace.around(roots[place : place + 1], from_targets, distinct, len(distinct))
+                side, _ = workplace.around(roots[place : place + 1], from_targets, wanted, count)
                 lines[place] = side.frontier.sums[others]
+                return len(side.frontier.reached())
 
-        question.team.map(search, range(len(roots)))
+        # If one search must cover most of the graph, the others save more by walking chains than by stopping.
+        is_wide = len(roots) and 2 * search(0, distinct, len(distinct)) > self.graph.graph.vertex_count()
+        goal = (NOBODY, dijkstra.EVERYONE) if is_wide else (distinct, len(distinct))
+        question.team.map(lambda place: search(place, *goal), range(1, len(roots)))
         return _limited(out, question.max_weight)
 
 

@@ -183,6 +183,7 @@ def test_searches_along_chains_and_one_way_streets(seed):
     for rest, how in ((graph, {}), (seen(graph, "out", (), cut), {"avoid_edges": cut})):
         truth = sums_of(rest).ravel().tolist()
         assert db.distances(us, vs, weight="weight", **how).tolist() == truth
+        assert db.distance_matrix(range(24), weight="weight", **how).ravel().tolist() == truth
         assert [sum_of(rest, path) for path in db.batch_paths(us, vs, weight="weight", **how)] == truth
     for v in range(1, 24):
         assert sorted(db.simple_paths(0, v, weight="weight")) == sorted(nx.all_simple_paths(graph, 0, v))
