@@ -99,7 +99,7 @@ def _answer(
     import pandas as pd
 
     us, vs = pairs.iloc[:, 0], pairs.iloc[:, -1]
-    with Database(build.read(by_ids=True), threads=1) as db:
+    with Database(build.read(by_ids=True), threads=1, auto_fold=False) as db:
         ask = partial(db.distances, weight=weight) if search is None else partial(db.estimates, search=search)
         try:
             hops = ask(us, vs, unknown=unknown)

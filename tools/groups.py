@@ -63,7 +63,7 @@ def groups(database: Path, groups: str, others: str | None, output: str, raw: bo
             report(done := done + len(some), len(left) * len(right))
 
     with (
-        cbfs.open(database, threads=threads) as db,
+        cbfs.open(database, threads=threads, auto_fold=False) as db,
         open_output(output, [database, groups, others or groups, *options.lists_in(narrowing)]) as stream,
         connected(scheduler) as client,
         Progress(output != "-" and sys.stderr.isatty()).phase("Measuring") as report,

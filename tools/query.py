@@ -98,7 +98,7 @@ def query(database: Path, pairs: str, output: str, unknown: str, **settings: Any
     from .vertex_lists import narrowed
 
     inputs: Inputs = [database, pairs, *options.lists_in(narrowing)]
-    with cbfs.open(database, threads=threads) as db, open_output(output, inputs) as stream:
+    with cbfs.open(database, threads=threads, auto_fold=False) as db, open_output(output, inputs) as stream:
         part, keywords = narrowed(db, narrowing)
         typed = pairs == "-" and sys.stdin.isatty()
         if typed:
@@ -154,7 +154,7 @@ def nearest(database: Path, sources: str, targets: str | None, output: str, **se
     from .vertex_lists import id_type, narrowed, vertices_in
 
     inputs: Inputs = [database, sources, targets or sources, *options.lists_in(narrowing)]
-    with cbfs.open(database, threads=threads) as db, open_output(output, inputs) as stream:
+    with cbfs.open(database, threads=threads, auto_fold=False) as db, open_output(output, inputs) as stream:
         part, keywords = narrowed(db, narrowing)
         starts, ends = (
             None
@@ -201,7 +201,10 @@ def suggest(database: Path, vertices: str | None, top: int, output: str, raw: bo
             rows = [(vertex, *found) for vertex in some for found in part.suggest(vertex, top, **keywords)]
             yield [pa.array([row[place] for row in rows], kind) for place, kind in enumerate(schema.types)]
 
-    with cbfs.open(database) as db, open_output(output, [database, vertices or database]) as stream:
+    with (
+        cbfs.open(database, auto_fold=False) as db,
+        open_output(output, [database, vertices or database]) as stream,
+    ):
         part, keywords = narrowed(db, narrowing)
         asked = (
             part.vertices if vertices is None else vertices_in(db, vertices, options.given(settings), part)

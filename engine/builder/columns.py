@@ -25,7 +25,8 @@ def store_columns(
     edges: EdgeList, ends: tuple[Numbers, Numbers] | None, arrays: Arrays, workspace: Workspace
 ) -> dict[str, dict[str, str]]:
     """Add their arrays to those of the ids, and return their part of the manifest."""
-    numbers, types = arrays["ids/ascending"], {}
+    numbers = arrays["ids/ascending"]
+    types: dict[str, dict[str, str]] = {"edge_columns": {}, "vertex_columns": {}}
 
     def of_edges(first: int, stop: int) -> Keys:
         assert ends

@@ -198,7 +198,8 @@ def _again(
         job.workspace.set_aside(graph.vertex_count())
         tabulator = _tabulator(resources.client, old)
         indexes = Indexer(graph, options, job, old, tabulator, target.why_no_labels, weighted).run()
-        return _finish({**old.manifest, **indexes, "lineage": Lineage(origin=target.build_id, serial=0)}, job)
+        contents = {name: part for name, part in old.manifest.items() if name != "lineage"}  # a new history
+        return _finish({**contents, **indexes}, job)
 
 
 def _kept_facts(snapshot: Snapshot) -> Callable[[dict[str, Any]], dict[str, Any]]:

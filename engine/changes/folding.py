@@ -43,7 +43,7 @@ _MOST_QUIET_SECONDS = 30.0
 REST_PER_SECOND = 9  # after each second of an automatic fold, so that folds take a tenth of one core at most
 _FEW_RECORDS, _MOST_ROUNDS = 8, 6
 _POLL_SECONDS, _GRACE_SECONDS, _EXIT_SECONDS = 0.05, 1.0, 10.0
-_OF_BUILDS = ["..builder.pipeline", "h5py", "lmdb", "numpy.ma", "numpy.random"]
+_OF_BUILDS = ["..builder.pipeline", "lmdb", "numpy.ma", "numpy.random"]
 _OF_COLUMNS = ["..labels.weighted", "..rows.lengths", "..rows.storing", "pyarrow.acero"]
 _MOST_IMPORT_SECONDS = 10
 _importing = threading.RLock()
@@ -80,8 +80,11 @@ def _quiet_needed(snapshot: Snapshot) -> float:
 class Folder:
     """The folds of one handle."""
 
-    def __init__(self, is_automatic: bool) -> None:
+    def __init__(self, is_automatic: bool, has_files: bool = False) -> None:
         self.is_automatic = is_automatic
+        if is_automatic and has_files:
+            # Not on a fold's thread, since h5py's hooks for a fork and the exit fail during its import.
+            importlib.import_module("h5py")
         self._background: _Run | None = None
         self._asked_for: weakref.WeakSet[_Run] = weakref.WeakSet()
         self._last_write = self._rests_until = 0.0
@@ -101,6 +104,7 @@ class Folder:
             done.append(True)
 
         def wait() -> None:
+            importlib.import_module("h5py")  # as above
             if self._background:
                 self._background.stop(waits=False)
             run.begin()
@@ -200,7 +204,7 @@ def _stop_all() -> None:
 
 
 atexit.register(_stop_all)
-# And before any exit hook: a fold may be importing h5py, whose own hook would then come too late to run.
+# And before any exit hook, since that of h5py takes away what a fold still needs.
 with contextlib.suppress(AttributeError, RuntimeError):
     threading._register_atexit(_stop_all)  # type: ignore[attr-defined]
 
@@ -214,7 +218,7 @@ def _import_the_builder(manifest: Manifest) -> None:
 
 
 def _before_fork() -> None:
-    # With a limit, since the module that is being imported may have a hook of its own that ran first.
+    # With a limit, in case the module that is being imported has a hook of its own that ran first.
     _importing.acquire(timeout=_MOST_IMPORT_SECONDS)
 
 

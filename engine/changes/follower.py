@@ -40,7 +40,7 @@ os.register_at_fork(after_in_child=_forget_threads)
 class Follower:
     def __init__(self, stored: Stored, threads: int, verify: bool | None, auto_fold: bool) -> None:
         self.team, self._verify = Team(threads), verify
-        self.turn, self.folder = threading.RLock(), Folder(auto_fold)
+        self.turn, self.folder = threading.RLock(), Folder(auto_fold, stored.path is not None)
         self._seen: tuple[Any, Any] = None, None  # the identity of the file, and its header
         _followers.add(self)
         self.snapshot = snapshot_of(stored, self.team)
