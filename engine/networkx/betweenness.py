@@ -8,6 +8,7 @@ import math
 from collections import Counter, defaultdict
 from typing import Any
 
+import networkx as nx
 import numpy as np
 from numpy.typing import NDArray
 
@@ -43,7 +44,8 @@ def edge_betweenness_centrality(
 ) -> dict[Any, float]:
     graph = indexed(G)
     values, ends = graph.database.edge_betweenness(sources=_sample(graph, k, seed)), len(graph.database)
-    scaled = _scaled(graph, values, normalized, ends, ends if k is None else k)
+    scales_up = not nx.__version__.startswith("3.5")  # that version leaves a sample's sums as they are
+    scaled = _scaled(graph, values, normalized, ends, k if k and scales_up else ends)
     return graph.by_edge(dict(zip(map(tuple, graph.database.edges().tolist()), scaled, strict=True)))
 
 
