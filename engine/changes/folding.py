@@ -1,8 +1,6 @@
-"""Folding the log into new files, while readers and writers go on; and deciding when that pays.
+"""Deciding when a fold pays, and running it.
 
-A fold builds from one snapshot with no writer's lock. It then applies the records that came meanwhile to
-the new build, and holds up the writers only for the last few and the renaming. It always runs on a thread
-of its own, which Ctrl-C never strikes: an interrupt only asks it to stop.
+A fold always runs on a thread of its own, which Ctrl-C never strikes: an interrupt only asks it to stop.
 """
 
 import atexit
@@ -15,21 +13,16 @@ import threading
 import time
 import weakref
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
-from numpy.typing import NDArray
 
-from cbfs.storage import commit, files, locks, writer
-from cbfs.storage.errors import DatabaseError, Error
+from cbfs.storage.errors import DatabaseError
 from cbfs.storage.interrupts import finishing
-from cbfs.storage.manifest import Manifest
-from cbfs.storage.reader import Stored
 
 from ..queries.snapshot import Snapshot
-from ..runtime.threads import Team, cancellably, checkpoint
-from .change import Change
-from .history import advanced, records_after
+from ..runtime.threads import cancellably, checkpoint
+from .fold import fold
 
 if TYPE_CHECKING:
     from .follower import Follower
@@ -41,12 +34,7 @@ _FEWEST_EDGES = 500  # in a smaller graph, search is as quick as any index
 QUIET_SECONDS = 2.0
 _MOST_QUIET_SECONDS = 30.0
 REST_PER_SECOND = 9  # after each second of an automatic fold, so that folds take a tenth of one core at most
-_FEW_RECORDS, _MOST_ROUNDS = 8, 6
 _POLL_SECONDS, _GRACE_SECONDS, _EXIT_SECONDS = 0.05, 1.0, 10.0
-_OF_BUILDS = ["..builder.pipeline", "lmdb", "numpy.ma", "numpy.random"]
-_OF_COLUMNS = ["..labels.weighted", "..rows.lengths", "..rows.storing", "pyarrow.acero"]
-_MOST_IMPORT_SECONDS = 10
-_importing = threading.RLock()
 _log = logging.getLogger("cbfs")
 _runs: "weakref.WeakSet[_Run]" = weakref.WeakSet()
 
@@ -98,8 +86,8 @@ class Folder:
             self._background.begin()
 
     def fold_now(self, follower: "Follower") -> None:
-        def fold(run: _Run) -> None:
-            while not _fold(follower, follower.team.threads):
+        def work(run: _Run) -> None:
+            while not fold(follower, follower.team.threads):
                 run.pause(_POLL_SECONDS)
             done.append(True)
 
@@ -113,7 +101,7 @@ class Folder:
                 raise DatabaseError("the database was closed before its fold had ended; the changes are safe")
 
         done: list[bool] = []
-        self._asked_for.add(run := _Run(fold))
+        self._asked_for.add(run := _Run(work))
         finishing(wait, lambda: run.stop(waits=True))
 
     def close(self, waits: bool) -> None:
@@ -128,7 +116,7 @@ class Folder:
                 run.pause(min(delay, QUIET_SECONDS))
                 continue
             try:
-                is_done = _fold(follower, threads=1)
+                is_done = fold(follower, threads=1)
             except Exception as error:  # the changes are safe, so the fold is only put off
                 _log.warning("the changes are saved, but could not be folded: %s", error)
                 self._rests_until = time.monotonic() + _MOST_QUIET_SECONDS + self._rest_since(started)
@@ -207,126 +195,4 @@ atexit.register(_stop_all)
 # And before any exit hook, since that of h5py takes away what a fold still needs.
 with contextlib.suppress(AttributeError, RuntimeError):
     threading._register_atexit(_stop_all)  # type: ignore[attr-defined]
-
-
-def _import_the_builder(manifest: Manifest) -> None:
-    """A child that is forked in the middle of an import would wait for that module for ever."""
-    has_columns = manifest["edge_columns"] or manifest["vertex_columns"]
-    with _importing:
-        for module in _OF_BUILDS + _OF_COLUMNS * bool(has_columns):
-            importlib.import_module(module, __package__)
-
-
-def _before_fork() -> None:
-    # With a limit, in case the module that is being imported has a hook of its own that ran first.
-    _importing.acquire(timeout=_MOST_IMPORT_SECONDS)
-
-
-def _after_fork() -> None:
-    with contextlib.suppress(RuntimeError):
-        _importing.release()
-
-
-def _in_child() -> None:
-    global _importing
-    _importing = threading.RLock()
-    _runs.clear()  # their threads are the parent's
-
-
-os.register_at_fork(before=_before_fork, after_in_parent=_after_fork, after_in_child=_in_child)
-
-
-def _fold(follower: "Follower", threads: int) -> bool:
-    """False if another fold, or a build, was in the way."""
-    path = follower.snapshot.stored.path
-    try:
-        if path is None:
-            return _fold_alone(follower, threads)
-        if not follower.latest().records and not commit.has_leftovers(path):
-            return True
-        return locks.folding(path).holding(lambda: _fold_alone(follower, threads))
-    except locks.Busy:
-        return False
-
-
-def _fold_alone(follower: "Follower", threads: int) -> bool:
-    _import_the_builder(follower.snapshot.stored.manifest)
-    from ..builder import pipeline
-    from ..builder.options import IndexOptions
-
-    if (
-        path := follower.snapshot.stored.path
-    ):  # a fold that was killed has left files as large as the database
-        files.check_writable(path)
-        follower.as_writer(lambda: commit.tidily(path, lambda: None))
-    held = [follower.latest()]
-    if not held[0].records:
-        return True
-    tail = _Tail(held[0], Team(threads))
-    options = IndexOptions.of(held[0].stored.manifest)
-    target = pipeline.Target.cleared(path, options)
-
-    def publish() -> bool:
-        checkpoint()
-        if not tail.follow(follower.snapshot):
-            return False
-        folded = tail.snapshot
-        if path:
-            folded.stored = writer.publish(folded.stored, path, tail.records)
-        follower.snapshot = folded
-        return True
-
-    try:
-        tail.begin(pipeline.fold(held.pop, target, options, pipeline.Resources(threads)))
-        for _ in range(_MOST_ROUNDS):
-            count = len(tail.records)
-            if not tail.follow(follower.latest()) or len(tail.records) - count <= _FEW_RECORDS:
-                break
-        return follower.as_writer(publish)
-    except Error as error:
-        if tail.continues(follower.latest()) and not isinstance(error.__cause__, FileNotFoundError):
-            raise
-        return False  # a build of the same path has cleared our files
-    finally:
-        if path:
-            commit.abandon(path, target.build_id)
-
-
-class _Tail:
-    """The records that came after a fold's snapshot, in the vertex numbers of the new build."""
-
-    def __init__(self, base: Snapshot, team: Team) -> None:
-        self._build, self._done, self._team = _build_of(base), base.records, team
-        self._ascending, self._count = base.ids.ascending, base.graph.vertex_count()
-        self.records: list[bytes] = []
-
-    def begin(self, built: Stored) -> None:
-        self.snapshot = Snapshot.of(built)
-        self._numbers = np.zeros(self._count + 1, np.int64)
-        self._numbers[self._ascending] = self.snapshot.ids.ascending
-        self._shift = len(self._ascending) - self._count
-
-    def continues(self, latest: Snapshot) -> bool:
-        return _build_of(latest) == self._build and latest.records >= self._done
-
-    def follow(self, latest: Snapshot) -> bool:
-        if not self.continues(latest):
-            return False
-        changes = [
-            Change.decode(record, latest).renumbered(self._renumbered, latest.graph.directed)
-            for record in records_after(latest, self._done)
-        ]
-        self._done = latest.records
-        del latest  # or its view could not be used again meanwhile
-        if changes:
-            self.snapshot = advanced(self.snapshot, changes, self._team)
-            self.records += self.snapshot.history.version.records
-        return True
-
-    def _renumbered(self, old: NDArray[Any]) -> NDArray[np.int64]:
-        """Vertices that are new since the snapshot come last in both builds, in the same order."""
-        return np.where(old < self._count, self._numbers.take(old, mode="clip"), old + self._shift)
-
-
-def _build_of(snapshot: Snapshot) -> tuple[str, Any]:
-    return snapshot.stored.build_id, snapshot.stored.header and snapshot.stored.header.version
+os.register_at_fork(after_in_child=_runs.clear)  # their threads are the parent's

@@ -116,7 +116,7 @@ def test_an_interrupt_at_every_line(on_disk, earlier, action, tmp_path):
         if turn == 1 or "lock" in line[0].co_filename or "finishing" in line[0].co_name
     ]
     if action == "fold":  # the build within it is struck by the tests of builds
-        own = ("folding.py", "commit.py", "follower.py")
+        own = ("folding.py", "fold.py", "commit.py", "follower.py")
         moments = [(line, turn) for line, turn in moments if turn == 1 and line[0].co_filename.endswith(own)]
     for moment in moments:
         db, work = prepared()
