@@ -11,6 +11,7 @@ import pytest
 
 import cbfs
 from cbfs.changes import folding
+from cbfs.changes.follower import Fixed
 from cbfs.landmarks import repair
 from cbfs.runtime.threads import Team
 from cbfs.traversal.tabulation import Tabulation, tabulate
@@ -30,7 +31,15 @@ INDEXES = [
 ]
 
 
+def held(db):
+    """A fold in the background chooses other landmarks, so checks of those must stay with one snapshot."""
+    still = object.__new__(cbfs.Database)
+    vars(still).update(vars(db), _follower=Fixed(db._snapshot))
+    return still
+
+
 def check_pairs(db, graph):
+    db = held(db)
     ids = sorted(graph)
     assert db.vertices.tolist() == ids
     lengths = dict(nx.all_pairs_shortest_path_length(graph))
