@@ -120,6 +120,7 @@ def save(
 
     def write(target: Target) -> Stored:
         is_new = target.path and not target.path.exists()
+        reader.checked_arrays(old, *_CONTENTS)
         stored = _again(source, target, options, resources)
         if origin and target.path and is_new:  # a copy of a private database is private
             for file in (target.path, *[names.labels(target.path)] * (stored.label_bytes is not None)):
@@ -141,7 +142,7 @@ def reindex(
         options = IndexOptions.of(old.manifest).but(named)
         target = Target.cleared(resolved, options)
         reader.checked_arrays(old, *_CONTENTS)  # before any kernel reads them
-        return _again(load(old), target, options, resources, is_checked=True)
+        return _again(load(old), target, options, resources)
 
     return commit.as_sole_builder(resolved, write)
 
@@ -181,12 +182,9 @@ def _as_sole_builder(
     )
 
 
-def _again(
-    snapshot: Snapshot, target: Target, options: IndexOptions, resources: Resources, is_checked: bool = False
-) -> Stored:
+def _again(snapshot: Snapshot, target: Target, options: IndexOptions, resources: Resources) -> Stored:
+    """The caller has checked the stored contents, or the new checksums would vouch for old damage."""
     old = snapshot.stored
-    if not is_checked:  # or the new checksums would vouch for old damage
-        reader.checked_arrays(old, *_CONTENTS)
     with _job(target, resources) as job:
         if snapshot.records or not old.arrays:
             edges = edges_of(snapshot, job.workspace)

@@ -77,10 +77,9 @@ def _fold_alone(follower: "Follower", threads: int) -> bool:
     from ..builder import pipeline
     from ..builder.options import IndexOptions
 
-    if (
-        path := follower.snapshot.stored.path
-    ):  # a fold that was killed has left files as large as the database
+    if path := follower.snapshot.stored.path:
         files.check_writable(path)
+        # A fold that was killed has left files as large as the database.
         follower.as_writer(lambda: commit.tidily(path, lambda: None))
     held = [follower.latest()]
     if not held[0].records:
