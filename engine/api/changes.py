@@ -8,14 +8,14 @@ import numpy as np
 from cbfs.storage.errors import InputError
 from cbfs.storage.manifest import Marker
 
-from ..changes import requests
-from ..changes.change import Change, Changed
+from ..changes.change import Changed
+from ..changes.requests import Given
 from ..ingest import ReaderOptions
-from ..queries.narrowing import (
-    Vertices,
-)
+from ..queries.narrowing import Vertices
 from ..runtime.limits import check_flag, check_marker
 from .handle import Handle, PathLike
+
+_IDS = "ids must be vertices"
 
 
 class Changes(Handle):
@@ -46,7 +46,7 @@ class Changes(Handle):
         >>> cbfs.build([(1, 2)]).add_vertices([2, 3])
         1
         """
-        return len(self._change(add_vertices=_required(ids, "ids must be vertices")).new_ids)
+        return len(self._follower.update(Given(add_vertices=_required(ids, _IDS))).new_ids)
 
     def remove_vertices(self, ids: Vertices) -> int:
         """Remove vertices with their edges and rows, and count those that were there.
@@ -58,7 +58,7 @@ class Changes(Handle):
         >>> db.remove_vertices([2, 9]), db.vertices.tolist()
         (1, [1, 3])
         """
-        return len(self._change(remove_vertices=_required(ids, "ids must be vertices")).removed)
+        return len(self._follower.update(Given(remove_vertices=_required(ids, _IDS))).removed)
 
     def set_vertex_data(self, table: Any) -> None:
         """Replace the kept values of the vertices that a table lists. Columns that it lacks stay as they are.
@@ -69,7 +69,7 @@ class Changes(Handle):
         >>> db.vertex_table()["age"].to_pylist()
         [30, 41]
         """
-        self._change(vertex_data=_required(table, "the data must be a table"))
+        self._follower.update(Given(vertex_data=_required(table, "the data must be a table")))
 
     def update(
         self,
@@ -90,9 +90,8 @@ class Changes(Handle):
         >>> cbfs.open("updated.h5").path(1, 2)
         [1, 3, 2]
         """
-        edits = self._change(
-            add, remove, add_vertices, remove_vertices, check_marker(marker), reader_options
-        ).edits
+        given = Given(add, remove, add_vertices, remove_vertices, check_marker(marker), reader_options)
+        edits = self._follower.update(given).edits
         removed = int(np.count_nonzero(edits < 0))
         return Changed(len(edits) - removed, removed)
 
@@ -143,19 +142,8 @@ class Changes(Handle):
         from ..builder.options import IndexOptions
 
         snapshot, overwrite = self._snapshot, check_flag("overwrite", overwrite)
-        options = IndexOptions.of(snapshot.stored.manifest)
-        pipeline.save(
-            snapshot,
-            self._origin or self._file,
-            Path(path),
-            overwrite,
-            options,
-            pipeline.Resources(self._threads),
-        )
-
-    def _change(self, *given: Any, **named: Any) -> Change:
-        """The input is read before any lock is taken, by the plan of the newest build."""
-        return self._follower.update(requests.read(self._follower.latest(), *given, **named))
+        options, resources = IndexOptions.of(snapshot.stored.manifest), pipeline.Resources(self._threads)
+        pipeline.save(snapshot, self._origin or self._file, Path(path), overwrite, options, resources)
 
 
 def _required(given: Any, rule: str = "edges must be pairs, a table or a file") -> Any:

@@ -14,14 +14,7 @@ from ..graph.ids import Vertex
 from ..kernels.ids import EMPTY
 from ..measures import distribution
 from ..queries import neighbourhoods, subgraphs
-from ..queries.narrowing import (
-    NOTHING,
-    Avoidance,
-    Edges,
-    ForPaths,
-    Vertices,
-    narrowed,
-)
+from ..queries.narrowing import NOTHING, Avoidance, Edges, ForPaths, Vertices, narrowed
 from ..runtime import memory
 from ..runtime.limits import check_count, check_flag
 from ..runtime.threads import Team

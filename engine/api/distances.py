@@ -14,14 +14,7 @@ from ..kernels.search import UNCAPPED
 from ..queries import explanation, routes
 from ..queries.cluster_bfs import ClusterDistances
 from ..queries.groups import set_distances
-from ..queries.narrowing import (
-    ByWeight,
-    ForPairs,
-    Question,
-    Reach,
-    Vertices,
-    narrowed,
-)
+from ..queries.narrowing import ByWeight, ForPairs, Question, Reach, Vertices, narrowed
 from ..queries.pairs import PLAIN_INTEGERS
 from ..runtime import workers
 from ..runtime.limits import check_count, check_flag

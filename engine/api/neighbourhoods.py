@@ -7,14 +7,7 @@ from numpy.typing import NDArray
 
 from ..graph.ids import Vertex
 from ..queries import neighbourhoods
-from ..queries.narrowing import (
-    Avoidance,
-    ByWeight,
-    Direction,
-    Reach,
-    Vertices,
-    narrowed,
-)
+from ..queries.narrowing import Avoidance, ByWeight, Direction, Reach, Vertices, narrowed
 from ..runtime.limits import check_count
 from .handle import Distance, Handle
 

@@ -5,14 +5,7 @@ from typing import TYPE_CHECKING, Unpack
 
 from ..graph.ids import Vertex
 from ..queries import routes
-from ..queries.narrowing import (
-    ByHops,
-    ByWeight,
-    ForPaths,
-    Reach,
-    Vertices,
-    narrowed,
-)
+from ..queries.narrowing import ByHops, ByWeight, ForPaths, Reach, Vertices, narrowed
 from .handle import Handle, PathLike
 
 if TYPE_CHECKING:

@@ -6,10 +6,10 @@ import numpy as np
 
 from cbfs.storage.errors import InputError, LimitError
 
-from ..graph.edge_keys import TURNED, Keys, is_among, keys_of
+from ..graph.edge_keys import TURNED, Keys, keys_of
 from ..graph.edges import MAX_VERTICES
 from ..graph.ids import Vertex
-from ..graph.lists import lists_of
+from ..graph.lists import is_among, lists_of
 from ..kernels import edits as kernels
 from ..kernels.ids import EMPTY
 from ..queries.snapshot import Snapshot

@@ -5,6 +5,7 @@ A fold always runs on a thread of its own, which Ctrl-C never strikes: an interr
 
 import atexit
 import contextlib
+import functools
 import importlib
 import logging
 import math
@@ -68,11 +69,8 @@ def _quiet_needed(snapshot: Snapshot) -> float:
 class Folder:
     """The folds of one handle."""
 
-    def __init__(self, is_automatic: bool, has_files: bool = False) -> None:
+    def __init__(self, is_automatic: bool) -> None:
         self.is_automatic = is_automatic
-        if is_automatic and has_files:
-            # Not on a fold's thread, since h5py's hooks for a fork and the exit fail during its import.
-            importlib.import_module("h5py")
         self._background: _Run | None = None
         self._asked_for: weakref.WeakSet[_Run] = weakref.WeakSet()
         self._last_write = self._rests_until = 0.0
@@ -83,7 +81,7 @@ class Folder:
         is_idle = self.is_automatic and not (self._background and self._background.is_alive())
         if is_idle and _quiet_needed(follower.snapshot) < math.inf:
             self._background = _Run(lambda run: self._fold_when_due(follower, run))
-            self._background.begin()
+            self._background.begin(follower)
 
     def fold_now(self, follower: "Follower") -> None:
         def work(run: _Run) -> None:
@@ -92,10 +90,9 @@ class Folder:
             done.append(True)
 
         def wait() -> None:
-            importlib.import_module("h5py")  # as above
             if self._background:
                 self._background.stop(waits=False)
-            run.begin()
+            run.begin(follower)
             run.result()
             if not done:
                 raise DatabaseError("the database was closed before its fold had ended; the changes are safe")
@@ -139,7 +136,8 @@ class _Run:
         self._wake, self._has_begun, self._has_ended = threading.Lock(), False, False
         self._wake.acquire()
 
-    def begin(self) -> None:
+    def begin(self, follower: "Follower") -> None:
+        _guard_the_exit(follower.snapshot.stored.path is not None)
         _runs.add(self)
         try:
             threading.Thread(target=self._run, name="cbfs-fold", daemon=True).start()
@@ -191,8 +189,12 @@ def _stop_all() -> None:
         run.stop(waits=True, seconds=_EXIT_SECONDS)
 
 
-atexit.register(_stop_all)
-# And before any exit hook, since that of h5py takes away what a fold still needs.
-with contextlib.suppress(AttributeError, RuntimeError):
-    threading._register_atexit(_stop_all)  # type: ignore[attr-defined]
+@functools.cache
+def _guard_the_exit(writes_files: bool) -> None:
+    """Exit hooks run latest first, and a fold must end before that of h5py takes away what it needs."""
+    if writes_files:
+        importlib.import_module("h5py")  # not on the fold's thread: a fork or an exit would miss its hooks
+    atexit.register(_stop_all)
+
+
 os.register_at_fork(after_in_child=_runs.clear)  # their threads are the parent's

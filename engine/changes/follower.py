@@ -22,7 +22,7 @@ from .change import Change
 from .effects import change_for
 from .folding import Folder, is_overdue
 from .history import advanced, replayed, snapshot_of
-from .requests import Request
+from .requests import Given, Request
 
 T = TypeVar("T")
 _followers: "weakref.WeakSet[Follower]" = weakref.WeakSet()
@@ -40,7 +40,7 @@ os.register_at_fork(after_in_child=_forget_threads)
 class Follower:
     def __init__(self, stored: Stored, threads: int, verify: bool | None, auto_fold: bool) -> None:
         self.team, self._verify = Team(threads), verify
-        self.turn, self.folder = threading.RLock(), Folder(auto_fold, stored.path is not None)
+        self.turn, self.folder = threading.RLock(), Folder(auto_fold)
         self._seen: tuple[Any, Any] = None, None  # the identity of the file, and its header
         _followers.add(self)
         self.snapshot = snapshot_of(stored, self.team)
@@ -55,9 +55,11 @@ class Follower:
     def latest(self) -> Snapshot:
         return self._in_turn(self._refreshed)
 
-    def update(self, request: Request) -> Change:
+    def update(self, given: Given) -> Change:
+        """An input is read by the plan of the newest build; unless it is brief, before any lock is taken."""
+        request = None if given.is_brief() else given.read(self.latest())
         had_labels = not self.snapshot.has_lost_labels
-        change = self.as_writer(lambda: self._write(request))
+        change = self.as_writer(lambda: self._write(request or given.read(self.snapshot)))
         self.folder.notice(self)
         if had_labels:
             _warn_of_labels(None, self.snapshot)
@@ -143,8 +145,9 @@ class Follower:
         stored = reader.read(old.path, False)
         # A fold has just checked what it read, and checking its result would hold up every reader.
         is_fold = stored.manifest["lineage"]["origin"] == old.manifest["lineage"]["origin"]
-        if self._verify or (self._verify is None and not is_fold):
-            stored = reader.read(old.path, self._verify)
+        is_small = stored.header and stored.header.total_size() < reader.VERIFIED_BELOW
+        if self._verify or (self._verify is None and is_small and not is_fold):
+            reader.check_everything(stored)
         self.snapshot = snapshot_of(stored, self.team)
         return self.snapshot
 
@@ -164,7 +167,7 @@ class Fixed:
             "or save it with a path and open that"
         )
 
-    fold = latest = update
+    fold = update
 
 
 def _identity_of(path: os.PathLike[str]) -> Any:

@@ -44,37 +44,45 @@ class Request(NamedTuple):
 
     def check_fits(self, manifest: Manifest) -> None:
         """The database may have been built again since this was read."""
-        if manifest["lineage"]["origin"] != self.read_for["lineage"]["origin"] and _shape(manifest) != _shape(
-            self.read_for
-        ):
+        is_rebuilt = manifest["lineage"]["origin"] != self.read_for["lineage"]["origin"]
+        if is_rebuilt and _shape(manifest) != _shape(self.read_for):
             raise DatabaseError(
                 "the database was built again, with other columns, meanwhile; repeat the call"
             )
 
 
-def read(
-    snapshot: Snapshot,
-    add: Any = None,
-    remove: Any = None,
-    add_vertices: Any = None,
-    remove_vertices: Any = None,
-    marker: Marker = None,
-    reader_options: ReaderOptions = {},  # noqa: B006
-    vertex_data: Any = None,
-) -> Request:
-    if type(remove) in (list, tuple) and len({len(row) == 2 for row in remove if type(row) is tuple}) > 1:
-        raise InputError(
-            "some removals give only ends, which takes all their rows, and some give values; make two calls"
+class Given(NamedTuple):
+    """The arguments of a call, as they came."""
+
+    add: Any = None
+    remove: Any = None
+    add_vertices: Any = None
+    remove_vertices: Any = None
+    marker: Marker = None
+    reader_options: ReaderOptions = {}  # noqa: RUF012
+    vertex_data: Any = None
+
+    def is_brief(self) -> bool:
+        """Whether it is a few pairs, which take no time to read."""
+        return self.add_vertices is self.remove_vertices is self.vertex_data is None and all(
+            edges is None or _plain_ids(edges) is not None for edges in (self.add, self.remove)
         )
-    return Request(
-        _edges(add, snapshot, reader_options),
-        _edges(remove, snapshot, reader_options),
-        _vertices(add_vertices, snapshot),
-        _vertices(remove_vertices, snapshot),
-        None if vertex_data is None else _values(vertex_data, snapshot),
-        marker,
-        snapshot.stored.manifest,
-    )
+
+    def read(self, snapshot: Snapshot) -> Request:
+        rows = self.remove if type(self.remove) in (list, tuple) else ()
+        if len({len(row) == 2 for row in rows if type(row) is tuple}) > 1:
+            raise InputError(
+                "some removals give only ends, which takes all their rows, and some values; make two calls"
+            )
+        return Request(
+            _edges(self.add, snapshot, self.reader_options),
+            _edges(self.remove, snapshot, self.reader_options),
+            _vertices(self.add_vertices, snapshot),
+            _vertices(self.remove_vertices, snapshot),
+            None if self.vertex_data is None else _values(self.vertex_data, snapshot),
+            self.marker,
+            snapshot.stored.manifest,
+        )
 
 
 def _shape(manifest: Manifest) -> tuple[Any, ...]:
@@ -88,10 +96,8 @@ def _as_kept(table: Any, kept: Any, ends: dict[str, str]) -> Any:
         return table
     import pyarrow as pa
 
-    table, new_names = (
-        pa.table(table),
-        ends | {f"{name}_": name for name in ends if name in kept.schema.names},
-    )
+    table = pa.table(table)
+    new_names = ends | {f"{name}_": name for name in ends if name in kept.schema.names}
     return table.rename_columns([new_names.get(name, name) for name in table.column_names])
 
 
@@ -154,13 +160,8 @@ def _checked_id(value: Any, position: int) -> Vertex:
 
 def _plain_ids(source: Any) -> list[Vertex] | None:
     """The ends of a few pairs that leave nothing to interpret: all integers, or all ordinary names."""
-    if (
-        type(source) is np.ndarray
-        and source.dtype.kind == "i"
-        and source.shape[1:] == (2,)
-        and len(source) <= _FEW
-    ):
-        return source.ravel().tolist()
+    if type(source) is np.ndarray and source.dtype.kind == "i" and source.shape[1:] == (2,):
+        return source.ravel().tolist() if len(source) <= _FEW else None
     if type(source) not in (list, tuple) or len(source) > _FEW:
         return None
     ids: list[Any] = []
