@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from ..kernels.graph import Adjacency, Graph, WeightedGraph
 from ..kernels.rules import Arcs, Rules
-from .lists import Numbers, offsets_of, packed, places_of
+from .lists import Numbers, is_among, offsets_of, packed, places_of
 
 NOBODY = np.empty(0, np.uint32)
 NO_EDGES = np.empty((2, 0), np.uint32)
@@ -67,7 +67,6 @@ def _without(lists: Adjacency, lengths: NDArray[np.float64], cut: Numbers) -> tu
     tails, owners = np.unique(cut[0], return_inverse=True)
     places, degrees = places_of(lists, tails)
     rows, heads = np.repeat(np.arange(len(tails)), degrees), lists.neighbours[places]
-    keys, gone = rows << 32 | heads, np.sort(owners << 32 | cut[1])
-    stays = gone.take(np.searchsorted(gone, keys), mode="clip") != keys
+    stays = ~is_among(rows << 32 | heads, np.sort(owners << 32 | cut[1]))
     kept_lengths = lengths[places[stays]] if len(lengths) else lengths
     return tails, np.bincount(rows[stays], minlength=len(tails)), heads[stays], kept_lengths

@@ -10,10 +10,9 @@ from numpy.typing import NDArray
 from ..kernels.ids import EMPTY, UNKNOWN, NameKeys
 from ..runtime.threads import Team
 from . import batches
-from .edge_keys import is_among
 from .edges import Names
 from .ids import NO_INTEGERS, Ids, IntegerIds, Vertex, gather, names_of, table_of
-from .lists import Numbers, inverse
+from .lists import Numbers, inverse, is_among
 
 _FEW_MISSES = 1 << 12  # for more, building one table costs less than looking each up in Python
 

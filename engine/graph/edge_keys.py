@@ -13,6 +13,7 @@ from ..kernels.graph import Graph, WeightedGraph
 from ..runtime.threads import Team, checkpoint, slices
 from .arcs import NOBODY
 from .lists import ARCS_PER_SLICE, Numbers, inverse, offsets_of, packed, vertex_slices
+from .lists import is_among as is_among
 
 Keys = NDArray[np.int64]
 TURNED = 1  # in the key of an undirected row: it was written with its higher end first
@@ -33,12 +34,6 @@ def ends_of(keys: Keys) -> tuple[Keys, Keys]:
     """The tails and the heads, as they were given to `keys_of`."""
     tails, heads, is_turned = keys >> 32, keys >> 1 & kernels.HEAD_MASK, keys & TURNED
     return np.where(is_turned, heads, tails), np.where(is_turned, tails, heads)
-
-
-def is_among(keys: NDArray[Any], ascending: NDArray[Any]) -> NDArray[np.bool_]:
-    if not len(ascending):
-        return np.zeros(len(keys), np.bool_)
-    return ascending.take(ascending.searchsorted(keys), mode="clip") == keys
 
 
 def edges_among(graph: Graph, vertices: Numbers) -> Keys:

@@ -51,6 +51,12 @@ def degrees_of(arcs: Adjacency) -> Numbers:
     return (arcs.stops - arcs.starts[: len(arcs.stops)]).astype(np.uint32)
 
 
+def is_among(values: NDArray[Any], ascending: NDArray[Any]) -> NDArray[np.bool_]:
+    if not len(ascending):
+        return np.zeros(len(values), np.bool_)
+    return ascending.take(ascending.searchsorted(values), mode="clip") == values
+
+
 def spans(firsts: NDArray[np.int64], counts: NDArray[np.int64]) -> NDArray[np.int64]:
     """Ranges of integers, one after another."""
     shifts = (firsts + counts - counts.cumsum()).repeat(counts)

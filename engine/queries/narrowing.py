@@ -15,9 +15,8 @@ from cbfs.storage.errors import InputError, Option
 from ..graph import batches
 from ..graph.arcs import NO_EDGES, NOBODY, narrowed_rules
 from ..graph.bfs import Explorer
-from ..graph.edge_keys import is_among
 from ..graph.ids import Vertex
-from ..graph.lists import Numbers
+from ..graph.lists import Numbers, is_among
 from ..kernels.graph import UNREACHABLE, Graph
 from ..kernels.rules import Rules
 from ..kernels.search import Searcher

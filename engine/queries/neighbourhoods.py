@@ -6,9 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..graph.arcs import every_arc
-from ..graph.edge_keys import is_among
 from ..graph.ids import Vertex
-from ..graph.lists import Numbers, lists_of
+from ..graph.lists import Numbers, is_among, lists_of
 from ..graph.voronoi import nearest_centres
 from ..kernels import bfs
 from ..runtime.limits import check_count, check_not_rounded

@@ -10,12 +10,14 @@ import functools
 import heapq
 import itertools
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any, Protocol
 
 import numpy as np
 
+from ..graph.arcs import NOBODY
 from ..graph.ids import Vertex
+from ..graph.lists import Numbers
 from ..kernels import dijkstra, search
 from ..kernels.graph import UNREACHABLE
 from .narrowing import Question
@@ -72,31 +74,41 @@ def _in_order(detours: _Detours, source: int, target: int) -> Iterator[Path]:
                 heapq.heappush(branches, (floor, state, next(turns), path, at, others))
 
 
+class _Prefix:
+    """The first vertices of a path, which a search must not meet. They stay marked for its next branch."""
+
+    def __init__(self, unmark: Callable[[Numbers], None], stack: contextlib.ExitStack) -> None:
+        self.path: Path = []
+        self.vertices, self._count, self._unmark = NOBODY, 0, unmark
+        stack.callback(self.move, [], 0)
+
+    def move(self, path: Path, count: int) -> int:
+        """Return how many of the path's vertices are marked already. The caller makes that `count`."""
+        if path is not self.path:
+            self._unmark(self.vertices[: self._count])
+            self.path, self.vertices, self._count = path, np.array(path, np.uint32), 0
+        marked, self._count = self._count, count
+        return marked
+
+
 class _ByHops:
     def __init__(self, question: Question, source: int, target: int, stack: contextlib.ExitStack) -> None:
         graph = question.snapshot.graph
         rules = question.rules if question.rules.narrowed else question.rules_on(graph)
         self._searcher = stack.enter_context(question.searchers(rules))()
         self._too_far, self._room = question.too_far, np.empty(graph.vertex_count() + 1, np.uint32)
-        self._path: Path = []  # its first vertices stay marked, since its next branch has most of them too
-        self._vertices, self._passed = self._room[:0], 0
         self._find = search.find_detour.entry(self._searcher, self._room, 0, 0, self._room, 0)
-        self._forget = functools.partial(
-            search.forget_path.entry(self._searcher, self._room), self._searcher.address
-        )
-        stack.callback(lambda: self._forget(self._vertices[: self._passed]))
+        forget = search.forget_path.entry(self._searcher, self._room)
+        self._prefix = _Prefix(functools.partial(forget, self._searcher.address), stack)
 
     def best(
         self, path: Path, place: int, barred: list[int], bound: float | None
     ) -> tuple[float, Path] | None:
-        if path is not self._path:
-            self._forget(self._vertices[: self._passed])
-            self._path, self._vertices, self._passed = path, np.array(path, np.uint32), 0
+        marked = self._prefix.move(path, place)
         room, too_far = self._room, self._too_far if bound is None else bound + 1
         too_far -= place * (too_far < UNREACHABLE)
         room[: 1 + len(barred)] = [len(barred), *barred]
-        hops = self._find(self._searcher.address, self._vertices, self._passed, place, room, too_far)
-        self._passed = place
+        hops = self._find(self._searcher.address, self._prefix.vertices, marked, place, room, too_far)
         return (place + hops, path[:place] + room[: hops + 1].tolist()) if hops < too_far else None
 
     def floors(self, path: Path, length: float, first: int) -> list[float]:
@@ -110,9 +122,8 @@ class _ByWeight:
         self._workplace = stack.enter_context(question.weight.workplace(question, self._rules))
         self._ends, self._limit = np.array([[source], [target]], np.uint32), question.max_weight
         self._to_target: Any = None
-        self._path: Path = []  # as for hops
-        self._vertices, self._sums, self._passed = self._ends[0], [0.0], 0
-        stack.callback(lambda: self._workplace.marks.put(self._vertices, 0))
+        marks = self._workplace.marks
+        self._prefix, self._sums = _Prefix(lambda vertices: marks.put(vertices, 0), stack), [0.0]
 
     def best(
         self, path: Path, place: int, barred: list[int], bound: float | None
@@ -120,7 +131,7 @@ class _ByWeight:
         workplace, sums, sizes = self._workplace, np.empty(1), np.zeros(1, np.uint32)
         self._pass(path, place + 1)
         workplace.limit = self._limit * (1 + 1e-12) - self._sums[place]
-        start, bars = self._vertices[place : place + 1], np.array(sorted(barred), np.uint32)
+        start, bars = self._prefix.vertices[place : place + 1], np.array(sorted(barred), np.uint32)
         runs = workplace.pairs(start, self._ends[1], sums, sizes, bars)
         if not sizes[0]:
             return None
@@ -129,12 +140,10 @@ class _ByWeight:
 
     def _pass(self, path: Path, count: int) -> None:
         """Mark the first vertices of a path, and no others."""
-        marks = self._workplace.marks
-        if path is not self._path:
-            marks[self._vertices[: self._passed]] = self._passed = 0
-            self._path, self._vertices, self._sums = path, np.array(path, np.uint32), self._sums_along(path)
-        marks[self._vertices[min(count, self._passed) : max(count, self._passed)]] = count > self._passed
-        self._passed = count
+        if path is not self._prefix.path:
+            self._sums = self._sums_along(path)
+        marked = self._prefix.move(path, count)
+        self._workplace.marks[self._prefix.vertices[min(count, marked) : max(count, marked)]] = count > marked
 
     def floors(self, path: Path, length: float, first: int) -> list[float]:
         """A detour is at least its first arc, plus the distance from there in the whole graph."""

@@ -9,8 +9,8 @@ from cbfs.storage.manifest import EDGE_ROWS, VERTEX_ROWS, without_indexes
 from cbfs.storage.reader import Stored
 
 from ..graph.arcs import NO_EDGES
-from ..graph.edge_keys import TURNED, Keys, edges_among, ends_of, graph_of, is_among, keys_of
-from ..graph.lists import Numbers
+from ..graph.edge_keys import TURNED, Keys, edges_among, ends_of, graph_of, keys_of
+from ..graph.lists import Numbers, is_among
 from ..landmarks.tables import NO_TABLES
 from ..runtime.threads import Team
 from .narrowing import Question

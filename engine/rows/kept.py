@@ -7,8 +7,8 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
-from ..graph.edge_keys import TURNED, Keys, is_among
-from ..graph.lists import spans
+from ..graph.edge_keys import TURNED, Keys
+from ..graph.lists import is_among, spans
 from ..runtime.threads import Team
 from . import conditions
 from .arrow import Batches, to_arrow, to_numpy
