@@ -18,16 +18,16 @@ from .console import Console
 from .executor import EXPECTED, cause_of, check_name, execute, execute_script
 from .loader import is_named_as_database
 from .modes import MODES
-from .options import flag_options, given
+from .options import flag_options, given, threads_option
 from .process import CompileNotice, drop_unwritten_output, library_messages, replace_closed_streams
 from .shell import Quit, Shell
 
 _EXAMPLES = """\b
 Examples:
-  cbfs-repl graph.h5
-  cbfs-repl links.tsv --directed
-  cbfs-repl graph.h5 -c "dist 0 4000" -c "path 0 4000"
-  cbfs-repl graph.h5 --format csv < queries.txt > answers.csv
+  cbfs shell graph.h5
+  cbfs shell links.tsv --directed
+  cbfs shell graph.h5 -c "dist 0 4000" -c "path 0 4000"
+  cbfs shell graph.h5 --format csv < queries.txt > answers.csv
   eval "$(_CBFS_REPL_COMPLETE=bash_source cbfs-repl)"   # Tab in bash
 """
 
@@ -53,12 +53,10 @@ Examples:
     default="table",
     help="Format of results; json and jsonl are both JSON Lines.",
 )
-@click.option("--raw", is_flag=True, help="In CSV, leave unguarded the names that a spreadsheet would run.")
+@click.option("--raw", is_flag=True, help="In CSV, put no apostrophe before a name such as =1+1.")
 @click.option("--directed", is_flag=True, default=None, help="Read a graph file's edges as one-way.")
 @flag_options(flags.BUILDING)
-@click.option(
-    "--threads", type=click.IntRange(min=1), metavar="N", help="Threads to use (default: every core)."
-)
+@threads_option
 @click.version_option(cbfs.__version__, message="%(prog)s %(version)s")
 def main(database: Path, commands: tuple[str, ...], mode: str, raw: bool, **opening: Any) -> None:
     """Ask a graph for distances, paths and neighbours.

@@ -18,9 +18,9 @@ def bars(screen: Screen, counts: Mapping[Any, int]) -> Iterator[str]:
     """A bar for each distance from 1 or, where distances are long, for each run of them."""
     longest = int(max((distance for distance in counts if distance < math.inf), default=0))
     step, total = max(1, math.ceil(longest / _MOST_BARS)), sum(counts.values())
-    runs = [range(first, first + step) for first in range(1, longest + 1, step)]
+    runs = [range(first, min(first + step, longest + 1)) for first in range(1, longest + 1, step)]
     bins = {
-        f"{run[0]}" + f"-{run[-1]}" * (step > 1): sum(counts.get(each, 0) for each in run) for run in runs
+        f"{run[0]}" + f"-{run[-1]}" * (len(run) > 1): sum(counts.get(each, 0) for each in run) for run in runs
     }
     bins |= {"inf": counts[math.inf]} if counts.get(math.inf) else {}
     rows = [

@@ -23,6 +23,7 @@ def quantity(what: str, *, of_bytes: bool = False, least: int = 0) -> Callable[[
 
 
 COUNT = quantity("a count such as 2500 or 10M")
+POSITIVE = quantity("a count of 1 or more", least=1)
 # Completes file names but checks nothing: a missing file is bad input (exit 1), not bad usage (exit 2).
 FILE = click.Path(readable=False, path_type=Path)
 _BY_PLACEHOLDER: dict[str, dict[str, Any]] = {
@@ -36,6 +37,9 @@ _BY_PLACEHOLDER: dict[str, dict[str, Any]] = {
     "C,D": {"multiple": True},
     "C,D,E,F": {"multiple": True},
 }
+threads_option = click.option(
+    "--threads", type=POSITIVE, metavar="N", help="Threads to use (default: every core)."
+)
 
 
 def flag_options(chosen: Iterable[Flag], **settings: Any) -> Decorator:

@@ -34,6 +34,7 @@ class Option(Enum):
     TARGET = "--target", "target_column="
     TIE_BREAK = "--tie-break", "tie_break"
     WEIGHT = "--weight", "weight"
+    WEIGHTS = "--weights", "weights="
 
     def __call__(self, value: int | str | None = None) -> str:
         return f"\x02{self.name} {'' if value is None else repr(value)}\x03"

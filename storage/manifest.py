@@ -99,6 +99,10 @@ def migrated(written: dict[str, Any], build_id: str) -> Manifest:
     return cast(Manifest, format_2 | format_3 | {"lineage": Lineage(origin=build_id, serial=0)} | written)
 
 
+def lineage_after(manifest: Manifest, records: int) -> Lineage:
+    return Lineage(origin=manifest["lineage"]["origin"], serial=manifest["lineage"]["serial"] + records)
+
+
 def without_indexes(manifest: Manifest) -> Manifest:
     """For a part of a graph. It has dropped nothing, and gets no index unless one is asked for."""
     options = manifest["options"] | {"budget": 0, "pll": False}

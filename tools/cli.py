@@ -84,6 +84,16 @@ class _Commands(Command, click.Group):
     def get_command(self, ctx: click.Context, name: str) -> click.Command | None:
         return super().get_command(ctx, _ALIASES.get(name, name))
 
+    def resolve_command(self, ctx: click.Context, words: list[str]) -> Any:
+        try:
+            return super().resolve_command(ctx, words)
+        except click.UsageError:
+            from cbfs.repl import commands, registry  # noqa: F401  (the first fills the second)
+
+            if entry := registry.lookup(words[0]):
+                ctx.fail(f'{entry.name} is a command of the shell: cbfs shell graph.h5 -c "{entry.example}"')
+            raise
+
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(self.commands)  # not sorted
 

@@ -1,7 +1,6 @@
 """`cbfs groups`: the distances between groups of vertices."""
 
 import itertools
-import sys
 from collections import defaultdict
 from collections.abc import Iterator
 from pathlib import Path
@@ -10,11 +9,11 @@ from typing import Any
 import click
 
 import cbfs
-from cbfs.export.output import open_output
 from cbfs.repl import flags
 from cbfs.runtime.progress import Progress
 
 from . import options
+from .asking import asking
 from .extras import connected
 from .help import command
 
@@ -34,7 +33,7 @@ _PAIRS_PER_BATCH = 1 << 17
 @options.scheduler_option
 @options.narrowing_options(*flags.REACH, *flags.PART)
 @options.reader_options
-def groups(database: Path, groups: str, others: str | None, output: str, raw: bool, **settings: Any) -> None:
+def groups(database: Path, groups: str, others: str | None, **settings: Any) -> None:
     """Measure the distance from each group to each other one.
 
     GROUPS and OTHERS are tables with a row for each member: the group's name, then the vertex. Without
@@ -42,17 +41,11 @@ def groups(database: Path, groups: str, others: str | None, output: str, raw: bo
     from a group's members to the nearest of the other's.
     """
     options.check_scheduler(settings)
-    if groups == others == "-":
-        raise click.UsageError("only one of GROUPS and OTHERS can be standard input")
-    format, narrowing = options.table_format(settings.pop("format"), output), options.taken_flags(settings)
-    threads, scheduler = settings.pop("threads"), settings.pop("scheduler")
-    measure = options.taken(settings, "measure")
+    scheduler, measure = settings.pop("scheduler"), options.taken(settings, "measure")
 
     import pyarrow as pa
 
-    from cbfs.export.tables import Columns, write_table
-
-    from .vertex_lists import narrowed
+    from cbfs.export.tables import Columns
 
     def batches() -> Iterator[Columns]:
         pairs, done = itertools.product(left, right), 0
@@ -63,16 +56,20 @@ def groups(database: Path, groups: str, others: str | None, output: str, raw: bo
             report(done := done + len(some), len(left) * len(right))
 
     with (
-        cbfs.open(database, threads=threads, auto_fold=False) as db,
-        open_output(output, [database, groups, others or groups, *options.lists_in(narrowing)]) as stream,
+        asking(database, settings, groups=groups, others=others) as (
+            db,
+            part,
+            keywords,
+            reading,
+            write,
+            shows,
+        ),
         connected(scheduler) as client,
-        Progress(output != "-" and sys.stderr.isatty()).phase("Measuring") as report,
+        Progress(shows).phase("Measuring") as report,
     ):
-        part, keywords = narrowed(db, narrowing)
-        left = _members(db, part, groups, options.given(settings))
-        right = left if others is None else _members(db, part, others, options.given(settings))
-        schema = pa.schema({"group": pa.string(), "other": pa.string(), "distance": pa.float64()})
-        write_table(stream, schema, batches(), format, raw=raw)
+        left = _members(db, part, groups, reading)
+        right = left if others is None else _members(db, part, others, reading)
+        write(pa.schema({"group": pa.string(), "other": pa.string(), "distance": pa.float64()}), batches())
 
 
 def _members(

@@ -28,7 +28,7 @@ def info(database: Path, as_json: bool) -> None:
     from cbfs.queries.info import info_of_file
 
     if (facts := info_of_file(database)) is None:
-        with cbfs.open(database, auto_fold=False) as db:
+        with cbfs.open(database) as db:
             facts = db.info()
     lines = (escape_controls(f"{topic:<10} {text}") for topic, text in describe(facts))
     click.echo(json.dumps(facts, indent=2) if as_json else "\n".join(lines))
@@ -42,7 +42,7 @@ def verify(database: Path, threads: int | None) -> None:
 
     This reads every checksum, checks the graph's structure and compares sampled answers with a plain BFS.
     """
-    with cbfs.open(database, threads=threads, verify=True, auto_fold=False) as db:
+    with cbfs.open(database, threads=threads, verify=True) as db:
         for check in db.verify():
             click.echo(f"ok  {check}")
 
@@ -71,7 +71,7 @@ def export(
         raise click.UsageError("an export goes to a file, as in: cbfs export graph.h5 edges.csv")
     if nodes and nodes.resolve() == file.resolve():
         raise click.UsageError("the edges and the vertices need a file each")
-    with cbfs.open(database, auto_fold=False) as whole, ExitStack() as stack:
+    with cbfs.open(database) as whole, ExitStack() as stack:
         db = Tests().with_those_in(tests).part_of(whole)
         if nodes:
             from cbfs.export.tables import write_arrow

@@ -9,15 +9,24 @@ import click
 
 from cbfs.export.formats import content_suffix, format_of
 from cbfs.repl import flags
-from cbfs.repl.options import COUNT, FILE, Decorator, flag_options, given, quantity, together
+from cbfs.repl.options import (
+    COUNT,
+    FILE,
+    POSITIVE,
+    Decorator,
+    flag_options,
+    given,
+    quantity,
+    threads_option,
+    together,
+)
 
 from .help import Option
 
-__all__ = ["COUNT", "FILE", "flag_options", "given", "together"]
+__all__ = ["COUNT", "FILE", "POSITIVE", "flag_options", "given", "threads_option", "together"]
 
 # Kept as typed, since `-` is a standard stream and `./-` is a file.
 FILE_OR_DASH = click.Path(readable=False, allow_dash=True)
-POSITIVE = quantity("a count of 1 or more", least=1)
 BYTES = quantity("a size such as 512, 800MB or 2GiB", of_bytes=True)
 _READING = "Reader options, to override what is detected"
 
@@ -63,12 +72,9 @@ marker_option = click.option(
     metavar="TEXT",
     help="Store this with the graph, such as a position in your feed of changes.",
 )
-raw_option = click.option("--raw", is_flag=True, help="Do not guard CSV names that look like formulas.")
+raw_option = click.option("--raw", is_flag=True, help="In CSV, put no apostrophe before a name such as =1+1.")
 scheduler_option = click.option(
-    "--scheduler", metavar="ADDRESS", help="Spread the searches over this Dask cluster."
-)
-threads_option = click.option(
-    "--threads", type=POSITIVE, metavar="N", help="Threads to use (default: every core)."
+    "--scheduler", metavar="ADDRESS", help="Spread the work over this Dask cluster."
 )
 
 table_options = together(
@@ -97,10 +103,10 @@ index_options = together(
         "--budget",
         type=lambda text: text if text == "auto" else BYTES(text),
         metavar="BYTES",
-        help="Landmark bytes a vertex; 0 for none, or auto (usually 1024).",
+        help="Bytes of landmarks per vertex; 0 for none, or auto (usually 1024).",
     ),
     _index_option(
-        "--width", type=int, metavar="W", help="Landmarks a cluster: 1, 8, 16, 32 or 64 (usually 8)."
+        "--width", type=int, metavar="W", help="Landmarks per cluster: 1, 8, 16, 32 or 64 (usually 8)."
     ),
     _index_option("--diameter", type=int, metavar="D", help="Diameter of a cluster, 2 to 6 (usually 2)."),
     _index_option(
@@ -108,14 +114,17 @@ index_options = together(
         type=click.Choice(["degree", "coverage", "auto"]),
         help="How landmarks are chosen; auto takes coverage where search proves costly.",
     ),
-    _index_option("--pll/--no-pll", default=None, help="Keep exact labels, which answer without a search."),
+    _index_option("--pll/--no-pll", default=None, help="Build exact labels, which answer without a search."),
     _index_option(
         "--auto-pll",
         is_flag=True,
-        help="Keep them where search proves costly and the budget is auto, as a new database does.",
+        help="Build labels if search proves costly and the budget is auto; the default of ingest.",
     ),
     _index_option(
-        "--pll-clusters", type=int, metavar="R", help="Clusters under the labels (usually 16); implies --pll."
+        "--pll-clusters",
+        type=int,
+        metavar="R",
+        help="Clusters of 64 landmarks that shorten the labels (usually 16); implies --pll.",
     ),
     flag_options([flags.WEIGHTS], cls=Option, section="Index options"),
     _index_option(

@@ -7,13 +7,12 @@ from typing import Any
 
 import click
 
-import cbfs
-from cbfs.export.output import Inputs, open_output
 from cbfs.repl import flags
 from cbfs.runtime.progress import Progress
 from cbfs.runtime.units import counted
 
 from . import options
+from .asking import asking
 from .help import command
 from .messages import say
 
@@ -24,7 +23,7 @@ def _refuse_surplus(ctx: click.Context, argument: click.Parameter, words: tuple[
     if words and not ctx.resilient_parsing:
         raise click.UsageError(
             "give one file of pairs, and name the output with -o. For a single pair: "
-            'cbfs-repl graph.h5 -c "dist A B"'
+            'cbfs shell graph.h5 -c "dist A B"'
         )
 
 
@@ -68,17 +67,15 @@ def _refuse_surplus(ctx: click.Context, argument: click.Parameter, words: tuple[
 @options.threads_option
 @options.narrowing_options(*flags.FOR_PATHS, *flags.PART)
 @options.reader_options
-def query(database: Path, pairs: str, output: str, unknown: str, **settings: Any) -> None:
+def query(database: Path, pairs: str, unknown: str, **settings: Any) -> None:
     """Answer a file of vertex pairs, in order.
 
     PAIRS is read as an edge list is; without it, or as -, it is standard input. Distances are exact
     unless you ask for --approx. A pair without a path gets inf, or null in JSON.
     """
-    approx, search, raw, threads = (settings.pop(name) for name in ("approx", "search", "raw", "threads"))
-    narrowing, asked = (
-        options.taken_flags(settings),
-        options.taken(settings, "paths", "path_edges", "simple_paths"),
-    )
+    approx, search = settings.pop("approx"), settings.pop("search")
+    asked = options.taken(settings, "paths", "path_edges", "simple_paths")
+    narrowing = options.taken_flags(settings.copy())
     if approx or search is not None:
         if asked or narrowing:
             raise click.UsageError(
@@ -89,34 +86,16 @@ def query(database: Path, pairs: str, output: str, unknown: str, **settings: Any
         raise click.UsageError("--tie-break chooses among paths; add --paths or --path-edges")
     if "simple_paths" in asked and narrowing.keys() & {"tie_break", "skip_direct"}:
         raise click.UsageError("--simple-paths takes neither --tie-break nor --skip-direct")
-    format = options.table_format(settings.pop("format"), output)
+    with asking(database, settings, pairs=pairs) as (db, part, keywords, reading, write, shows_progress):
+        from .answers import Answerer
+        from .questions import PairQuestion
 
-    from cbfs.export.tables import write_table
-
-    from .answers import Answerer
-    from .questions import PairQuestion
-    from .vertex_lists import narrowed
-
-    inputs: Inputs = [database, pairs, *options.lists_in(narrowing)]
-    with cbfs.open(database, threads=threads, auto_fold=False) as db, open_output(output, inputs) as stream:
-        part, keywords = narrowed(db, narrowing)
-        typed = pairs == "-" and sys.stdin.isatty()
-        if typed:
+        if is_typed := pairs == "-" and sys.stdin.isatty():
             say("Type a pair of vertices on each line, then Ctrl-D.")
-        question = PairQuestion(part, keywords, **asked)
-        answerer = Answerer(db, part, pairs, options.given(settings), question, unknown)
-        # A bar would garble typing, or rows on their way to the same terminal.
-        with Progress(output != "-" and not typed and sys.stderr.isatty()).phase("Answering") as report:
+        answerer = Answerer(db, part, pairs, reading, PairQuestion(part, keywords, **asked), unknown)
+        with Progress(shows_progress and not is_typed).phase("Answering") as report:
             batches = answerer.answers(report)
-            write_table(
-                stream,
-                answerer.schema,
-                batches,
-                format,
-                raw=raw,
-                integer_ids=answerer.integer_ids,
-                kept=answerer.kept,
-            )
+            write(answerer.schema, batches, integer_ids=answerer.integer_ids, kept=answerer.kept)
     if unknown != "error":
         say(f"{answerer.unknown_pairs:,} of {counted(answerer.pairs, 'pair')} had an unknown vertex.")
     if answerer.hint:
@@ -134,42 +113,38 @@ def query(database: Path, pairs: str, output: str, unknown: str, **settings: Any
 @options.threads_option
 @options.narrowing_options(*flags.REACH, *flags.PART)
 @options.reader_options
-def nearest(database: Path, sources: str, targets: str | None, output: str, **settings: Any) -> None:
+def nearest(database: Path, sources: str, targets: str | None, **settings: Any) -> None:
     """Find the nearest of many sources for each target.
 
     SOURCES and TARGETS are files with a vertex on each line, or - for standard input. Without TARGETS,
     every vertex is one. Ties go to the first source.
     """
-    if sources == targets == "-":
-        raise click.UsageError("only one of SOURCES and TARGETS can be standard input")
-    format = options.table_format(settings.pop("format"), output)
-    raw, threads, narrowing = settings.pop("raw"), settings.pop("threads"), options.taken_flags(settings)
-    columns = settings.pop("source_column"), settings.pop("target_column")
-
     import pyarrow as pa
 
-    from cbfs.export.tables import in_batches, write_table
+    from cbfs.export.tables import in_batches
 
     from .questions import as_column, distance_type
-    from .vertex_lists import id_type, narrowed, vertices_in
+    from .vertex_lists import id_type, vertices_in
 
-    inputs: Inputs = [database, sources, targets or sources, *options.lists_in(narrowing)]
-    with cbfs.open(database, threads=threads, auto_fold=False) as db, open_output(output, inputs) as stream:
-        part, keywords = narrowed(db, narrowing)
-        starts, ends = (
-            None
-            if name is None
-            else vertices_in(db, name, options.given(settings | {"source_column": column}), part)
-            for name, column in zip((sources, targets), columns, strict=True)
-        )
-        assert starts is not None
+    def listed(name: str, column: str | None) -> pa.Array:
+        return vertices_in(db, name, options.given(reading | {"source_column": column}), part)
+
+    columns = settings.pop("source_column"), settings.pop("target_column")
+    with asking(database, settings, sources=sources, targets=targets) as (
+        db,
+        part,
+        keywords,
+        reading,
+        write,
+        _,
+    ):
+        starts, ends = listed(sources, columns[0]), None if targets is None else listed(targets, columns[1])
         distances, places = part.nearest_source(starts, ends, **keywords)
-        schema = pa.schema(
-            {"target": starts.type, "source": starts.type, "distance": distance_type(keywords)}
-        )
         ends = pa.array(part.vertices, id_type(db)) if ends is None else ends
-        table = [ends, starts.take(pa.array(places, mask=places < 0)), as_column(distances)]
-        write_table(stream, schema, in_batches(table), format, raw=raw)
+        schema = pa.schema({"target": ends.type, "source": ends.type, "distance": distance_type(keywords)})
+        write(
+            schema, in_batches([ends, starts.take(pa.array(places, mask=places < 0)), as_column(distances)])
+        )
 
 
 @command("cbfs suggest graph.h5 users.txt --top 5 -o suggestions.csv")
@@ -181,19 +156,17 @@ def nearest(database: Path, sources: str, targets: str | None, output: str, **se
 @options.table_options
 @options.narrowing_options(flags.DIRECTION, *flags.PART)
 @options.reader_options
-def suggest(database: Path, vertices: str | None, top: int, output: str, raw: bool, **settings: Any) -> None:
+def suggest(database: Path, vertices: str | None, top: int, **settings: Any) -> None:
     """Suggest new neighbours, by those that they share.
 
     VERTICES is a file with a vertex on each line, or - for standard input; by default, all are taken. Each
     gets the vertices two hops away with which it shares most neighbours.
     """
-    format, narrowing = options.table_format(settings.pop("format"), output), options.taken_flags(settings)
-
     import pyarrow as pa
 
-    from cbfs.export.tables import Columns, write_table
+    from cbfs.export.tables import Columns
 
-    from .vertex_lists import id_type, narrowed, vertices_in
+    from .vertex_lists import id_type, vertices_in
 
     def batches() -> Iterator[Columns]:
         for first in range(0, len(asked), _VERTICES_PER_BATCH):
@@ -201,13 +174,7 @@ def suggest(database: Path, vertices: str | None, top: int, output: str, raw: bo
             rows = [(vertex, *found) for vertex in some for found in part.suggest(vertex, top, **keywords)]
             yield [pa.array([row[place] for row in rows], kind) for place, kind in enumerate(schema.types)]
 
-    with (
-        cbfs.open(database, auto_fold=False) as db,
-        open_output(output, [database, vertices or database]) as stream,
-    ):
-        part, keywords = narrowed(db, narrowing)
-        asked = (
-            part.vertices if vertices is None else vertices_in(db, vertices, options.given(settings), part)
-        )
+    with asking(database, settings, vertices=vertices) as (db, part, keywords, reading, write, _):
+        asked = part.vertices if vertices is None else vertices_in(db, vertices, reading, part)
         schema = pa.schema({"vertex": id_type(db), "suggestion": id_type(db), "shared": pa.int64()})
-        write_table(stream, schema, batches(), format, raw=raw)
+        write(schema, batches())

@@ -41,7 +41,7 @@ _betweenness_option = partial(click.option, cls=Option, section="Betweenness")
     metavar="N",
     help="Estimate the distances, and betweenness, from N sources.",
 )
-@click.option("--exact", is_flag=True, help="Search from every vertex, however long that takes.")
+@options.flag_options([flags.EXACT])
 @click.option(
     "--top", type=options.COUNT, default=10, metavar="K", help="Central vertices to list (default: 10)."
 )
@@ -65,7 +65,7 @@ def stats(
     """
     options.check_scheduler(settings)
     asked = options.taken(settings, "samples", "exact", "top")
-    if asked["exact"] and "samples" in asked:
+    if "exact" in asked and "samples" in asked:
         raise click.UsageError("--exact and --samples exclude each other; give only one")
     counting = options.taken(settings, *(flag.keyword for flag in _BETWEENNESS_FLAGS))
     if counting and not (settings["betweenness"] or per_edge):

@@ -1,5 +1,6 @@
 """`cbfs update` and `cbfs backup`: the commands for a database in service."""
 
+import warnings
 from pathlib import Path
 from typing import Any
 
@@ -64,6 +65,8 @@ def update(
         raise click.UsageError("--vertex-data is a change of its own; give it to a second `cbfs update`")
     if sum(names.count("-") for names in files.values()) > 1:
         raise click.UsageError("only one of the files can be standard input")
+    if fold:  # it brings the labels back at once
+        warnings.simplefilter("ignore", cbfs.LabelsWarning)
     # A fold in the background would end unfinished with this process.
     with cbfs.open(database, threads=threads, auto_fold=False) as db:
         if files or marker is not None:
@@ -107,6 +110,6 @@ def backup(database: Path, copy: Path, force: bool, threads: int | None) -> None
 
     COPY is a database of its own, with every change that was made before this command began.
     """
-    with cbfs.open(database, threads=threads, auto_fold=False) as db:
+    with cbfs.open(database, threads=threads) as db:
         db.backup(copy, overwrite=force)
         say(f"Wrote {copy}: {size_of(db.info())}.")

@@ -23,7 +23,7 @@ _log = logging.getLogger("cbfs.compile")
 def warm_up() -> None:
     """Compile now, so that no later query waits.
 
-    The first time it takes a minute or two. Run it while you build an image, or before a server starts.
+    The first time is slow. Run it while you build an image, or before a server starts.
     """
     try:
         folder = _writable_cache()

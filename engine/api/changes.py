@@ -108,7 +108,7 @@ class Changes(Handle):
         return self._snapshot.marker
 
     def refresh(self) -> bool:
-        """Move to the file's newest state, a rebuild included, and say whether that is another.
+        """Move to the file's newest state, a rebuild included, and say whether anything was new.
 
         >>> import cbfs
         >>> db = cbfs.build([(1, 2)], "refreshed.h5")

@@ -10,15 +10,16 @@ from typing import Any
 
 from cbfs.storage import commit, files, names, reader
 from cbfs.storage.errors import InputError
-from cbfs.storage.manifest import EDGE_ROWS, VERTEX_ROWS, Lineage, Marker
+from cbfs.storage.manifest import EDGE_ROWS, VERTEX_ROWS, Marker, lineage_after
 from cbfs.storage.reader import Stored
 from cbfs.storage.writer import FileSink
 
+from .. import ingest
 from ..graph.csr import build_graph
 from ..graph.edges import EdgeList
 from ..graph.ids import index_ids
 from ..graph.stored import facts_of, graph_arrays, load_graph
-from ..ingest import Plan, input_paths, read_graph
+from ..ingest import Plan
 from ..kernels.graph import Graph
 from ..queries.snapshot import Snapshot
 from ..runtime import memory, workers
@@ -89,7 +90,7 @@ def build(
     def read(job: Job) -> EdgeList:
         with job.progress.phase("Reading") as report:
             wishes = options.weights or None
-            edges = read_graph(
+            edges = ingest.read_graph(
                 source, progress=report, workspace=job.workspace, required_columns=wishes, **reader_settings
             )
         plan = Plan.of_database(edges.report)
@@ -100,7 +101,7 @@ def build(
         with _job(target, resources) as job:
             return _finish(_from_edges(read(job), target, options, resources, job) | {"marker": marker}, job)
 
-    inputs = input_paths(source, reader_settings.get("nodes")) if path else ()
+    inputs = ingest.input_paths(source, reader_settings.get("nodes")) if path else ()
     return _as_sole_builder(path, options, inputs, overwrite, write)
 
 
@@ -153,8 +154,7 @@ def fold(take: Callable[[], Snapshot], target: Target, options: IndexOptions, re
     The snapshot is handed over by `take`, so that it is let go as soon as its edges are copied.
     """
     snapshot = take()
-    base = snapshot.stored.manifest["lineage"]
-    lineage = Lineage(origin=base["origin"], serial=base["serial"] + snapshot.records)
+    lineage = lineage_after(snapshot.stored.manifest, snapshot.records)
     reader.checked_arrays(snapshot.stored, *_CONTENTS)
     with _job(target, resources) as job:
         edges, kept = edges_of(snapshot, job.workspace), _kept_facts(snapshot)

@@ -39,9 +39,7 @@ def change_for(snapshot: Snapshot, request: Request, team: Team) -> Change:
     if len(removals) and len(wanted):
         additions = np.concatenate([additions, wanted[is_among(wanted, removals)]])
     return Change(
-        np.concatenate([~removals[::-1], additions])
-        if len(removals)
-        else additions,  # lists shrink from their ends
+        np.concatenate([~removals[::-1], additions]),  # lists shrink from their ends
         list(numbering.new_ids),
         sorted(numbering.removed),
         edge_rows=edge_rows,

@@ -80,8 +80,8 @@ class Folder:
         self._last_write = time.monotonic()
         is_idle = self.is_automatic and not (self._background and self._background.is_alive())
         if is_idle and _quiet_needed(follower.snapshot) < math.inf:
-            self._background = _Run(lambda run: self._fold_when_due(follower, run))
-            self._background.begin(follower)
+            self._background = _Run(follower, lambda run: self._fold_when_due(follower, run))
+            self._background.begin()
 
     def fold_now(self, follower: "Follower") -> None:
         def work(run: _Run) -> None:
@@ -92,13 +92,13 @@ class Folder:
         def wait() -> None:
             if self._background:
                 self._background.stop(waits=False)
-            run.begin(follower)
+            run.begin()
             run.result()
             if not done:
                 raise DatabaseError("the database was closed before its fold had ended; the changes are safe")
 
         done: list[bool] = []
-        self._asked_for.add(run := _Run(work))
+        self._asked_for.add(run := _Run(follower, work))
         finishing(wait, lambda: run.stop(waits=True))
 
     def close(self, waits: bool) -> None:
@@ -128,7 +128,8 @@ class Folder:
 class _Run:
     """Some work on a thread, which stops at its next checkpoint when it is told to."""
 
-    def __init__(self, work: Callable[["_Run"], None]) -> None:
+    def __init__(self, follower: "Follower", work: Callable[["_Run"], None]) -> None:
+        _guard_the_exit(follower.snapshot.stored.path is not None)
         self._reasons: list[BaseException] = []
         self._failures: list[BaseException] = []
         self._work: Callable[[_Run], None] | None = work
@@ -136,8 +137,7 @@ class _Run:
         self._wake, self._has_begun, self._has_ended = threading.Lock(), False, False
         self._wake.acquire()
 
-    def begin(self, follower: "Follower") -> None:
-        _guard_the_exit(follower.snapshot.stored.path is not None)
+    def begin(self) -> None:
         _runs.add(self)
         try:
             threading.Thread(target=self._run, name="cbfs-fold", daemon=True).start()

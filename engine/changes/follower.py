@@ -182,8 +182,6 @@ def _identity_of(path: os.PathLike[str]) -> Any:
 def _warn_of_labels(before: Snapshot | None, after: Snapshot) -> None:
     if after.has_lost_labels and not (before and before.has_lost_labels):
         path = after.stored.path
-        remedy = "a fold: db.fold()" + ", `cbfs update --fold` or `cbfs index`" * bool(path)
-        message = (
-            f"{path or 'the database'} has changed, so search answers in place of its labels until {remedy}"
-        )
-        warn(LabelsWarning(message))
+        remedy = "`cbfs update --fold`, or in Python " * bool(path) + "`db.fold()`"
+        what = f"{path or 'the database'} has changed, so search answers in place of its labels until a fold"
+        warn(LabelsWarning(f"{what}; run {remedy}"))

@@ -8,10 +8,11 @@ import numpy as np
 from cbfs.storage.errors import DatabaseError, InputError, Option
 from cbfs.storage.manifest import Manifest, Marker
 
+from .. import ingest
 from ..graph import batches
 from ..graph.edges import MAX_ID_BYTES, Names
 from ..graph.ids import INT64, Vertex, decoded
-from ..ingest import ReaderOptions, read_graph, read_vertex_data
+from ..ingest import ReaderOptions
 from ..queries.snapshot import Snapshot
 
 _FEW = 32  # pairs; plain Python is quicker for these than the readers and NumPy are
@@ -106,7 +107,7 @@ def _edges(source: Any, snapshot: Snapshot, reader_options: ReaderOptions) -> Ed
         return NO_EDGES
     if not reader_options and snapshot.plan.is_plain and (ids := _plain_ids(source)) is not None:
         return Edges(ids, range(0, len(ids), 2), range(1, len(ids), 2))
-    edges = read_graph(
+    edges = ingest.read_graph(
         _as_kept(source, snapshot.edge_rows, {"source": "from", "target": "to"}),
         directed=bool(snapshot.graph.directed),
         plan=snapshot.plan,
@@ -138,7 +139,7 @@ def _values(table: Any, snapshot: Snapshot) -> tuple[list[Any], Any]:
             f"the database keeps no column of its vertices; build it again with {Option.NODE_COLUMNS}"
         )
     table = _as_kept(table, snapshot.vertex_rows, {"vertex": "id"})
-    return read_vertex_data(table, snapshot.plan, snapshot.vertex_rows.schema, snapshot.ids.has)
+    return ingest.read_vertex_data(table, snapshot.plan, snapshot.vertex_rows.schema, snapshot.ids.has)
 
 
 def _checked_id(value: Any, position: int) -> Vertex:

@@ -15,6 +15,7 @@ from cbfs.storage.errors import InputError, warn_of_input
 
 from ..graph.edges import EdgeList, Names
 from ..runtime.escapes import FORMULA, escape_controls
+from ..runtime.threads import slices
 from .formats import Csv, content_suffix, distinct_names
 from .output import staged_file
 from .tables import Columns, delimited, in_batches, write_table, write_text
@@ -38,6 +39,7 @@ def export_graph(
     The format follows the suffix, which may end in `.gz`.
     """
     target = Path(path)
+    format = None if format is None else str(format)
     chosen = format or _FORMATS.get(content_suffix(target))
     if chosen not in _FORMATS.values():
         problem = f"unknown export format {format!r}" if format else f"cannot tell a format from {target}"
@@ -52,12 +54,8 @@ def export_graph(
             _write_matrix_market(edges, file)
         elif chosen == "parquet":
             types = [pa.array(ids[:0]).type] * 2 + (data.schema.types if data is not None else [])
-            write_table(
-                file,
-                pa.schema(zip(names, types, strict=True)),
-                _batches(edges, ids, 16 * _SLICE_ROWS),
-                "parquet",
-            )
+            schema = pa.schema(zip(names, types, strict=True))
+            write_table(file, schema, _batches(edges, ids, 16 * _SLICE_ROWS), "parquet")
         else:
             text = delimited(names, Csv(delimiter="\t" if content_suffix(target) == ".tsv" else ","))
             ends = _quoted_names(ids, raw) if isinstance(ids, pa.Array) else ids
@@ -69,18 +67,14 @@ def _batches(edges: EdgeList, ids: Any, rows: int = _SLICE_ROWS) -> Iterator[Col
     """The edges, then a self-loop for each isolated vertex: reading drops the loop and keeps the vertex."""
     is_isolated = np.ones(len(ids), np.bool_)
     kept = [] if edges.edge_data is None else edges.edge_data.columns
-    for number, (sources, targets) in enumerate(_slices(edges.sources, edges.targets, rows)):
+    for first, stop in slices(len(edges.sources), rows):
+        sources, targets = edges.sources[first:stop], edges.targets[first:stop]
         is_isolated[sources] = is_isolated[targets] = False
-        values = (column.slice(number * rows, rows).combine_chunks() for column in kept)
+        values = (column[first:stop].combine_chunks() for column in kept)
         yield [ids.take(sources), ids.take(targets), *values]
     isolated = np.flatnonzero(is_isolated)
-    for loops, _ in _slices(isolated, isolated, rows):
-        yield [ids.take(loops)] * 2 + [pa.nulls(len(loops), column.type) for column in kept]
-
-
-def _slices(sources: Any, targets: Any, rows: int) -> Iterator[tuple[Any, Any]]:
-    for start in range(0, len(sources), rows):
-        yield sources[start : start + rows], targets[start : start + rows]
+    for first, stop in slices(len(isolated), rows):
+        yield [ids.take(isolated[first:stop])] * 2 + [pa.nulls(stop - first, column.type) for column in kept]
 
 
 def _quoted_names(names: pa.Array, raw: bool) -> pa.Array:

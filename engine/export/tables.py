@@ -106,7 +106,7 @@ def _nullable(column: Any) -> pa.Array:
 
 def _rows(batch: Columns, format: TextFormat) -> Iterable[bytes]:
     if all(isinstance(column, np.ndarray) and not np.isnan(column.max(initial=0)) for column in batch):
-        from .digits import numeric_rows  # it loads numba
+        from .digits import numeric_rows
 
         return numeric_rows(batch, format.around, format.infinite)
     import pyarrow.compute as pc

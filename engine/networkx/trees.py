@@ -12,9 +12,7 @@ from ..queries.narrowing import Question, Reach
 from ..runtime.limits import MAX_COUNT
 from .graphs import Indexed, Node, Path
 
-Tree = tuple[
-    Numbers, NDArray[Any], Numbers
-]  # the vertices reached, their distances, and their parents' places
+Tree = tuple[Numbers, NDArray[Any], Numbers]  # the vertices reached, their distances, their parents' places
 
 
 def hop_limit(cutoff: float | None) -> int | None:

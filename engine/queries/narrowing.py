@@ -177,7 +177,7 @@ class Question:
                 raise InputError(
                     f"{Option.MAX_WEIGHT} needs a weight; name its column, or use {Option.MAX_HOPS}"
                 )
-            self.max_weight = check_sum("max_weight", max_weight)
+            self.max_weight = check_sum(str(Option.MAX_WEIGHT), max_weight)
         if weight is not None and self.too_far != UNREACHABLE:
             raise InputError(
                 f"{Option.MAX_HOPS} cannot be combined with {Option.WEIGHT}; "

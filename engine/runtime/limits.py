@@ -37,8 +37,8 @@ def check_count(name: str, value: Any) -> int:
 
 def check_flag(name: str, value: Any) -> bool:
     """Any text is true to Python, "no" included."""
-    if isinstance(value, str) or value not in (True, False):
-        raise InputError(f"{name} must be True or False, not {value!r}")
+    if isinstance(value, str) or getattr(value, "shape", None) or value not in (True, False):
+        raise InputError(f"{name} must be True or False, not {value!r:.80}")
     return bool(value)
 
 

@@ -6,7 +6,7 @@ from pathlib import Path
 from cbfs.storage import change_log, reader
 from cbfs.storage.change_log import Position
 from cbfs.storage.errors import DatabaseError
-from cbfs.storage.manifest import Lineage
+from cbfs.storage.manifest import Lineage, lineage_after
 
 
 class Folded(DatabaseError):
@@ -31,8 +31,7 @@ class SharedBuild:
             raise DatabaseError(
                 "a database in memory cannot go to workers: it needs a path, as in build(source, path)"
             )
-        base = stored.manifest["lineage"]
-        lineage = Lineage(origin=base["origin"], serial=base["serial"] + records)
+        lineage = lineage_after(stored.manifest, records)
         return SharedBuild(stored.path, stored.build_id, stored.position, lineage)
 
     def read(self, *, with_labels: bool = True, by_ids: bool = False) -> reader.Stored:

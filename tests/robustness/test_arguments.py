@@ -88,3 +88,5 @@ def test_any_layout_of_an_array_means_the_same(db):
 def test_a_word_is_not_taken_for_true(flag):
     with pytest.raises(cbfs.InputError, match=f"{flag} must be True or False, not 'no'"):
         cbfs.build([(1, 2)], **{flag: "no"})
+    with pytest.raises(cbfs.InputError, match=f"{flag} must be True or False"):
+        cbfs.build([(1, 2)], **{flag: np.ones(2)})

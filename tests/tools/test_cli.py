@@ -60,6 +60,7 @@ def test_what_people_type_first_works(run):
     assert run("help query").stdout == run("query --help").stdout
     assert "--command" in run("help shell").stdout
     run("help nonsense", code=2)
+    assert 'cbfs shell graph.h5 -c "path ' in run("path graph.h5 1 3", code=2).stderr
 
 
 def test_help_lists_options_by_section(run):

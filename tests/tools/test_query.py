@@ -65,7 +65,7 @@ def test_a_name_never_promises_another_format(chain, run, refused):
 
 
 def test_a_pair_on_the_command_line_gets_advice(chain, run):
-    assert "cbfs-repl" in run("query graph.h5 1 4", code=2).stderr
+    assert "cbfs shell" in run("query graph.h5 1 4", code=2).stderr
 
 
 def test_no_pairs_give_no_rows(chain, run):

@@ -32,7 +32,7 @@ def test_labels_that_are_set_aside_cause_one_warning(run):
     cbfs.build([(1, 2), (2, 3)], "graph.h5", pll=True).close()
     for line in "update graph.h5 --add -", "query graph.h5":
         (warning,) = [text for text in run(line, "1 3\n").stderr.splitlines() if text.startswith("Warning")]
-        assert "cbfs index" in warning
+        assert "cbfs update --fold" in warning
 
 
 def test_a_bad_file_changes_nothing(chain, refused):
@@ -70,3 +70,9 @@ def test_a_backup_has_the_pending_changes(chain, run, refused):
     assert cbfs.open("copy.h5").distance(1, 9) == 5
     assert "--force" in refused("backup graph.h5 copy.h5")
     refused("backup graph.h5 graph.h5 --force")
+
+
+def test_only_a_change_that_stays_unfolded_warns_of_the_labels(run):
+    cbfs.build([(1, 2)], "graph.h5", pll=True).close()
+    assert "Warning" not in run("update graph.h5 --add - --fold", "2 3\n").stderr
+    assert "run `cbfs update --fold`" in run("update graph.h5 --add -", "3 4\n").stderr

@@ -1,8 +1,7 @@
 """BFS from one source on one thread, on a database's own adjacency lists.
 
 The textbook search is the judge of every answer. The direction-optimising one (Beamer, Asanović and
-Patterson, 2012) is the stronger baseline for speed. This is the only module of the benchmark that
-looks behind the public API.
+Patterson, 2012) is the stronger baseline for speed.
 """
 
 import numpy as np

@@ -302,3 +302,15 @@ def test_a_fold_that_is_cut_short_by_closing_says_so(monkeypatch):
     during_the_next_fold(monkeypatch, lambda: db._let_go(waits=False))
     with pytest.raises(cbfs.DatabaseError, match="closed before"):
         db.fold()
+
+
+def test_only_a_fold_imports_what_writes_files(tmp_path):
+    cbfs.build(grid(5), tmp_path / "g.h5").close()
+    program = """if True:
+        import cbfs, sys
+        db = cbfs.open(sys.argv[1])
+        db.add_edges([(0, 24)])
+        assert db.distance(0, 24) == 1 and "h5py" not in sys.modules
+        db.fold()
+    """
+    subprocess.run([sys.executable, "-c", program, tmp_path / "g.h5"], check=True, timeout=300)
