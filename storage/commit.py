@@ -3,7 +3,7 @@
 Both files are written beside the target, under names that hold the build's id, and synced. Renaming
 the `.h5` commits. The labels, and the log that a fold carries over, take their usual names afterwards;
 until then readers find them under the staged ones.
- Whatever a dead build left, the next one finishes or clears.
+Whatever a dead build left, the next one finishes or clears.
 """
 
 import contextlib

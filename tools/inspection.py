@@ -74,10 +74,10 @@ def export(
     with cbfs.open(database) as whole, ExitStack() as stack:
         db = Tests().with_those_in(tests).part_of(whole)
         if nodes:
-            from cbfs.export.tables import write_arrow
+            from cbfs.export.edge_list import export_vertices
 
             stream = stack.enter_context(open_output(str(nodes), [database], overwrite=force))
-            write_arrow(stream, db.vertex_table(), options.table_format(None, str(nodes)), raw=raw)
+            export_vertices(stream, db.vertex_table(), options.table_format(None, str(nodes)), raw)
         db.export(file, format=format, raw=raw, overwrite=force)
         facts = db.info()
     needed = ["--directed"] * facts["directed"] + ["--edge-columns all"] * bool(facts["edge_columns"])

@@ -18,7 +18,7 @@ from ..runtime.escapes import FORMULA, escape_controls
 from ..runtime.threads import slices
 from .formats import Csv, content_suffix, distinct_names
 from .output import staged_file
-from .tables import Columns, delimited, in_batches, write_table, write_text
+from .tables import Columns, delimited, in_batches, write_arrow, write_table, write_text
 
 _FORMATS = {".csv": "csv", ".tsv": "csv", ".parquet": "parquet", ".pq": "parquet", ".mtx": "mtx"}
 _COLUMNS = ["source", "target"]
@@ -61,6 +61,16 @@ def export_graph(
             ends = _quoted_names(ids, raw) if isinstance(ids, pa.Array) else ids
             cells: Any = [lambda done: done] * 2 + [partial(_kept_cells, raw)] * len(names[2:])
             write_text(file, _batches(edges, ends), dataclasses.replace(text, cells=cells))
+
+
+def export_vertices(stream: IO[bytes], table: pa.Table, format: str, raw: bool) -> None:
+    """Write a table of vertices and their kept columns. Its CSV is spelt as that of the edges is."""
+    if format not in ("csv", "tsv"):
+        return write_arrow(stream, table, format)
+    text = delimited(table.column_names, Csv(delimiter="\t" if format == "tsv" else ","))
+    cells: Any = [partial(_kept_cells, raw)] * table.num_columns
+    batches = (batch.columns for batch in table.to_batches(_SLICE_ROWS))
+    write_text(stream, batches, dataclasses.replace(text, cells=cells))
 
 
 def _batches(edges: EdgeList, ids: Any, rows: int = _SLICE_ROWS) -> Iterator[Columns]:

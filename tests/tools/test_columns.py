@@ -137,3 +137,10 @@ def test_matrix_market_holds_one_number_for_each_edge():
     with pytest.warns(cbfs.InputWarning, match="left out"):
         db.export("two.mtx")
     assert scipy.io.mmread("two.mtx").toarray().tolist() == [[0, 1, 0], [1, 0, 1], [0, 1, 0]]
+
+
+def test_exported_vertices_keep_their_ids_and_types(run):
+    nodes = pa.table({"id": ["NA", "#x"], "zip": ["00123", None], "size": [1.0, 2.0]})
+    db = cbfs.build([("NA", "#x")], "names.h5", nodes=nodes, node_columns="all")
+    run("export names.h5 edges.csv --nodes names.csv")
+    assert cbfs.build("edges.csv", nodes="names.csv", node_columns="all").vertex_table() == db.vertex_table()
