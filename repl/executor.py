@@ -37,9 +37,8 @@ def execute(shell: Shell, line: str, on_start: Callable[[], None] = lambda: None
 
 def check_name(line: str) -> None:
     """Refuse a line that starts with no command. This needs no database."""
-    if (words := scan(line.partition("\n")[0].rstrip().removesuffix(";"))) and not registry.lookup(
-        words[0].text
-    ):
+    words = scan(line.partition("\n")[0].rstrip().removesuffix(";"))
+    if words and not registry.lookup(words[0].text):
         raise registry.unknown(words[0].text)
 
 

@@ -130,19 +130,14 @@ def _preview(paths: tuple[str, ...], settings: dict[str, Any]) -> None:
     from cbfs.repl.screen import Screen
 
     *inputs, last = paths
-    if (
-        not inputs
-        or last == "-"
-        or (Path(last).suffix.lower() not in DATABASE_SUFFIXES and Path(last).exists())
-    ):
+    is_input = Path(last).exists() and Path(last).suffix.lower() not in DATABASE_SUFFIXES
+    if is_input or last == "-" or not inputs:
         inputs.append(last)
-    reading = options.taken(
-        settings, "directed", "edge_columns", "node_columns", *ReaderOptions.__annotations__
-    )
-    if settings["weights"] and "all" not in (
-        wishes := (reading.get("edge_columns", []), settings["weights"])
-    ):
-        reading["edge_columns"] = [name for names in wishes for name in names]
+    names = "directed", "edge_columns", "node_columns", *ReaderOptions.__annotations__
+    reading = options.taken(settings, *names)
+    wishes = reading.get("edge_columns", []), settings["weights"]
+    if settings["weights"] and "all" not in wishes:
+        reading["edge_columns"] = [*wishes[0], *wishes[1]]
     found = previewed(inputs if len(inputs) > 1 else inputs[0], reading)
     click.echo("\n".join(report(Screen.of(sys.stdout), found)))
 

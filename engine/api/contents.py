@@ -164,21 +164,14 @@ class Contents(Handle):
         """
         narrowing = {} if avoid is avoid_edges is NOTHING else {"avoid": avoid, "avoid_edges": avoid_edges}
         part = subgraphs.subgraph(self._ask(Avoidance, narrowing), vertices, where, where_vertex)
+        origin = self._origin or self._file
         if path is not None or index_options:
             from ..builder.parts import indexed
 
-            part = indexed(
-                part,
-                self._origin or self._file,
-                None if path is None else Path(path),
-                check_flag("overwrite", overwrite),
-                self._threads,
-                index_options,
-            )
+            target, overwrite = None if path is None else Path(path), check_flag("overwrite", overwrite)
+            part = indexed(part, origin, target, overwrite, self._threads, index_options)
         database = object.__new__(type(self))
-        vars(database).update(
-            vars(self), _follower=Fixed(part), _file=part.stored.path, _origin=self._origin or self._file
-        )
+        vars(database).update(vars(self), _follower=Fixed(part), _file=part.stored.path, _origin=origin)
         return database
 
     def export(

@@ -142,10 +142,8 @@ def _latest(patches: list["Rows | None"], cleared: Keys, cleared_in: Keys) -> "R
         return None
     from ..rows.kept import Rows
 
-    rows, turns = (
-        Rows.joined(list(parts.values())),
-        np.repeat(list(parts), [len(p.keys) for p in parts.values()]),
-    )
+    rows = Rows.joined(list(parts.values()))
+    turns = np.repeat(list(parts), [len(p.keys) for p in parts.values()])
     owners, places = np.unique(np.concatenate([rows.keys & ~TURNED, cleared]), return_inverse=True)
     last = np.zeros(len(owners), np.int64)
     np.maximum.at(last, places, np.concatenate([turns, cleared_in]))

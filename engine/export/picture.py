@@ -85,16 +85,15 @@ class Picture:
         boxes = dict(self._boxes(widths, longest, is_upright, label_width))
         right = max([_MARGIN + _width(self.caption), *(x + width / 2 for x, _, width in boxes.values())])
         bottom = max((y for _, y, _ in boxes.values()), default=_MARGIN) + _BOX_HEIGHT / 2
-        size = math.ceil(right + _MARGIN), math.ceil(bottom + _MARGIN)
+        wide, high = math.ceil(right + _MARGIN), math.ceil(bottom + _MARGIN)
         # Many lines are drawn fainter, or they would merge into a blot.
         opacity = min(1, max(0.2, 7 / math.sqrt(1 + len(self._graph.arcs) / max(len(layers) - 1, 1))))
         ends = {*layers[0], *layers[-1]} if layers else set()
         curves = {arc: _curve(boxes[arc[0]], boxes[arc[1]], is_upright) for arc in self._graph.arcs}
         lines = [
-            '<svg xmlns="http://www.w3.org/2000/svg" width="{0}" height="{1}" viewBox="0 0 {0} {1}" '.format(
-                *size
-            )
-            + f'font-family="DejaVu Sans Mono, Menlo, Consolas, monospace" font-size="12" fill="{_INK}">',
+            f'<svg xmlns="http://www.w3.org/2000/svg" width="{wide}" height="{high}" '
+            f'viewBox="0 0 {wide} {high}" '
+            f'font-family="DejaVu Sans Mono, Menlo, Consolas, monospace" font-size="12" fill="{_INK}">',
             '<rect width="100%" height="100%" fill="white"/>',
             f'<text x="{_MARGIN}" y="{_MARGIN + 8}">{self.caption}</text>',
             f'<g fill="none" stroke="{_LINE}" stroke-opacity="{opacity:.2f}">',

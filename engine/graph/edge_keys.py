@@ -74,8 +74,6 @@ def graph_of(
     cursors[1] = offsets[-1][:-1]
     arrays = [(lengths, np.empty(o[-1], np.uint32), np.empty(o[-1] * bool(len(lengths)))) for o in offsets]
     on_both_sides(kernels.place_arcs, (arrays[0], arrays[-1]))
-    lists, unknown = (
-        [packed(o, a[1]) for o, a in zip(offsets, arrays, strict=True)],
-        np.zeros(count, np.uint32),
-    )
+    lists = [packed(o, a[1]) for o, a in zip(offsets, arrays, strict=True)]
+    unknown = np.zeros(count, np.uint32)
     return WeightedGraph(Graph(lists[0], lists[-1], unknown, unknown, directed), arrays[0][2], arrays[-1][2])

@@ -24,10 +24,8 @@ def graph_arrays(graph: Graph) -> dict[str, NDArray[Any]]:
 
 
 def load_graph(arrays: dict[str, NDArray[Any]]) -> Graph:
-    forward, component = (
-        packed(arrays["graph/offsets"], arrays["graph/neighbours"]),
-        arrays["graph/component"],
-    )
+    forward = packed(arrays["graph/offsets"], arrays["graph/neighbours"])
+    component = arrays["graph/component"]
     if "graph/stage" not in arrays:
         return Graph(forward, forward, component, component, False)
     backward = packed(arrays["graph/in_offsets"], arrays["graph/in_neighbours"])

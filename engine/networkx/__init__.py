@@ -45,11 +45,7 @@ MODULES = {
         "radius",
         "wiener_index",
     ),
-    "betweenness": (
-        "betweenness_centrality",
-        "betweenness_centrality_subset",
-        "edge_betweenness_centrality",
-    ),
+    "betweenness": ("betweenness_centrality", "betweenness_centrality_subset", "edge_betweenness_centrality"),
 }
 FUNCTIONS = {name: module for module, names in MODULES.items() for name in names}
 WEIGHTED = {*MODULES["dijkstra"], "shortest_path", "shortest_path_length", "shortest_simple_paths"}

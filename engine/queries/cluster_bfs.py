@@ -22,14 +22,7 @@ from ..runtime.workspace import Workspace
 from ..traversal.layout import Layout
 from ..traversal.recorders import ROWS_PER_SLICE, TableRecording
 from ..traversal.tabulation import Tabulation, tabulate
-from ..traversal.traverser import (
-    NO_SOURCE,
-    WIDE_DELTAS,
-    WORD_BITS,
-    TooFar,
-    Traverser,
-    with_narrowest,
-)
+from ..traversal.traverser import NO_SOURCE, WIDE_DELTAS, WORD_BITS, TooFar, Traverser, with_narrowest
 
 _STAR = Layout(width=WORD_BITS, diameter=2, clusters=1)
 _CELLS_PER_SLICE = 1 << 22
@@ -125,9 +118,7 @@ class ClusterSearches:
         result = ClusterDistances(self._ids.array(sources), diameter, np.empty(count, np.float32), subsets)
         packed, order = _packed(result), self._ids.ascending
         team.over(
-            count,
-            ROWS_PER_SLICE,
-            lambda first, stop: results.merge_words(table, order, packed, first, stop),
+            count, ROWS_PER_SLICE, lambda first, stop: results.merge_words(table, order, packed, first, stop)
         )
         check_not_rounded(result.delta, count)
         return result

@@ -133,10 +133,8 @@ def path_graph(question: Question, u: Vertex, v: Vertex) -> PathGraph | None:
     if hops == math.inf:
         return None
     with question.snapshot.path_graphers.borrowed() as grapher:
-        ends, ways = (
-            (question.ids.number(u), question.ids.number(v)),
-            question.ends(rules.forward, rules.backward),
-        )
+        ends = (question.ids.number(u), question.ids.number(v))
+        ways = question.ends(rules.forward, rules.backward)
         return grapher.between(*ends, int(hops), *ways, rules.avoided)
 
 

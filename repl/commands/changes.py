@@ -35,11 +35,8 @@ def add(shell: Shell, source: Id, target: Id | None = None, data: Values = ()) -
             shell.db.set_vertex_data({name: [value] for name, value in ({"vertex": source} | values).items()})
         return _outcome(shell, "added", ends, added, "Its values are set." * bool(values))
     added = shell.db.add_edges([(source, target, values) if values else (source, target)]).added
-    note = (
-        f"New in the graph: {' and '.join(new)}."
-        if new
-        else "The edge has that row." * (values != {} and not added)
-    )
+    note = "The edge has that row." if values and not added else ""
+    note = f"New in the graph: {' and '.join(new)}." if new else note
     return _outcome(shell, "added", ends, added, note)
 
 
@@ -58,13 +55,8 @@ def remove(shell: Shell, source: Id, target: Id | None = None, data: Values = ()
     values, rows = _checked(shell, "edge", data), len(shell.db.edge_table([(source, target)]))
     removed = shell.db.remove_edges([(source, target, values) if values else (source, target)]).removed
     left = len(shell.db.edge_table([(source, target)]))
-    return _outcome(
-        shell,
-        "removed",
-        [source, target],
-        removed,
-        f"The edge keeps {left:,} of {counted(rows, 'row')}." * bool(left),
-    )
+    note = f"The edge keeps {left:,} of {counted(rows, 'row')}." if left else ""
+    return _outcome(shell, "removed", [source, target], removed, note)
 
 
 def _checked(shell: Shell, what: str, data: Values) -> dict[str, Any]:

@@ -43,16 +43,10 @@ class SavedRun:
 
         def named(rows: list[Row]) -> dict[tuple[str, str], float]:
             return {
-                (
-                    ", ".join(cell(key, row.get(key)) for key in keys),
-                    column,
-                ): time
+                (", ".join(cell(key, row.get(key)) for key in keys), column): time
                 for row in rows
                 for column, time in row.items()
-                if unit(column) == "seconds"
-                and column not in _OF_PEERS
-                and isinstance(time, float)
-                and time > 0
+                if unit(column) == "seconds" and column not in _OF_PEERS and isinstance(time, float) and time
             }
 
         before, now = named(self._rows.get((graph, table.name), [])), named(table.rows)

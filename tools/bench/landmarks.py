@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from .results import Chart, Table
-from .workload import DIAMETERS, Workload
+from .workload import DIAMETERS, IndexBuild, Workload
 
 _BUDGET = 1024
 _WIDTHS = (1, 8, 16, 32, 64)
@@ -24,8 +24,8 @@ def _by_width(work: Workload) -> Table:
     table = Table("landmarks-width", f"Landmarks in {_BUDGET} bytes a vertex, by width", chart)
     for width in _WIDTHS:
         with table.if_it_fits(_kind(width)):
-            seconds, db = work.time_index(budget=_BUDGET, width=width)
-            with db:
+            seconds = work.median(build := IndexBuild(work, budget=_BUDGET, width=width))
+            with build.db as db:
                 table.add(
                     clusters=_kind(width),
                     landmarks=len(db.landmarks),

@@ -1,7 +1,7 @@
 """A graph under test: its edges, its random pairs, and the ways to time work on them."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from pathlib import Path
 from typing import Any, Self
@@ -120,11 +120,6 @@ class Workload:
         with self.builder(budget=0)(self.input_of(edges)) as db:
             return Workload(db, threads=self.threads, quick=self.quick)
 
-    def time_index(self, **index: Any) -> tuple[float, cbfs.Database]:
-        """What an index adds to the time of a warm build, and a database that has it."""
-        trial = IndexBuild(self, **index)
-        return self.median(trial), trial.db
-
     @cached_property
     def pairs(self) -> Pairs:
         """Random pairs. Every tenth starts at one of a few sources, from which a plain BFS was run."""
@@ -157,32 +152,23 @@ class Workload:
         read: Any = None,
     ) -> Paced:
         """`read` turns an answer into a distance, off the clock."""
-        asked = self.pairs if pairs is None else pairs
-        return Paced(
-            lambda part: ask(asked.sources[part], asked.targets[part]),
-            _checker(who, asked, exact, read),
-            len(asked),
-            self.effort.seconds,
-            _FIRST_BATCH,
-        )
+        asked, judge = self.pairs if pairs is None else pairs, check_exact if exact else check_estimates
+
+        def check(part: slice, found: Any) -> None:
+            judge(who, np.array(list(map(read, found))) if read else found, asked.truth[part])
+
+        def ask_some(part: slice) -> Any:
+            return ask(asked.sources[part], asked.targets[part])
+
+        return Paced(ask_some, check, len(asked), self.effort.seconds, _FIRST_BATCH)
 
     def call_by_call(
-        self,
-        ask: Callable[[int, int], Any],
-        *,
-        exact: bool = True,
-        who: str = "cbfs",
-        pairs: Pairs | None = None,
-        read: Any = float,
+        self, ask: Any, *, pairs: Pairs | None = None, read: Any = float, **checks: Any
     ) -> Paced:
         asked = (self.pairs if pairs is None else pairs)[:_CALLS]
         sources, targets = asked.sources.tolist(), asked.targets.tolist()
-        return Paced(
-            lambda part: list(map(ask, sources[part], targets[part])),
-            _checker(who, asked, exact, read),
-            len(asked),
-            self.effort.seconds,
-        )
+        trial = self.in_bulk(ask, pairs=asked, read=read, **checks)
+        return replace(trial, ask=lambda part: list(map(ask, sources[part], targets[part])), first=1)
 
     def median(self, trial: Trial) -> float:
         return in_turn({0: trial}, self.effort.rounds)[0]
@@ -207,13 +193,6 @@ class IndexBuild:
         bare = timed(self._bare)[0]
         whole, self.db = timed(self._whole)
         return max(0.0, whole - bare)
-
-
-def _checker(who: str, pairs: Pairs, exact: bool, read: Any) -> Callable[[slice, Any], None]:
-    check = check_exact if exact else check_estimates
-    return lambda part, found: check(
-        who, np.array(list(map(read, found))) if read else found, pairs.truth[part]
-    )
 
 
 def _random_weights(count: int) -> NDArray[np.int64]:
