@@ -161,32 +161,39 @@ def search_from(direction: Direction, scratch: Scratch, first: int, stop: int) -
 
 
 @step
-def _owner(v: int, owners: int) -> int:
-    return (v >> _OWNER_SHIFT) & (owners - 1)
+def _append(arena: Arena, v: int, entry: int) -> bool:
+    """Returns whether the arena had room."""
+    length = arena.lengths[v]
+    if length == arena.capacities[v]:
+        capacity = length + (length >> 1) + 2 * LANES
+        start = atomic_add(arena.top, 0, capacity)
+        if start + capacity > len(arena.entries):
+            return False
+        copy_bytes(arena.entries[start:], arena.label(v))
+        arena.starts[v], arena.capacities[v] = start, capacity
+    arena.entries[arena.starts[v] + length] = entry
+    arena.lengths[v] = length + 1
+    return True
 
 
 @kernel
-def append_entries(arena: Arena, vertices: Span, entries: Span, owner: int, owners: int) -> int:
+def append_entries(arena: Arena, vertices: Span, entries: Span, owner: int, owners: int, places: Span) -> int:
     """Append the entries of the vertices that `owner` owns; `owners` is a power of two.
 
     Returns how many of the entries it went through before the arena filled up.
     """
-    for i in range(len(vertices)):
-        v, coming = vertices[i], vertices[min(i + _LONG_LOOKAHEAD, len(vertices) - 1)]
-        if _owner(coming, owners) == owner:
+    for first in range(0, len(vertices), len(places)):
+        count = 0
+        for i in range(first, min(first + len(places), len(vertices))):  # a branch would be mispredicted
+            places[count] = i
+            count += (vertices[i] >> _OWNER_SHIFT) & (owners - 1) == owner
+        for k in range(count):
+            arena.prefetch_place(vertices[places[min(k + 2 * _LONG_LOOKAHEAD, count - 1)]])
+            coming = vertices[places[min(k + _LONG_LOOKAHEAD, count - 1)]]
+            prefetch(arena.capacities, coming)
             prefetch(arena.entries, arena.starts[coming] + arena.lengths[coming])
-        if _owner(v, owners) != owner:
-            continue
-        length = arena.lengths[v]
-        if length == arena.capacities[v]:
-            capacity = length + (length >> 2) + 2 * LANES
-            start = atomic_add(arena.top, 0, capacity)
-            if start + capacity > len(arena.entries):
-                return i
-            copy_bytes(arena.entries[start:], arena.label(v))
-            arena.starts[v], arena.capacities[v] = start, capacity
-        arena.entries[arena.starts[v] + length] = entries[i]
-        arena.lengths[v] = length + 1
+            if not _append(arena, vertices[places[k]], entries[places[k]]):
+                return places[k]
     return len(vertices)
 
 

@@ -1,6 +1,5 @@
 """Labels while they grow."""
 
-import dataclasses
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,7 +10,7 @@ from ..kernels import pruned_bfs
 from ..runtime.threads import Team, checkpoint
 
 _FIRST_ENTRIES = 1 << 24  # untouched pages cost nothing, so small graphs never move their labels
-_MOST_OWNERS = 8
+_MOST_OWNERS, _APPENDED_AT_ONCE = 8, 1 << 11
 
 
 class Found(NamedTuple):
@@ -37,10 +36,11 @@ class GrowingLabels:
         waiting = [[(part.vertices, part.entries) for part in reversed(found)] for _ in range(owners)]
 
         def take_own(owner: int) -> None:
+            places = np.empty(_APPENDED_AT_ONCE, np.int64)
             while waiting[owner]:
                 checkpoint()
                 vertices, entries = waiting[owner].pop()
-                done = pruned_bfs.append_entries(self.arena, vertices, entries, owner, owners)
+                done = pruned_bfs.append_entries(self.arena, vertices, entries, owner, owners, places)
                 if done < len(vertices):
                     return waiting[owner].append((vertices[done:], entries[done:]))
 
@@ -50,14 +50,16 @@ class GrowingLabels:
             team.map(take_own, range(owners))
 
     def _move_to_larger(self, team: Team) -> None:
-        """Copy the labels, without the holes between them, to an arena with room for half as much again."""
-        old, starts = self.arena, offsets_of(self.arena.capacities)
+        """Copy the labels, without the holes between them, and give each room for half as much again."""
+        old = self.arena
+        capacities = old.lengths + old.lengths // 2
+        starts = offsets_of(capacities)
         entries = np.empty(
-            starts[-1] * 3 // 2 + 2 * int(old.capacities.max()) + _FIRST_ENTRIES, old.entries.dtype
+            starts[-1] * 9 // 8 + 2 * int(capacities.max()) + _FIRST_ENTRIES, old.entries.dtype
         )
 
         def move(piece: tuple[int, int]) -> None:
-            pruned_bfs.pack_labels(old, piece[0], old.capacities[slice(*piece)], entries[starts[piece[0]] :])
+            pruned_bfs.pack_labels(old, piece[0], capacities[slice(*piece)], entries[starts[piece[0]] :])
 
         team.map(move, vertex_slices(starts))
-        self.arena = dataclasses.replace(old, entries=entries, starts=starts[:-1], top=starts[-1:])
+        self.arena = pruned_bfs.Arena(entries, starts[:-1], old.lengths, capacities, starts[-1:])
