@@ -8,8 +8,6 @@ from cbfs.storage import reader
 from cbfs.storage.errors import LimitError, warn
 from cbfs.storage.manifest import LABELS, LANDMARKS, WEIGHTS, Indexes, LabelFacts, WeightFacts
 
-from ..graph.arcs import every_arc
-from ..graph.bfs import Explorer
 from ..graph.lists import degrees_of
 from ..kernels.graph import Graph, WeightedGraph
 from ..labels.budget import Allowance, TooCostly
@@ -27,7 +25,8 @@ _LABEL_BYTES, _LABEL_WORK = 4, 32
 _SAMPLING, _WEIGHTED_SAMPLING = 3, 12
 _LEAST_WEIGHTED_ROOM = 1 << 24  # whoever names a weight can spare a few seconds for its labels
 _ALL_OVER_FEW, _LEAST_FOR_TRIAL = 16, 1 << 14  # of landmarks; in vertices
-_LONG_HOPS = 50
+_GAIN_OF_ALL = 8  # how many times cheaper all landmarks may make a search than the few do
+_FIRST_PAIRS = 32
 _NO_ROOM = "they would not fit in memory or on the disk"
 
 
@@ -96,14 +95,13 @@ class Indexer:
         return self._tables, request.selection
 
     def _few_show_bottlenecks(self, request: Request) -> bool:
-        """Landmarks take long on a long graph, so try a few before building all only to choose others.
-
-        At best, so many times the landmarks make a search so many times cheaper.
-        """
-        if self.graph.vertex_count() < _LEAST_FOR_TRIAL or not _is_long(self.graph):
+        """Where plain search is costly, try a few landmarks before building all only to choose others."""
+        if self.graph.vertex_count() < _LEAST_FOR_TRIAL:
+            return False
+        if not probe(self.graph, NO_TABLES, _GAIN_OF_ALL, _FIRST_PAIRS).is_costly:
             return False
         self._tables = self._built(dataclasses.replace(request, budget=request.budget // _ALL_OVER_FEW))
-        cost = probe(self.graph, self._tables, _ALL_OVER_FEW)
+        cost = probe(self.graph, self._tables, _GAIN_OF_ALL)
         self._cost = cost if cost.has_bottlenecks and self._tables.layout.clusters else None
         return self._cost is not None
 
@@ -208,9 +206,3 @@ class Indexer:
         if self._cost is None:
             self._cost = probe(self.graph, self._tables)
         return self._cost
-
-
-def _is_long(graph: Graph) -> bool:
-    """Whether most of what the first vertex reaches is far from it."""
-    hops = Explorer(every_arc(graph.forward)).around(0)[1]
-    return bool(hops[len(hops) // 2] > _LONG_HOPS)

@@ -34,32 +34,27 @@ class SearchCost(NamedTuple):
         return f"search is {'costly' if self.is_costly else 'cheap'}{size}"
 
 
-def probe(graph: Graph, tables: ClusterTables, margin: int = 1) -> SearchCost:
+def probe(graph: Graph, tables: ClusterTables, margin: int = 1, pairs: int = _PAIRS) -> SearchCost:
     """On a random graph a search follows about √arcs, so a costly one follows `margin` times more."""
     arcs, count = len(graph.forward.neighbours), graph.vertex_count()
     if arcs < _FEWEST_ARCS:
         return SearchCost(0)
-    limit, rules, landmarks = (
-        margin * max(_CHEAP_ARCS, _OVER_ROOT * math.sqrt(arcs)),
-        plain_rules(graph),
-        tables.record(),
-    )
+    limit = margin * max(_CHEAP_ARCS, _OVER_ROOT * math.sqrt(arcs))
+    rules, landmarks, members = plain_rules(graph), tables.record(), tables.numbers()
     searches = PairQueries(
-        lambda: SearchSpace(count, True).searcher(
-            graph, landmarks, landmarks, rules, tables.numbers(), count
-        ),
-        rules,
+        lambda: SearchSpace(count, True).searcher(graph, landmarks, landmarks, rules, members, count), rules
     )
     # People ask about vertices that have edges, and those come first.
     linked = np.count_nonzero(np.diff(graph.forward.starts) | np.diff(graph.backward.starts))
-    us, vs = np.random.default_rng(0).integers(0, linked, (2, _PAIRS), np.uint32)
+    us, vs = np.random.default_rng(0).integers(0, linked, (2, pairs), np.uint32)
     work = done = 0
-    while done < _PAIRS and work <= _PAIRS * limit:
+    while done < pairs and work <= pairs * limit:
         work += searches.work(us[done : done + _PAIRS_AT_ONCE], vs[done : done + _PAIRS_AT_ONCE])
         done += _PAIRS_AT_ONCE
     if work <= done * limit:
         return SearchCost(work // done)
-    if not is_small_world(graph.forward):  # degree says little here, so neither do the paths that it covers
+    # Without landmarks nothing is covered, and on a long graph those chosen by degree say little.
+    if not len(members) or not is_small_world(graph.forward):
         return SearchCost(work // done, True, True)
     hops, estimates = searches.many(us, vs, Team(1)), searches.many(us, vs, Team(1), cap=0)
     is_covered = (hops == estimates)[np.isfinite(hops)]
