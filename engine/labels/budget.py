@@ -2,8 +2,10 @@
 
 import math
 import threading
-from collections.abc import Callable
 from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
 
 from cbfs.storage.errors import LimitError
 
@@ -13,9 +15,7 @@ from ..runtime.units import human_size
 from ..runtime.workspace import Workspace
 
 REMEDY = "raise --max-memory (max_memory=), or leave out --pll: exact answers then come from search"
-# Of an allowance, once a forecast is approved: giving up then would waste the most. The work of a
-# random graph is five times its forecast, since most visits there are pruned.
-_SIZE_OVERRUN, _WORK_OVERRUN = 3, 8
+_OVERRUN = 3  # of an allowance, once a forecast is approved: giving up then would waste the most
 _PEAK_OVER_SIZE = 3  # while labels move to a larger arena
 
 
@@ -34,9 +34,17 @@ UNLIMITED = Allowance(math.inf, math.inf, math.inf)
 
 
 class Forecast(NamedTuple):
-    work: float
+    works: NDArray[np.float64]  # of each band of vertices
     size: float
-    error: float = 0  # the standard error of the work
+
+    @property
+    def work(self) -> float:
+        return float(self.works.sum())
+
+    @property
+    def error(self) -> float:
+        """The standard error of the work, judged by how much neighbouring bands differ."""
+        return math.sqrt((np.diff(self.works) ** 2).sum() / 2)
 
 
 class TooCostly(Exception):
@@ -47,25 +55,18 @@ class Budget:
     """Both totals are the same with any number of threads, so giving up is repeatable."""
 
     def __init__(self, workspace: Workspace, allowance: Allowance) -> None:
-        self._cap, self._allowance = workspace.stated or memory.available(), allowance
+        self._cap, self.allowance = workspace.stated or memory.available(), allowance
         self._table_bytes = self._label_bytes = self._work = 0
         self._lock = threading.Lock()
-        self.for_sampling = allowance.sampling
 
-    def allows(self, forecast: Callable[[], Forecast]) -> bool:
-        """Labels that must be built need no forecast."""
-        if self._allowance is UNLIMITED:
-            return True
-        work, size, _ = forecast()
-        return self._work + work <= self._allowance.work and self._table_bytes + size <= self._allowance.size
+    def work_left(self) -> float:
+        return self.allowance.work - self._work
 
-    def approve(self, forecast: Callable[[], Forecast]) -> None:
-        if self._allowance is UNLIMITED:
-            return
-        foretold = forecast()
-        if not self.allows(lambda: foretold):
+    def approve(self, forecast: Forecast) -> None:
+        if forecast.work > self.work_left() or self._table_bytes + forecast.size > self.allowance.size:
             raise TooCostly("they would outgrow the time and space that they are worth")
-        self.require(int(self._table_bytes + _PEAK_OVER_SIZE * foretold.size))
+        if self.allowance is not UNLIMITED:  # labels that were asked for are not refused on a guess
+            self.require(int(self._table_bytes + _PEAK_OVER_SIZE * forecast.size))
 
     def start_over(self, table_bytes: int) -> None:
         """Count no entries, and this many bytes that never move. Work that was done stays spent."""
@@ -79,7 +80,7 @@ class Budget:
             self._label_bytes += size
             self._work += work
         held = self._table_bytes + self._label_bytes
-        if held > _SIZE_OVERRUN * self._allowance.size or self._work > _WORK_OVERRUN * self._allowance.work:
+        if held > _OVERRUN * self.allowance.size or self._work > _OVERRUN * self.allowance.work:
             raise TooCostly("they outgrew the time and space that they are worth")
         self.require(self._table_bytes + _PEAK_OVER_SIZE * self._label_bytes)
 

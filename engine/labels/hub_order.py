@@ -1,11 +1,11 @@
 """The order of the hubs, which decides how large labels get.
 
-Degree suits undirected small worlds, and sampled paths suit long graphs. Directed small worlds differ:
-the web gains much from sampling, and citations lose. There, a forecast of the labels decides.
+Degree suits undirected small worlds. Roads and the directed web gain much from sampled paths, while
+grids gain nothing and citations lose. So there, a forecast of the labels decides.
 """
 
+import collections
 import dataclasses
-import functools
 import itertools
 import math
 from collections.abc import Iterator
@@ -15,7 +15,6 @@ from numpy.typing import NDArray
 
 from ..graph.csr import by_falling
 from ..graph.lists import Numbers, inverse
-from ..graph.small_world import is_small_world
 from ..kernels import forests
 from ..kernels.frontier import empty_frontier
 from ..kernels.graph import Adjacency
@@ -26,10 +25,11 @@ from ..runtime.threads import Reusable, Team, checkpoint
 from .budget import Budget, Forecast
 
 _STEPS_PER_DEGREE = 16
-_BANDS, _FINE_BANDS = 24, 120  # of a forecast
+_BANDS, _FINE_BANDS = 24, 64  # of a forecast
 _MOST_FORECASTERS = 4  # threads that each take arrays as long as the core
+_ERRORS_OF_DOUBT = 2
 _VISITS_PER_ENTRY = 2
-_SEARCHES_OVER_STAGE = 4  # in work
+_SEARCHES_OVER_STAGE = 3  # in work
 _GAIN = 0.7  # a forecast that falls by less may be chance
 _FIRST_STAGE, _MOST_ROUNDS = 3, 64  # in rounds
 _WORK_PER_NODE = 4  # of scoring it and cutting it
@@ -68,84 +68,70 @@ class Way:
         return (4 if self.lengths is None else 24) + len(self.arcs.neighbours) / self.arcs.vertex_count()
 
 
-def by_degrees(out_degrees: Numbers, in_degrees: Numbers, in_core: NDArray[np.bool_]) -> Numbers:
+def by_degrees(out_degrees: Numbers, in_degrees: Numbers) -> Numbers:
     """A hub serves the pairs of one vertex before it and one after, so the product of its degrees counts.
 
     Ties are shuffled: in the order of their position, the labels of a path would be quadratic.
     """
     degrees = (np.sqrt((in_degrees + 1.0) * (out_degrees + 1.0)) * _STEPS_PER_DEGREE).astype(np.uint32)
-    shuffled = np.random.default_rng(0).permutation(np.flatnonzero(in_core).astype(np.uint32))
+    shuffled = np.random.default_rng(0).permutation(len(degrees)).astype(np.uint32)
     return shuffled[by_falling(degrees[shuffled])]
 
 
 class HubOrder:
-    """For a core that is numbered `by_degrees`. `ways` has its arcs reversed and, if directed, as they are.
+    """`ways` has the arcs of a core reversed and then, if it is directed, as they are.
 
     About `in_clusters` of the first hubs will take no entries.
     """
 
-    def __init__(self, ways: list[Way], in_clusters: int, job: Job, budget: Budget) -> None:
-        self._ways, self._in_clusters, self._budget = ways, in_clusters, budget
+    def __init__(
+        self, ways: list[Way], by_degree: Numbers, in_clusters: int, job: Job, budget: Budget
+    ) -> None:
+        self._ways, self._in_clusters, self._job, self._budget = ways, in_clusters, job, budget
         self._team = Team(min(job.threads, _MOST_FORECASTERS))
-        self._everyone = self.vertices = np.arange(ways[0].arcs.vertex_count(), dtype=np.uint32)
-        count = len(self.vertices)
+        self._by_degree = self.vertices = by_degree
+        count = len(by_degree)
         self._nodes = count + max(count, min(_NODES_PER_VERTEX * count, _MOST_NODES))  # of each grove
         per_node = _VISITS_PER_NODE * ways[-1].visit_work() + _WORK_PER_NODE
         self._round_work = int(_GROVES * self._nodes * per_node)
-        self._forecast: Forecast | None = None
-        is_long = not is_small_world(ways[-1].arcs)
-        if is_long or len(ways) > 1:
-            with job.progress.phase("Ordering") as report:
-                most = int(min(budget.for_sampling / self._round_work, _MOST_ROUNDS))
-                self._sample(itertools.islice(self._rounds(report), most), is_long)
+        # Bands of high degrees are narrow, so that a small dense part is not overlooked.
+        self._bands = count * np.linspace(0, 1, _BANDS + 1) ** 2
 
-    @property
-    def is_sampled(self) -> bool:
-        return self.vertices is not self._everyone
+    def choose(self, is_long: bool) -> tuple[Numbers, str]:
+        """The order and its name. Raises TooCostly if optional labels would pass their allowance in it."""
+        forecast = self._forecast_of(self.vertices, self._bands)
+        if is_long or len(self._ways) > 1:
+            with self._job.progress.phase("Ordering") as report:
+                most = int(min(self._budget.allowance.sampling / self._round_work, _MOST_ROUNDS))
+                forecast = self._sample(itertools.islice(self._rounds(report), most), forecast, is_long)
+        self._budget.approve(self._settled(forecast))
+        return self.vertices, "degree" if self.vertices is self._by_degree else "sampled paths"
 
-    @property
-    def name(self) -> str:
-        return "sampled paths" if self.is_sampled else "degree"
+    def _sample(self, rounds: Iterator[Numbers], best: Forecast, is_long: bool) -> Forecast:
+        """Double the rounds in each stage, while that saves much and costs little beside the searches."""
+        stage, share = _FIRST_STAGE, 0.0
+        while share <= _GAIN and _SEARCHES_OVER_STAGE * stage * self._round_work <= best.work:
+            if (vertices := _last(itertools.islice(rounds, stage))) is None:
+                break
+            forecast = self._forecast_of(vertices, self._bands)
+            share = forecast.work / best.work
+            if share <= (1 if is_long else _GAIN):
+                self.vertices, best, stage = vertices, forecast, 2 * stage
+        return best
 
-    def forecast(self) -> Forecast:
-        """Of the labels in this order, or in one from which it has been improved."""
-        self._forecast = self._forecast or self._forecast_of(self.vertices)
-        return self._forecast
-
-    def final_forecast(self) -> Forecast:
-        """A finer one, if labels would be refused by no more than its error."""
-        rough = self.forecast()
-        hopeful = rough._replace(work=rough.work - 2 * rough.error)
-        if self._budget.allows(self.forecast) or not self._budget.allows(lambda: hopeful):
+    def _settled(self, rough: Forecast) -> Forecast:
+        """If its error could turn the verdict, forecast again in bands that are finest where the work is."""
+        if abs(self._budget.work_left() - rough.work) >= _ERRORS_OF_DOUBT * rough.error:
             return rough
-        return self._forecast_of(self.vertices, _FINE_BANDS)
+        weights = np.cumsum([0, *(rough.works + rough.works.mean())])
+        return self._forecast_of(
+            self.vertices, np.interp(np.linspace(0, weights[-1], _FINE_BANDS + 1), weights, self._bands)
+        )
 
-    def _sample(self, rounds: Iterator[Numbers], is_long: bool) -> None:
-        """Double the rounds in each stage, while that saves much and costs little beside the searches.
-
-        A long graph takes all that are left, as soon as its labels are known to be worth having.
-        """
-        stage = _FIRST_STAGE
-        while not (is_long and self._budget.allows(self.forecast)):
-            if _SEARCHES_OVER_STAGE * stage * self._round_work > self.forecast().work:
-                return
-            vertices = _last(itertools.islice(rounds, stage), self.vertices)
-            if vertices is self.vertices:
-                return
-            forecast = self._forecast_of(vertices)
-            if forecast.work > _GAIN * self.forecast().work:
-                return
-            self.vertices, self._forecast, stage = vertices, forecast, 2 * stage
-        self.vertices = _last(rounds, self.vertices)
-
-    def _forecast_of(self, vertices: Numbers, bands: int = _BANDS) -> Forecast:
-        """Measure one label from each band of degrees, the same ones for every order.
-
-        Bands of high degrees are narrow, so that a small dense part is not overlooked.
-        """
+    def _forecast_of(self, vertices: Numbers, bands: NDArray[np.float64]) -> Forecast:
+        """Measure one label from each band of degrees, the same ones for every order."""
         ways, ranks = self._ways, inverse(vertices, len(vertices))
-        bounds = len(vertices) * np.linspace(0, 1, bands + 1) ** 2
-        middles = ((bounds[:-1] + bounds[1:]) / 2).astype(int).tolist()
+        middles = self._by_degree[((bands[:-1] + bands[1:]) / 2).astype(int)].tolist()
         searches = [Reusable(way.search) for way in ways]
 
         def measure(band: int) -> int:
@@ -155,16 +141,15 @@ class HubOrder:
             self._budget.spend(int(visited * ways[side].visit_work()))
             return length
 
-        lengths = np.array(self._team.map(measure, range(bands)))
-        entries = len(ways) * np.diff(bounds) * lengths
+        lengths = np.array(self._team.map(measure, range(len(middles))))
+        entries = len(ways) * np.diff(bands) * lengths
         # Each entry is tested against the label so far, and leads to visits that are pruned.
         works = entries * (lengths + _VISITS_PER_ENTRY * ways[0].visit_work())
-        error = math.sqrt((np.diff(works) ** 2).sum() / 2)  # judged by how much neighbouring bands differ
-        return Forecast(float(works.sum()), float(entries.sum()) * ways[0].entry_bytes(), error)
+        return Forecast(works, float(entries.sum()) * ways[0].entry_bytes())
 
     def _rounds(self, report: Report) -> Iterator[Numbers]:
         """The order after each round of sampling: first the vertices that cover most paths, then the rest."""
-        everyone, random = self._everyone, np.random.default_rng(0)
+        everyone, random = self._by_degree, np.random.default_rng(0)
         picked, wanted = np.zeros(len(everyone), bool), len(everyone) // _VERTICES_PER_PICK
         columns = [np.zeros(1 + _GROVES * self._nodes, np.uint32) for _ in range(6)]
         heads = np.zeros((_GROVES, len(everyone)), np.uint32)
@@ -177,7 +162,7 @@ class HubOrder:
         searches, order = [self._ways[-1].search() for _ in range(_GROVES)], []
         while np.count_nonzero(picked) < wanted:
             self._budget.spend(self._round_work)
-            roots = np.array_split(random.permutation(everyone[~picked]), _GROVES)
+            roots = np.array_split(random.permutation(_unset(picked)), _GROVES)
             self._team.map(
                 lambda task: _sample_trees(*task), list(zip(groves, searches, roots, firsts, strict=True))
             )
@@ -185,11 +170,15 @@ class HubOrder:
                 return
             order += picks
             report(math.log(np.count_nonzero(picked) + 1), math.log(wanted + 1))
-            yield np.concatenate([*order, everyone[~picked]])
+            yield np.concatenate([*order, everyone[~picked[everyone]]])
 
 
-def _last(orders: Iterator[Numbers], otherwise: Numbers) -> Numbers:
-    return functools.reduce(lambda _, order: order, orders, otherwise)
+def _last(orders: Iterator[Numbers]) -> Numbers | None:
+    return next(iter(collections.deque(orders, 1)), None)
+
+
+def _unset(flags: NDArray[np.bool_]) -> Numbers:
+    return np.flatnonzero(~flags).astype(np.uint32)
 
 
 def _sample_trees(forest: forests.Forest, search: forests.TreeSearch, roots: Numbers, node: int) -> None:
@@ -210,7 +199,7 @@ def _pick_greedily(forest: forests.Forest) -> list[Numbers]:
             checkpoint()
             forests.pick(forest, candidates[first : first + _PICKS_PER_CALL], threshold, scores)
 
-    offer(np.flatnonzero(~forest.picked).astype(np.uint32), np.iinfo(np.int64).max)
+    offer(_unset(forest.picked), np.iinfo(np.int64).max)
     floor, picks = max(scores.max() * _STALE_BELOW, 1), []
     while (best := scores.max()) > floor:
         threshold = math.ceil(best * _THRESHOLD_STEP)

@@ -7,6 +7,7 @@ from cbfs.storage.reader import Stored
 
 from ..graph.csr import reversed_lists, transposed
 from ..graph.lists import Numbers, degrees_of, inverse, neighbour_sums
+from ..graph.small_world import is_small_world
 from ..kernels.graph import Graph
 from ..kernels.labels import Labels
 from ..landmarks.tables import ClusterTables, Request, build_tables
@@ -35,10 +36,12 @@ def build_labels(graph: Graph, cluster_count: int, job: Job, allowance: Allowanc
     with memory.exhaustion_explained("building the labels", REMEDY):
         reduction = reduce(graph, Team(job.threads))
         stages.end("reduce")
-        core_size = int(np.count_nonzero(reduction.in_core))
+        core_size, is_long = int(np.count_nonzero(reduction.in_core)), not is_small_world(graph.forward)
+        if is_long and allowance is not UNLIMITED:
+            cluster_count = 0  # stars cover few paths there, and would take more than they spare
         cluster_bytes = (1 + graph.directed) * core_size * min(cluster_count, core_size) * _STAR.cluster_bytes
         budget.start_over(cluster_bytes)  # refuses before the long work
-        core, vertices, order = _ordered_core(graph, reduction.in_core, cluster_count, job, budget)
+        core, vertices, order = _ordered_core(graph, reduction.in_core, is_long, cluster_count, job, budget)
         stages.end("order")
         request = Request(_STAR.width, _STAR.diameter, MAX_BUDGET, cluster_count)
         clusters = build_tables(CLUSTERS, core, -np.arange(len(vertices)), request, job)
@@ -88,7 +91,7 @@ def load_labels(stored: Stored) -> Labels | None:
 
 
 def _ordered_core(
-    graph: Graph, in_core: np.ndarray, cluster_count: int, job: Job, budget: Budget
+    graph: Graph, in_core: np.ndarray, is_long: bool, cluster_count: int, job: Job, budget: Budget
 ) -> tuple[Graph, Numbers, str]:
     """The core, numbered by importance; the vertex behind each of its numbers; and the order's name."""
     team = Team(job.threads)
@@ -100,14 +103,13 @@ def _ordered_core(
         forward = reversed_lists(backward, out_degrees[vertices], team) if graph.directed else backward
         return Graph(forward, backward, graph.component[vertices], graph.stage[vertices], graph.directed)
 
-    vertices = hub_order.by_degrees(out_degrees, in_degrees, in_core)
-    core = induced(vertices)
-    ways = [hub_order.Way(arcs) for arcs in (core.backward, core.forward)[: 1 + graph.directed]]
-    most = _STAR.cluster_bytes if graph.directed else _HUBS_PER_CLUSTER  # or it is so many plain landmarks
-    in_clusters = int(np.minimum(degrees_of(core.forward)[:cluster_count], most).sum())
-    order = hub_order.HubOrder(ways, in_clusters, job, budget)
-    budget.approve(order.final_forecast)
-    if order.is_sampled:
-        vertices = vertices[order.vertices]
-        core = induced(vertices)
-    return core, vertices, order.name
+    members = np.flatnonzero(in_core).astype(np.uint32)
+    order, name = hub_order.by_degrees(out_degrees[members], in_degrees[members]), "degree"
+    if is_long or graph.directed or budget.allowance is not UNLIMITED:  # or there is nothing to decide
+        core = induced(members)  # in their old order, neighbours are close in memory
+        ways = [hub_order.Way(arcs) for arcs in (core.backward, core.forward)[: 1 + graph.directed]]
+        most = _STAR.cluster_bytes if graph.directed else _HUBS_PER_CLUSTER  # or so many plain landmarks
+        in_clusters = int(np.minimum(out_degrees[members[order[:cluster_count]]], most).sum())
+        order, name = hub_order.HubOrder(ways, order, in_clusters, job, budget).choose(is_long)
+        del core, ways
+    return induced(members[order]), members[order], name

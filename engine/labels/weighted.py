@@ -11,6 +11,7 @@ from cbfs.storage.manifest import WEIGHTS, WeightedLabelFacts
 from cbfs.storage.reader import Stored
 
 from ..graph.lists import Numbers, degrees_of
+from ..graph.small_world import is_small_world
 from ..kernels import weighted_labels
 from ..kernels.chains import Climbs
 from ..kernels.graph import WeightedGraph
@@ -80,12 +81,11 @@ def build_weighted_labels(weighted: WeightedGraph, job: Job, allowance: Allowanc
 def _ordered_core(
     weighted: WeightedGraph, contraction: Contraction, job: Job, budget: Budget
 ) -> tuple[Numbers, str]:
-    graph = weighted.graph
-    core = hub_order.by_degrees(degrees_of(graph.forward), degrees_of(graph.backward), contraction.in_core)
+    graph, core = weighted.graph, np.flatnonzero(contraction.in_core).astype(np.uint32)
+    order = hub_order.by_degrees(degrees_of(graph.forward)[core], degrees_of(graph.backward)[core])
     ways = [hub_order.Way(way.arcs, way.lengths) for way in contraction.shortcuts(core)]
-    order = hub_order.HubOrder(ways, 0, job, budget)
-    budget.approve(order.final_forecast)
-    return core[order.vertices], order.name
+    order, name = hub_order.HubOrder(ways, order, 0, job, budget).choose(not is_small_world(ways[-1].arcs))
+    return core[order], name
 
 
 def load_weighted_labels(stored: Stored, column: str) -> "WeightedLabels | None":

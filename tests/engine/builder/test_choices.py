@@ -10,7 +10,7 @@ import pytest
 import cbfs
 from cbfs.builder import indexes
 from cbfs.labels import hub_order
-from cbfs.labels.budget import Forecast
+from cbfs.labels.budget import Budget, Forecast
 from support import grid, matrix_of, path, scale_free, true_distances
 
 ROADS, SOCIAL = grid(60), scale_free(3000, 20000)
@@ -19,6 +19,12 @@ ROADS, SOCIAL = grid(60), scale_free(3000, 20000)
 def chosen(db):
     info = db.info()
     return info["landmarks"] and info["landmarks"]["selection"], info["labels"] is not None
+
+
+def subdivided(edges, inner):
+    middles = edges.max() + 1 + np.arange(len(edges) * inner).reshape(-1, inner)
+    chains = np.column_stack([edges[:, 0], middles, edges[:, 1]])
+    return np.column_stack([chains[:, :-1].ravel(), chains[:, 1:].ravel()])
 
 
 def check(db, edges):
@@ -72,8 +78,33 @@ def test_hopeless_labels_are_given_up_before_their_searches_and_after_little_sam
     assert "would outgrow" in db.info()["choices"][-1] and len(rounds) <= 3
 
 
+@pytest.mark.parametrize(
+    "edges",
+    [
+        np.concatenate([np.random.default_rng(0).integers(0, 2000, (8000, 2)), path(20_000) + 1999]),
+        np.concatenate([np.random.default_rng(0).integers(0, 2000, (8000, 2)), grid(100) + 1999]),
+        subdivided(np.random.default_rng(0).integers(0, 500, (1500, 2)), 10),
+        grid(120),
+    ],
+    ids=["core with a path", "core with a grid", "subdivided core", "grid"],
+)
+def test_labels_take_about_the_work_that_was_approved(edges, monkeypatch):
+    monkeypatch.setattr(indexes, "_LABEL_WORK", 32_000)
+    approved, approve = [], Budget.approve
+
+    def note(budget, forecast):
+        approved.extend([budget, budget.work_left(), forecast.work])
+        approve(budget, forecast)
+
+    monkeypatch.setattr(Budget, "approve", note)
+    db = cbfs.build(edges)
+    budget, left, foretold = approved
+    assert chosen(db)[1] and foretold / 2 < left - budget.work_left() < 2.5 * foretold
+    check(db, edges)
+
+
 def test_labels_that_belie_their_forecast_are_given_up(monkeypatch):
-    monkeypatch.setattr(hub_order.HubOrder, "forecast", lambda _: Forecast(0, 0))
+    monkeypatch.setattr(hub_order.HubOrder, "_forecast_of", lambda *_: Forecast(np.zeros(2), 0))
     monkeypatch.setattr(indexes, "_LABEL_WORK", 5)
     assert "they outgrew" in cbfs.build(ROADS).info()["choices"][-1]
 
@@ -109,7 +140,7 @@ def test_coverage_finds_the_bridge_that_degree_misses():
 @pytest.mark.parametrize("limit", ["_LABEL_BYTES", "_LABEL_WORK", "max_memory"])
 def test_labels_that_take_too_much_are_given_up(limit, tmp_path, monkeypatch):
     if limit != "max_memory":
-        monkeypatch.setattr(indexes, limit, 25)
+        monkeypatch.setattr(indexes, limit, 10)
     db = cbfs.build(ROADS, tmp_path / "g.h5", max_memory=1_100_000 if limit == "max_memory" else None)
     assert not chosen(db)[1] and "left out" in db.info()["choices"][-1]
     assert [file.name for file in tmp_path.iterdir()] == ["g.h5"]

@@ -70,8 +70,9 @@ def test_very_long_labels_grow_as_n_log_n(shape, tmp_path):
 
 
 def test_the_order_follows_the_graph():
-    on_grid = cbfs.build(grid(60), pll_clusters=0, **LABELS_ONLY).info()["labels"]
-    assert on_grid["order"] == "sampled paths" and on_grid["mean_entries"] < 60
+    streets = grid(120)[np.random.default_rng(0).random(len(grid(120))) < 0.7]
+    on_streets = cbfs.build(streets, pll_clusters=0, **LABELS_ONLY).info()["labels"]
+    assert on_streets["order"] == "sampled paths" and on_streets["mean_entries"] < 65
     assert cbfs.build(scale_free(3000, 9000), **LABELS_ONLY).info()["labels"]["order"] == "degree"
 
 
@@ -80,13 +81,15 @@ def test_a_forecast_from_every_vertex_counts_the_entries_of_searches_in_turn(dir
     monkeypatch.setattr(searches, "_DONE_OVER_BATCH", 10**9)
     forecasts = []
 
-    def count_all(order, ways, *_):
-        ranks = order.vertices = order._everyone = np.arange(ways[0].arcs.vertex_count(), dtype=np.uint32)
+    def count_all(order, _):
+        ranks = np.argsort(order.vertices).astype(np.uint32)
         forecasts.extend(
-            forests.label_length(w.search(), ranks, 0, v)[0] for w in ways for v in ranks.tolist()
+            forests.label_length(w.search(), ranks, 0, v)[0] for w in order._ways for v in range(len(ranks))
         )
+        return order.vertices, "degree"
 
-    monkeypatch.setattr(hub_order.HubOrder, "__init__", count_all)
+    monkeypatch.setattr(hub_order.HubOrder, "choose", count_all)
+    monkeypatch.setattr("cbfs.labels.index.is_small_world", lambda _: False)
     db = cbfs.build(scale_free(200, 500), directed=directed, pll_clusters=0, **LABELS_ONLY)
     assert db.info()["labels"]["entries"] == sum(forecasts)
 

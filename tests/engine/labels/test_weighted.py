@@ -146,6 +146,7 @@ def test_labels_that_take_too_much_are_given_up(reason, monkeypatch):
     if reason == "outgrow":
         monkeypatch.setattr(indexes, "_LEAST_WEIGHTED_ROOM", 0)
         monkeypatch.setattr(indexes, "_LABEL_WORK", 1)
+        monkeypatch.setattr(indexes, "_WEIGHTED_SAMPLING", 0)
     weighted, _ = weigh(matrix_of(grid(40)), False, "whole")
     stored = index({"km": weighted}, max_memory=1_100_000 if reason == "memory" else None)
     assert load_weighted_labels(stored, "km") is None and not stored.arrays
