@@ -12,15 +12,16 @@ Landmark Labeling", SIGMOD 2013.
 from .descent import descend
 from .graph import UNREACHABLE
 from .label_clusters import PlainClusters
-from .machine import Constant, Record, Span, prefetch, prefetch_all, step
+from .machine import Constant, Span, prefetch, prefetch_all, step
 from .machine.vectors import Vector, lane, least, least_sums, minimum, unpack
+from .oracle import Oracle
 from .rules import Rules
 
 LANES = 8
 LENGTH_BITS = 23  # an extent is `first byte << LENGTH_BITS | bytes`
 
 
-class Labels(Record):
+class Labels(Oracle):
     entry_bytes: Constant
     distance_bits: int
     entries: Span  # bytes

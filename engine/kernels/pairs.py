@@ -5,14 +5,13 @@ from math import inf
 from .graph import UNREACHABLE
 from .ids import UNKNOWN, IntegerTable
 from .labels import Labels
-from .machine import Record, Span, brief_kernel, kernel, step
+from .machine import Record, Span, brief_kernel, kernel
 from .rules import Rules
 from .search import GAVE_UP, UNCAPPED, Searcher
 
 Oracle = Searcher | Labels
 
 NO_PATH = -3  # Python compares small integers faster than it does UNREACHABLE
-_FAR, _NEAR = 8, 3  # how many pairs ahead each stage of prefetching runs
 _WORK_PER_CALL = 1 << 22
 _WORK_PER_HOP = 64  # of reading a path off an index
 
@@ -48,20 +47,12 @@ def look_up(index: LabelledIds, u: int, v: int) -> int:
     return NO_PATH if hops == UNREACHABLE else hops
 
 
-@step
-def _distance_at(oracle: Oracle, us: Span, vs: Span, i: int, cap: int, too_far: int) -> int:
-    far, near = min(i + _FAR, len(us) - 1), min(i + _NEAR, len(us) - 1)
-    oracle.prefetch_far(us[far], vs[far])
-    oracle.prefetch_near(us[near], vs[near], cap)
-    return oracle.distance(us[i], vs[i], cap, too_far)
-
-
 @kernel
 def answer_pairs(oracle: Oracle, us: Span, vs: Span, cap: int, too_far: int, out: Span) -> tuple[int, int]:
     """Answer pairs for some milliseconds, or until a search gives up; return how many, and the work."""
     work = 0
     for i in range(len(out)):
-        hops = _distance_at(oracle, us, vs, i, cap, too_far)
+        hops = oracle.distance_at(us, vs, i, cap, too_far)
         if hops == GAVE_UP:
             return i, work
         out[i] = inf if hops >= too_far else hops
@@ -78,7 +69,7 @@ def find_paths(
     """As `answer_pairs`, with each path's vertices in a row; return how many paths, and how many vertices."""
     work = written = 0
     for i in range(len(lengths)):
-        hops = _distance_at(oracle, us, vs, i, UNCAPPED, too_far)
+        hops = oracle.distance_at(us, vs, i, UNCAPPED, too_far)
         length = hops + 1 if hops < too_far else 0
         if hops == GAVE_UP or written + length > len(vertices):
             return i, written

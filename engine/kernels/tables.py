@@ -20,6 +20,8 @@ from .machine.vectors import (
     load,
     minimum,
     saturating_add,
+    select,
+    unzip,
     widen,
 )
 
@@ -69,6 +71,7 @@ class Landmarks(Record):
 
     sum_bytes: Constant  # enough for Δ + Δ + diameter
     lanes: Constant  # clusters examined at once
+    star_words: Constant  # twice that: their subsets, if the diameter is 2
     to: Table
     back: Table
     alive: Span  # for each cluster, the bits that stand for a member
@@ -113,6 +116,15 @@ class Landmarks(Record):
         from_u = widen(load(self.to.deltas_of(u), first, self.lanes), self.sum_bytes)
         to_v = widen(load(self.back.deltas_of(v), first, self.lanes), self.sum_bytes)
         return saturating_add(from_u, to_v) | load(self.unused, first, self.lanes)
+
+    def star_walks(self, u: int, v: int, first: int) -> Vector:
+        """The length of the shortest walk through each of those clusters, if their diameter is 2."""
+        u_near, u_next = unzip(load(self.to.subsets_from(u, first), 0, self.star_words))
+        v_near, v_next = unzip(load(self.back.subsets_from(v, first), 0, self.star_words))
+        detours = filled(2, self.sum_bytes, self.lanes)
+        detours = select(u_near & v_next | u_next & v_near != 0, 1, detours)
+        detours = select(u_near & v_near != 0, 0, detours)
+        return saturating_add(self.sums(u, v, first), detours)
 
     def never(self) -> Vector:
         return filled(-1, self.sum_bytes, self.lanes)

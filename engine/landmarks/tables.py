@@ -78,7 +78,7 @@ class ClusterTables:
         alive = (bits * (self.members != NO_SOURCE)).sum(axis=1, dtype=np.uint64)
         unused = np.full(len(alive) + label_clusters.PLAIN_LANES, 256**sum_bytes - 1, f"<u{sum_bytes}")
         unused[: len(alive)][alive != 0] = 0
-        return Landmarks(sum_bytes, lanes, self.to, self.back, alive, unused)
+        return Landmarks(sum_bytes, lanes, 2 * lanes, self.to, self.back, alive, unused)
 
     def for_labels(self) -> label_clusters.PlainClusters:
         """For the labels' clusters, which are stars of 64 or plain."""

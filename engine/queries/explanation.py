@@ -27,8 +27,7 @@ def explain(snapshot: Snapshot, u: int, v: int) -> dict[str, Any]:
         started = time.perf_counter()
         hops = alone.one(source, target, UNCAPPED)
         seconds = time.perf_counter() - started
-        sides = () if oracle is snapshot.labels else (oracle.forward, oracle.backward)
-        searched = sum(int(side.status[TAIL]) for side in sides)
+        searched = 0 if oracle is snapshot.labels else int(oracle.status[TAIL])
     lower, upper = bounds(snapshot, u, v)
     via = None
     if u == v:

@@ -171,7 +171,7 @@ def _advance(kernel: Callable[..., tuple[int, int]], oracle: Any, *arguments: An
     outcome = kernel(oracle, *arguments)
     if outcome[0]:
         return outcome
-    usual, oracle.effort[search.ALLOWANCE] = oracle.effort[search.ALLOWANCE], UNREACHABLE
+    usual, oracle.status[search.ALLOWANCE] = oracle.status[search.ALLOWANCE], UNREACHABLE
     outcome = interruptibly(kernel, oracle, *arguments, on_poll=checkpoint)
-    oracle.effort[search.ALLOWANCE] = usual
+    oracle.status[search.ALLOWANCE] = usual
     return outcome

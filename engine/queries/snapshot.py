@@ -22,13 +22,14 @@ from ..graph.stored import facts_of, graph_arrays, load_graph
 from ..graph.voronoi import empty_tally
 from ..ingest import Plan
 from ..kernels.graph import Graph
+from ..kernels.search import Searcher
 from ..labels.index import load_labels
 from ..landmarks.tables import NO_TABLES, ClusterTables
 from ..runtime.threads import Reusable, Team
 from .cluster_bfs import ClusterSearches
 from .pairs import PairQueries
 from .paths import PathGrapher
-from .searchers import SearchSpace, first_leaf
+from .searchers import SearchSpace, first_leaf, usual_degree
 
 if TYPE_CHECKING:
     from ..rows.kept import KeptRows
@@ -60,13 +61,14 @@ class Snapshot:
         count, probe = graph.vertex_count(), stored.manifest["probe"]
         self.first_leaf = leaves = first_leaf(graph) if is_as_built else count
         crowded = probe["has_bottlenecks"] if probe else None
-        self.searches = searches = PairQueries(
-            lambda: SearchSpace(count, crowded).searcher(
-                graph, landmarks, landmarks, rules, tables.numbers(), leaves
-            ),
-            rules,
-            ids,
-        )
+
+        def make_searcher() -> Searcher:
+            skipped = tables.numbers()
+            degree = usual_degree(graph, skipped) if is_as_built else 0
+            space = SearchSpace(count, crowded)
+            return space.searcher(graph, landmarks, landmarks, rules, skipped, leaves, degree)
+
+        self.searches = searches = PairQueries(make_searcher, rules, ids)
         self.exact = exact = searches if labels is None else PairQueries(lambda: labels, rules, ids)
         self.approximate = searches if tables.layout.clusters else exact
         self.search_spaces = Reusable(lambda: SearchSpace(count, crowded))

@@ -6,8 +6,9 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
-from ..graph.edge_keys import TURNED, Keys, ends_of, is_among, keys_of
+from ..graph.edge_keys import TURNED, Keys, ends_of, keys_of
 from ..graph.ids import Ids, Vertex, names_of
+from ..graph.lists import is_among
 from ..kernels.graph import holds
 from ..rows.arrow import few_strings, to_arrow
 from . import neighbourhoods, routes

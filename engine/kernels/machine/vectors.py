@@ -19,6 +19,11 @@ def load(span: Span, start: int, lanes: int) -> Any:
 
 
 @primitive
+def load_within(span: Span, lanes: int) -> Any:
+    """The first integers of a span. Lanes past its end are not read, and hold the largest value."""
+
+
+@primitive
 def unpack(span: Span, start: int, size: int, lanes: int) -> Any:
     """As `load` from a span of bytes, for integers of any `size` up to 8 bytes."""
 

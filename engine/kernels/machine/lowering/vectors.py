@@ -169,6 +169,21 @@ def _load(span: SpanType, _: Any, lanes: Any) -> Any:
     return kind, lambda context, builder, span, start, _: _read(context, builder, kind, span, start)
 
 
+@lowers(vectors.load_within, SpanType, types.IntegerLiteral)
+def _load_within(span: SpanType, lanes: Any) -> Any:
+    kind = VectorType.of(span, lanes.literal_value)
+    places = VectorType(32, kind.lanes)
+
+    def emit(context: Any, builder: Any, span: Any, _: Any) -> Any:
+        data, length = (builder.extract_value(span, part) for part in (0, 1))
+        count = places.spread(builder, call_llvm(builder, "llvm.smin.i64", I64, length, I64(kind.lanes)))
+        mask = builder.icmp_signed("<", places.llvm(list(range(kind.lanes))), count)
+        address, beyond = builder.bitcast(data, kind.llvm.as_pointer()), kind.spread(builder, I64(-1))
+        return call_llvm(builder, f"llvm.masked.load.{kind}.p0", kind.llvm, address, I32(1), mask, beyond)
+
+    return kind, emit
+
+
 @lowers(vectors.unpack, SpanType, types.Integer, types.IntegerLiteral, types.IntegerLiteral)
 def _unpack(_bytes: SpanType, _: Any, size: Any, lanes: Any) -> Any:
     stored = size.literal_value
