@@ -6,7 +6,7 @@ maximum, with no branch, and a large round can pull as well as push (Beamer, Asa
 
 from math import inf
 
-from .machine import Record, Span, kernel, largest, step
+from .machine import Record, Span, kernel, largest, prefetch, step
 from .rules import Arcs
 
 AVOIDED = -1  # as a word; 0 is a vertex that has not been reached
@@ -16,6 +16,7 @@ STATUS_FIELDS = 7
 _PUSH_OVER_PULL = 2  # the cost of an arc
 _VERTEX_COST = 4  # in arcs
 _LOOKAHEAD = 8
+_PULLED_AT_ONCE = 256
 
 
 class Cells(Record):
@@ -59,6 +60,7 @@ def _push(cells: Cells, allowance: int) -> int:
     words, queue, arcs, status = cells.words, cells.queue, cells.outward, cells.status
     place, stop, tail = status[HEAD] + status[CURSOR], status[STOP], status[TAIL]
     while place < stop and allowance > 0:
+        prefetch(arcs.first.starts, queue[min(place + 2 * _LOOKAHEAD, stop - 1)])
         arcs.first.prefetch(queue[min(place + _LOOKAHEAD, stop - 1)])
         v, word = queue[place], words[queue[place]] - (1 << cells.hop_bits)
         for which in range(arcs.lists()):
@@ -73,24 +75,26 @@ def _push(cells: Cells, allowance: int) -> int:
 
 @step
 def _pull(cells: Cells, allowance: int) -> int:
-    words, arcs, status = cells.words, cells.inward, cells.status
-    v, tail, before_frontier = (
-        status[CURSOR],
-        status[TAIL],
-        largest(words) - (status[HOPS] + 1 << cells.hop_bits),
-    )
-    while v < len(words) and allowance > 0:
-        if words[v] == 0:
+    """Unseen vertices are first listed behind the queue. Their degrees fall slowly, so branches repeat."""
+    words, queue, arcs, status = cells.words, cells.queue, cells.inward, cells.status
+    first, tail = status[CURSOR], status[TAIL]
+    before_frontier = largest(words) - (status[HOPS] + 1 << cells.hop_bits)
+    while first < len(words) and allowance > 0:
+        stop, listed = min(first + _PULLED_AT_ONCE, len(words)), tail
+        for v in range(first, stop):
+            queue[listed] = v
+            listed += words[v] == 0
+        for v in queue[tail:listed]:
             best = 0
             for which in range(arcs.lists()):
                 for w in arcs.of(v, which):
                     best = max(best, words[w])
-            is_reached = best > before_frontier
-            words[v], cells.queue[tail] = (best - (1 << cells.hop_bits)) * is_reached, v
-            tail += is_reached
+            is_reached = (before_frontier - best) >> 63
+            words[v], queue[tail] = best - (1 << cells.hop_bits) & is_reached, v
+            tail -= is_reached
             allowance -= arcs.degree(v)
-        v, allowance = v + 1, allowance - 1
-    status[CURSOR], status[TAIL] = v, tail
+        first, allowance = stop, allowance - (stop - first)
+    status[CURSOR], status[TAIL] = first, tail
     return allowance
 
 
