@@ -49,6 +49,7 @@ class PairSearch(Record):
     forward: Side
     backward: Side
     is_passed: Span  # for each vertex, whether the path has come through it already
+    promising: Span  # room for the places in one list
     status: Span
     sums: Span
 
@@ -71,7 +72,12 @@ def _meet(search: PairSearch, u: int, v: int, barred: Span, allowance: int) -> i
         base, work = sums[x], side.arcs.degree(x) + _VERTEX_COST
         for which in range(side.arcs.lists()):
             row, lengths = side.arcs.of(x, which), side.arcs.lengths_of(x, which)
+            count = 0  # most arcs improve nothing, and are sifted out without a branch
             for i in range(len(row)):
+                w, total = row[i], base + lengths[i]
+                search.promising[count] = i
+                count += (total + min(ahead, beyond[w]) < best) & (total < sums[w])
+            for i in search.promising[:count]:
                 y, w, total = x, row[i], base + lengths[i]
                 # Each turn takes one arc. After the first, those are the arcs of a chain.
                 while total + min(ahead, beyond[w]) < best and total < sums[w]:

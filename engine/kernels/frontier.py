@@ -4,7 +4,7 @@ from math import inf
 
 import numpy as np
 
-from .machine import Record, Span
+from .machine import Record, Span, lowest_bit
 
 _WAITING, _REACHED = 0, 1
 _CHILDREN = 4
@@ -57,15 +57,14 @@ class Frontier(Record):
         nearest, last = self.heap[0], self.counts[_WAITING] - 1
         self.counts[_WAITING] = last
         key, place = self.keys[last], 0
+        self.keys[last + 1] = self.keys[last + 2] = inf  # so that every parent has all its children
         while _CHILDREN * place + 1 < last:
-            child = first = _CHILDREN * place + 1
-            lowest = self.keys[first]
-            for step in range(1, _CHILDREN):
-                other = min(first + step, last)
-                child = other if self.keys[other] < lowest else child
-                lowest = min(lowest, self.keys[other])
+            first = _CHILDREN * place + 1
+            a, b, c, d = self.keys[first], self.keys[first + 1], self.keys[first + 2], self.keys[first + 3]
+            lowest = min(min(a, b), min(c, d))
             if lowest >= key:
                 break
+            child = first + lowest_bit((a == lowest) | (b == lowest) << 1 | (c == lowest) << 2 | 8)
             self.put(place, self.heap[child], lowest)
             place = child
         self.put(place, self.heap[last], key)
@@ -82,4 +81,4 @@ class Frontier(Record):
 
 def empty_frontier(count: int) -> Frontier:
     places, heap, touched = np.empty((3, count), np.uint32)
-    return Frontier(np.full(count, inf), places, heap, np.empty(count), touched, np.zeros(2, np.int64))
+    return Frontier(np.full(count, inf), places, heap, np.empty(count + 2), touched, np.zeros(2, np.int64))

@@ -36,6 +36,7 @@ class Workplace:
     def __init__(self, count: int) -> None:
         self._scratch = [(empty_frontier(count), np.empty(count, np.uint32)) for _ in range(2)]
         self.marks, self.buffer = np.zeros(count, np.uint8), np.empty(count + _PATH_ROOM, np.uint32)
+        self._promising = np.empty(count, np.uint32)
         self._rules: Rules | None = None
 
     def under(self, graph: Graph, rules: Rules, limit: float) -> "Workplace":
@@ -46,7 +47,7 @@ class Workplace:
             )
             status = np.zeros(dijkstra.STATUS_FIELDS, np.int64)
             self.search = dijkstra.PairSearch(
-                graph, rules, forward, backward, self.marks, status, np.zeros(2)
+                graph, rules, forward, backward, self.marks, self._promising, status, np.zeros(2)
             )
             self._rules = rules
         self.limit = limit
