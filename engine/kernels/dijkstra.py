@@ -107,9 +107,10 @@ def _is_link(arcs: Arcs, reverse: Arcs, v: int) -> bool:
 
     Most vertices of a road network are links. A few wait all the same, so that no walk along them is long.
     """
-    row, back = arcs.first.of(v), reverse.first.of(v)
+    row = arcs.first.of(v)
     if arcs.lists() == 2 or len(row) > 2 or scramble(v) & (_MEAN_CHAIN - 1) == 0:
         return False
+    back = reverse.first.of(v)
     return len(row) < 2 or (len(back) == 2 and row[0] == back[0] and row[1] == back[1])
 
 
