@@ -16,7 +16,7 @@ from .descent import descend
 from .estimates import PAIRS_AT_ONCE
 from .graph import UNREACHABLE, Graph
 from .machine import Record, Span, bit_count, kernel, prefetch, step
-from .machine.vectors import bits_of, load_within, store, widen
+from .machine.vectors import bits_of, load, load_within, store, widen
 from .oracle import FAR, NEAR, Oracle
 from .rules import Arcs, Rules
 from .tables import Landmarks
@@ -268,7 +268,7 @@ def _grow(searcher: Searcher, side: Side, other: Side, cap: int, is_last: bool) 
         for which in range(arcs.lists()):
             row = arcs.of(queue[place] & _VERTEX, which)
             while True:
-                heads = load_within(row, _LANES)
+                heads = load(row, 0, _LANES) if len(row) > _LANES else load_within(row, _LANES)
                 store(queue, copied, widen(heads, 8) & _VERTEX | place << 32)
                 count = bit_count(bits_of(heads < first_leaf))
                 if copied + count >= room:
