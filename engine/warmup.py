@@ -159,6 +159,7 @@ def _stages() -> list[Rehearsal]:
         *(partial(_rehearse_files, prefix, step) for prefix, step in [("", 2), ("", 10**9), ("v", 1)]),
         *(partial(_rehearse_landmarks, *shape) for shape in shapes),
         *(partial(_rehearse_grid, *shape) for shape in _GRIDS),
+        _rehearse_ceilings,
         *(partial(_rehearse_weights, directed) for directed in (False, True)),
         *(partial(_rehearse_labels, *shape) for shape in shapes),
     ]
@@ -211,6 +212,11 @@ def _rehearse_grid(rows: int, columns: int) -> None:
         _run(local_questions(db), narrowed_questions(db), routes(db), measures(db))
         db.verify()
     _run(changes(build(_grid(rows, columns), pll=False)))
+
+
+def _rehearse_ceilings() -> None:
+    for edges in _grid(*_GRIDS[0]), _grid(1, _KNOT_VERTICES):
+        build(edges, directed=True, budget=0, pll=False).most_central(harmonic=True)
 
 
 def _rehearse_weights(directed: bool) -> None:

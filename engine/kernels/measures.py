@@ -67,6 +67,16 @@ def bound_along_arcs(graph: Graph, vertices: Span, upper: Span) -> None:
 
 
 @kernel
+def greatest_ahead(graph: Graph, last_first: Span, values: Span, stages: Span, out: Span) -> None:
+    """For each stage, the greatest value among the vertices that it reaches."""
+    for v in last_first:
+        most = max(out[stages[v]], values[v])
+        for w in graph.forward.of(v):
+            most = max(most, out[stages[w]])
+        out[stages[v]] = most
+
+
+@kernel
 def bound_balls(graph: Graph, balls: Span, vertices: Span) -> None:
     """Row v + 1 of `balls` bounds how many others lie within 1, 2, ... hops of v. Tighten some rows.
 
@@ -110,27 +120,3 @@ def _closeness(ball: Span, reached: int) -> float:
     for within in ball:
         total += max(reached - within, 0)
     return reached * reached / max(total, 1)
-
-
-@kernel
-def sum_cells(table: Span, cells: Span, sums: Span) -> None:
-    """Add each row of a table of distances to the row of its vertex's cell."""
-    for v in range(len(cells)):
-        for pivot in range(PIVOTS):
-            sums[cells[v] * PIVOTS + pivot] += table[v * PIVOTS + pivot]
-
-
-@kernel
-def bound_totals(table: Span, sums: Span, sizes: Span, vertices: Span, out: Span) -> None:
-    """The least that each vertex's distances can sum to, given those from each pivot to each cell.
-
-    The triangle inequality holds for sums too, and each cell takes the pivot that suits it best.
-    """
-    for i in range(len(vertices)):
-        mine, least_total = table[vertices[i] * PIVOTS :], 0
-        for cell in range(len(sizes)):
-            theirs, size, best = sums[cell * PIVOTS :], sizes[cell], 0
-            for pivot in range(PIVOTS):
-                best = max(best, abs(theirs[pivot] - size * mine[pivot]))
-            least_total += best
-        out[i] = least_total

@@ -1,6 +1,9 @@
 """The trees that hang from a graph. A leaf has one neighbour, by an arc in either direction or in both."""
 
 from .machine import Record, Span, kernel, step
+from .machine.vectors import load, store, total
+
+RATES = 8
 
 
 class Side(Record):
@@ -53,3 +56,21 @@ def sum_downwards(order: Span, parents: Span, joined: Span, values: Span) -> Non
     for place in range(len(order)):
         v = order[len(order) - 1 - place]
         values[v] = (values[v] + values[parents[v]]) * joined[v]
+
+
+@kernel
+def sum_decayed(
+    order: Span, parents: Span, up: Span, down: Span, decays: Span, weights: Span, terms: Span, sums: Span
+) -> None:
+    """Add `weights * decays ** distance` over the others that a vertex reaches. `terms` start as ones."""
+    decay = load(decays, 0, RATES)
+    for v in order:
+        at = parents[v] * RATES
+        store(terms, at, load(terms, at, RATES) + load(terms, v * RATES, RATES) * decay * float(down[v]))
+    for place in range(len(order)):
+        v = order[len(order) - 1 - place]
+        inside = load(terms, v * RATES, RATES)
+        outside = load(terms, parents[v] * RATES, RATES) - inside * decay * float(down[v])
+        store(terms, v * RATES, inside + outside * decay * float(up[v]))
+    for v in range(len(sums)):
+        sums[v] += total((load(terms, v * RATES, RATES) - 1.0) * load(weights, 0, RATES))

@@ -1,91 +1,130 @@
-"""Bounds on closeness in a long graph, where the first few balls around a vertex say nothing of it.
+"""Bounds on closeness where the first few balls around a vertex say nothing of it: in trees and long graphs.
 
-For any pivot p, d(v, w) is at least d(p, w) - d(p, v), and in an undirected graph at least the opposite.
-The graph is one component.
+For any pivot p, d(v, w) is at least d(p, w) - d(p, v), and d(v, p) - d(w, p). These are the axes of
+`kernels.boxes`. A third kind shows that w is out of reach: it leads farther from p than v does.
 """
 
-from collections.abc import Callable, Iterator
-
 import numpy as np
+from numpy.typing import NDArray
 
-from ..graph.arcs import every_arc
+from ..graph.arcs import either_way, every_arc
 from ..graph.bfs import Explorer
-from ..graph.lists import Numbers
-from ..kernels import measures
+from ..graph.lists import Numbers, inverse
+from ..kernels import boxes, measures
+from ..kernels.boxes import AXES, BINS, LEAF_SIZE, NO_PATH
 from ..kernels.graph import Graph
-from ..kernels.measures import PIVOTS
-from ..runtime.threads import Reusable, Team
-from .arrangement import cells
-from .forest import Floats
-from .profiles import closeness_of
+from ..kernels.rules import Arcs
+from ..runtime import memory
+from ..runtime.threads import Reusable, Team, checkpoint
+from .forest import Floats, Forest
 
-Ceiling = Callable[[Numbers], Floats]
-_FIRST_CELLS, _FINER = 16, 8
-_VERTICES_PER_CELL = 8  # at least; with fewer, a bound costs as much as a search
-_CELLS_PER_SLICE = 1 << 20
-_PIVOTS_PER_TASK = 16  # a cache line of each row
-
-
-def by_rings(graph: Graph) -> Iterator[Ceiling]:
-    """Of harmonic closeness, from the rings around one far vertex (Bergamini and others, 2016)."""
-    explorer, count = Explorer(every_arc(graph.forward)), graph.vertex_count()
-    far = graph.stage.argmin() if graph.directed else explorer.around(0)[0][-1]
-    reached, hops = explorer.around(int(far))
-    rings, size = np.bincount(hops), 2 << int(hops[-1]).bit_length()
-    behind = np.fft.fftfreq(size, 1 / size)  # how many rings nearer to the pivot another vertex is
-    terms = np.where(graph.directed & (behind >= 0), 0, 1 / np.maximum(np.abs(behind), 1))
-    ceilings = np.full(count, np.inf)
-    ceilings[reached] = np.fft.irfft(np.fft.rfft(rings, size) * np.fft.rfft(terms), size)[hops] - 1
-    if graph.directed:  # a vertex in no later ring may be one hop away, but not if its stage is earlier
-        stages = graph.stage[reached]
-        earlier = np.searchsorted(np.sort(stages), stages)
-        ends = np.cumsum(rings)[hops]
-        least_later = np.minimum.accumulate(np.append(stages, stages.max())[::-1])[::-1][ends]
-        ceilings[reached] += ends - np.where(least_later >= stages, earlier, 0)
-    yield np.maximum(ceilings, 0).take  # rounding must not put a ceiling below a score of 0
+_Places = NDArray[np.intp]
+ROUNDING = 1e-9  # a ceiling may be too low by this share
+_BYTES_PER_VERTEX = 3 * 4 * AXES  # its point, a copy, and its share of the boxes
+_ROWS_PER_VERTEX = 400  # of their components, that the candidates may read at the least effort
+_ROWS_PER_CALL = 1 << 20
+_HOP = 64  # in coordinates
 
 
-def by_cells(graph: Graph, vertex_count: int, team: Team) -> Iterator[Ceiling]:
-    """Of plain closeness, from ever smaller cells: each is tighter than the last, and costs more a vertex."""
-    count, wanted = graph.vertex_count(), _FIRST_CELLS
-    table = _distances(graph, _spread_out(graph), team)
+def by_trees(forest: Forest, known: Floats, others: Numbers) -> Floats:
+    """Of harmonic closeness, from `known` ones of the roots. For a whole tree they are the scores."""
+    roots, everywhere = forest.roots(), np.ones_like(forest.up)
+    depths = forest.sum_downwards(np.zeros(len(roots)), 1.0, everywhere)
+    own = forest.harmonic_sums(2 * depths.max() + 1)
+    outsiders = others + 1.0 - np.bincount(roots)[roots]
+    beyond = np.clip((known - own * (1 - ROUNDING))[roots], 0, outsiders)
+    # From farther off, a root's sum falls least if all its terms are equal.
+    fallen = beyond * outsiders / np.maximum(outsiders + depths * beyond, 1)
+    return own + fallen * forest.sum_downwards(np.ones(len(roots)), 0.0, forest.up)
 
-    def ceilings(vertices: Numbers) -> Floats:
-        totals = np.empty(len(vertices), np.int64)
-        team.over(
-            len(vertices),
-            1 + _CELLS_PER_SLICE // len(sizes),
-            lambda a, b: measures.bound_totals(table, sums, sizes, vertices[a:b], totals[a:b]),
+
+def by_pivots(
+    graph: Graph, candidates: Numbers, harmonic: bool, bar: float, effort: int, team: Team
+) -> Floats:
+    """Of either closeness. No time goes on lowering a ceiling that is below the bar already."""
+    count, component, scale = (
+        graph.vertex_count(),
+        graph.component,
+        1 if harmonic else graph.vertex_count() - 1,
+    )
+    members = np.flatnonzero(np.isin(component, component[candidates], kind="table")).astype(np.uint32)
+    if len(members) > NO_PATH or not memory.fits(len(members) * _BYTES_PER_VERTEX):
+        return np.full(len(candidates), np.inf)
+    members = members[np.argsort(component[members], kind="stable")]
+    _, firsts, sizes = np.unique(component[members], return_index=True, return_counts=True)
+    places, hop = inverse(members, count)[candidates], min(NO_PATH // int(sizes.max()), _HOP)
+    tree = _boxes(_points(graph, members, firsts, places, hop, team), hop, firsts)
+    stages = graph.stage - graph.stage.min()
+    roots, fewest = np.searchsorted(firsts, places, "right") - 1, np.bincount(stages)[stages[candidates]] - 1
+    order = np.argsort(inverse(tree.order, len(members))[places])  # neighbours read the same boxes
+    tasks, found = np.column_stack([candidates, places, roots, fewest])[order], np.empty(len(places))
+    rows = _ROWS_PER_VERTEX * effort * len(members) // len(places)
+
+    def blank_tally() -> boxes.Tally:
+        queue, rings, stack = np.zeros((3, count + 2), np.uint32)
+        return boxes.Tally(
+            harmonic, graph.forward, np.zeros(count, bool), queue, rings, stack, np.zeros(BINS)
         )
-        return closeness_of(np.array(count - 1), totals, vertex_count)
 
-    while wanted * _VERTICES_PER_CELL <= count:
-        _, homes, sizes = np.unique(cells(graph, wanted)[1], return_inverse=True, return_counts=True)
-        sums = np.zeros((len(sizes), PIVOTS), np.int64)
-        measures.sum_cells(table, homes, sums)
-        yield ceilings
-        wanted *= _FINER
+    def bound(a: int, b: int) -> None:
+        with tallies.borrowed() as tally:
+            boxes.bound_scores(tree, tally, tasks[a:b], bar * scale, rows, found[a:b])
 
-
-def _distances(graph: Graph, pivots: Numbers, team: Team) -> Numbers:
-    """A row for each vertex. Scattered pivots share no rounds here, so single searches are the quickest."""
-    table = np.zeros((graph.vertex_count(), PIVOTS), np.uint32)
-    explorers = Reusable(lambda: Explorer(every_arc(graph.forward)))
-
-    def fill(first: int, stop: int) -> None:
-        columns = np.empty((stop - first, len(table)), np.uint32)
-        with explorers.borrowed() as explorer:
-            for column, pivot in zip(columns, pivots[first:stop], strict=True):
-                explorer.start(pivot)
-                explorer.grow()
-                column[:] = explorer.ball.ring  # one more than the distance, but only differences count
-        table[:, first:stop] = columns.T
-
-    team.over(len(pivots), _PIVOTS_PER_TASK, fill)
-    return table
+    tallies = Reusable(blank_tally)
+    team.over(len(places), 1 + _ROWS_PER_CALL // rows, bound)
+    return found[np.argsort(order)] / scale
 
 
-def _spread_out(graph: Graph) -> Numbers:
-    """Random vertices, each moved to the far side of its cell: a pivot is best behind all that it bounds."""
-    order, centres = cells(graph, min(PIVOTS - 1, graph.vertex_count()))
-    return np.unique(order[::-1][np.unique(centres[order[::-1]], return_index=True)[1]])
+def _points(
+    graph: Graph, members: Numbers, firsts: _Places, places: Numbers, hop: int, team: Team
+) -> Numbers:
+    """Each search starts in every component, from the vertex that is farthest from the earlier pivots.
+
+    Half of the pivots are candidates, since a pivot suits best what lies near it.
+    """
+    points, sizes = memory.allocate((len(members), AXES), np.uint32), np.diff(firsts, append=len(members))
+    stages, last_first = graph.stage - graph.stage.min(), members[np.argsort(~graph.stage[members])]
+
+    def fill(half: int) -> None:
+        explorer, axes, random = (
+            Explorer(either_way(graph)),
+            list[Numbers](),
+            np.random.default_rng(len(places)),
+        )
+        farness = random.integers(NO_PATH, 2 * NO_PATH, len(members), np.uint32)
+        if half:
+            farness[np.bincount(places, minlength=len(members)) == 0] = 0
+
+        def lengths(arcs: Arcs) -> Numbers:
+            explorer.follow(arcs).start(pivots)
+            explorer.grow()
+            return np.minimum(explorer.ball.ring.take(members) - 1, 2 * NO_PATH // hop) * hop
+
+        while len(axes) < AXES // 2:
+            farthest = np.flatnonzero(farness == np.maximum.reduceat(farness, firsts).repeat(sizes))
+            pivots = members[farthest[np.searchsorted(farthest, firsts)]]
+            outward = inward = lengths(either_way(graph))
+            np.minimum(farness, outward, out=farness)
+            if graph.directed:  # what never rises along an arc may be stretched to any length
+                most = np.zeros(int(stages.max()) + 1, np.uint32)
+                measures.greatest_ahead(graph, last_first, explorer.ball.ring, stages, most)
+                axes.append(most.take(stages.take(members)) * (2 * NO_PATH // int(most.max())))
+                outward, inward = lengths(every_arc(graph.forward)), lengths(every_arc(graph.backward))
+            axes += outward, 2 * NO_PATH - inward
+        np.hsplit(points, 2)[half][:] = np.transpose(axes[: AXES // 2])
+
+    team.map(fill, range(2))
+    return points
+
+
+def _boxes(points: Numbers, hop: int, firsts: _Places) -> boxes.Boxes:
+    """The first boxes are the components."""
+    count, room = len(firsts), len(firsts) + 4 * len(points) // LEAF_SIZE
+    starts, stops, children = np.zeros((3, room), np.uint32)
+    starts[:count], stops[:count] = firsts, np.append(firsts[1:], len(points))
+    order, rows = np.arange(len(points), dtype=np.uint32), memory.allocate((3, room, AXES), np.uint32)
+    tree, box = boxes.Boxes(points, hop, order, starts, stops, children, *rows), 0
+    while box < count:
+        box, count = boxes.split(tree, box, count, memory.allocate(AXES, np.int64), _ROWS_PER_CALL)
+        checkpoint()
+    return tree

@@ -8,26 +8,27 @@ import math
 
 import numpy as np
 
+from ..graph.arcs import either_way
+from ..graph.bfs import Explorer
 from ..graph.lists import Numbers
 from ..kernels import measures
 from ..kernels.measures import BALL_LEVELS, PIVOTS
 from ..runtime import memory
 from ..traversal.traverser import LINE_BITS, WIDE_DELTAS, WORD_BITS, with_narrowest
-from . import ceilings
-from .arrangement import among
+from .ceilings import ROUNDING, by_pivots, by_trees
 from .census import Census
 from .forest import Floats
 from .pivots import PivotSearch
 from .profiles import closeness_of
 
-_ROUNDING = 1e-9
 _FIRST_SWEEPS, _LATER_SWEEPS = 5, 2
 _VERTICES_PER_SLICE = 1 << 16
 _HUBS_FIRST = 1 << 10  # after so many, batches of neighbours cost much less than batches of hubs
 _BATCH_SHARE = 4  # a batch takes up to a quarter of the candidates
 _MANY = 2 * LINE_BITS  # candidates; fewer are not worth any other bound than the balls
 _LARGE_SHARE = 8  # an eighth of the candidates is worth a pass over the graph
-_GOOD_YIELD = 0.8  # of the candidates, at most, are left by a bound that is worth refining
+_GOOD_YIELD = 0.7  # of the candidates, at most, are left by a round of pivots that had effort enough
+_PROBES, _CLIMBS = 16, 3
 
 
 def closeness(census: Census, vertices: Numbers, harmonic: bool) -> Floats:
@@ -65,6 +66,7 @@ class _Contest:
         self.stand_ins, self.scores = census.stand_ins(everyone), np.full(len(component), -1.0)
         self._candidates, self._searched = everyone[self.stand_ins == everyone], 0
         self._roots: Numbers | None = None  # once trees take their scores from their roots
+        self._ceilings = np.full(len(component), np.inf)
         self._sums = np.full((2, len(component)), -1.0)
 
     def run(self) -> bool:
@@ -76,10 +78,10 @@ class _Contest:
             if not self._affords(len(batch)):
                 return False
             self.score(batch)
-            self._keep(self._by_balls(_FIRST_SWEEPS if is_first else _LATER_SWEEPS))
+            self._lower(self._candidates, self._by_balls(_FIRST_SWEEPS if is_first else _LATER_SWEEPS))
             if is_first and len(self._candidates) > _MANY:
                 self._use_trees()
-                if (self._harmonic or not census.graph.directed) and not census.is_small_world:
+                if not census.is_small_world:
                     self._use_pivots()
             is_past_hubs = self._searched > _HUBS_FIRST or not census.is_small_world
             if is_past_hubs and len(self._candidates) > LINE_BITS:
@@ -99,16 +101,19 @@ class _Contest:
             reached, total = self._census.forest.distance_sums(*self._sums)
             self.scores[known] = closeness_of(reached[known], total[known], count)
         self._candidates = self._candidates[self.scores.take(self._candidates) < 0]
+        self._lower(batch, self.scores[batch])
 
     def _affords(self, more: int) -> bool:
         return self._searched + more <= max(WORD_BITS, self._census.affordable(self._allowance))
 
-    def _keep(self, ceilings: Floats) -> None:
-        """Drop the candidates whose ceilings are below the k best scores."""
+    def _bar(self) -> float:
+        """No vertex below this is among the best k."""
         known = self.scores[self.scores >= 0]
-        if len(known) >= self._k:
-            bar = np.partition(known, -self._k)[-self._k]
-            self._candidates = self._candidates[ceilings >= bar * (1 - _ROUNDING)]
+        return np.partition(known, -self._k)[-self._k] * (1 - ROUNDING) if len(known) >= self._k else 0.0
+
+    def _lower(self, vertices: Numbers, ceilings: Floats) -> None:
+        self._ceilings[vertices] = np.minimum(self._ceilings[vertices], ceilings)
+        self._candidates = self._candidates[self._ceilings.take(self._candidates) >= self._bar()]
 
     def _by_balls(self, sweeps: int) -> Floats:
         graph, candidates, found = self._census.graph, self._candidates, np.empty(len(self._candidates))
@@ -119,35 +124,44 @@ class _Contest:
         return found
 
     def _use_trees(self) -> None:
-        if not self._harmonic:
-            forest, candidates = self._census.forest, self._candidates
-            if np.count_nonzero(~forest.is_root[candidates]) * _LARGE_SHARE > len(candidates):
-                self._roots = forest.roots()
-                self.score(self._roots[np.bincount(self._roots[candidates]).argmax()][None])
+        forest, candidates = self._census.forest, self._candidates
+        branches = np.count_nonzero(~forest.is_root[candidates])
+        if branches * _LARGE_SHARE <= len(candidates):
+            return
+        roots = forest.roots()
+        self._roots = None if self._harmonic else roots
+        self.score(roots[np.bincount(roots[candidates]).argmax()][None])
+        if self._harmonic:
+            self._lower(candidates, by_trees(forest, self._ceilings, self._others)[candidates])
+            self._raise_bar()
 
     def _use_pivots(self) -> None:
-        component = self._census.graph.component
-        sizes = np.bincount(component[self._candidates])
-        for home in np.flatnonzero(sizes > max(_MANY, len(self._candidates) // _LARGE_SHARE)):
-            if self._affords(PIVOTS):
-                self._bound_component(np.flatnonzero(component == home).astype(np.uint32))
+        """Rounds of bounds, in the components where they cost less than a census of the candidates."""
+        census, effort = self._census, 1
+        while self._affords(effort * LINE_BITS) and (bar := self._bar()):
+            homes = census.graph.component.take(self._candidates)
+            crowd = self._candidates[np.bincount(homes).take(homes) > 2 * effort * _MANY]
+            if not len(crowd):
+                return
+            self._searched += effort * LINE_BITS
+            self._lower(crowd, by_pivots(census.graph, crowd, self._harmonic, bar, effort, census.team))
+            self._raise_bar()
+            left = np.count_nonzero(np.isin(crowd, self._candidates, kind="table"))
+            effort = 4 * effort if left > _GOOD_YIELD * len(crowd) else max(effort // 2, 1)
 
-    def _bound_component(self, members: Numbers) -> None:
-        graph, team, count = self._census.graph, self._census.team, len(self.scores)
-        graph = graph if len(members) == count else among(graph, members, team)
-        for ceiling in ceilings.by_rings(graph) if self._harmonic else ceilings.by_cells(graph, count, team):
-            inside = self._candidates[np.isin(self._candidates, members, kind="table")]
-            found = np.full(count, np.inf)
-            found[inside] = ceiling(np.searchsorted(members, inside).astype(np.uint32))
-            likeliest = inside[np.argsort(-found[inside], kind="stable")[: max(self._k, WORD_BITS)]]
-            if not self._affords(len(likeliest)):
+    def _raise_bar(self) -> None:
+        """Score the highest ceiling in each part of the graph, and then the surroundings of the best."""
+        parts = np.array_split(self._census.kept_together(self._candidates), _PROBES)
+        batch = np.array([part[self._ceilings[part].argmax()] for part in parts if len(part)], np.uint32)
+        explorer, best = Explorer(either_way(self._census.graph)), -1
+        for _ in range(1 + _CLIMBS):
+            if len(self._candidates) <= WORD_BITS or not self._affords(len(batch)):
                 return
-            self.score(likeliest)
-            before = len(self._candidates)
-            self._keep(found[self._candidates])
-            left = len(inside) - (before - len(self._candidates))
-            if left <= _MANY or left > _GOOD_YIELD * len(inside):
+            self.score(batch)
+            if best == (best := int(self.scores.argmax())):
                 return
+            near = explorer.around(best)[0]
+            batch = near[np.isin(near, self._candidates, kind="table")][: max(self._k, WORD_BITS)]
 
 
 def _likely_central(census: Census, k: int) -> Numbers:

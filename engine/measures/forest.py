@@ -1,14 +1,19 @@
 """The trees that hang from a graph. What is known of a root gives the same of its tree without a search."""
 
+import math
+
 import numpy as np
 from numpy.typing import NDArray
 
 from ..graph.lists import Numbers, degrees_of, neighbour_sums
 from ..kernels import trees
 from ..kernels.graph import Graph
+from ..kernels.trees import RATES
+from ..runtime import memory
 from ..runtime.threads import Team
 
 Floats = NDArray[np.float64]  # which hold whole numbers exactly, up to 2 ** 53
+_SLOWEST, _FASTEST, _STEP = 1e-5, 30, 0.35  # of the rates of decay; the step is in their logarithm
 
 
 class Forest:
@@ -56,3 +61,18 @@ class Forest:
         total_inside = from_above - inside
         gains = total_inside[self.parents] - from_above * self.down + outside
         return inside + outside - 1, total_inside + self.sum_downwards(total - total_inside, gains, self.up)
+
+    def harmonic_sums(self, longest: float) -> Floats:
+        """Of 1 / distance within each vertex's own tree, to ten digits, if no distance is longer.
+
+        1 / d is the integral of exp(-rate * d) over all rates, and such terms pass along a tree as products.
+        """
+        lines = math.ceil(math.log(_FASTEST * longest / _SLOWEST) / _STEP / RATES)
+        rates = _FASTEST * np.exp(-_STEP * np.arange(lines * RATES))
+        weights = _STEP * rates
+        weights[-1] /= -math.expm1(-_STEP)  # it stands for all the slower ones
+        sums, terms = np.zeros(len(self.parents)), memory.allocate((len(self.parents), RATES), np.float64)
+        for line in zip(np.exp(-rates).reshape(-1, RATES), weights.reshape(-1, RATES), strict=True):
+            terms[:] = 1
+            trees.sum_decayed(self.branches, self.parents, self.up, self.down, *line, terms, sums)
+        return sums

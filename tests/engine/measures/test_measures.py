@@ -1,5 +1,6 @@
 """The measures of a whole graph, against NetworkX and SciPy."""
 
+import itertools
 import math
 
 import networkx as nx
@@ -7,7 +8,9 @@ import numpy as np
 import pytest
 
 import cbfs
-from cbfs.measures import census, centrality, diameter, distribution, eccentricity, regions
+from cbfs.measures import ceilings, census, centrality, diameter, distribution, eccentricity, regions
+from cbfs.runtime.progress import Progress
+from cbfs.runtime.threads import Team
 from support import cycle, grid, matrix_of, path, random_graph, scale_free, true_distances
 
 
@@ -49,7 +52,7 @@ def test_every_measure(directed, eager, monkeypatch):
         monkeypatch.setattr(eccentricity, "_BOUNDS_FROM", 1)
         monkeypatch.setattr(regions, "_SMALL_SHARE", 2)
         monkeypatch.setattr(diameter, "LINE_BITS", 1)
-        monkeypatch.setattr(centrality, "_MANY", 0)
+        monkeypatch.setattr(centrality, "_MANY", 2)
     for matrix in [*(random_graph(seed, most=200) for seed in range(25)), *large_graphs()]:
         check(cbfs.build(matrix, directed=directed, budget=0, pll=False), true_distances(matrix, directed))
 
@@ -60,10 +63,14 @@ def shapes(size):
     children = np.arange(1, size)
     tree = np.column_stack([np.maximum(children - random.integers(1, 6, size - 1), 0), children])
     clique = np.argwhere(np.tri(side, k=-1))
+    streets = np.concatenate([grid(side), grid(side)[:, ::-1]])
     return {
         "path": path(size),
         "cycles": np.concatenate([cycle(size // 2), cycle(size // 3) + size // 2]),
         "grid": grid(side),
+        "one-way streets": streets[random.random(len(streets)) < 0.8],
+        "bushy tree": np.column_stack([random.integers(children), children]),
+        "cycle with a tail": np.concatenate([path(size), [(size // 2, 0)]]),
         "tree": tree,
         "mixed tree": np.concatenate([tree[::2], tree[1::2, ::-1], tree[::3, ::-1]]),
         "lollipop": np.concatenate([clique, clique[:, ::-1], path(size) + side - 1]),
@@ -73,22 +80,40 @@ def shapes(size):
 
 @pytest.mark.parametrize("directed", [False, True])
 @pytest.mark.parametrize("name", shapes(9))
-def test_long_shapes(name, directed):
+def test_long_shapes(name, directed, monkeypatch):
+    monkeypatch.setattr(centrality, "_MANY", 50)
     matrix = matrix_of(shapes(1500)[name])
     check(cbfs.build(matrix, directed=directed, budget=0, pll=False), true_distances(matrix, directed))
 
 
 @pytest.mark.parametrize("directed", [False, True])
-@pytest.mark.parametrize("name", ["path", "cycles", "grid", "tree", "lollipop", "kite"])
+@pytest.mark.parametrize("name", ["path", "cycles", "grid", "tree", "bushy tree", "lollipop", "kite"])
 def test_long_shapes_take_few_searches(name, directed, monkeypatch):
-    db, searched, rings = cbfs.build(shapes(10_000)[name], directed=directed, pll=False), [], census._rings
+    db, searched, rings = cbfs.build(shapes(20_000)[name], directed=directed, pll=False), [], census._rings
     monkeypatch.setattr(census, "_rings", lambda t, line: searched.append(len(line)) or rings(t, line))
-    db.diameter()
-    if (name, directed) != ("grid", True):
-        db.most_central()
-    if name not in ("grid", "tree"):
-        db.eccentricity(), db.most_central(harmonic=True)
-    assert sum(searched) < 2500
+    db.diameter(), db.most_central(), db.most_central(harmonic=True)
+    if name not in ("grid", "tree", "bushy tree"):
+        db.eccentricity()
+    assert sum(searched) < 4000
+
+
+@pytest.mark.parametrize("directed", [False, True])
+def test_no_ceiling_is_below_its_score(directed):
+    matrices = [*map(matrix_of, shapes(400).values()), *(random_graph(seed, most=200) for seed in range(12))]
+    for matrix in matrices:
+        db, team = cbfs.build(matrix, directed=directed, budget=0, pll=False), Team(2)
+        graph, count = db._snapshot.exact_graph, len(db)
+        counter, everyone = census.Census(graph, team, Progress()), np.arange(count, dtype=np.uint32)
+        for harmonic in False, True:
+            scores = centrality.closeness(counter, everyone, harmonic)
+            lowest = scores * (1 - ceilings.ROUNDING)
+            for bar, effort in itertools.product(np.quantile(scores, [0.1, 1]) + 1e-3, [1, 30]):
+                assert (ceilings.by_pivots(graph, everyone, harmonic, bar, effort, team) >= lowest).all()
+        others = np.bincount(graph.component)[graph.component] - 1
+        found = ceilings.by_trees(counter.forest, scores, others)
+        assert (found >= lowest).all()
+        if np.count_nonzero(counter.forest.is_root) == 1:
+            np.testing.assert_allclose(found, scores, rtol=1e-10)
 
 
 @pytest.mark.parametrize("hindrance", [{}, {"_SWEEPS": 0}, {"_MOST_PAIRED": 20, "_SOURCES_PER_ROUND": 1}])
