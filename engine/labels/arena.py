@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from ..graph.lists import Numbers, offsets_of, vertex_slices
 from ..kernels import pruned_bfs
 from ..runtime.threads import Team, checkpoint
+from ..traversal.traverser import TooFar
 
 _FIRST_ENTRIES = 1 << 24  # untouched pages cost nothing, so small graphs never move their labels
 _MOST_OWNERS, _APPENDED_AT_ONCE = 8, 1 << 11
@@ -32,6 +33,8 @@ class GrowingLabels:
     def append(self, found: list[Found], team: Team) -> None:
         """Entries must come in the order of their hubs, which keeps every label sorted."""
         self.longest = max(self.longest, *(part.longest for part in found))
+        if 2 * self.longest >> self.distance_bits:
+            raise TooFar
         owners = 1 << (min(team.threads, _MOST_OWNERS).bit_length() - 1)
         waiting = [[(part.vertices, part.entries) for part in reversed(found)] for _ in range(owners)]
 

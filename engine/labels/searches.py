@@ -1,7 +1,9 @@
 """The pruned searches, in batches that grow with the work already done."""
 
 import dataclasses
-from collections.abc import Callable, Iterator
+import math
+import threading
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -15,12 +17,13 @@ from ..kernels.pruned_dijkstra import Shortcuts
 from ..kernels.weighted_labels import WORDS, Entries
 from ..landmarks.tables import ClusterTables
 from ..runtime.job import Job
-from ..runtime.threads import Reusable, Team, slices
-from ..traversal.traverser import TooFar
+from ..runtime.threads import Reusable, Team, checkpoint, slices
 from .arena import Found, GrowingLabels
 from .budget import Budget
 
 _DONE_OVER_BATCH = 8  # roots of one batch do not prune each other, so it stays small
+_CROWDED = 8  # entries that one batch may add for each vertex
+_WORK_PER_LOST_ENTRY = 32
 _TASKS_PER_THREAD = 6
 _ROUNDING = 2.0**-46  # two sums of the same lengths, added in another order, seldom differ by more
 
@@ -50,7 +53,7 @@ def hop_labels(
         return pruned_bfs.search_from(direction, scratch, first, stop)
 
     budget.start_over(clusters.table_bytes())
-    _search_all(sides, search, scratch, clusters.numbers(), job, budget)
+    _search_all(sides, search, scratch, clusters.numbers(), 1, job, budget)
     return sides
 
 
@@ -74,7 +77,7 @@ def sum_labels(ways: list[Shortcuts], job: Job, budget: Budget) -> list[GrowingL
         )
         return pruned_dijkstra.search_from(direction, scratch, first, stop)
 
-    _search_all(sides, search, scratch, NOBODY, job, budget)
+    _search_all(sides, search, scratch, NOBODY, WORDS, job, budget)
     return sides
 
 
@@ -88,41 +91,51 @@ def _search_all(
     search: Search,
     make_scratch: Callable[[], Any],
     members: Numbers,
+    words: int,
     job: Job,
     budget: Budget,
 ) -> None:
+    """An entry takes so many `words`. Cluster `members` find nothing, so they count towards no batch.
+
+    Where the order enters a part that no hub covers yet, each root of a batch would label all of it.
+    So a batch that finds too much is dropped, and tried again smaller.
+    """
     team, scratches = Team(job.threads), [Reusable(make_scratch) for _ in sides]
+    count, totals = len(sides[0].arena.lengths), np.zeros(2, np.int64)
+    roots = np.setdiff1d(np.arange(count, dtype=np.uint32), members, assume_unique=True)
+    most, lock = _CROWDED * count * words * len(sides), threading.Lock()
 
     def find(task: tuple[int, int, int]) -> list[Found]:
         side, first, stop = task
         found = []
         with scratches[side].borrowed() as scratch:
-            while first < stop:
+            while first < stop and totals[0] <= most:
+                checkpoint()
                 first, entries, longest, work = search(side, scratch, first, stop)
-                if 2 * longest >> sides[side].distance_bits:
-                    raise TooFar
-                budget.spend(work, entries * scratch.entries.itemsize)
                 found.append(Found(scratch.found[:entries].copy(), scratch.entries[:entries].copy(), longest))
+                with lock:
+                    totals[:] += entries, work
         return found
 
-    batches = list(_batches(len(sides[0].arena.lengths), members))
+    done, size = 0, 1
     with job.progress.phase("Pruned searches") as report:
-        for done, (first, stop) in enumerate(batches, 1):
+        while len(batch := roots[done : done + size]):
+            first, stop, totals[:] = int(batch[0]), int(batch[-1]) + 1, 0
             pieces = slices(stop - first, 1 + (stop - first) // (_TASKS_PER_THREAD * team.threads))
             results = team.map(
                 find, [(side, first + a, first + b) for side in range(len(sides)) for a, b in pieces]
             )
+            entries, work = totals.tolist()
+            if entries > most:
+                budget.spend(_WORK_PER_LOST_ENTRY * most)  # what was really spent depends on the threads
+                size = max(1, len(batch) // _CROWDED)
+                for stale in scratches:  # they remember which roots have visited
+                    stale.idle.clear()
+                continue
+            budget.spend(work, entries * sides[0].arena.entries.itemsize)
             for side, labels in enumerate(sides):
                 own = results[side * len(pieces) : (side + 1) * len(pieces)]
                 labels.append([part for found in own for part in found], team)
-            report(done, len(batches))
-
-
-def _batches(count: int, members: Numbers) -> Iterator[tuple[int, int]]:
-    """Cluster members find nothing, so they count neither as work done nor towards a batch's size."""
-    roots = np.setdiff1d(np.arange(count, dtype=np.uint32), members, assume_unique=True)
-    done = 0
-    while done < len(roots):
-        batch = roots[done : done + 1 + done // _DONE_OVER_BATCH]
-        yield int(batch[0]), int(batch[-1]) + 1
-        done += len(batch)
+            done += len(batch)
+            size = 1 + min(done // _DONE_OVER_BATCH, size * 3 // 2, size * most // (2 * entries + 1))
+            report(math.log(done + 1), math.log(len(roots) + 1))

@@ -94,6 +94,31 @@ def test_a_forecast_from_every_vertex_counts_the_entries_of_searches_in_turn(dir
     assert db.info()["labels"]["entries"] == sum(forecasts)
 
 
+def test_a_part_that_comes_late_in_the_order_is_not_labelled_by_a_whole_batch(monkeypatch):
+    """All of a tight ring outranks the grid, whose first batch would have hundreds of roots."""
+    monkeypatch.setattr(hub_order, "_MOST_ROUNDS", 0)
+    ring = [(v, (v + step) % 5000) for v in range(5000) for step in (1, 2, 3)]
+    edges = np.concatenate([ring, grid(60) + 5000])
+    one, other = (cbfs.build(edges, threads=threads, **LABELS_ONLY) for threads in (1, 3))
+    assert one._snapshot.stored.label_bytes.tobytes() == other._snapshot.stored.label_bytes.tobytes()
+    assert one.info()["labels"]["mean_entries"] < 70
+    sources = np.arange(0, 8600, 20)
+    np.testing.assert_array_equal(
+        [one.distances(source, one.vertices) for source in sources],
+        true_distances(matrix_of(edges), False, sources),
+    )
+
+
+@pytest.mark.parametrize("directed", [False, True])
+def test_batches_that_are_tried_again_lose_no_entry(directed, monkeypatch):
+    monkeypatch.setattr(searches, "_DONE_OVER_BATCH", 1)
+    monkeypatch.setattr(searches, "_CROWDED", 2)
+    for size in (10, 30, 60):
+        ring = [(v, (v + step) % size) for v in range(size) for step in (1, 2, 3)]
+        edges = np.concatenate([ring, grid(12) + size])
+        check_all_pairs(matrix_of(edges), directed, pll_clusters=0, **LABELS_ONLY)
+
+
 def test_trees_and_twins_take_no_labels():
     edges = [(0, 1), (1, 2), (2, 3), (3, 4), (4, 0), (5, 1), (5, 4), (6, 5), (7, 6)]
     assert cbfs.build(edges, **LABELS_ONLY).info()["labels"]["core_vertices"] == 5
