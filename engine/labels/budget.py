@@ -58,6 +58,7 @@ class Budget:
         self._cap, self.allowance = workspace.stated or memory.available(), allowance
         self._table_bytes = self._label_bytes = self._work = 0
         self._lock = threading.Lock()
+        self.is_optional = allowance is not UNLIMITED
 
     def work_left(self) -> float:
         return self.allowance.work - self._work
@@ -65,7 +66,7 @@ class Budget:
     def approve(self, forecast: Forecast) -> None:
         if forecast.work > self.work_left() or self._table_bytes + forecast.size > self.allowance.size:
             raise TooCostly("they would outgrow the time and space that they are worth")
-        if self.allowance is not UNLIMITED:  # labels that were asked for are not refused on a guess
+        if self.is_optional:  # labels that were asked for are not refused on a guess
             self.require(int(self._table_bytes + _PEAK_OVER_SIZE * forecast.size))
 
     def start_over(self, table_bytes: int) -> None:

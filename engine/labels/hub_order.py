@@ -24,6 +24,7 @@ from ..runtime.progress import Report
 from ..runtime.threads import Reusable, Team, checkpoint
 from .budget import Budget, Forecast
 
+BY_DEGREE, BY_PATHS = "degree", "sampled paths"
 _STEPS_PER_DEGREE = 16
 _BANDS, _FINE_BANDS = 24, 64  # of a forecast
 _MOST_FORECASTERS = 4  # threads that each take arrays as long as the core
@@ -81,7 +82,7 @@ def by_degrees(out_degrees: Numbers, in_degrees: Numbers) -> Numbers:
 class HubOrder:
     """`ways` has the arcs of a core reversed and then, if it is directed, as they are.
 
-    About `in_clusters` of the first hubs will take no entries.
+    In the order `by_degree`, clusters spare the entries of about `in_clusters` first hubs.
     """
 
     def __init__(
@@ -105,7 +106,7 @@ class HubOrder:
                 most = int(min(self._budget.allowance.sampling / self._round_work, _MOST_ROUNDS))
                 forecast = self._sample(itertools.islice(self._rounds(report), most), forecast, is_long)
         self._budget.approve(self._settled(forecast))
-        return self.vertices, "degree" if self.vertices is self._by_degree else "sampled paths"
+        return self.vertices, BY_DEGREE if self.vertices is self._by_degree else BY_PATHS
 
     def _sample(self, rounds: Iterator[Numbers], best: Forecast, is_long: bool) -> Forecast:
         """Double the rounds in each stage, while that saves much and costs little beside the searches."""
@@ -132,12 +133,15 @@ class HubOrder:
         """Measure one label from each band of degrees, the same ones for every order."""
         ways, ranks = self._ways, inverse(vertices, len(vertices))
         middles = self._by_degree[((bands[:-1] + bands[1:]) / 2).astype(int)].tolist()
-        searches = [Reusable(way.search) for way in ways]
+        searches, spared = (
+            [Reusable(way.search) for way in ways],
+            self._in_clusters * (vertices is self._by_degree),
+        )
 
         def measure(band: int) -> int:
             side = band % len(ways)
             with searches[side].borrowed() as search:
-                length, visited = forests.label_length(search, ranks, self._in_clusters, middles[band])
+                length, visited = forests.label_length(search, ranks, spared, middles[band])
             self._budget.spend(int(visited * ways[side].visit_work()))
             return length
 

@@ -27,6 +27,7 @@ from .stages import Stages
 CLUSTERS = f"{LABELS}/clusters"
 _ENTRY_SIZES = (4, 8)
 _HUBS_PER_CLUSTER = 48  # a full cluster spares the labels about as much as so many of the first hubs
+_LEAST_STAR = 16  # neighbours
 _STAR = Layout(width=64, diameter=2, clusters=1)
 
 
@@ -36,12 +37,9 @@ def build_labels(graph: Graph, cluster_count: int, job: Job, allowance: Allowanc
     with memory.exhaustion_explained("building the labels", REMEDY):
         reduction = reduce(graph, Team(job.threads))
         stages.end("reduce")
-        core_size, is_long = int(np.count_nonzero(reduction.in_core)), not is_small_world(graph.forward)
-        if is_long and allowance is not UNLIMITED:
-            cluster_count = 0  # stars cover few paths there, and would take more than they spare
-        cluster_bytes = (1 + graph.directed) * core_size * min(cluster_count, core_size) * _STAR.cluster_bytes
-        budget.start_over(cluster_bytes)  # refuses before the long work
-        core, vertices, order = _ordered_core(graph, reduction.in_core, is_long, cluster_count, job, budget)
+        core, vertices, order, cluster_count = _ordered_core(
+            graph, reduction.in_core, cluster_count, job, budget
+        )
         stages.end("order")
         request = Request(_STAR.width, _STAR.diameter, MAX_BUDGET, cluster_count)
         clusters = build_tables(CLUSTERS, core, -np.arange(len(vertices)), request, job)
@@ -91,9 +89,12 @@ def load_labels(stored: Stored) -> Labels | None:
 
 
 def _ordered_core(
-    graph: Graph, in_core: np.ndarray, is_long: bool, cluster_count: int, job: Job, budget: Budget
-) -> tuple[Graph, Numbers, str]:
-    """The core, numbered by importance; the vertex behind each of its numbers; and the order's name."""
+    graph: Graph, in_core: np.ndarray, clusters: int, job: Job, budget: Budget
+) -> tuple[Graph, Numbers, str, int]:
+    """The core, numbered by importance; the vertex behind each number; the order's name; and its clusters.
+
+    Optional labels get clusters only around first hubs of high degree. Others take more than they spare.
+    """
     team = Team(job.threads)
     in_degrees = neighbour_sums(graph.backward, in_core, team)
     out_degrees = neighbour_sums(graph.forward, in_core, team) if graph.directed else in_degrees
@@ -104,12 +105,18 @@ def _ordered_core(
         return Graph(forward, backward, graph.component[vertices], graph.stage[vertices], graph.directed)
 
     members = np.flatnonzero(in_core).astype(np.uint32)
-    order, name = hub_order.by_degrees(out_degrees[members], in_degrees[members]), "degree"
-    if is_long or graph.directed or budget.allowance is not UNLIMITED:  # or there is nothing to decide
+    order, name = hub_order.by_degrees(out_degrees[members], in_degrees[members]), hub_order.BY_DEGREE
+    stars = out_degrees[members[order[:clusters]]]
+    stars = stars[stars >= _LEAST_STAR * budget.is_optional]
+    budget.start_over((1 + graph.directed) * len(members) * len(stars) * _STAR.cluster_bytes)  # may refuse
+    is_long = not is_small_world(graph.forward)
+    if is_long or graph.directed or budget.is_optional:  # or there is nothing to decide
         core = induced(members)  # in their old order, neighbours are close in memory
         ways = [hub_order.Way(arcs) for arcs in (core.backward, core.forward)[: 1 + graph.directed]]
         most = _STAR.cluster_bytes if graph.directed else _HUBS_PER_CLUSTER  # or so many plain landmarks
-        in_clusters = int(np.minimum(out_degrees[members[order[:cluster_count]]], most).sum())
+        in_clusters = int(np.minimum(stars, most).sum())
         order, name = hub_order.HubOrder(ways, order, in_clusters, job, budget).choose(is_long)
         del core, ways
-    return induced(members[order]), members[order], name
+    if budget.is_optional:
+        clusters = len(stars) * (name == hub_order.BY_DEGREE)
+    return induced(members[order]), members[order], name, clusters

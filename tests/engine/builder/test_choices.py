@@ -103,6 +103,12 @@ def test_labels_take_about_the_work_that_was_approved(edges, monkeypatch):
     check(db, edges)
 
 
+def test_automatic_labels_have_clusters_only_around_hubs_of_high_degree():
+    with_tail = np.concatenate([SOCIAL, path(3000) + 2999])
+    roads, social = (cbfs.build(edges)._snapshot.stored.manifest["labels"] for edges in (ROADS, with_tail))
+    assert roads["clusters"] is None and social["clusters"]["clusters"] == 16
+
+
 def test_labels_that_belie_their_forecast_are_given_up(monkeypatch):
     monkeypatch.setattr(hub_order.HubOrder, "_forecast_of", lambda *_: Forecast(np.zeros(2), 0))
     monkeypatch.setattr(indexes, "_LABEL_WORK", 5)
