@@ -55,22 +55,21 @@ class Quotient:
             self.graph = among(graph, vertices, team)
             self.classes, self.gaps = inverse(vertices, count)[self.classes], self.gaps[vertices]
             self.weights = np.bincount(self.classes).astype(np.uint32)
-        self._regions = Regions(self.graph)
+        self._regions, self._workspace = Regions(self.graph), Workspace()
         self._traversers: dict[int, Reusable[Traverser[CountRecording]]] = {}
 
     def count(
         self, sources: Numbers, repeats: NDArray[Any], bits: int, team: Team, report: _Report
     ) -> Profiles:
         traversers = self._traversers.setdefault(
-            bits, Reusable(functools.partial(_traverser, self.graph, self.weights, bits))
+            bits, Reusable(functools.partial(self._traverser, self.graph, self.weights, bits))
         )
 
         def count_line(piece: tuple[int, int]) -> Profiles:
             line = sources[slice(*piece)]
             if region := self._regions.small_around(line):
-                rings = _rings(
-                    _traverser(region.graph, self.weights[region.vertices], bits), region.numbers(line)
-                )
+                traverser = self._traverser(region.graph, self.weights[region.vertices], bits)
+                rings = _rings(traverser, region.numbers(line))
             else:
                 with traversers.borrowed() as traverser:
                     rings = _rings(traverser, line)
@@ -81,6 +80,9 @@ class Quotient:
             return Profiles.of(rings, repeats[slice(*piece)])
 
         return Profiles.joined(team.map(count_line, slices(len(sources), bits)))
+
+    def _traverser(self, graph: Graph, weights: Numbers, bits: int) -> Traverser[CountRecording]:
+        return Traverser(graph, bits, lambda: CountRecording(weights, bits), self._workspace)
 
 
 class Census:
@@ -233,10 +235,6 @@ def _count_part(
     merges_twins: bool, bits: int, graph: Graph, team: Team, task: tuple[int, Numbers, Any]
 ) -> Profiles:
     return Quotient(graph, merges_twins, team).count(task[1], task[2], bits, team, lambda done: None)
-
-
-def _traverser(graph: Graph, weights: Numbers, bits: int) -> Traverser[CountRecording]:
-    return Traverser(graph, bits, lambda: CountRecording(weights, bits), Workspace())
 
 
 def _rings(traverser: Traverser[CountRecording], sources: Numbers) -> Numbers:

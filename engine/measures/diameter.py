@@ -31,11 +31,13 @@ from .pivots import PivotSearch, spread_over
 _SWEEPS = 12
 _STALLED = 0.9  # of the vertices in doubt, if so many outlast two sweeps
 _HASTY_PASSES = 4  # over the searches so far; on a path, each settles only one more vertex
-_SOURCES_PER_ROUND = 128  # that the census counts in the time of one round of pivots
+_SOURCES_PER_ROUND = 256  # that the census counts in the time of one round of pivots
+_CELL_COST = 48  # of a kept distance, against an arc for one source of the census
 _CREDIT_SHARE, _WAGE_SHARE = 2, 256  # of the graph's arcs: what pairs may cost at first, and for each vertex
 _MOST_PAIRED = 1 << 13  # vertices
 _MOST_CELLS = 1 << 26  # of the rows that are kept
 _EARLY_ROUNDS = 32  # only these may be large enough to pull
+_LONG = 128  # hops; from there a word of pivots shares few rounds
 _PULL_SHARE = 12
 _VERTICES_PER_SLICE, _PAIRED_PER_SLICE = 1 << 14, 64
 
@@ -71,7 +73,7 @@ class _Doubts:
         self._explorer, self.longest = Explorer(every_arc(graph.forward)), longest
         self._search(first)
         self.vertices = self._explorer.reached()[::-1].copy()
-        self._rows = np.empty((0, len(self.vertices)), np.uint32)  # the distances of `vertices` from pivots
+        self._rows = np.empty((0, len(self.vertices)), np.uint8)  # the distances of `vertices` from pivots
         self._learn(self._distances())
 
     def sweep(self) -> None:
@@ -80,7 +82,7 @@ class _Doubts:
         for turn in range(_SWEEPS):
             left.append(len(self.vertices))
             # In a long graph, a word of pivots costs as much as its single searches, so those go on.
-            has_stalled = turn > 3 and left[-1] > _STALLED * left[-3] and self.longest < _EARLY_ROUNDS
+            has_stalled = turn > 3 and left[-1] > _STALLED * left[-3] and self.longest < _LONG
             if has_stalled or not left[-1]:
                 return
             if turn % 2:
@@ -100,12 +102,14 @@ class _Doubts:
         search, arcs = PivotSearch(self._graph, delta_bytes, self._team, False), self._graph.forward
         members = self._explorer.reached()
         pivots = spread_over(members, degrees_of(arcs).take(members), PIVOTS)
+        spent = 0  # in sources of the census
         for rounds in itertools.count(1):
             passes = len(self.vertices) if most_sources == math.inf else _HASTY_PASSES
             self._learn(search.run(pivots).take(self.vertices, axis=0)[:, : len(pivots)].T, passes)
-            if min(len(self.vertices), most_sources) <= rounds * _SOURCES_PER_ROUND:
+            spent += _SOURCES_PER_ROUND + _CELL_COST * self._rows.size // self._size
+            if min(len(self.vertices), most_sources) <= spent:
                 return
-            pivots = spread_over(self.vertices, self._rows.min(axis=0), PIVOTS)
+            pivots = spread_over(self.vertices, self._rows.min(axis=0).astype(np.uint32), PIVOTS)
             if rounds % 2:  # a first neighbour is usually a hub, and so lies between more pairs
                 pivots = np.unique(arcs.neighbours[arcs.starts[pivots]])
 
@@ -144,26 +148,25 @@ class _Doubts:
 
     def _learn(self, rows: NDArray[Any], passes: int = _HASTY_PASSES) -> None:
         self.longest = max(self.longest, int(rows.max()))
-        self._rows = np.vstack([self._rows[-1 - _MOST_CELLS // len(self.vertices) :], rows])
-        self._keep(np.flatnonzero(rows.all(axis=0)))  # all the pairs of a pivot are known
+        kept, narrowest = (
+            self._rows[-1 - _MOST_CELLS // len(self.vertices) :],
+            np.min_scalar_type(self.longest),
+        )
+        self._rows = np.empty((len(kept) + len(rows), len(self.vertices)), narrowest)
+        self._rows[: len(kept)], self._rows[len(kept) :] = kept, rows
+        rows, is_open = self._rows, self._rows[len(kept) :].all(axis=0)  # all the pairs of a pivot are known
         for _ in range(passes):
-            radii = self._rows.max(axis=1, keepdims=True, initial=0)
-            is_open = (self._rows > self.longest - radii).all(axis=0)
-            if is_open.all():
+            radii = (rows * is_open).max(axis=1, keepdims=True)
+            before, is_open = is_open, is_open & (rows > self.longest - radii).all(axis=0)
+            if np.array_equal(before, is_open):
                 break
-            self._keep(np.flatnonzero(is_open))
-        if len(self.vertices):
-            self._measure_pairs()
+        places = np.flatnonzero(is_open)
+        depths = rows[radii.argmin()].take(places).astype(np.uint32)
+        order = by_falling(depths)
+        self.vertices, self._rows = self.vertices.take(places[order]), rows.take(places[order], axis=1)
+        self._measure_pairs(depths.take(order))
 
-    def _keep(self, places: NDArray[Any]) -> None:
-        self.vertices, self._rows = self.vertices.take(places), self._rows.take(places, axis=1)
-
-    def _measure_pairs(self) -> None:
-        depths = self._rows[self._rows.max(axis=1).argmin()]
-        if np.any(depths[1:] > depths[:-1]):
-            order = by_falling(depths)
-            self._keep(order)
-            depths = depths.take(order)
+    def _measure_pairs(self, depths: Numbers) -> None:
         known, count = self._rows[:, :_MOST_PAIRED].T, self._graph.vertex_count()
         rows = np.full((len(known), known.shape[1] + -known.shape[1] % LANES), 1 << 30, np.uint32)
         rows[:, : known.shape[1]] = known

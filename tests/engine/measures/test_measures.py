@@ -116,7 +116,9 @@ def test_no_ceiling_is_below_its_score(directed):
             np.testing.assert_allclose(found, scores, rtol=1e-10)
 
 
-@pytest.mark.parametrize("hindrance", [{}, {"_SWEEPS": 0}, {"_MOST_PAIRED": 20, "_SOURCES_PER_ROUND": 1}])
+@pytest.mark.parametrize(
+    "hindrance", [{}, {"_SWEEPS": 0}, {"_MOST_PAIRED": 20, "_SOURCES_PER_ROUND": 1, "_CELL_COST": 0}]
+)
 def test_diameters_where_many_pairs_are_in_doubt(hindrance, monkeypatch):
     for name, value in hindrance.items():
         monkeypatch.setattr(diameter, name, value)
@@ -130,8 +132,8 @@ def test_diameters_where_many_pairs_are_in_doubt(hindrance, monkeypatch):
 
 def test_a_line_among_small_components_traverses_only_those(monkeypatch):
     edges = (scale_free(9, 14) + 9 * np.arange(8000)[:, None, None]).reshape(-1, 2)
-    db, sizes, make = cbfs.build(edges, directed=True, budget=0, pll=False), [], census._traverser
-    monkeypatch.setattr(census, "_traverser", lambda g, *rest: sizes.append(len(g.stage)) or make(g, *rest))
+    db, sizes, make = cbfs.build(edges, directed=True, budget=0, pll=False), [], census.Traverser
+    monkeypatch.setattr(census, "Traverser", lambda g, *rest: sizes.append(len(g.stage)) or make(g, *rest))
     truth = true_distances(matrix_of(scale_free(9, 14)), True)
     assert (
         db.distance_counts()[1:].tolist() == (8000 * np.bincount(truth[truth < 9].astype(int))[1:]).tolist()
