@@ -4,11 +4,10 @@ Those are few and of a known shape, so reading them whole costs less than the br
 """
 
 from .machine import Record, prefetch_all
-from .machine.vectors import Vector, filled, load, saturating_add, select, unzip
+from .machine.vectors import Vector
 from .tables import Landmarks, least_walk
 
 PLAIN_LANES, STAR_LANES = 64, 4  # the clusters whose Δ, or whose subsets, fill a cache line
-_STAR_WORDS = 2 * STAR_LANES
 
 
 class PlainClusters(Record):
@@ -34,10 +33,4 @@ class StarClusters(PlainClusters):
     """Clusters of width 64 and diameter 2, STAR_LANES at a time."""
 
     def sums(self, u: int, v: int, first: int) -> Vector:
-        tables = self.tables
-        u_near, u_next = unzip(load(tables.to.subsets_from(u, first), 0, _STAR_WORDS))
-        v_near, v_next = unzip(load(tables.back.subsets_from(v, first), 0, _STAR_WORDS))
-        detours = filled(2, tables.sum_bytes, STAR_LANES)
-        detours = select(u_near & v_next | u_next & v_near != 0, 1, detours)
-        detours = select(u_near & v_near != 0, 0, detours)
-        return saturating_add(tables.sums(u, v, first), detours)
+        return self.tables.star_walks(u, v, first)
