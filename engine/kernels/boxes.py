@@ -1,12 +1,13 @@
 """Bounds on closeness from a tree of boxes, in which far vertices count together (Barnes and Hut, 1986).
 
 Each vertex is a point. Along no axis is w farther ahead of v than the distance from v to w.
-That says little of near vertices, so those are found by a short search.
+That says little of near vertices, so those come from a short search and from the bounds on balls.
 """
 
 from .graph import Adjacency
 from .machine import Record, Span, float_bits, float_of_bits, kernel, prefetch_all, step
 from .machine.vectors import Vector, filled, greatest, load, maximum, minimum, store, widen
+from .measures import BALL_LEVELS
 
 AXES = 64
 NO_PATH = 1 << 29  # no distance is so long
@@ -14,7 +15,8 @@ LEAF_SIZE = 16
 _LOOKAHEAD = 8
 _BIN_SHIFT = 48  # of a float's bits, which leaves 16 bins from one power of two to the next
 BINS = 16 * 32
-_ARCS_PER_ROW, _FREE_ROWS = 3, 32  # a short search keeps pace with the rows of boxes that are read
+_ARCS_PER_ROW = 3  # a short search keeps pace with the rows of boxes that are read
+_ROWS_PER_PASS = 32  # what one costs besides
 
 
 class Boxes(Record):
@@ -81,17 +83,16 @@ class Tally(Record):
     queue: Span
     rings: Span  # where each starts in the queue
     stack: Span
-    bins: Span  # how many vertices lie at each of some distances
+    bins: Span  # how many vertices lie at each of some distances; if harmonic, the first is the whole sum
 
-    def add(self, hops: float, count: float) -> float:
-        """Return their harmonic terms, or share them between the two nearest bins."""
+    def add(self, hops: float, count: float) -> None:
         if self.harmonic:
-            return count / hops
-        place = float_bits(hops) - float_bits(1.0)
-        farther = count * (place & (1 << _BIN_SHIFT) - 1) / (1 << _BIN_SHIFT)
-        self.bins[place >> _BIN_SHIFT] += count - farther
-        self.bins[(place >> _BIN_SHIFT) + 1] += farther
-        return 0.0
+            self.bins[0] += count / hops
+        else:  # shared between the two nearest bins, so that their total stays
+            place = float_bits(hops) - float_bits(1.0)
+            farther = count * (place & (1 << _BIN_SHIFT) - 1) / (1 << _BIN_SHIFT)
+            self.bins[place >> _BIN_SHIFT] += count - farther
+            self.bins[(place >> _BIN_SHIFT) + 1] += farther
 
 
 @step
@@ -101,10 +102,12 @@ def _best_of_nearest(bins: Span, fewest: int) -> float:
     for place in range(BINS):
         if bins[place]:
             hops = float_of_bits(float_bits(1.0) + (place << _BIN_SHIFT))
+            before = count
             count, total, bins[place] = count + bins[place], total + bins[place] * hops, 0.0
             if count > fewest - 0.5:
-                least = max(total - (count - fewest) * hops, fewest) if best == 0 else total
-                best = max(best, count * count / max(total, 1.0), fewest * fewest / max(least, 1.0))
+                best = max(best, count * count / max(total, 1.0))
+                if before < fewest:
+                    best = max(best, fewest * fewest / max(total - (count - fewest) * hops, 1.0))
     return best
 
 
@@ -127,15 +130,13 @@ def _hops_ahead(b: Boxes, rows: Span, row: int, mine: Vector, least: float) -> f
 
 
 @step
-def _add_boxes(
-    b: Boxes, t: Tally, root: int, mine: Vector, rim: float, tolerance: float
-) -> tuple[float, int]:
-    """The terms of all, none nearer than the rim, from boxes that leave little doubt; and the rows read.
+def _add_boxes(b: Boxes, t: Tally, root: int, mine: Vector, rim: float, tolerance: float) -> tuple[int, int]:
+    """Add all, none nearer than the rim; return how many may truly be nearer, and the rows that were read.
 
     Scores are convex in each distance, so the best case for a box is that its vertices lie at its two ends,
     in the shares that keep their mean. The error then falls with the square of the boxes' width.
     """
-    t.stack[0], waiting, rows, terms = root, 1, 0, 0.0
+    t.stack[0], waiting, inside, rows = root, 1, 0, 0
     while waiting:
         waiting, rows = waiting - 1, rows + 2
         box = t.stack[waiting]
@@ -144,21 +145,35 @@ def _add_boxes(
         if near * b.hop > NO_PATH:
             continue
         if size * (far - near) * (far - near) <= tolerance * near * far * (near + far):
-            mean, rows = _hops_ahead(b, b.means, box, mine, rim), rows + 1
+            mean = _hops_ahead(b, b.means, box, mine, rim)
             at_far = size * (mean - near) / (far - near) if far > near else 0.0
-            terms += t.add(near, size - at_far) + t.add(far, at_far)
+            t.add(near, size - at_far)
+            t.add(far, at_far)
+            inside, rows = inside + size * (near == rim), rows + 1
         elif b.children[box]:
             t.stack[waiting], t.stack[waiting + 1] = b.children[box], b.children[box] + 1
             waiting += 2
         else:
             for other in b.order[b.firsts[box] : b.stops[box]]:
-                terms += t.add(_hops_ahead(b, b.points, other, mine, rim), 1.0)
-            rows += size
-    return terms, rows
+                near = _hops_ahead(b, b.points, other, mine, rim)
+                t.add(near, 1.0)
+                inside, rows = inside + (near == rim), rows + 1
+    return inside, rows
+
+
+@step
+def _move_inside(t: Tally, ball: Span, searched: int, rim: int, inside: int) -> None:
+    """Move vertices from the rim to their rings: those of the search, and then as many as the ball allows."""
+    moved = 1  # the centre itself
+    for hops in range(1, rim):
+        within = t.rings[hops + 1] if hops <= searched else max(min(ball[hops - 1] + 1, inside), moved)
+        t.add(float(hops), float(within - moved))
+        moved = within
+    t.add(float(rim), -float(moved))
 
 
 @kernel
-def bound_scores(b: Boxes, t: Tally, tasks: Span, bar: float, rows: int, out: Span) -> None:
+def bound_scores(b: Boxes, t: Tally, balls: Span, tasks: Span, bar: float, rows: int, out: Span) -> None:
     """Refine each ceiling until it is below the bar, or has taken so many rows.
 
     A task is a vertex, its point, its component's box, and the fewest others that it can reach.
@@ -169,15 +184,15 @@ def bound_scores(b: Boxes, t: Tally, tasks: Span, bar: float, rows: int, out: Sp
         t.queue[0], t.seen[v], t.rings[1], out[i] = v, 1, 1, bar
         hops, followed, cost = 0, 0, t.arcs.degree(v) + 1
         while out[i] >= bar and spent < rows and cost:
-            while cost and followed + cost <= _ARCS_PER_ROW * (spent + _FREE_ROWS):
+            while cost and followed + cost <= _ARCS_PER_ROW * (spent + _ROWS_PER_PASS):
                 followed, cost, hops = followed + cost, _add_ring(t, hops), hops + 1
-            terms = 0.0
-            for ring in range(1, hops + 1):
-                terms += t.add(float(ring), float(t.rings[ring + 1] - t.rings[ring]))
+            rim, inside, read = max(hops, BALL_LEVELS) + 1, t.rings[hops + 1], 0
             if cost:
-                beyond, read = _add_boxes(b, t, root, mine, hops + 1.0, tolerance)
-                terms += beyond + t.add(hops + 1.0, -float(t.rings[hops + 1]))  # the ball was counted again
-                tolerance, spent = tolerance / 4, spent + read
-            out[i] = terms if t.harmonic else _best_of_nearest(t.bins, fewest)
+                inside, read = _add_boxes(b, t, root, mine, float(rim), tolerance)
+            else:  # the search has met all
+                t.add(float(rim), float(inside))
+            _move_inside(t, balls[(v + 1) * BALL_LEVELS :], hops, rim, inside)
+            out[i], t.bins[0] = t.bins[0] if t.harmonic else _best_of_nearest(t.bins, fewest), 0.0
+            tolerance, spent = tolerance / 4, spent + read + _ROWS_PER_PASS
         for w in t.queue[: t.rings[hops + 1]]:
             t.seen[w] = 0

@@ -1,4 +1,4 @@
-"""Bounds that spare most vertices a search of their own: on eccentricity, and on closeness."""
+"""The sums of the census, and bounds on eccentricity and closeness that spare most vertices a search."""
 
 from .graph import Graph
 from .machine import Record, Span, kernel, largest, step
@@ -16,6 +16,23 @@ from .machine.vectors import (
 
 PIVOTS = 64
 BALL_LEVELS = 8
+
+
+@kernel
+def sum_rings(
+    rings: Span, repeats: Span, reached: Span, total: Span, harmonic: Span, farthest: Span, pairs: Span
+) -> None:
+    """`rings` has a row for each distance. Floats are added in that order, however sources are grouped."""
+    for hops in range(len(pairs)):
+        ring, found = rings[hops * len(repeats) :], 0
+        for i in range(len(repeats)):
+            found += ring[i] * repeats[i]
+        for i in range(len(repeats) if hops else 0):
+            reached[i] += ring[i]
+            total[i] += ring[i] * hops
+            harmonic[i] += ring[i] / hops
+            farthest[i] += ring[i] > 0
+        pairs[hops] = found
 
 
 @step

@@ -39,7 +39,7 @@ def by_trees(forest: Forest, known: Floats, others: Numbers) -> Floats:
 
 
 def by_pivots(
-    graph: Graph, candidates: Numbers, harmonic: bool, bar: float, effort: int, team: Team
+    graph: Graph, balls: Numbers, candidates: Numbers, harmonic: bool, bar: float, effort: int, team: Team
 ) -> Floats:
     """Of either closeness. No time goes on lowering a ceiling that is below the bar already."""
     count, component, scale = (
@@ -68,7 +68,7 @@ def by_pivots(
 
     def bound(a: int, b: int) -> None:
         with tallies.borrowed() as tally:
-            boxes.bound_scores(tree, tally, tasks[a:b], bar * scale, rows, found[a:b])
+            boxes.bound_scores(tree, tally, balls, tasks[a:b], bar * scale, rows, found[a:b])
 
     tallies = Reusable(blank_tally)
     team.over(len(places), 1 + _ROWS_PER_CALL // rows, bound)

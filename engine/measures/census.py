@@ -245,7 +245,7 @@ def _rings(traverser: Traverser[CountRecording], sources: Numbers) -> Numbers:
         except TooFar:
             traverser.recording.make_room()
         else:
-            return np.pad(traverser.recording.counts[: farthest + 1, : len(sources) + 1], ((0, 2), (0, 0)))
+            return np.pad(traverser.recording.counts[: farthest + 1, : len(sources)], ((0, 2), (0, 0)))
 
 
 def counting(show: Callable[[int], None]) -> _Report:

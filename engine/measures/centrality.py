@@ -27,7 +27,7 @@ _HUBS_FIRST = 1 << 10  # after so many, batches of neighbours cost much less tha
 _BATCH_SHARE = 4  # a batch takes up to a quarter of the candidates
 _MANY = 2 * LINE_BITS  # candidates; fewer are not worth any other bound than the balls
 _LARGE_SHARE = 8  # an eighth of the candidates is worth a pass over the graph
-_GOOD_YIELD = 0.7  # of the candidates, at most, are left by a round of pivots that had effort enough
+_GOOD_YIELD, _NO_YIELD = 0.7, 0.95  # the share of its candidates that a round of pivots leaves
 _PROBES, _CLIMBS = 16, 3
 
 
@@ -124,6 +124,7 @@ class _Contest:
         return found
 
     def _use_trees(self) -> None:
+        """Their roots give plain scores exactly, and ceilings for harmonic ones."""
         forest, candidates = self._census.forest, self._candidates
         branches = np.count_nonzero(~forest.is_root[candidates])
         if branches * _LARGE_SHARE <= len(candidates):
@@ -144,10 +145,13 @@ class _Contest:
             if not len(crowd):
                 return
             self._searched += effort * LINE_BITS
-            self._lower(crowd, by_pivots(census.graph, crowd, self._harmonic, bar, effort, census.team))
+            found = by_pivots(census.graph, self._balls, crowd, self._harmonic, bar, effort, census.team)
+            self._lower(crowd, found)
             self._raise_bar()
-            left = np.count_nonzero(np.isin(crowd, self._candidates, kind="table"))
-            effort = 4 * effort if left > _GOOD_YIELD * len(crowd) else max(effort // 2, 1)
+            left = np.isin(crowd, self._candidates, kind="table").mean()
+            if left > _NO_YIELD and effort > 1:
+                return
+            effort = 4 * effort if left > _GOOD_YIELD else max(effort // 2, 1)
 
     def _raise_bar(self) -> None:
         """Score the highest ceiling in each part of the graph, and then the surroundings of the best."""

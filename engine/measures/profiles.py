@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..graph.lists import Numbers
+from ..kernels import measures
 from ..kernels.measures import BALL_LEVELS
 
 
@@ -24,21 +25,16 @@ class Profiles:
     @staticmethod
     def of(rings: NDArray[Any], repeats: NDArray[Any]) -> "Profiles":
         """`rings[d, i]` vertices lie at distance d from source i, which was asked for `repeats[i]` times."""
-        hops, size = np.arange(len(rings))[:, None], len(repeats)
-        own, balls = rings[:, :size], np.cumsum(rings[: BALL_LEVELS + 1, :size], axis=0, dtype=np.uint32) - 1
-        # With a second column NumPy adds floats row by row, so that no grouping of sources changes them.
-        return Profiles(
-            reached=own.sum(axis=0, dtype=np.int64) - 1,
-            total=(own * hops).sum(axis=0),
-            harmonic=(rings[1:] / hops[1:]).sum(axis=0)[:size],
-            eccentricity=np.count_nonzero(own, axis=0) - 1,
-            balls=balls[np.minimum(np.arange(1, BALL_LEVELS + 1), len(balls) - 1)].T,
-            counts=own @ repeats.astype(np.int64),
-        )
+        size, counts = len(repeats), np.empty(len(rings), np.int64)
+        (reached, total, eccentricity), harmonic = np.zeros((3, size), np.int64), np.zeros(size)
+        measures.sum_rings(rings, repeats.astype(np.int64), reached, total, harmonic, eccentricity, counts)
+        balls = np.cumsum(rings[: BALL_LEVELS + 1], axis=0, dtype=np.uint32) - 1
+        levels = np.minimum(np.arange(1, BALL_LEVELS + 1), len(balls) - 1)
+        return Profiles(reached, total, harmonic, eccentricity, balls[levels].T, counts)
 
     @staticmethod
     def joined(parts: "list[Profiles]", order: Any = slice(None)) -> "Profiles":
-        parts = [Profiles.of(np.ones((1, 1), np.uint32), np.empty(0, np.int64)), *parts]
+        parts = [Profiles.of(np.ones((1, 0), np.uint32), np.empty(0, np.int64)), *parts]
         counts = np.zeros(max(len(part.counts) for part in parts), np.int64)
         for part in parts:
             counts[: len(part.counts)] += part.counts

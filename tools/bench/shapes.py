@@ -34,7 +34,7 @@ def _shapes(count: int) -> dict[str, Any]:
         "tree": _joined(((v - 1) // 2, v)),
         "clique with a tail": _joined(np.nonzero(1 - np.eye(side)), (v[side - 1 :] - 1, v[side - 1 :])),
         "random core with a tail": _joined(
-            tuple(rng.integers(core, size=(2, 4 * core))), (v[core:] - 1, v[core:])
+            tuple(rng.integers(core, size=(2, 4 * core))), (v[core - 1 :] - 1, v[core - 1 :])
         ),
         "small components": _joined(((v - 1)[v % 5 > 0], v[v % 5 > 0])),
     }
@@ -73,6 +73,7 @@ def _tasks(work: Workload, db: cbfs.Database) -> dict[str, Callable[[], Any]]:
         "diameter": db.diameter,
         "closeness": partial(db.closeness, few),
         "most_central": db.most_central,
+        "most_central, harmonic": partial(db.most_central, harmonic=True),
         "mean_distance": partial(db.mean_distance, samples=_SOURCES, seed=0),
         "betweenness": partial(db.betweenness, samples=_SOURCES, seed=0),
         "verify": db.verify,

@@ -73,6 +73,9 @@ def shapes(size):
         "cycle with a tail": np.concatenate([path(size), [(size // 2, 0)]]),
         "tree": tree,
         "mixed tree": np.concatenate([tree[::2], tree[1::2, ::-1], tree[::3, ::-1]]),
+        "core with a tail": np.concatenate(
+            [random.integers(size, size=(3 * size, 2)), path(size // 3) + size - 1]
+        ),
         "lollipop": np.concatenate([clique, clique[:, ::-1], path(size) + side - 1]),
         "kite": np.concatenate([clique, clique[:, ::-1], path(size)[:, ::-1] + side - 1]),
     }
@@ -107,8 +110,11 @@ def test_no_ceiling_is_below_its_score(directed):
         for harmonic in False, True:
             scores = centrality.closeness(counter, everyone, harmonic)
             lowest = scores * (1 - ceilings.ROUNDING)
+            contest = centrality._Contest(counter, 1, harmonic, math.inf)
+            contest._by_balls(sweeps=2)
             for bar, effort in itertools.product(np.quantile(scores, [0.1, 1]) + 1e-3, [1, 30]):
-                assert (ceilings.by_pivots(graph, everyone, harmonic, bar, effort, team) >= lowest).all()
+                found = ceilings.by_pivots(graph, contest._balls, everyone, harmonic, bar, effort, team)
+                assert (found >= lowest).all()
         others = np.bincount(graph.component)[graph.component] - 1
         found = ceilings.by_trees(counter.forest, scores, others)
         assert (found >= lowest).all()
