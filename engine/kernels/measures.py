@@ -24,7 +24,7 @@ def sum_rings(
 ) -> None:
     """`rings` has a row for each distance. Floats are added in that order, however sources are grouped."""
     for hops in range(len(pairs)):
-        ring, found = rings[hops * len(repeats) :], 0
+        ring, found = rings[hops * (len(rings) // len(pairs)) :], 0
         for i in range(len(repeats)):
             found += ring[i] * repeats[i]
         for i in range(len(repeats) if hops else 0):

@@ -1,7 +1,6 @@
 """Arranging vertices so that close ones come together: their searches then share rounds and cache lines."""
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ..graph.arcs import NOBODY, either_way
 from ..graph.bfs import ARCS_PER_CALL, Explorer
@@ -38,19 +37,12 @@ def places(graph: Graph, is_small_world: bool) -> Numbers:
     by_ring = inverse(order[np.argsort(graph.component[order], kind="stable")], count)
     if is_small_world:
         return by_ring
-    order, centres = cells(graph, 1 + count // _CELL)
-    return inverse(order[np.argsort(by_ring[centres[order]], kind="stable")], count)
-
-
-def cells(graph: Graph, wanted: int) -> tuple[Numbers, NDArray[np.int64]]:
-    """Cut a graph into cells around random centres: its vertices, nearest first, and the centre of each."""
-    count = graph.vertex_count()
-    seeds = np.random.default_rng(0).choice(count, wanted, replace=False).astype(np.uint32)
-    explorer, everyone = _search(graph, seeds), np.arange(count, dtype=np.uint32)
+    seeds = np.random.default_rng(0).choice(count, 1 + count // _CELL, replace=False).astype(np.uint32)
+    explorer = _search(graph, seeds)
     order, arcs = explorer.reached(), explorer.ball.arcs
     centres = order[explorer.ball.ring[order] == 1]
-    _, which = nearest_centres((arcs, arcs), arc_count(graph.forward), centres, everyone, empty_tally(count))
-    return order, centres[which].astype(np.int64)
+    _, cells = nearest_centres((arcs, arcs), arc_count(graph.forward), centres, order, empty_tally(count))
+    return inverse(order[np.argsort(by_ring[centres[cells]], kind="stable")], count)
 
 
 def _search(graph: Graph, seeds: Numbers) -> Explorer:

@@ -31,7 +31,9 @@ from .regions import Regions
 
 T = TypeVar("T")
 R = TypeVar("R")
-_MERGE_TWINS_FROM = 4 * LINE_BITS  # sources; for fewer, finding the twins takes longer than it saves
+_MERGE_TWINS_FROM = (
+    4 * LINE_BITS
+)  # sources in a small world; for fewer, finding the twins takes longer than it saves
 _VERTEX_COST = 12  # of visiting a vertex, in arcs
 _DENSE_GAP = 22  # places between sources: the median if a random one in 32 is a source
 _LONG_OVER_SHORT = 64  # the cost of a line on a long graph, against one in a small world
@@ -67,17 +69,16 @@ class Quotient:
 
         def count_line(piece: tuple[int, int]) -> Profiles:
             line = sources[slice(*piece)]
-            if region := self._regions.small_around(line):
-                traverser = self._traverser(region.graph, self.weights[region.vertices], bits)
-                rings = _rings(traverser, region.numbers(line))
-            else:
-                with traversers.borrowed() as traverser:
-                    rings = _rings(traverser, line)
-            twins = self.weights[line] - 1
-            rings[self.gaps[line], np.arange(len(line))] += twins
-            rings[0] = 1
-            report(len(line))
-            return Profiles.of(rings, repeats[slice(*piece)])
+            with contextlib.ExitStack() as stack:
+                if region := self._regions.small_around(line):
+                    traverser = self._traverser(region.graph, self.weights[region.vertices], bits)
+                else:
+                    traverser = stack.enter_context(traversers.borrowed())
+                rings = _rings(traverser, region.numbers(line) if region else line)
+                rings[self.gaps[line], np.arange(len(line))] += self.weights[line] - 1
+                rings[0] = 1
+                report(len(line))
+                return Profiles.of(rings, repeats[slice(*piece)])
 
         return Profiles.joined(team.map(count_line, slices(len(sources), bits)))
 
@@ -181,7 +182,8 @@ class Census:
         return Profiles.joined(parts, np.argsort(order)[which])
 
     def _quotient(self, sources: int) -> Quotient:
-        merges_twins = sources >= _MERGE_TWINS_FROM or True in self._quotients
+        is_costly = sources >= _MERGE_TWINS_FROM or (sources > WORD_BITS and not self.is_small_world)
+        merges_twins = is_costly or True in self._quotients
         if merges_twins not in self._quotients:
             self._quotients[merges_twins] = Quotient(self.graph, merges_twins, self.team)
         return self._quotients[merges_twins]
@@ -192,9 +194,11 @@ class Census:
             return np.arange(len(sources)), WORD_BITS if len(sources) <= WORD_BITS else LINE_BITS
         spots = self._places_in(quotient)[sources]
         order = np.argsort(spots)
-        # In a long graph, scattered sources seldom share a round, so a wide line would be mostly idle.
-        is_dense = self.is_small_world or np.median(np.diff(spots[order])) < _DENSE_GAP
-        return order, LINE_BITS if is_dense else WORD_BITS
+        # In a long graph, a wide line would be mostly idle with sources that are few or seldom share a round.
+        is_dense = (
+            len(sources) > _LINE_OVER_WORD * WORD_BITS and np.median(np.diff(spots[order])) < _DENSE_GAP
+        )
+        return order, LINE_BITS if self.is_small_world or is_dense else WORD_BITS
 
     def _places_in(self, quotient: Quotient) -> Numbers:
         if quotient not in self._places:
@@ -238,14 +242,16 @@ def _count_part(
 
 
 def _rings(traverser: Traverser[CountRecording], sources: Numbers) -> Numbers:
-    """With room for twins, which are up to two hops from each other."""
+    """The traverser's own counts, with room for twins, which are up to two hops from each other."""
     while True:
         try:
             farthest = traverser.run(sources, Team(1)).farthest
         except TooFar:
             traverser.recording.make_room()
         else:
-            return np.pad(traverser.recording.counts[: farthest + 1, : len(sources)], ((0, 2), (0, 0)))
+            rings = traverser.recording.counts[: max(farthest, 2) + 1]
+            rings[farthest + 1 :] = 0
+            return rings
 
 
 def counting(show: Callable[[int], None]) -> _Report:

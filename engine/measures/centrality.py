@@ -2,6 +2,7 @@
 
 A vertex is ruled out once a bound on the sizes of its balls puts it below the best so far (Bergamini,
 Borassi, Crescenzi, Marino and Meyerhenke, 2016). Each finished search tightens its neighbours' bounds.
+Where that leaves many, `ceilings` has bounds that see farther.
 """
 
 import math
@@ -28,7 +29,7 @@ _BATCH_SHARE = 4  # a batch takes up to a quarter of the candidates
 _MANY = 2 * LINE_BITS  # candidates; fewer are not worth any other bound than the balls
 _LARGE_SHARE = 8  # an eighth of the candidates is worth a pass over the graph
 _GOOD_YIELD, _NO_YIELD = 0.7, 0.95  # the share of its candidates that a round of pivots leaves
-_PROBES, _CLIMBS = 16, 3
+_PROBES, _CLIMBS = 16, 3  # parts of the graph, and steps from the best vertex to a better one
 
 
 def closeness(census: Census, vertices: Numbers, harmonic: bool) -> Floats:

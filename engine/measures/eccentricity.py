@@ -51,12 +51,8 @@ def diameter(census: Census, allowance: float = math.inf) -> tuple[int, bool]:
 
 class _Bounds:
     def __init__(self, census: Census, wanted: Numbers, only_greatest: bool) -> None:
-        self._census, self._graph, self._wanted, self._only_greatest = (
-            census,
-            census.graph,
-            wanted,
-            only_greatest,
-        )
+        self._census, self._graph = census, census.graph
+        self._wanted, self._only_greatest = wanted, only_greatest
         component = self._graph.component
         self.lower = np.zeros(len(component), np.uint32)
         self.upper = (np.bincount(component) - 1).astype(np.uint32).take(component)
@@ -138,7 +134,8 @@ class _Bounds:
             reach, radii = memory.allocate((2, PIVOTS), back.dtype)
             measures.greatest_distances(back, np.arange(len(back), dtype=np.uint32), reach)
             self.lower[pivots] = self.upper[pivots] = reach[: len(pivots)]
-            found = measures.Pivots(tables[-1], back, _as_word(inside), reach, radii)
+            word = int((np.int64(1) << np.flatnonzero(inside)).sum())
+            found = measures.Pivots(tables[-1], back, word, reach, radii)
             targets, before = targets[~np.isin(targets, pivots, kind="table")], unsettled
             unsettled = self._unsettled(unsettled)
             measures.greatest_distances(back, targets, radii)
@@ -155,9 +152,3 @@ class _Bounds:
     def _unsettled(self, vertices: Numbers) -> Numbers:
         floor = self.lower.max(initial=0) if self._only_greatest else self.lower.take(vertices)
         return vertices[self.upper.take(vertices) > floor]
-
-
-def _as_word(bits: NDArray[np.bool_]) -> int:
-    return int.from_bytes(
-        np.packbits(bits, bitorder="little").tobytes().ljust(8, b"\0"), "little", signed=True
-    )

@@ -28,7 +28,7 @@ class Profiles:
         size, counts = len(repeats), np.empty(len(rings), np.int64)
         (reached, total, eccentricity), harmonic = np.zeros((3, size), np.int64), np.zeros(size)
         measures.sum_rings(rings, repeats.astype(np.int64), reached, total, harmonic, eccentricity, counts)
-        balls = np.cumsum(rings[: BALL_LEVELS + 1], axis=0, dtype=np.uint32) - 1
+        balls = np.cumsum(rings[: BALL_LEVELS + 1, :size], axis=0, dtype=np.uint32) - 1
         levels = np.minimum(np.arange(1, BALL_LEVELS + 1), len(balls) - 1)
         return Profiles(reached, total, harmonic, eccentricity, balls[levels].T, counts)
 
