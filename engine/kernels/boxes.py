@@ -79,11 +79,11 @@ class Tally(Record):
 
     harmonic: int
     arcs: Adjacency
+    bins: Span  # how many vertices lie at each of some distances; if harmonic, the first is the whole sum
     seen: Span
     queue: Span
     rings: Span  # where each starts in the queue
     stack: Span
-    bins: Span  # how many vertices lie at each of some distances; if harmonic, the first is the whole sum
 
     def add(self, hops: float, count: float) -> None:
         if self.harmonic:

@@ -42,11 +42,7 @@ def by_pivots(
     graph: Graph, balls: Numbers, candidates: Numbers, harmonic: bool, bar: float, effort: int, team: Team
 ) -> Floats:
     """Of either closeness. No time goes on lowering a ceiling that is below the bar already."""
-    count, component, scale = (
-        graph.vertex_count(),
-        graph.component,
-        1 if harmonic else graph.vertex_count() - 1,
-    )
+    count, component = graph.vertex_count(), graph.component
     members = np.flatnonzero(np.isin(component, component[candidates], kind="table")).astype(np.uint32)
     if len(members) > NO_PATH or not memory.fits(len(members) * _BYTES_PER_VERTEX):
         return np.full(len(candidates), np.inf)
@@ -58,13 +54,11 @@ def by_pivots(
     roots, fewest = np.searchsorted(firsts, places, "right") - 1, np.bincount(stages)[stages[candidates]] - 1
     order = np.argsort(inverse(tree.order, len(members))[places])  # neighbours read the same boxes
     tasks, found = np.column_stack([candidates, places, roots, fewest])[order], np.empty(len(places))
-    rows = _ROWS_PER_VERTEX * effort * len(members) // len(places)
+    rows, scale = _ROWS_PER_VERTEX * effort * len(members) // len(places), 1 if harmonic else count - 1
 
     def blank_tally() -> boxes.Tally:
-        queue, rings, stack = np.zeros((3, count + 2), np.uint32)
-        return boxes.Tally(
-            harmonic, graph.forward, np.zeros(count, bool), queue, rings, stack, np.zeros(BINS)
-        )
+        seen, scratch = np.zeros(count, bool), np.zeros((3, count + 2), np.uint32)
+        return boxes.Tally(harmonic, graph.forward, np.zeros(BINS), seen, *scratch)
 
     def bound(a: int, b: int) -> None:
         with tallies.borrowed() as tally:
@@ -86,12 +80,8 @@ def _points(
     stages, last_first = graph.stage - graph.stage.min(), members[np.argsort(~graph.stage[members])]
 
     def fill(half: int) -> None:
-        explorer, axes, random = (
-            Explorer(either_way(graph)),
-            list[Numbers](),
-            np.random.default_rng(len(places)),
-        )
-        farness = random.integers(NO_PATH, 2 * NO_PATH, len(members), np.uint32)
+        explorer, axes = Explorer(either_way(graph)), list[Numbers]()
+        farness = np.random.default_rng(len(places)).integers(NO_PATH, 2 * NO_PATH, len(members), np.uint32)
         if half:
             farness[np.bincount(places, minlength=len(members)) == 0] = 0
 

@@ -142,7 +142,7 @@ class _Contest:
         census, effort = self._census, 1
         while self._affords(effort * LINE_BITS) and (bar := self._bar()):
             homes = census.graph.component.take(self._candidates)
-            crowd = self._candidates[np.bincount(homes).take(homes) > 2 * effort * _MANY]
+            crowd = self._candidates[np.bincount(homes).take(homes) > effort * _MANY]
             if not len(crowd):
                 return
             self._searched += effort * LINE_BITS
