@@ -1,18 +1,16 @@
 """Choosing among the tables of a folder, an archive, a workbook or a document."""
 
 import json
+import os
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable
 from os.path import basename
 from pathlib import Path
 from typing import Any
 from urllib.parse import unquote
 
-from cbfs.storage.errors import InputError, Option
-
 from ..runtime.escapes import escape_controls
-from .faults import listed, shown
-from .libraries import damage_explained
+from .faults import InputError, Option, damage_explained, listed, shown
 
 # Notices and KONECT's descriptions, unless their suffix is that of a table; and hidden files and prose.
 _NOT_A_GRAPH = re.compile(
@@ -38,23 +36,16 @@ class TableChoice:
         self.is_met |= bool(matches)
         return matches
 
-    def one_of(
-        self, holder: str, names: Sequence[str], *likely: Iterable[str], may_nest: bool = False
-    ) -> str:
+    def one_of(self, holder: str, names: list[str], *likely: Iterable[str], may_nest: bool = False) -> str:
         """The table that is wished for, or else the only one, or the only one in some `likely` group."""
-        is_open = self.is_met or may_nest
+        may_choose = self.wish is None or ((self.is_met or may_nest) and len(names) == 1)
         if len(matches := self.matches(names)) == 1:
             return matches[0]
-        for group in (
-            map(list, (names, *likely)) if self.wish is None or (is_open and len(names) == 1) else ()
-        ):
-            if len(group) == 1:
+        for chosen, *others in filter(None, map(list, (names, *likely) if may_choose else ())):
+            if not others:
                 if len(names) > 1:
-                    self._note(
-                        f"Of the tables in {holder}, only {shown(group[0])} was read; "
-                        f"{Option.TABLE} names another."
-                    )
-                return group[0]
+                    self._note(f"Only {shown(chosen)} was read from {holder}; {Option.TABLE} names another.")
+                return chosen
         fault = "holds" if self.wish is None or matches else f"has no table {shown(self.wish)}; it holds"
         advice = f"; name the one with the edges as {Option.TABLE}" if names else ""
         raise InputError(f"{holder} {fault} {listed(matches or names, 40) or 'no graph'}{advice}")
@@ -66,22 +57,30 @@ class TableChoice:
         likely = members if len(members) == 1 else usual if len(usual) == 1 else likely
         return self.one_of(archive, likely, may_nest=True)
 
+    def files_of(self, source: object) -> list[Path | None]:
+        """The files that a source names, with None for standard input. An object in memory names none."""
+        items: Any = source if isinstance(source, list | tuple) else [source]
+        files: list[Path | None] = []
+        for item in items if all(isinstance(item, str | os.PathLike) for item in items) else ():
+            files += [None] if item == "-" else self.parts_in(Path(item))
+        return files
+
     def parts_in(self, folder: Path) -> list[Path]:
         """The parts of a table, as Spark, Dask or DuckDB write them, whose names differ only in numbers."""
+        if not os.path.isdir(folder):
+            return [folder]
         if (folder / "_delta_log").is_dir():
             return _live_files(folder)
-        inner = sorted(path.relative_to(folder) for path in folder.rglob("*"))
-        parts = [path for path in inner if not _HIDDEN.search(str(path))]
+        inner = (path.relative_to(folder) for path in folder.rglob("*"))
+        parts = sorted(path for path in inner if not _HIDDEN.search(str(path)))
         if len(matches := self.matches(map(str, parts))) == 1:
-            return self.parts_in(chosen) if (chosen := folder / matches[0]).is_dir() else [chosen]
+            return self.parts_in(folder / matches[0])
         files = (path for path in parts if (folder / path).is_file())
         parts = [path for path in files if not _NOT_A_GRAPH.search(path.name.lower())]
         kinds = {_NUMBERING.sub("", path.name): str(path) for path in parts}
         self.one_of(f"the folder {escape_controls(str(folder))}", list(kinds.values()), may_nest=True)
         if len(inside := {re.sub("=[^/]*|[0-9]+", "", str(path.parent)): path.parent for path in parts}) > 1:
-            self._note(
-                f"The folders {listed(inside.values())} were read as one table; {Option.TABLE} names one."
-            )
+            self._note(f"The folders {listed(inside.values())} were read as one; {Option.TABLE} names one.")
         return [folder / path for path in parts]
 
 
@@ -101,10 +100,8 @@ def _live_files(folder: Path) -> list[Path]:
     paths = [folder / unquote(path) for path in sorted(live)]
     is_inside = all(path.resolve().is_relative_to(folder.resolve()) for path in paths)
     if not (paths and is_inside) or any(added.get("deletionVector") for added in live.values()):
-        raise InputError(
-            f"{name} is a Delta table that is empty, or whose files hold deleted rows, renamed columns or "
-            "lie elsewhere; read it with a Delta library, and pass the frame to cbfs.build"
-        )
+        fault = "that is empty, or whose files hold deleted rows, renamed columns or lie elsewhere"
+        raise InputError(f"{name} is a Delta table {fault}; pass cbfs.build a frame from a Delta library")
     return paths
 
 

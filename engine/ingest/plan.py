@@ -6,10 +6,8 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import asdict, dataclass, field, fields
 from typing import Any, Self
 
-from cbfs.storage.errors import InputError
-
-from .columns.names import declared_space, find_column, kind_of
-from .faults import listed, shown
+from .faults import InputError, listed, shown
+from .sniffer.names import Heading, find_column
 
 SIDE_PREFIXES = "L", "R"
 _PREFIX_IN_NOTE = re.compile(r"'([^']+)' for '([^']+)'")
@@ -27,6 +25,7 @@ class Plan:
     prefixes: tuple[str, str] = ("", "")  # of the sources and of the targets
     are_numbered: bool = False  # only integers take a prefix; a name is a vertex as it stands
     shape: str = "edges"  # a row for each; or "two rows", the sources above the targets; or "matrix"
+    labels: int | None = None  # the column that names the rows of a matrix
     direction: int | None = None  # the column in which Gephi writes Directed or Undirected
     lone: int | None = None  # the column that names a vertex in the rows that are no edge
     # The rest is known once a graph has been read.
@@ -83,7 +82,7 @@ class Plan:
         """Where another table has the columns that held the ends."""
         if tuple(names) == self.names and self.headings:
             return self.ends
-        if any(map(declared_space, names)):  # such a header says itself which end is the source
+        if any(Heading(name).space for name in names):  # such a header says itself which end is the source
             return None
         places = [find_column(names, heading) for heading in self.headings if heading]
         found = list(dict.fromkeys(place for place in places if place is not None))
@@ -92,7 +91,7 @@ class Plan:
     def prefix_of(self, heading: str) -> str | None:
         """The prefix for the ids below a heading, if that names one of the graph's kinds of vertex."""
         known = [*zip(self.headings, self.prefixes, strict=False), *self.space_prefixes.items()]
-        for spell in str.casefold, kind_of:
+        for spell in str.casefold, lambda name: Heading(name).subject:
             matches = {prefix for name, prefix in known if spell(name) == spell(heading) != ""}
             if len(matches := matches - {""} if self.all_prefixes else matches) == 1:
                 return matches.pop()
@@ -106,8 +105,8 @@ class Plan:
 
     def vertex_ids(self, values: Iterable[Any], column: str | int) -> list[Any]:
         """The vertices that some values of an input column became."""
-        from .objects.values import to_ids
         from .strings import words_of
+        from .values import to_ids
 
         sides = {"source": 0, "target": 1} | {str(end + 1): side for side, end in enumerate(self.ends)}
         prefix = self.prefix_of(column := str(column))

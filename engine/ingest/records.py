@@ -1,56 +1,84 @@
-"""What the readers of text and of typed tables do alike, once a plan says what each column is."""
+"""What every reader yields: edges with their ids as written, and the records that describe them."""
 
-from typing import Any
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .collector.edges import EdgeBatch
-from .collector.kept import Records
-from .context import Context
-from .objects.networks import add_vertices
-from .objects.values import to_ids, written_ids
-from .plan import Plan
+from .plan import SIDE_PREFIXES, Plan
 from .strings import Ids, Strings
-from .words import is_missing
+
+SLICE_ROWS, PYTHON_ROWS = 2**18, 2**16  # at a time; fewer where each cell is an object
 
 
-def described(batch: EdgeBatch, name: str, records: Records, plan: Plan, context: Context) -> EdgeBatch:
-    """The edges of some rows, with their declared directions and their kept columns."""
-    if plan.direction is not None:
-        types = records.column(plan.direction)
-        types = types if isinstance(types, Strings) else to_ids(types, name)[0]
-        if isinstance(types, Strings):
-            if types.equal("directed", any_case=True).any():
-                context.found_direction(name)
-            batch.mutual = types.equal("undirected", any_case=True) | types.equal("mutual", any_case=True)
-    context.has_table = True
-    batch.data = context.edges.edge_data.read(records)
-    return batch
+class Spelling(NamedTuple):
+    """How the ids of a column become names, should the graph's ids not all be integers."""
+
+    prefix: str = ""  # makes them names in any case
+    space: str = ""  # equal ids of different spaces are different vertices
+    only_numbers: bool = False  # the prefix is for integers, and names have theirs already
+    suffix: str = ""
+    guarded: bool = False  # an export may have put an apostrophe before formulas
+
+    def prefixed(self, names: Any) -> Any:
+        """Arrow strings with the prefix of their kind."""
+        import pyarrow.compute as pc
+
+        spelled = pc.utf8_replace_slice(names, 0, 0, self.prefix) if self.prefix else names
+        if self.prefix and self.only_numbers:
+            return pc.if_else(pc.match_substring_regex(names, "^-?[0-9]+$"), spelled, names)
+        return spelled
 
 
-def lone_rows(records: Records, plan: Plan) -> NDArray[np.bool_]:
-    """Which rows name a vertex and no other: a node in Neo4j's export, or the root of a tree."""
-
-    def are_empty(place: int) -> NDArray[np.bool_]:
-        cells = records.column(place)
-        is_text = isinstance(cells, Strings)
-        ids, missing = (cells, cells.starts == cells.ends) if is_text else to_ids(cells, "the table")
-        if isinstance(ids, Strings) and plan.lone in plan.ends:  # a root's parent may be `NULL` or the like
-            short = np.flatnonzero((ids.ends - ids.starts <= len("NULL")) & ~missing)
-            missing[short] = list(map(is_missing, ids[short].words()))
-        return missing
-
-    assert plan.lone is not None
-    return np.logical_and.reduce([~are_empty(plan.lone), *map(are_empty, set(plan.ends) - {plan.lone})])
+PLAIN = Spelling()
+SIDES = tuple(map(Spelling, SIDE_PREFIXES))
 
 
-def add_lone_vertices(name: str, records: Records, plan: Plan, context: Context) -> None:
-    assert plan.lone is not None
-    cells: Any = records.column(plan.lone)
-    ids: Ids = written_ids(cells.words()) if isinstance(cells, Strings) else to_ids(cells, name)[0]
-    if plan.lone in plan.ends:
-        if len(ids):
-            context.note(f"{records.place(0)} names no parent, so its vertex was taken for a root.", "root")
-        return context.edges.add_vertices(ids)
-    add_vertices(name, ids, records._replace(ends=(plan.lone, *plan.ends)), context)
+def spellings_of(plan: Plan) -> tuple[Spelling, ...]:
+    return tuple(map(Spelling, plan.prefixes, plan.spaces, [plan.are_numbered] * 2))
+
+
+class Records(NamedTuple):
+    """Some rows of any format. `column` gives one column's values, and `place` names a row in a message."""
+
+    names: Sequence[str]  # empty for a column that has none
+    ends: Sequence[int]  # the columns of ids
+    column: Callable[[int], Any]
+    place: Callable[[int], str]
+
+    def taken(self, rows: NDArray[np.intp]) -> "Records":
+        def column(place: int) -> Any:
+            if isinstance(values := self.column(place), np.ndarray | Strings):
+                return values[rows]
+            if isinstance(values, list) or "view" in str(values.type):  # Arrow cannot take from views
+                cells = values if isinstance(values, list) else values.to_pylist()
+                return [cells[row] for row in rows]
+            return values.take(rows)
+
+        return self._replace(column=column, place=lambda row: self.place(int(rows[row])))
+
+
+def attributes(name: str, keys: Sequence[str], read: Callable[[str], Any], ends: int = 2) -> Records:
+    """The attributes of a graph's edges, or with one end of its vertices, as the columns after the ids."""
+    names = [""] * ends + [*keys]
+    return Records(names, range(ends), lambda at: read(names[at]), lambda row: f"{name}, item {row + 1}")
+
+
+def dict_records(name: str, rows: list[dict[Any, Any]], ends: int = 2) -> Records:
+    keys = {str(key): key for row in rows for key in row}
+    return attributes(name, list(keys), lambda key: [row.get(keys[key]) for row in rows], ends)
+
+
+class EdgeBatch(NamedTuple):
+    """Some edges. Their records last until the next batch is asked for."""
+
+    sources: Ids
+    targets: Ids
+    records: Records | None = None
+    mutual: bool | NDArray[np.bool_] = False  # which of them the input declares to run both ways
+    spellings: tuple[Spelling, ...] = (PLAIN, PLAIN)
+    lines: NDArray[np.int64] | range = range(0)
+
+
+Batches = Iterator[EdgeBatch]

@@ -2,7 +2,7 @@
 
 from collections import deque
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from itertools import chain
 from typing import Any, NamedTuple
@@ -13,13 +13,13 @@ from numpy.typing import NDArray
 from cbfs.storage.interrupts import start
 
 from ..kernels import text as tokens
-from .faults import shown
-from .limits import MAX_LINE_BYTES, InputLimitError
+from .faults import InputLimitError, shown
 from .strings import Strings
 from .text import Text
-from .words import is_count
 
 BLANKS = " "
+MAX_LINE_BYTES = 16 * 2**20
+MAX_ADJACENCY_LINE_BYTES = 256 * 2**20  # for the formats that list all of a vertex's neighbours on one line
 _ROOMY_BYTES = 2**20 - 1
 # Bytes to look at, and the rows that make looking further needless.
 _SAMPLE_SIZES = {2**16: 200, 2**20: 2, 2**22: 2, MAX_LINE_BYTES: 0}
@@ -51,10 +51,8 @@ class Rows:
     def __getitem__(self, which: Any) -> "Rows":
         if isinstance(which, np.ndarray) and which.dtype == np.bool_ and which.all():
             return self
-        firsts, widths, lines, sorts = (
-            part[which] for part in (self.firsts, self.widths, self.lines, self.sorts)
-        )
-        return replace(self, firsts=firsts, widths=widths, lines=lines, sorts=sorts)
+        by_row = (part[which] for part in (self.firsts, self.widths, self.lines, self.sorts))
+        return Rows(self.name, self.fields, self.values, self.kinds, *by_row)
 
     def with_data(self) -> "Rows":
         return self[self.sorts >= tokens.DATA]
@@ -77,9 +75,8 @@ class Rows:
         return by_field.take(self.column(position))
 
     def strings(self, position: int) -> Strings:
-        return Strings(
-            self.fields.text, *(self.pick(ends, position) for ends in (self.fields.starts, self.fields.ends))
-        )
+        fields = self.fields
+        return Strings(fields.text, self.pick(fields.starts, position), self.pick(fields.ends, position))
 
     @cached_property
     def _even_width(self) -> int:
@@ -88,48 +85,20 @@ class Rows:
         is_even = width and self.firsts[-1] - self.firsts[0] == (len(self) - 1) * width
         return width if is_even and (self.widths == width).all() else 0
 
-    def all_fields(self) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
-        """The row and the position of every field."""
+    def all_fields(self) -> tuple[NDArray[Any], ...]:
+        """Every field, with its row and its position there."""
         rows = np.repeat(np.arange(len(self)), self.widths)
-        return rows, np.arange(len(rows)) - (np.cumsum(self.widths) - self.widths)[rows]
-
-    def grid(self, width: int) -> NDArray[np.int64]:
-        """The fields of each row, with empty ones up to a width."""
-        places = np.arange(width)
-        return np.where(places < self.widths[:, None], self.firsts[:, None] + places, tokens.EMPTY_FIELD)
-
-    def with_constants(self, width: int, words: list[str]) -> "Rows":
-        """These rows cut or filled to a width, and each followed by the same further fields."""
-        if not len(self):
-            return self
-        line = ",".join('"' + word.replace('"', '""') + '"' for word in [*words, "end"]) + "\n"
-        extra = _Splitter(self.name, Dialect(",", ())).split(line.encode() * len(self), True)
-        own, added = self.grid(width), extra.grid(len(words))
-
-        def merged(ours: NDArray[Any], theirs: NDArray[Any], shift: int = 0) -> NDArray[Any]:
-            return np.append(ours[:1], np.hstack([ours[own], theirs[added] + shift]))
-
-        text, total = self.fields.text, width + len(words)
-        starts = merged(self.fields.starts, extra.fields.starts, len(text))
-        ends = merged(self.fields.ends, extra.fields.ends, len(text))
-        fields = Strings(np.append(text, extra.fields.text), starts, ends)
-        values, kinds = merged(self.values, extra.values), merged(self.kinds, extra.kinds)
-        firsts, widths = np.arange(len(self), dtype=np.int32) * total + 1, np.full(len(self), total, np.int32)
-        return Rows(self.name, fields, values, kinds, firsts, widths, self.lines, self.sorts)
+        positions = np.arange(len(rows)) - (np.cumsum(self.widths) - self.widths)[rows]
+        return self.firsts[rows] + positions, rows, positions
 
     def words(self, row: int, limit: int = 4096) -> list[str]:
         first = int(self.firsts[row])
         return self.fields[first : first + min(int(self.widths[row]), limit)].words()
 
-    def integers(self, row: int) -> list[int] | None:
-        """The fields of a short row, if all are integers from 0 up."""
-        words = self.words(row, 8)
-        return [int(word) for word in words] if all(map(is_count, words)) else None
-
-    def place(self, row: int) -> str:
+    def place(self, row: Any) -> str:
         return f"{self.name}, line {self.lines[row]}"
 
-    def quoted(self, row: int) -> str:
+    def quoted(self, row: Any) -> str:
         return shown(" ".join(self.words(row, 32)))
 
 
@@ -138,8 +107,7 @@ def read_rows(text: Text, dialect: Dialect) -> Iterator[Rows]:
 
     While the caller works on one block, another thread splits the next.
     """
-    splitter = _Splitter(text.name, dialect)
-    blocks = chain(text.blocks(), [b""])
+    splitter, blocks = _Splitter(text.name, dialect), chain(text.blocks(), [b""])
     splitting = start(splitter.split, next(blocks), False)
     for block in blocks:
         rows = splitting()
@@ -162,27 +130,25 @@ def sample_rows(text: Text, dialect: Dialect, least_bytes: int = 0) -> tuple[Row
 
 class _Splitter:
     def __init__(self, name: str, dialect: Dialect) -> None:
-        self._name = name
-        self._dialect = dialect
+        self._name, self._dialect = name, dialect
         self._grammar = tokens.Grammar.of(dialect.delimiter, dialect.comments, dialect.names_may_be_marked)
         self._rooms = deque(tokens.Tokens.with_room(0, 0) for _ in range(2))  # the caller holds one
-        self._pending = bytearray()
-        self._line = 1
-        self._retry_at = 0
+        self._pending, self._line, self._retry_at = bytearray(), 1, 0
 
     def split(self, block: bytes, is_last: bool) -> Rows:
         """The rows that this block completes."""
         pending, limit = self._pending, self._dialect.max_line_bytes
         pending += block
         is_due = is_last or len(pending) >= self._retry_at
-        text = _padded(pending, _whole_lines(pending, is_last) if is_due else 0)
+        last_break = max(pending.rfind(b"\n"), pending.rfind(b"\r", 0, -1)) if is_due else -1
+        size = len(pending) if is_last else last_break + 1  # a final CR may be half of a CRLF
+        text = np.empty(size + tokens.PADDING, np.uint8)
+        text[:size], text[size:] = np.frombuffer(pending, np.uint8, size), ord("\n")
         out = self._room_for(text)
         count, used, self._line = tokens.split_rows(text, is_last, self._line, self._grammar, out)
         if is_due and not used and len(pending) >= limit:
-            raise InputLimitError(
-                f"{self._name}, line {self._line} is longer than the limit of {limit // 2**20} MiB; "
-                "look for an open quote or missing line breaks"
-            )
+            fault = f"{self._name}, line {self._line} is longer than the limit of {limit // 2**20} MiB"
+            raise InputLimitError(f"{fault}; look for an open quote or missing line breaks")
         del pending[:used]
         if is_due:  # a long line is not scanned again for every block
             self._retry_at = min(2 * len(pending), limit)
@@ -198,14 +164,3 @@ class _Splitter:
         if fields > len(self._rooms[0].starts) or rows > len(self._rooms[0].firsts):
             self._rooms[0] = tokens.Tokens.with_room(fields + fields // 8, rows + rows // 8)
         return self._rooms[0]
-
-
-def _whole_lines(data: bytearray, is_last: bool) -> int:
-    # A final CR may be half of a CRLF.
-    return len(data) if is_last else max(data.rfind(b"\n"), data.rfind(b"\r", 0, -1)) + 1
-
-
-def _padded(data: bytearray, size: int) -> NDArray[np.uint8]:
-    text = np.empty(size + tokens.PADDING, np.uint8)
-    text[:size], text[size:] = np.frombuffer(data, np.uint8, size), ord("\n")
-    return text

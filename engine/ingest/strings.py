@@ -38,7 +38,7 @@ class Strings:
     def __getitem__(self, which: Any) -> "Strings":
         return Strings(self.text, self.starts[which], self.ends[which])
 
-    def word(self, index: int) -> str:
+    def word(self, index: Any) -> str:
         return self.text[self.starts[index] : self.ends[index]].tobytes().decode(errors="replace")
 
     def words(self) -> list[str]:
@@ -49,15 +49,11 @@ class Strings:
         return self.text[self.starts - 1] == ord('"')
 
     def equal(self, word: str, *, any_case: bool = False) -> NDArray[np.bool_]:
-        wanted = word.encode()
-        case_bit = 0x20 * any_case
+        wanted, case_bit = word.encode(), 0x20 * any_case
         candidates = np.flatnonzero(self.ends - self.starts == len(wanted))
         for position, byte in enumerate(wanted):
-            if not len(candidates):
-                break
-            candidates = candidates[
-                self.text[self.starts[candidates] + position] | case_bit == byte | case_bit
-            ]
+            letters = self.text[self.starts[candidates] + position]
+            candidates = candidates[letters | case_bit == byte | case_bit]
         matches = np.zeros(len(self), np.bool_)
         matches[candidates] = True
         return matches
@@ -81,9 +77,7 @@ class Strings:
         if not len(offsets):
             return pa.nulls(0, pa.large_string())
         np.maximum.accumulate(offsets, out=offsets)
-        padded = pa.LargeStringArray.from_buffers(
-            len(offsets) - 1, pa.py_buffer(offsets), pa.py_buffer(self.text)
-        )
+        padded = pa.LargeStringArray.from_buffers(len(offsets) - 1, *map(pa.py_buffer, (offsets, self.text)))
         return padded.take(arrow_integers(np.arange(0, len(offsets), 2)))
 
 

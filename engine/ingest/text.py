@@ -4,21 +4,18 @@ import codecs
 import re
 from collections import deque
 from collections.abc import Callable, Iterator
+from itertools import chain
 
 import numpy as np
 
-from cbfs.storage.errors import InputError, Option
-
+from .faults import InputError, Option
 from .streams import Stream
 
 _BYTE_ORDER_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-    codecs.BOM_UTF8: "utf-8",
+    "utf-32": (codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE),
+    "utf-16": (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE),
+    "utf-8": (codecs.BOM_UTF8,),
 }
-_LEGACY_ENCODINGS = {"cp1252": "Windows-1252", "cp1251": "Windows-1251"}
 # Windows-1252 text holds a sequence that is also UTF-8 now and then; more than this share is a mix.
 _CHANCE_UTF8_SHARE = 0.1
 
@@ -26,12 +23,9 @@ _CHANCE_UTF8_SHARE = 0.1
 class Text:
     """A stream of UTF-8 that can be looked at before it is read."""
 
-    def __init__(self, stream: Stream, encoding: str | None, note: Callable[[str], None]) -> None:
-        self.stream = stream
-        self.name = stream.name
-        self._note = note
+    def __init__(self, stream: Stream, encoding: str | None, note: Callable[[str, str], None]) -> None:
+        self.stream, self.name, self._note, self._lines = stream, stream.name, note, 0
         self._encoding = encoding or marked_encoding(stream.head)
-        self._lines = 0
         self._unread = self._transcode()
         self._ahead: deque[bytes] = deque()
 
@@ -47,30 +41,26 @@ class Text:
             yield self._ahead.popleft()
         yield from self._unread
 
+    def whole(self) -> bytes:
+        """All the text, with a line feed at the end of each line."""
+        return b"".join(self.blocks()).replace(b"\r\n", b"\n").replace(b"\r", b"\n") + b"\n"
+
     def _transcode(self) -> Iterator[bytes]:
         decoder = None
-        for number, block in enumerate(self._with_end()):
+        for number, block in enumerate(chain(self.stream.blocks(), [b""])):
             # ASCII settles nothing, so the encoding stays open until another byte comes.
             if decoder is None and (self._encoding or not block.isascii()):
-                block = block if self._encoding else block + self._rest_of_character(block)
+                if not (self._encoding or block[-1:].isascii()):
+                    block += self.stream.read(3)  # the rest of its last character
                 self._encoding = self._encoding or self._guess(block)
                 decoder = codecs.getincrementaldecoder(self._encoding)()
             text = block if decoder is None else self._decode(decoder, block)
             if (position := text.find(b"\0")) >= 0:
-                raise InputError(
-                    f"{self._place(text[:position])}: a NUL byte; the file is damaged or is not text. "
-                    f"If it is whole, name its {Option.FORMAT} or {Option.ENCODING}"
-                )
+                advice = f"if it is whole text, name its {Option.FORMAT} or {Option.ENCODING}"
+                raise self._fault(text[:position], f"a NUL byte, so the file is damaged or no text; {advice}")
             self._lines += _count_lines(text)
             if text := text if number else text.removeprefix(codecs.BOM_UTF8):
                 yield text
-
-    def _with_end(self) -> Iterator[bytes]:
-        yield from self.stream.blocks()
-        yield b""
-
-    def _rest_of_character(self, block: bytes) -> bytes:
-        return b"" if block[-1:].isascii() else self.stream.read(3)
 
     def _guess(self, block: bytes) -> str:
         text = codecs.getincrementaldecoder("utf-8")("replace").decode(block)
@@ -80,25 +70,21 @@ class Text:
             return "utf-8"
         # Western words have an accent here and there, while Cyrillic ones have no ASCII letters at all.
         in_runs = sum(map(len, re.findall(rb"[\xc0-\xff]{3,}", block)))
-        encoding = "cp1251" if 2 * in_runs > invalid else "cp1252"
-        title = _LEGACY_ENCODINGS[encoding]
-        self._note(f"{self.name} is not UTF-8, so it was read as {title}; {Option.ENCODING} names another.")
-        return encoding
+        page, advice = 1251 if 2 * in_runs > invalid else 1252, f"{Option.ENCODING} names another"
+        self._note(f"{self.name} is not UTF-8, so it was read as Windows-{page}; {advice}.", "encoding")
+        return f"cp{page}"
 
     def _decode(self, decoder: codecs.IncrementalDecoder, block: bytes) -> bytes:
         try:
             return decoder.decode(block, final=not block).encode()
         except UnicodeError as error:
-            before = b""
-            if isinstance(error, UnicodeDecodeError):
-                before = error.object[: error.start].decode(str(self._encoding), "ignore").encode()
-            raise InputError(
-                f"{self._place(before)}: the text is not valid {self._encoding}; "
-                f"save it as UTF-8, or name its encoding with {Option.ENCODING}"
-            ) from None
+            valid = error.object[: error.start] if isinstance(error, UnicodeDecodeError) else b""
+            before = valid.decode(str(self._encoding), "ignore").encode()
+            advice = f"save it as UTF-8, or name its encoding with {Option.ENCODING}"
+            raise self._fault(before, f"the text is not valid {self._encoding}; {advice}") from None
 
-    def _place(self, before: bytes) -> str:
-        return f"{self.name}, line {self._lines + _count_lines(before) + 1}"
+    def _fault(self, before: bytes, fault: str) -> InputError:
+        return InputError(f"{self.name}, line {self._lines + _count_lines(before) + 1}: {fault}")
 
 
 def _count_lines(text: bytes) -> int:
@@ -107,8 +93,8 @@ def _count_lines(text: bytes) -> int:
 
 
 def marked_encoding(head: bytes) -> str | None:
-    for mark, encoding in _BYTE_ORDER_MARKS.items():
-        if head.startswith(mark):
+    for encoding, marks in _BYTE_ORDER_MARKS.items():
+        if head.startswith(marks):
             return encoding
     # Without a mark, UTF-16 shows by the zero halves of its ASCII characters.
     even, odd = head[0::2].count(0), head[1::2].count(0)

@@ -1,71 +1,41 @@
 """Gathering edges slice by slice, in eight bytes each, whatever their ids."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
-from typing import Any
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from numpy.typing import NDArray
-
-from cbfs.storage.errors import InputError, Option
 
 from ...graph.edges import EdgeList, Names, miscounted
 from ...runtime.units import counted
-from ...runtime.workspace import Workspace, spilled_bytes
-from ..faults import listed
-from ..ids import PLAIN, SIDES, Spelling
-from ..limits import check_vertex_limit
-from ..options import Request
-from ..strings import Ids, Strings, arrow_integers
-from .kept import KeptColumns
-from .order import memory_for_names, order_ids, renamed
-from .pools import Distinct, Keys, Pool, pool_type
+from ...runtime.workspace import spilled_bytes
+from ..faults import InputError, Option, check_vertex_limit, listed
+from ..plan import SIDE_PREFIXES, Plan
+from ..records import PLAIN, SLICE_ROWS, EdgeBatch, Records, Spelling
+from ..strings import Ids, arrow_integers
+from .order import Groups, memory_for_names, order_ids, renamed
+from .pools import Keys, Pool, pool_type
 
-SLICE_ROWS = 2**18
+if TYPE_CHECKING:
+    from ..context import Context
+
 _SOURCES, _TARGETS, _LONE = range(3)
-_SPARE_ROOM = 1.25
-_STREAM_GROWTH = 1.4
+_SPARE_ROOM, _STREAM_GROWTH = 1.25, 1.4
 _MAX_GROWTH = 20  # an estimate from the first blocks, or a damaged header, may be far too high
 _TELLING_EDGES = 2**22  # after so many, the share of the input that has been read tells their total
 
 
-@dataclass
-class EdgeBatch:
-    """Some edges, with their ends as they were written."""
-
-    sources: Ids
-    targets: Ids
-    mutual: bool | NDArray[np.bool_] = False  # which of them the input declares to run both ways
-    spellings: tuple[Spelling, Spelling] = (PLAIN, PLAIN)
-    lines: NDArray[np.int64] | range = range(0)
-    table: Any = None  # all the cells of these rows, if they were asked for
-    data: dict[str, Any] = field(default_factory=dict)  # their kept columns, as Arrow arrays
-
-
 class Collector:
-    def __init__(
-        self, request: Request, directed: bool, workspace: Workspace, note: Callable[[str], None]
-    ) -> None:
-        self.directed, self._request = directed, request
+    def __init__(self, context: "Context") -> None:
+        self._context, self._workspace, self._note = context, context.workspace, context.note
         self.rows = 0  # counted as they come, apart from the arrays; a mutual row counts for each of its arcs
-        self.edge_data = KeptColumns(Option.EDGE_COLUMNS, request.edge_columns, workspace, request.types)
-        self.vertex_data = KeptColumns(Option.NODE_COLUMNS, request.node_columns, workspace)
-        self.prefixes, self.are_numbered = ("", ""), True  # of the ends; `finish` settles these three
-        self.space_prefixes: dict[str, str] = {}
         self.unlike_ends: list[str] = []  # the headings of two kinds of name, which may meet by chance
-        self._workspace = workspace
-        self._note = note
+        self.names: list[tuple[slice, Any]] = []  # where some vertices' keys are, and their new names
         self._pools: dict[tuple[type[Pool], Spelling], Pool] = {}
         self._keys = [np.empty(0, np.uint32) for _ in range(3)]
-        self._filled = [0, 0, 0]
+        self._filled, self._expected = [0, 0, 0], 0
         self._checksum = 0  # of the keys, which shows whether their arrays kept them
-        self._expected = 0
         self._sides: set[tuple[int, Spelling]] = set()  # how the sources and the targets are spelled
-        self._names: list[tuple[slice, Any]] = []  # where some vertices' keys are, and their new names
-
-    @property
-    def is_empty(self) -> bool:
-        return not self._pools
 
     @property
     def spellings(self) -> set[Spelling]:
@@ -73,96 +43,87 @@ class Collector:
 
     def expect_share(self, share_read: float) -> None:
         """Hear how much of the input has come, so that the edges are seldom moved to a larger array."""
-        count = self._filled[_SOURCES]
+        if (count := self._filled[_SOURCES]) >= _TELLING_EDGES:
+            self.expect_edges(int(count / share_read) - count)
         self._expected = int(count / share_read * _SPARE_ROOM)
-        if count >= _TELLING_EDGES:
-            self._check_disk(int(count / share_read))
 
     def expect_edges(self, count: int) -> None:
         """Hear how many edges are about to come."""
-        self._expected = max(self._expected, self._filled[_SOURCES] + count)
-        self._check_disk(self._filled[_SOURCES] + count)
+        self._expected = max(self._expected, total := self._filled[_SOURCES] + count)
+        self._workspace.check_disk(total, sum(map(spilled_bytes, self._keys)))
 
     def add(self, batch: EdgeBatch) -> None:
-        if not len(batch.sources):  # its columns still show their types
-            self.edge_data.add(batch.data, 0)
-        for start in range(0, len(batch.sources), SLICE_ROWS):
+        kept, count = self._context.edge_data, len(batch.sources)
+        data, mutual = kept.read(batch.records), np.broadcast_to(batch.mutual, count)
+        if not count:  # its columns still show their types
+            kept.add(data, 0)
+        for run in (slice(start, start + SLICE_ROWS) for start in range(0, count, SLICE_ROWS)):
             self._sides.update(enumerate(batch.spellings))
-            run = slice(start, start + SLICE_ROWS)
             source_pool, sources = self._keyed(batch.sources[run], batch.spellings[0])
             target_pool, targets = self._keyed(batch.targets[run], batch.spellings[1])
             self._store(_SOURCES, source_pool, sources)
             self._store(_TARGETS, target_pool, targets)
-            data = {label: values[run] for label, values in batch.data.items()}
-            self.edge_data.add(data, len(sources))
-            mutual = batch.mutual[run] if isinstance(batch.mutual, np.ndarray) else batch.mutual
-            if self.directed and np.any(mutual):
-                chosen = np.flatnonzero(mutual & ((sources != targets) | (source_pool is not target_pool)))
-                self._store(_SOURCES, target_pool, targets[chosen])
-                self._store(_TARGETS, source_pool, sources[chosen])
-                self.edge_data.add({key: data[key].take(arrow_integers(chosen)) for key in data}, len(chosen))
-                self.rows += len(chosen)
-        self.rows += len(batch.sources)
+            kept.add({label: values[run] for label, values in data.items()}, len(sources))
+            if self._context.directed and np.any(batch.mutual):
+                back = np.flatnonzero(mutual[run] & ((sources != targets) | (source_pool is not target_pool)))
+                self._store(_SOURCES, target_pool, targets[back])
+                self._store(_TARGETS, source_pool, sources[back])
+                kept.add({label: data[label][run].take(arrow_integers(back)) for label in data}, len(back))
+                self.rows += len(back)
+        self.rows += count
 
     def add_vertices(
-        self, ids: Ids | range, spelling: Spelling = PLAIN, names: Strings | None = None, data: Any = None
+        self, ids: Ids | range, spelling: Spelling = PLAIN, names: Any = None, records: Records | None = None
     ) -> None:
         """Keep these vertices even if no edge touches them. `names` will replace their ids, unless empty."""
-        first = self._filled[_LONE]
-        self.vertex_data.add(data or {}, len(ids))
-        for start in range(0, len(ids), SLICE_ROWS):
-            part = ids[start : start + SLICE_ROWS]
+        first, kept = self._filled[_LONE], self._context.vertex_data
+        kept.add(kept.read(records), len(ids))
+        for part in (ids[start : start + SLICE_ROWS] for start in range(0, len(ids), SLICE_ROWS)):
             part = np.arange(part.start, part.stop) if isinstance(part, range) else part
             self._store(_LONE, *self._keyed(part, spelling))
-        if names is not None and len(names):
-            self._names.append((slice(first, self._filled[_LONE]), names.to_arrow()))
+        if names:
+            self.names.append((slice(first, self._filled[_LONE]), names.to_arrow()))
 
-    def finish(self, progress: Callable[[float], None]) -> EdgeList:
-        """Number the ids. `progress` hears of the share that is done."""
-        workspace = self._workspace
+    def finish(self, plan: Plan, progress: Callable[[float], None]) -> tuple[EdgeList, Plan]:
+        """Number the ids, and complete the plan. `progress` hears of the share that is done."""
+        context, workspace, new_names = self._context, self._workspace, [names for _, names in self.names]
         self._keys = [workspace.resized(*side) for side in zip(self._keys, self._filled, strict=True)]
         if (sum(map(_checksum, self._keys)) - self._checksum) % 2**32:
             raise miscounted("their arrays do not hold what was written to them")
-        groups = [
-            (pool.distinct(self._keys_of(pool)), spelling) for (_, spelling), pool in self._pools.items()
-        ]
-        new_names = [names for _, names in self._names]
+        groups = [(pool.distinct(self._keys_of(pool)), spelled) for (_, spelled), pool in self._pools.items()]
         workspace.set_aside(sum(len(ids) for ids, _ in groups), memory_for_names(groups, new_names))
         for side in _SOURCES, _TARGETS:
             self._keys[side] = workspace.refitted(self._keys[side])
         progress(0.2)
-        ids, positions = order_ids(groups, self._note, self._request.id_type == "string")
+        ids, positions = order_ids(groups, self._note, context.id_type == "string")
         progress(0.8)
         check_vertex_limit(len(ids))
-        self.are_numbered = not any(isinstance(ids, Names) for ids, _ in groups)
-        self.space_prefixes = {spelling.space: "" for _, spelling in groups if spelling.space}
-        if _spaces_overlap(groups, positions, len(ids)):
-            ids, positions = order_ids(self._with_spaces_apart(groups), self._note)
+        spaces = {spelling.space: "" for _, spelling in groups if spelling.space}
+        if _spaces_overlap(list(spaces), groups, positions, len(ids)):
+            spaces = self._prefixes_of_spaces()
+            groups = [(own, of._replace(prefix=spaces.get(of.space, "") + of.prefix)) for own, of in groups]
+            ids, positions = order_ids(groups, self._note)
+        sides = sorted({(side, spaces.get(of.space, "") + of.prefix) for side, of in self._sides})
+        plan = replace(plan, prefixes=(sides[0][1], sides[1][1]) if len(sides) == 2 else ("", ""))
+        plan = replace(plan, space_prefixes=spaces, are_numbered=Names not in {type(at) for at, _ in groups})
         del groups
-        sides = sorted({(at, self.space_prefixes.get(of.space, "") + of.prefix) for at, of in self._sides})
-        self.prefixes = (sides[0][1], sides[1][1]) if len(sides) == 2 else ("", "")
         for pool, pool_positions in zip(self._pools.values(), positions, strict=True):
             self._translate(pool, pool_positions)
         if new_names:
-            named = np.concatenate([self._keys[_LONE][place] for place, _ in self._names])
+            named = np.concatenate([self._keys[_LONE][place] for place, _ in self.names])
             ids, moves = renamed(ids, named, new_names, self._note)
             for pool in self._pools.values():
                 self._translate(pool, moves)
-        edges = EdgeList(ids, self._keys[_SOURCES], self._keys[_TARGETS], self.directed)
+        edges = EdgeList(ids, self._keys[_SOURCES], self._keys[_TARGETS], context.directed)
         if self.unlike_ends and (shared := _shared_ends(edges)):
-            self._note(
-                f"The columns {listed(self.unlike_ends)} have {counted(shared, 'id')} in common, each of "
-                f"which is one vertex; build with {Option.BIPARTITE} if they are different things."
-            )
-        edges.loops_read = edges.count_loops()
-        edges.edge_data = self.edge_data.finish(self._note)
-        edges.vertex_data = self.vertex_data.finish(self._note, self._keys[_LONE], len(ids))
+            fault = f"{listed(self.unlike_ends)} have {counted(shared, 'id')} in common, each one vertex"
+            self._note(f"The columns {fault}; build with {Option.BIPARTITE} if they are different things.")
+        edges.loops_read, kept = edges.count_loops(), context.edge_data
+        edges.edge_data = kept.finish(self._note)
+        edges.vertex_data = context.vertex_data.finish(self._note, self._keys[_LONE], len(ids))
         progress(1)
-        self._keys, self._names = [], []  # the caller alone decides how long the edges live
-        return edges
-
-    def _check_disk(self, edges: int) -> None:
-        self._workspace.check_disk(edges, sum(map(spilled_bytes, self._keys)))
+        self._keys, self.names = [], []  # the caller alone decides how long the edges live
+        return edges, replace(plan, kept=kept.places, dropped=(*kept.dropped,), are_renamed=bool(new_names))
 
     def _keyed(self, ids: Ids, spelling: Spelling) -> tuple[Pool, Keys]:
         kind = pool_type(ids)
@@ -193,25 +154,17 @@ class Collector:
             for keys in self._keys_of(pool):
                 keys[:] = positions.take(keys)
 
-    def _with_spaces_apart(self, groups: list[tuple[Distinct, Spelling]]) -> list[tuple[Distinct, Spelling]]:
+    def _prefixes_of_spaces(self) -> dict[str, str]:
+        if self._context.stored:
+            fault = "two kinds of vertex share an id here, and the database has no prefixes for them"
+            raise InputError(f"{fault}; build it again with {Option.BIPARTITE}, or use {Option.NO_BIPARTITE}")
         spaces = [space for _, space in sorted({(side, spelling.space) for side, spelling in self._sides})]
-        if self._request.plan is not None:
-            raise InputError(
-                "two kinds of vertex share an id here, and the database, where they shared none, has no "
-                f"prefixes to keep them apart; build it again with {Option.BIPARTITE}, "
-                f"or pass {Option.NO_BIPARTITE}"
-            )
-        if len(spaces) == 2:
-            prefixes = {space: side.prefix for space, side in zip(spaces, SIDES, strict=True)}
-        else:
-            prefixes = {space: f"{space}:" for space in sorted(spaces) if space}
-        self.space_prefixes = prefixes
+        prefixes = {space: f"{space}:" for space in sorted(spaces) if space}
+        prefixes = dict(zip(spaces, SIDE_PREFIXES, strict=True)) if len(spaces) == 2 else prefixes
         naming = ", ".join(f"{prefix!r} for {space!r}" for space, prefix in prefixes.items())
-        self._note(
-            f"Different kinds of vertex share ids, so a prefix keeps them apart: {naming}; "
-            f"{Option.NO_BIPARTITE} joins them."
-        )
-        return [(ids, old._replace(prefix=prefixes.get(old.space, "") + old.prefix)) for ids, old in groups]
+        remedy = f"a prefix keeps them apart: {naming}; {Option.NO_BIPARTITE} joins them"
+        self._note(f"Different kinds of vertex share ids, so {remedy}.")
+        return prefixes
 
 
 def _shared_ends(edges: EdgeList) -> int:
@@ -223,20 +176,16 @@ def _shared_ends(edges: EdgeList) -> int:
     return int(np.count_nonzero(marks.all(axis=0)))
 
 
-def _checksum(keys: NDArray[np.integer]) -> int:
+def _checksum(keys: Any) -> int:
     return int(keys.sum(dtype=keys.dtype.newbyteorder("=") if keys.itemsize >= 4 else np.uint32))
 
 
-def _spaces_overlap(groups: list[tuple[Distinct, Spelling]], positions: list[Keys], count: int) -> bool:
+def _spaces_overlap(spaces: list[str], groups: Groups, positions: list[Keys], count: int) -> bool:
     """Whether an id occurs in two named spaces."""
-    spaces = sorted({spelling.space for _, spelling in groups} - {""})
-    if len(spaces) < 2:
-        return False
-    owners = np.full(count, -1, np.int32)
-    for (_, spelling), places in zip(groups, positions, strict=True):
-        if spelling.space:
-            owner = spaces.index(spelling.space)
-            if not np.isin(owners[places], (-1, owner)).all():
-                return True
-            owners[places] = owner
+    is_taken = np.zeros(count * (len(spaces) > 1), np.bool_)
+    for space in spaces if len(spaces) > 1 else ():
+        own = np.concatenate([at for (_, of), at in zip(groups, positions, strict=True) if of.space == space])
+        if is_taken[own].any():
+            return True
+        is_taken[own] = True
     return False

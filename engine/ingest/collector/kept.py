@@ -1,55 +1,28 @@
 """Choosing and gathering the columns that describe edges or vertices."""
 
 from collections.abc import Callable, Iterable, Sequence
-from typing import Any, NamedTuple
-
-from cbfs.storage.errors import InputError, Option
+from typing import Any
 
 from ...runtime.workspace import Workspace
-from ..columns.names import find_column, is_frame_index
-from ..faults import listed, shown
-from ..options import Wishes
-
-_WITHOUT_COLUMNS = {
-    Option.EDGE_COLUMNS: "it has only ids",
-    Option.NODE_COLUMNS: f"give one as {Option.NODES}",
-}
-
-
-class Records(NamedTuple):
-    """Some rows of any format. `column` gives one column's values, and `place` names a row in a message."""
-
-    names: Sequence[str]  # empty for a column that has none
-    ends: Sequence[int]  # the columns of ids
-    column: Callable[[int], Any]
-    place: Callable[[int], str]
-
-
-def attributes(name: str, keys: Sequence[str], read: Callable[[str], Any], ends: int = 2) -> Records:
-    """The attributes of a graph's edges, or with one end of its vertices, as the columns after the ids."""
-    names = [""] * ends + [*keys]
-    return Records(names, range(ends), lambda at: read(names[at]), lambda row: f"{name}, item {row + 1}")
+from ..faults import InputError, Option, listed, shown
+from ..records import Records
+from ..sniffer.names import find_column, is_frame_index
 
 
 class KeptColumns:
     """A change has the Arrow `schema` of its database, and need not bring every column of that."""
 
-    def __init__(
-        self, option: Option, wishes: Sequence[Wishes], workspace: Workspace, schema: Any = None
-    ) -> None:
-        self._option, self._workspace, self._schema = option, workspace, schema
-        self._keeps_all = any(isinstance(wish, str) and wish == "all" for wish in wishes)
-        self.wishes: list[str] = [] if schema is None else schema.names
-        for wish in (wish for wish in wishes if wish is not None):
-            if isinstance(wish, Iterable) and not isinstance(wish, str):
-                self.wishes.extend(map(str, wish))
-            elif wish != "all":
-                self.wishes.append(str(wish))
+    def __init__(self, given: dict[Option, Any], workspace: Workspace, schema: Any = None) -> None:
+        self._workspace, self._schema, self._rows = workspace, schema, 0
+        self._keeps_all = any(isinstance(wish, str) and wish == "all" for wish in given.values())
+        self._unmet: dict[str, Option] = {}
+        for option, wish in given.items():
+            is_list = isinstance(wish, Iterable) and not isinstance(wish, str)
+            self._unmet |= dict.fromkeys(map(str, wish if is_list else {wish} - {None, "all"}), option)
+        self.wishes: list[str] = list(self._unmet) if schema is None else schema.names
         self.is_active = self._keeps_all or bool(self.wishes)
         self.offered: dict[str, None] = {}
         self.places: dict[str, int] = {}  # of the kept columns, where each came first
-        self._unmet = dict.fromkeys(self.wishes if schema is None else ())
-        self._rows = 0
         self._store: Any = None
 
     def chosen(self, names: Sequence[str], ends: Sequence[int]) -> dict[str, int]:
@@ -79,11 +52,10 @@ class KeptColumns:
 
     def check(self) -> None:
         """Refuse a wish for a column that has not come."""
-        for wish in self._unmet:
-            choices = (
-                f"give one of {listed(self.offered)}" if self.offered else _WITHOUT_COLUMNS[self._option]
-            )
-            raise InputError(f"the input has no column {shown(wish)} for {self._option}; {choices}")
+        for wish, option in self._unmet.items():
+            lack = f"give one as {Option.NODES}" if option is Option.NODE_COLUMNS else "it has only ids"
+            choices = f"give one of {listed(self.offered)}" if self.offered else lack
+            raise InputError(f"the input has no column {shown(wish)} for {option}; {choices}")
 
     def refuse_dropped(self, but: Iterable[str] = ()) -> None:
         """A column of a change that the database lacks is likely a misspelt one that it keeps."""
@@ -91,9 +63,9 @@ class KeptColumns:
             kept = listed(self.wishes) or "none"
             raise InputError(f"the database keeps no column {listed(others)}; it keeps {kept}")
 
-    def read(self, records: Records) -> dict[str, Any]:
+    def read(self, records: Records | None) -> dict[str, Any]:
         """The kept columns of some rows, as Arrow arrays."""
-        if not (chosen := self.chosen(records.names, records.ends)):
+        if records is None or not (chosen := self.chosen(records.names, records.ends)):
             return {}
         from . import types
 
@@ -117,7 +89,7 @@ class KeptColumns:
         return store.table(list(self.places), self._schema, self._rows, note, owners, count)
 
     def _stored(self) -> Any:
-        from .column_store import ColumnStore  # it imports pyarrow
+        from .types import ColumnStore  # it imports pyarrow
 
         self._store = self._store or ColumnStore(self._workspace)
         return self._store

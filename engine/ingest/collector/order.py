@@ -8,26 +8,26 @@ from typing import Any
 
 import numpy as np
 
-from cbfs.storage.errors import InputError, Option
 from cbfs.storage.interrupts import interruptibly
 
 from ...graph.edges import MAX_ID_BYTES, Names
 from ...runtime.escapes import FORMULA
 from ...runtime.units import counted
-from ..faults import shown
-from ..ids import PLAIN, Spelling, with_prefix
-from ..limits import InputLimitError, too_long
+from ..faults import InputError, InputLimitError, Option, shown, too_long
+from ..records import PLAIN, Spelling
 from ..strings import Strings, arrow_integers
 from .pools import Distinct, Keys
 
 _SLICE = 2**16
-_COPIES_OF_NAMES = 3  # as read, in order, and as stored
+COPIES_OF_NAMES = 3  # as read, in order, and as stored
 _NULLS = ("\\N", "NULL", "#N/A")  # unlike `NA`, these are hardly ever meant as names
 _ODD_SPACE, _INVISIBLE = "[\u00a0\u2009\u202f\u3000]", "[\u00ad\u200b\u200e\u200f\u2060\ufeff]"
 _SPACED_THOUSANDS = rf"^\d{{1,3}}(( |{_ODD_SPACE})\d{{3}})+$"
+Groups = list[tuple[Distinct, Spelling]]
+Note = Callable[[str], None]
 
 
-def memory_for_names(groups: list[tuple[Distinct, Spelling]], new_names: list[Any]) -> int:
+def memory_for_names(groups: Groups, new_names: list[Any]) -> int:
     """The bytes that the text of the ids will need, at most."""
     if not new_names and _are_integers(groups):
         return 0
@@ -35,24 +35,17 @@ def memory_for_names(groups: list[tuple[Distinct, Spelling]], new_names: list[An
     for ids, spelling in groups:
         size += len(ids) * len(spelling.prefix + spelling.suffix)
         size += len(ids.text) if isinstance(ids, Names) else len(ids) * len(str(np.abs(ids).max()))
-    return memory_for_text(size)
+    return COPIES_OF_NAMES * size
 
 
-def memory_for_text(size: int) -> int:
-    return _COPIES_OF_NAMES * size
-
-
-def _are_integers(groups: list[tuple[Distinct, Spelling]]) -> bool:
+def _are_integers(groups: Groups) -> bool:
     return not any(isinstance(ids, Names) or spelling.prefix for ids, spelling in groups)
 
 
-def order_ids(
-    groups: list[tuple[Distinct, Spelling]], note: Callable[[str], None], as_names: bool = False
-) -> tuple[Distinct, list[Keys]]:
+def order_ids(groups: Groups, note: Note, as_names: bool = False) -> tuple[Distinct, list[Keys]]:
     """All the ids, distinct and ascending, and the positions of each group's ids among them."""
     if not groups:
         return np.empty(0, np.int64), []
-    ordered: Distinct
     if _are_integers(groups) and not as_names:
         ordered, positions = interruptibly(_order_integers, [ids for ids, _ in groups])
     else:
@@ -60,24 +53,18 @@ def order_ids(
     return ordered, np.split(positions, np.cumsum([len(ids) for ids, _ in groups[:-1]], dtype=np.intp))
 
 
-def renamed(
-    ids: Distinct, places: Keys, new_names: list[Any], note: Callable[[str], None]
-) -> tuple[Distinct, Keys]:
+def renamed(ids: Distinct, places: Keys, new_names: list[Any], note: Note) -> tuple[Distinct, Keys]:
     """The ids, with new names at some places, in order again; and where each has moved to."""
     import pyarrow as pa
     import pyarrow.compute as pc
 
-    old, given = (
-        pa.concat_arrays(parts) for parts in (_spelled(ids, PLAIN, note), map(_composed, new_names))
-    )
+    old, given = pa.concat_arrays(_spelled(ids, PLAIN, note)), pa.concat_arrays(map(_composed, new_names))
     rows = np.full(len(old), -1)
     filled = np.flatnonzero(np.from_dlpack(pc.binary_length(given)))[::-1]  # the first row for a vertex wins
     rows[places[filled]] = filled
     if differing := pc.indices_nonzero(pc.not_equal(given.take(rows[places[filled]]), given.take(filled))):
         vertex = old[int(places[filled[differing[0].as_py()]])].as_py()
-        raise InputError(
-            f"the vertex {shown(vertex)} is given two names; keep one, or another {Option.NAME_COLUMN}"
-        )
+        raise InputError(f"the vertex {shown(vertex)} has two names in {Option.NAME_COLUMN}; keep one")
     if unnamed := int(np.count_nonzero(rows < 0)):
         lack = "has no name, and keeps its id" if unnamed == 1 else "have no name, and keep their ids"
         note(f"{unnamed:,} of {counted(len(old), 'vertex')} {lack}.")
@@ -88,10 +75,8 @@ def renamed(
         if len(ordered) == len(names):
             return ordered, moves
         note("A name that several vertices share is followed by each one's id, as in 'Ann Lee (17)'.")
-        is_shared = np.bincount(moves)[moves] > 1
-        names = pc.if_else(
-            is_shared, pc.binary_join_element_wise(names, opening, old, closing, nothing), names
-        )
+        with_ids = pc.binary_join_element_wise(names, opening, old, closing, nothing)
+        names = pc.if_else(np.bincount(moves)[moves] > 1, with_ids, names)
 
 
 def _order_integers(groups: list[Any]) -> tuple[Distinct, Keys]:
@@ -110,7 +95,7 @@ def _ranks(order: Any, is_new: Any) -> Keys:
     return positions
 
 
-def _order_names(groups: list[Any], note: Callable[[str], None]) -> tuple[Distinct, Keys]:
+def _order_names(groups: list[Any], note: Note) -> tuple[Distinct, Keys]:
     import pyarrow as pa
     import pyarrow.compute as pc
 
@@ -141,7 +126,7 @@ def _order_names(groups: list[Any], note: Callable[[str], None]) -> tuple[Distin
     return ordered, positions
 
 
-def _note_look_alikes(names: Any, note: Callable[[str], None]) -> None:
+def _note_look_alikes(names: Any, note: Note) -> None:
     """Text that was copied from a web page brings characters that nobody sees."""
     import pyarrow.compute as pc
 
@@ -150,13 +135,11 @@ def _note_look_alikes(names: Any, note: Callable[[str], None]) -> None:
     if not len(odd):
         return
     plain = pc.replace_substring_regex(pc.replace_substring_regex(odd, _ODD_SPACE, " "), _INVISIBLE, "")
-    twins = names.filter(pc.is_in(names, plain := pc.utf8_trim(plain, " ")))
-    if len(twins):
-        twin = odd[pc.index(plain, twins[0]).as_py()]
-        note(f"{shown(twins[0].as_py())} and {shown(twin.as_py())} look alike, but are different vertices.")
+    for name in names.filter(pc.is_in(names, plain := pc.utf8_trim(plain, " ")))[:1]:
+        note(f"{shown(name)} and {shown(odd[pc.index(plain, name).as_py()])} look alike, but are not one.")
 
 
-def _spelled(ids: Distinct, spelling: Spelling, note: Callable[[str], None]) -> list[Any]:
+def _spelled(ids: Distinct, spelling: Spelling, note: Note) -> list[Any]:
     """The ids as final names, in Arrow arrays."""
     import pyarrow as pa
     import pyarrow.compute as pc
@@ -166,8 +149,7 @@ def _spelled(ids: Distinct, spelling: Spelling, note: Callable[[str], None]) -> 
         names = _unguarded(names, note) if spelling.guarded else names
     else:
         names = arrow_integers(ids).cast(pa.large_string())
-    parts = [names[start : start + _SLICE] for start in range(0, len(names), _SLICE)]
-    parts = [with_prefix(part, spelling) for part in parts]
+    parts = [spelling.prefixed(names[start : start + _SLICE]) for start in range(0, len(names), _SLICE)]
     if spelling.suffix and not spelling.prefix:  # `1.0` of a numbered kind is `L1`
         parts = [pc.utf8_replace_slice(part, MAX_ID_BYTES, MAX_ID_BYTES, spelling.suffix) for part in parts]
     return [_composed(part) for part in parts]
@@ -190,7 +172,7 @@ def is_guarded(name: str) -> bool:
     return name.startswith("'") and re.match(FORMULA, name) is not None
 
 
-def _unguarded(names: Any, note: Callable[[str], None]) -> Any:
+def _unguarded(names: Any, note: Note) -> Any:
     """Undo `guard_formula`, unless a bare formula shows that it was never applied."""
     import pyarrow.compute as pc
 

@@ -1,5 +1,6 @@
 """Pools give each id a 32-bit key as it is read, before all the ids are known."""
 
+import secrets
 from typing import Any
 
 import numpy as np
@@ -9,33 +10,58 @@ from cbfs.storage.interrupts import start
 
 from ...graph.edges import Names
 from ...kernels.text_ranks import mark_ids, rank_ids
+from ...kernels.text_table import MAX_SLOTS, StringBatch, StringTable, intern_strings, move_slots
 from ...runtime.workspace import Workspace
+from ..faults import check_vertex_limit
 from ..strings import Ids, Strings
-from .string_table import Interner
 
 _KEY_LIMIT = 2**32
 # A bitmap over the ids' range pays while it is smaller than the edges, or is tiny.
 _FREE_BITS, _BITS_PER_KEY = 2**20, 2
-_WORDS_PER_SLICE = 2**15
+_WORDS_PER_SLICE, _NAMES_PER_SLICE, _SLOTS_PER_MOVE = 2**15, 2**16, 2**22
 
 Keys = NDArray[np.uint32]
 Distinct = NDArray[np.int64] | Names
 
 
 class Pool:
-    """Names, keyed through a hash table."""
+    """Names, keyed in the order of their first appearance by a hash table that grows between its calls."""
 
     def __init__(self, workspace: Workspace) -> None:
         self.slices: list[tuple[int, slice]] = []  # where the collector has put this pool's keys
-        self._workspace = workspace
-        self._interner = Interner(workspace)
+        self._workspace, self._count = workspace, 0
+        self._seed = secrets.randbits(63)  # so that no file can be made to collide
+        self._slots, self._offsets = np.zeros(16, np.int64), np.zeros(1, np.int64)
+        self._text = np.empty(0, np.uint8)
 
     def keys(self, ids: Any) -> Keys:
-        return self._interner.number(ids)
+        keys = np.empty(len(ids), np.uint32)
+        for run in (slice(first, first + _NAMES_PER_SLICE) for first in range(0, len(ids), _NAMES_PER_SLICE)):
+            self._make_room(part := ids[run])
+            table = StringTable(self._slots, self._offsets, self._text, self._seed)
+            batch = StringBatch(part.text, part.starts.astype(np.int64), part.ends.astype(np.int64))
+            self._count = intern_strings(table, self._count, batch, keys[run])
+            check_vertex_limit(self._count)
+        return keys
 
-    def distinct(self, keys: list[Keys]) -> Distinct:
+    def distinct(self, keys: list[Keys]) -> Any:
         """The ids, in any order. `keys`, all that were given out, end up as positions among them."""
-        return self._interner.finish()
+        names = Names(self._offsets[: self._count + 1], self._text[: self._offsets[self._count]])
+        del self._slots, self._offsets, self._text
+        return names
+
+    def _make_room(self, strings: Strings) -> None:
+        count = self._count + len(strings)
+        size = int(self._offsets[self._count] + (strings.ends - strings.starts).sum())
+        if size > len(self._text):
+            self._text = self._workspace.resized(self._text, 2 * size)
+        if count >= len(self._offsets):
+            self._offsets = self._workspace.resized(self._offsets, 2 * count)
+        if len(old := self._slots) < min(2 * count, MAX_SLOTS):
+            self._slots = self._workspace.empty(min(1 << (2 * count).bit_length(), MAX_SLOTS), np.int64)
+            self._slots[:] = 0
+            for first in range(0, len(old), _SLOTS_PER_MOVE):
+                move_slots(old[first : first + _SLOTS_PER_MOVE], self._slots)
 
 
 class WideIntegerPool(Pool):
@@ -46,7 +72,7 @@ class WideIntegerPool(Pool):
         return super().keys(Strings.consecutive(values.view(np.uint8), np.arange(0, values.nbytes + 1, 8)))
 
     def distinct(self, keys: list[Keys]) -> Distinct:
-        return self._interner.finish().text.view(np.int64)
+        return super().distinct(keys).text.view(np.int64)
 
 
 class SmallIntegerPool(WideIntegerPool):
@@ -77,15 +103,11 @@ class SmallIntegerPool(WideIntegerPool):
             part |= (filled + np.cumsum(counts, dtype=np.int64) - counts) << 32
             filled += len(marked)
         if count != extent or least:
-            other_half = start(_rank, keys[1::2], least, words)
-            _rank(keys[0::2], least, words)
+            other_half = start(lambda: [rank_ids(part, least, words) for part in keys[1::2]])
+            for part in keys[0::2]:
+                rank_ids(part, least, words)
             other_half()
         return ids
-
-
-def _rank(keys: list[Keys], least: int, words: NDArray[np.int64]) -> None:
-    for part in keys:
-        rank_ids(part, least, words)
 
 
 def pool_type(ids: Ids) -> type[Pool]:

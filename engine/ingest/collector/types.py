@@ -1,24 +1,26 @@
-"""The types of kept columns. Cells of text have none yet: they wait as Arrow's large binaries.
+"""The types of kept columns, and the array of the workspace in which their parts wait to get one.
 
-Values change their type by way of text, so one parser decides what fits a type, and nothing is cut to fit.
+Cells of text have no type yet, and wait as Arrow's large binaries. Values change their type by way of text,
+so one parser decides what fits a type, and nothing is cut to fit.
 """
 
 import json
 from bisect import bisect_left
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from decimal import Decimal
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
+from numpy.typing import NDArray
 
-from cbfs.storage.errors import InputError
-
-from ..faults import shown
-from ..objects.values import as_text, is_gap
+from ...runtime.workspace import Workspace
+from ..faults import InputError, shown
 from ..strings import Strings, arrow_integers
+from ..values import as_text, is_gap
 from ..words import is_date, is_number
+from .order import Note
 
 _TEXT, _UNTYPED = pa.large_string(), pa.large_binary()
 BOOLEAN, FLOAT = pa.bool_(), pa.float64()
@@ -38,6 +40,7 @@ _SPELLINGS = {
 _INFERRED = [pa.int64(), pa.float64(), pa.bool_(), pa.date32(), pa.time64("us")]
 _INFERRED += [pa.timestamp(unit, zone) for unit in ("us", "ns") for zone in (None, "UTC")]
 _WIDER = {"int": pa.int64(), "uin": pa.int64(), "dat": pa.date32()}
+_ALIGNMENT = 64
 
 
 def _with_gaps(values: Any, gaps: Any) -> Any:
@@ -143,7 +146,62 @@ def fitted(values: Any, field: Any, place: Callable[[int], str]) -> Any:
     if (result := converted(values, field.type)) is not None:
         return result
     row = bisect_left(range(len(values)), True, key=lambda at: not converted(values[: at + 1], field.type))
-    raise InputError(
-        f"{place(row)}: {shown(values.cast(_TEXT)[row])} does not fit the column {shown(field.name)}, "
-        f"whose type is {field.type}; correct it, or build the database again"
-    )
+    fault = f"{shown(values.cast(_TEXT)[row])} does not fit the column {shown(field.name)} of {field.type}"
+    raise InputError(f"{place(row)}: {fault}; correct it, or build the database again")
+
+
+class ColumnStore:
+    def __init__(self, workspace: Workspace) -> None:
+        self._workspace, self._bytes, self._size = workspace, np.empty(0, np.uint8), 0
+        self._parts: dict[str, list[tuple[int, slice, Any]]] = {}  # each one's first row, bytes and schema
+
+    def put(self, label: str, first_row: int, values: Any) -> None:
+        batch = pa.record_batch([values], names=[label])
+        message = np.frombuffer(batch.serialize(), np.uint8)
+        place = slice(self._size, self._size + len(message))
+        if place.stop > len(self._bytes):
+            self._bytes = self._workspace.resized(self._bytes, 2 * place.stop)
+        self._bytes[place], self._size = message, place.stop + -place.stop % _ALIGNMENT
+        self._parts.setdefault(label, []).append((first_row, place, batch.schema))
+
+    def parts(self, label: str) -> dict[int, Any]:
+        """The parts of a column, by their first rows."""
+        parts, read = self._parts.get(label, ()), pa.ipc.read_record_batch
+        return {row: read(pa.py_buffer(self._bytes[at]), schema).column(0) for row, at, schema in parts}
+
+    def table(self, labels: list[str], schema: Any, rows: int, note: Note, owners: Any, count: int) -> Any:
+        """Each column with one type: that of the `schema`, or else the narrowest that holds it."""
+        final, kinds = ColumnStore(self._workspace), {}
+        for label in labels:
+            values = list((parts := self.parts(label)).values())
+            kind = common_type(values) if schema is None else schema.field(label).type
+            kinds[label] = kind = getattr(kind, "value_type", kind)  # of a dictionary
+            if cell := unread_figure(values, kind):
+                note(f"{shown(label)} was kept as text, since {shown(cell)} is no plain number or ISO date.")
+            chunks = _in_order(parts, kind, rows)
+            if owners is not None:
+                chunks = iter([_by_owner(pa.concat_arrays(chunks), owners, count, label)])
+            for number, chunk in enumerate(chunks):
+                final.put(label, number, chunk)
+        return pa.table({key: pa.chunked_array(final.parts(key).values(), kinds[key]) for key in labels})
+
+
+def _in_order(parts: dict[int, Any], kind: Any, rows: int) -> Iterator[Any]:
+    row = 0
+    for first, values in [*parts.items(), (rows, pa.nulls(0, kind))]:
+        if first > row:
+            yield pa.nulls(first - row, kind)
+        yield converted(values, kind)
+        row = first + len(values)
+
+
+def _by_owner(values: Any, owners: NDArray[np.uint32], count: int, label: str) -> Any:
+    """The value of each of `count` vertices, from rows that `owners` assigns to them."""
+    filled = np.flatnonzero(np.from_dlpack(values.is_valid().cast(pa.uint8())))
+    rows = np.full(count, len(values))  # a gap after the values
+    rows[owners[filled]] = filled
+    result = pa.concat_arrays([values, pa.nulls(1, values.type)]).take(arrow_integers(rows))
+    if others := values.filter(pc.not_equal(result.take(arrow_integers(owners)), values)):
+        fault = f"with {shown(others[0])} and another {shown(label)}"
+        raise InputError(f"a vertex is listed twice, {fault}; keep one")
+    return result

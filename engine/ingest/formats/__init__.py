@@ -1,1 +1,1 @@
-"""Files whose layout a specification fixes, and telling them from delimited text."""
+"""The readers of files. A function `read_<format>` gets a Stream of bytes, or else a Text."""

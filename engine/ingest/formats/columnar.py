@@ -8,36 +8,33 @@ from typing import Any
 
 import numpy as np
 
-from cbfs.storage.errors import InputError
-
-from ..collector.edges import SLICE_ROWS, EdgeBatch
-from ..columns.evidence import Excerpt
 from ..context import Context
-from ..libraries import damage_explained, import_extra
-from ..objects.frames import ArrowTable
-from ..objects.matrices import matrix_batches
-from ..objects.tables import Chunk, Table, array_chunk, chunk_batches, sample_of, table_batches
+from ..faults import InputError, damage_explained, import_extra
+from ..objects.chunks import ArrowTable, Chunk, array_chunk
+from ..objects.matrices import sparse_batches
+from ..objects.tables import chunk_batches, sample_of, table_batches
+from ..records import SLICE_ROWS, Batches
+from ..sniffer.evidence import Excerpt
 from ..streams import Stream
 
 _BUFFER_BYTES = 2**20  # without a buffer, a column of a whole row group is read at once
 
 
-def npy_batches(stream: Stream, context: Context) -> Iterator[EdgeBatch]:
+def read_npy(stream: Stream, context: Context) -> Batches:
     with damage_explained(stream.name, "NumPy"):
         array = np.lib.format.open_memmap(stream.as_file(), mode="r")  # checks the size; never unpickles
         chunk = array_chunk(array, stream.name, context)
         yield from _reported(chunk_batches(stream.name, [chunk], context), chunk.length, stream)
 
 
-def _reported(batches: Iterator[EdgeBatch], rows: int, stream: Stream) -> Iterator[EdgeBatch]:
+def _reported(batches: Batches, rows: int, stream: Stream) -> Batches:
     """A library reads these files itself, so their rows stand for the bytes that the progress counts."""
-    size = stream.as_file().stat().st_size
     for batch in batches:
         yield batch
-        stream.on_read(size * len(batch.lines) // max(rows, 1))
+        stream.on_read(stream.as_file().stat().st_size * len(batch.lines) // max(rows, 1))
 
 
-def parquet_batches(stream: Stream, context: Context) -> Iterator[EdgeBatch]:
+def read_parquet(stream: Stream, context: Context) -> Batches:
     import pyarrow.parquet as pq
 
     def chunks(places: list[int], size: int = SLICE_ROWS) -> Iterator[Chunk]:
@@ -45,23 +42,22 @@ def parquet_batches(stream: Stream, context: Context) -> Iterator[EdgeBatch]:
         stored = [place for place in places if place < len(names)] if len(set(names)) == len(names) else []
         wanted = [names[place] for place in stored] if 0 < len(stored) < len(names) else None
         batches = file.iter_batches(size, columns=wanted, use_threads=False) if rows else []
-        if not wanted:
-            return table.chunks(batches)
-        return table.chunks((batch.select(wanted) for batch in batches), stored)
+        batches = (batch.select(wanted) for batch in batches) if wanted else batches
+        return table.chunks(batches, wanted and stored)
 
     def sample(places: list[int]) -> list[list[str]]:
         return sample_of(list(islice(chunks(places, SLICE_ROWS // 4), 1)), places)
 
     options = {"page_checksum_verification": True, "buffer_size": _BUFFER_BYTES, "pre_buffer": False}
     with damage_explained(stream.name, "Parquet"), pq.ParquetFile(stream.as_file(), **options) as file:
-        if (rows := file.metadata.num_rows) or context.request.keeps_rows:
+        if (rows := file.metadata.num_rows) or context.keeps_rows:
             table = ArrowTable(file.schema_arrow, rows, stream.partition)
             context.edges.expect_edges(rows * context.for_graph)
             excerpt = Excerpt(stream.name, table.names, table.width, sample, table.index)
-            yield from _reported(table_batches(Table(excerpt, chunks), context), rows, stream)
+            yield from _reported(table_batches(excerpt, chunks, context), rows, stream)
 
 
-def arrow_batches(stream: Stream, context: Context) -> Iterator[EdgeBatch]:
+def read_arrow(stream: Stream, context: Context) -> Batches:
     import pyarrow as pa
 
     def validated(batches: Iterable[Any]) -> Iterator[Any]:
@@ -83,14 +79,13 @@ def arrow_batches(stream: Stream, context: Context) -> Iterator[EdgeBatch]:
         yield from chunk_batches(stream.name, table.chunks(validated(batches)), context)
 
 
-def npz_batches(stream: Stream, context: Context) -> Iterator[EdgeBatch]:
+def read_npz(stream: Stream, context: Context) -> Batches:
     sparse = import_extra("scipy.sparse", ".npz files")
     with damage_explained(stream.name, "SciPy .npz"):
-        matrix = _checked(sparse.load_npz(stream.as_file()))
-    return matrix_batches(matrix, stream.name, context)
+        return _checked_batches(sparse.load_npz(stream.as_file()), stream, context, 0)
 
 
-def mat_batches(stream: Stream, context: Context) -> Iterator[EdgeBatch]:
+def read_mat(stream: Stream, context: Context) -> Batches:
     """The one sparse matrix of a MATLAB file, with its vertices numbered from 1 as they are there."""
     io, sparse = (import_extra(f"scipy.{module}", ".mat files") for module in ("io", "sparse"))
 
@@ -104,16 +99,14 @@ def mat_batches(stream: Stream, context: Context) -> Iterator[EdgeBatch]:
     with damage_explained(stream.name, "MATLAB"), warnings.catch_warnings(action="ignore"):
         found = dict(matrices(io.loadmat(str(stream.as_file()), appendmat=False, simplify_cells=True)))
         if not found:
-            raise InputError(
-                f"{stream.name} holds no sparse matrix; load it with scipy.io.loadmat, and pass one on"
-            )
+            raise InputError(f"{stream.name} holds no sparse matrix; pass on one from scipy.io.loadmat")
         usual = [key for key in found if key.rpartition("/")[2] in ("A", "network")]
         square = [key for key, matrix in found.items() if matrix.shape[0] == matrix.shape[1]]
-        matrix = found[context.table.one_of(stream.name, list(found), usual, square)]
-        return matrix_batches(_checked(matrix), stream.name, context, first=1)
+        chosen = context.table.one_of(stream.name, list(found), usual, square)
+        return _checked_batches(found[chosen], stream, context, 1)
 
 
-def _checked(matrix: Any) -> Any:
+def _checked_batches(matrix: Any, stream: Stream, context: Context, first: int) -> Batches:
     if hasattr(matrix, "check_format"):
         matrix.check_format(full_check=True)  # reading trusts the indexes
-    return matrix
+    return sparse_batches(matrix, stream.name, context, first)

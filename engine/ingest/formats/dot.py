@@ -1,16 +1,13 @@
-"""Graphviz's DOT. The parsers on PyPI need Graphviz itself, or take two milliseconds for an edge."""
+"""Graphviz's DOT. pydot takes 2 ms for an edge, and pygraphviz returns a damaged file's start in silence."""
 
 import re
-from collections.abc import Iterator
 from itertools import pairwise, product
 
-from cbfs.storage.errors import InputError
-
-from ..collector.edges import EdgeBatch
 from ..context import Context
-from ..faults import shown
+from ..faults import InputError, shown
+from ..objects.networks import ListedGraph
+from ..records import Batches
 from ..text import Text
-from .vertex_lists import Attributes, ListedGraph
 
 _TOKEN = re.compile(
     r'(?:\s|//.*|(?m:^#.*)|/\*(?s:.*?)\*/)*+("(?:[^"\\]|\\(?s:.))*+"|<(?:[^<>]|<(?:[^<>]|<[^<>]*>)*+>)*+>'
@@ -22,8 +19,7 @@ Values = dict[str, str]
 
 class _Parser:
     def __init__(self, text: Text, context: Context) -> None:
-        self.source = b"".join(text.blocks()).decode().replace("\r\n", "\n").replace("\r", "\n")
-        self.graph = ListedGraph(text.name, context)
+        self.source, self.graph = text.whole().decode(), ListedGraph(text.name, context)
         self._matches, self.token = _TOKEN.finditer(self.source), ""
         self._subgraphs: dict[str, Values] = {}
         self.take()
@@ -49,9 +45,7 @@ class _Parser:
 
     def fault(self, expected: str) -> InputError:
         line = self.source.count("\n", 0, self._match.start(1) if self._match else None) + 1
-        return InputError(
-            f"{self.graph.name}, line {line}: DOT needs {expected}, not {shown(self.token)}; correct it"
-        )
+        return InputError(f"{self.graph.name}, line {line}: DOT needs {expected}, not {shown(self.token)}")
 
     def id(self) -> str:
         if not re.match(r'["<].|-?[\w.\x80-\U0010ffff]', self.token, re.S):
@@ -85,7 +79,7 @@ class _Parser:
                 is_group, chain = kind in ("subgraph", "{"), [self.operand(defaults, depth)]
                 while self.skip("->", "--"):
                     chain.append(self.operand(defaults, depth))
-                self.statement(chain, self.attributes(), defaults["edge"], is_group)
+                self.statement(chain, defaults["edge"], is_group)
                 members.update(dict.fromkeys((key for group in chain for key in group), ""))
         return members
 
@@ -104,23 +98,17 @@ class _Parser:
             while self.skip(":"):  # a port
                 self.id()
             if key not in self.graph.positions:
-                _describe(self.graph.vertices, self.graph.vertex(key, "a node"), defaults["node"])
+                self.graph.vertices.add(self.graph.vertex(key, "a node"), defaults["node"], are_untyped=True)
         return keys
 
-    def statement(self, chain: list[Values], values: Values, defaults: Values, is_group: bool) -> None:
-        graph = self.graph
+    def statement(self, chain: list[Values], defaults: Values, is_group: bool) -> None:
+        graph, values = self.graph, self.attributes()
         for key in chain[0] if len(chain) == 1 and not is_group else ():
-            _describe(graph.vertices, graph.positions[key], values)
+            graph.vertices.add(graph.positions[key], values, are_untyped=True)
         for source, target in (ends for groups in pairwise(chain) for ends in product(*groups)):
             number = graph.edge(source, target, "an edge", mutual=not self.is_directed)
-            _describe(graph.edges, number, defaults | values)
+            graph.edges.add(number, defaults | values, are_untyped=True)
 
 
-def _describe(attributes: Attributes, number: int, values: Values) -> None:
-    for key, value in values.items():
-        attributes.untyped.add(key)
-        attributes.set(number, key, value)
-
-
-def dot_batches(text: Text, context: Context) -> Iterator[EdgeBatch]:
+def read_dot(text: Text, context: Context) -> Batches:
     return _Parser(text, context).graph.batches()

@@ -11,23 +11,22 @@ from functools import partial
 from itertools import islice
 from typing import Any
 
-from cbfs.storage.errors import InputError
-
-from ..collector.edges import EdgeBatch
-from ..columns.choice import is_header
 from ..context import Context
-from ..delimited.reader import DelimitedReader
-from ..delimited.sample import MAX_TITLE_ROWS
-from ..libraries import damage_explained, import_extra
+from ..faults import InputError, damage_explained, import_extra
+from ..records import Batches
+from ..sniffer.layout import find_layout
+from ..sniffer.plans import is_header
+from ..sniffer.sample import MAX_TITLE_ROWS
 from ..streams import Stream
 from ..text import Text
+from .delimited import DelimitedReader
 
 _ROWS_PER_BLOCK = 1000
 _EXACT_BELOW = 10**15  # Excel keeps 15 digits of a number
 Sheets = dict[str, Callable[[], Iterator[list[str]]]]
 
 
-def xls_batches(stream: Stream, context: Context) -> Iterator[EdgeBatch]:
+def read_xls(stream: Stream, context: Context) -> Batches:
     xlrd = import_extra("xlrd", ".xls files")
 
     def value(cell: Any) -> Any:
@@ -41,10 +40,10 @@ def xls_batches(stream: Stream, context: Context) -> Iterator[EdgeBatch]:
     with damage_explained(stream.name, "Excel"):
         book = xlrd.open_workbook(file_contents=stream.read(), logfile=io.StringIO())
         _, text = _saved({sheet.name: partial(cells, sheet) for sheet in book.sheets()}, stream, context)
-    return DelimitedReader(text, context, delimiter=",").batches()
+    return DelimitedReader(text, find_layout(text, context, ","), context).batches()
 
 
-def xlsx_batches(stream: Stream, context: Context) -> Iterator[EdgeBatch]:
+def read_xlsx(stream: Stream, context: Context) -> Batches:
     import_extra("defusedxml", ".xlsx files")  # with it, openpyxl refuses XML entities
     load = partial(import_extra("openpyxl", ".xlsx files").load_workbook, read_only=True)
     blanks: set[tuple[str, int, int]] = set()  # the cells that would be formulas that were never run
@@ -70,20 +69,20 @@ def xlsx_batches(stream: Stream, context: Context) -> Iterator[EdgeBatch]:
         everything = (cell for row in rows(load(file)[title]) for cell in row) if blanks else ()
         formulas = [at for at in everything if at.data_type == "f" and (title, at.row, at.column) in blanks]
     try:
-        reader = DelimitedReader(text, context, delimiter=",")
+        plan = (layout := find_layout(text, context, ",")).plan
         # A column without values is passed over, so it may have been meant even if it was not chosen.
-        is_named = is_header(reader.plan.names, context) or context.options.names_columns
-        needed = {*(reader.places if is_named else range(max(reader.places) + 1)), *reader.kept_places}
-        formulas = [cell for cell in formulas if cell.column - 1 in needed and cell.row >= reader.header_line]
+        is_named = is_header(plan.names, context) or context.options.names_columns
+        kept = context.edge_data.chosen(plan.names or [""] * plan.width, plan.ends).values()
+        needed = {*(plan.ends if is_named else range(max(plan.ends) + 1)), *kept}
+        is_table, top = plan.shape == "edges", layout.header.line if layout.header else 0
+        formulas = [at for at in formulas if (at.column - 1 in needed or not is_table) and at.row >= top]
     except InputError:
         if not formulas:
             raise
-    if formulas:
-        raise InputError(
-            f"{stream.name}, cell {formulas[0].coordinate} is a formula whose value was never stored; "
-            "open the workbook in a spreadsheet program, and save it again"
-        )
-    return reader.batches()
+    for cell in formulas:
+        fault = f"{stream.name}, cell {cell.coordinate} is a formula whose value was never stored"
+        raise InputError(f"{fault}; open the workbook in a spreadsheet program, and save it again")
+    return DelimitedReader(text, layout, context).batches()
 
 
 def _saved(sheets: Sheets, stream: Stream, context: Context) -> tuple[str, Text]:

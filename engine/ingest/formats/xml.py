@@ -1,23 +1,19 @@
 """GraphML and GEXF, parsed as a stream by defusedxml, which refuses entities."""
 
 import re
-from collections.abc import Iterator
-from functools import lru_cache
+from functools import lru_cache, partial
 
-from cbfs.storage.errors import InputError
-
-from ..collector.edges import EdgeBatch
 from ..context import Context
-from ..libraries import damage_explained, import_extra
+from ..faults import InputError, damage_explained, import_extra
+from ..objects.networks import Attributes, ListedGraph
+from ..records import Batches
 from ..streams import Stream
 from ..text import Text, marked_encoding
-from .vertex_lists import Attributes, ListedGraph
 
 _NAMESPACE = re.compile(
     r"^\{https?://(graphml\.graphdrawing\.org|(www\.)?(gexf\.net|gephi\.org))(?![^}]*/viz)[^}]*\}"
 )
 _DECLARED_ENCODING = re.compile(rb"""\s*<\?xml[^>]*\sencoding=["']([\w-]+)""")
-_KINDS = {"graphml": "GraphML", "gexf": "GEXF"}
 
 
 @lru_cache
@@ -29,10 +25,8 @@ class _Elements:
     """Hears of each element as it opens. The two formats differ in little but their words."""
 
     def __init__(self, graph: ListedGraph, kind: str) -> None:
-        self.graph, self.kind = graph, kind
-        self.graphs = 0
+        self.graph, self.kind, self.graphs, self._has_root = graph, kind, 0, False
         graph.edges.untyped.add("weight")
-        self._has_root = False
         self._defaults: list[str] = []  # of direction; nested graphs have their own
         self._owners: list[tuple[Attributes, int] | None] = []  # the open nodes and edges; None for a graph
         self._titles: dict[tuple[Attributes, str], str] = {}  # of attributes, by their keys
@@ -40,19 +34,19 @@ class _Elements:
         self._class = "node"  # whose attributes GEXF is declaring
         self._data_depth, self._key, self._text = 0, "", [""]
         if graph.vertices.is_wanted or graph.edges.is_wanted:  # without this method, the parser skips text
-            self.data = self._hear_text
+            self.data = lambda text: self._text.extend([text] if self._data_depth else [])
 
     def start(self, tag: str, values: dict[str, str]) -> None:
         tag, graph = _local(tag), self.graph
-        if not self._has_root and tag != self.kind:
-            raise InputError(f"{graph.name} is XML, but not {_KINDS[self.kind]}; save it as GraphML or CSV")
+        if not self._has_root and tag != self.kind.lower():
+            raise InputError(f"{graph.name} is XML, but not {self.kind}; save it as GraphML or CSV")
         self._has_root = True
         if self._data_depth:
             self._data_depth += 1
         elif tag in ("data", "default"):
             self._data_depth, self._key = 1, values.get("key", "")
         elif tag == "edge":
-            direction = values.get("type" if self.kind == "gexf" else "directed")
+            direction = values.get("type" if self.kind == "GEXF" else "directed")
             is_directed = (direction or "".join(self._defaults[-1:])).lower() in ("true", "1", "directed")
             number = graph.edge(values.get("source"), values.get("target"), values, mutual=not is_directed)
             self._owners.append((graph.edges, number))
@@ -85,20 +79,15 @@ class _Elements:
             if values.get("attr.type", values.get("type", "string")) != "string":
                 attributes.untyped.add(title)
 
-    def _hear_text(self, text: str) -> None:
-        if self._data_depth:
-            self._text.append(text)
-
     def end(self, tag: str) -> None:
-        if self._data_depth:
+        if self._data_depth > 1:
             self._data_depth -= 1
-            if not self._data_depth:
-                text, self._text = "".join(self._text).strip(), []
-                if _local(tag) == "data":
-                    return self._describe(self._key, text)
-                for attributes, title in self._declared:
-                    attributes.defaults[title] = text
-                    attributes.values.setdefault(title, {})
+        elif self._data_depth:
+            text, self._text, self._data_depth = "".join(self._text).strip(), [], 0
+            if _local(tag) == "data":
+                return self._describe(self._key, text)
+            for attributes, title in self._declared:
+                attributes.add(None, {title: text})
         elif (tag := _local(tag)) in ("graph", "node", "edge"):
             self._owners.pop()
             if tag == "graph":
@@ -107,27 +96,26 @@ class _Elements:
     def _describe(self, key: str, value: str | None) -> None:
         if value is not None and self._owners and self._owners[-1]:
             attributes, number = self._owners[-1]
-            attributes.set(number, self._titles.get((attributes, key), key), value)
+            attributes.add(number, {self._titles.get((attributes, key), key): value})
 
 
-def xml_batches(kind: str, stream: Stream, context: Context) -> Iterator[EdgeBatch]:
-    xml = import_extra("defusedxml.ElementTree", _KINDS[kind])
+def read_graphml(stream: Stream, context: Context, kind: str = "GraphML") -> Batches:
+    xml = import_extra("defusedxml.ElementTree", kind)
     elements = _Elements(ListedGraph(stream.name, context), kind)
     # Saving as UTF-16 seldom updates the declaration, so the byte-order mark comes first.
     declared = _DECLARED_ENCODING.match(stream.head)
     encoding = marked_encoding(stream.head) or context.options.encoding or (declared and declared[1].decode())
-    with damage_explained(stream.name, _KINDS[kind]):
+    with damage_explained(stream.name, kind):
         parser = xml.XMLParser(target=elements, encoding="UTF-8")  # expat lacks the encodings of East Asia
         try:
             for block in Text(stream, encoding, context.note).blocks():
                 parser.feed(block)
             parser.close()
         except xml.EntitiesForbidden:
-            raise InputError(
-                f"{stream.name} defines XML entities, which are never expanded; remove them"
-            ) from None
+            raise InputError(f"{stream.name} defines XML entities, which are refused; remove them") from None
     if elements.graphs != 1:
-        raise InputError(
-            f"{stream.name} holds {elements.graphs} {_KINDS[kind]} graphs; it must hold exactly one"
-        )
+        raise InputError(f"{stream.name} holds {elements.graphs} {kind} graphs; it must hold exactly one")
     return elements.graph.batches()
+
+
+read_gexf = partial(read_graphml, kind="GEXF")

@@ -1,261 +1,151 @@
-"""Edges in typed columns."""
+"""Carrying out a plan on typed columns. The last two functions serve delimited text too."""
 
-import json
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import replace
+from collections.abc import Callable, Iterable, Iterator
 from functools import partial
-from itertools import chain, groupby, islice
-from typing import Any, NamedTuple
+from itertools import chain, groupby
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from cbfs.storage.errors import InputError, Option
-
-from ..collector.edges import SLICE_ROWS, EdgeBatch
-from ..collector.kept import Records
-from ..columns.choice import plan_for
-from ..columns.evidence import SAMPLE_ROWS, Excerpt, spread
-from ..context import Context
+from ..context import Context, Goal
 from ..faults import shown
-from ..ids import first_name, spellings_of
-from ..options import Goal
 from ..plan import Plan
-from ..records import add_lone_vertices, described, lone_rows
+from ..records import PYTHON_ROWS, SLICE_ROWS, Batches, EdgeBatch, Records, spellings_of
+from ..sniffer.evidence import SAMPLE_ROWS, Excerpt, spread
+from ..sniffer.plans import plan_for
 from ..strings import Ids, Strings
-from ..words import as_integer
-from . import dense
-from .values import as_text, to_ids, written_ids
+from ..values import as_text, first_name, to_ids, written_ids
+from ..words import is_missing
+from . import matrices
+from .chunks import Chunk
+from .networks import add_vertices
 
-PYTHON_ROWS = 2**16
-
-
-class Chunk(NamedTuple):
-    """Rows in memory. `column` gives a slice of one column, so that none is ever converted whole."""
-
-    names: Sequence[str]
-    width: int
-    length: int
-    column: Callable[[int, slice], Any]
-    index_places: Sequence[int] = ()
-    has_ends_first: bool = False
+Chunks = Callable[[list[int]], Iterable[Chunk]]  # with at least the columns at some places
 
 
-class Table(NamedTuple):
-    excerpt: Excerpt
-    chunks: Callable[[list[int]], Iterable[Chunk]]  # with at least these columns
-
-
-def chunk_batches(name: str, chunks: Iterable[Chunk], context: Context) -> Iterator[EdgeBatch]:
+def chunk_batches(name: str, chunks: Iterable[Chunk], context: Context) -> Batches:
     """Read chunks. Those that follow each other with the same columns are one table."""
     for _, alike in groupby(chunks, lambda chunk: (tuple(chunk.names), chunk.width)):
-        yield from table_batches(joined(name, alike), context)
+        yield from table_batches(*joined(name, alike), context)
 
 
-def joined(name: str, chunks: Iterator[Chunk]) -> Table:
-    head = [next(chunks)]
-    rows = head[0].length
+def joined(name: str, chunks: Iterator[Chunk]) -> tuple[Excerpt, Chunks]:
+    head = [first := next(chunks)]
+    rows = first.length
     while rows < SAMPLE_ROWS and (chunk := next(chunks, None)):
         head.append(chunk)
         rows += chunk.length
-
-    def all_chunks(places: list[int]) -> Iterator[Chunk]:
-        while head:
-            yield head.pop(0)
-        yield from chunks
-
-    first = head[0]
-    excerpt = Excerpt(name, first.names, first.width, partial(sample_of, head), first.index_places)
-    return Table(replace(excerpt, has_ends_first=first.has_ends_first), all_chunks)
+    sample = partial(sample_of, head)
+    table = Excerpt(name, first.names, first.width, sample, first.index_places, first.has_ends_first)
+    return table, lambda places: chain((head.pop(0) for _ in range(len(head))), chunks)
 
 
 def sample_of(chunks: list[Chunk], places: list[int]) -> list[list[str]]:
-    return [
-        [word for chunk in chunks for word in as_text(chunk.column(place, spread(chunk.length)))]
-        for place in places
-    ]
+    runs = [(chunk, spread(chunk.length)) for chunk in chunks]
+    return [[word for chunk, run in runs for word in as_text(chunk.column(at, run))] for at in places]
 
 
-def table_batches(table: Table, context: Context) -> Iterator[EdgeBatch]:
-    name, width = table.excerpt.name, table.excerpt.width
-    plan, keeps_rows = plan_for(table.excerpt, context), context.request.keeps_rows
-    if plan.shape == "matrix":
-        yield from _matrix_batches(table, context)
-        return
-    reader = _Reader(name, plan, context)
-    needed = {*plan.ends, plan.direction, *context.edges.edge_data.chosen(reader.names, plan.ends).values()}
-    context.edges.edge_data.check()
-    is_whole = keeps_rows or plan.shape != "edges" or plan.lone is not None
-    for chunk in table.chunks([place for place in range(width) if is_whole or place in needed]):
-        context.edges.expect_edges(chunk.length * context.for_graph)
-        chunk = _transposed(chunk) if plan.shape == "two rows" else chunk
-        cells = chunk.column(plan.ends[0], slice(0, 0))
-        step = PYTHON_ROWS if isinstance(cells, np.ndarray) and cells.dtype.kind not in "iuf" else SLICE_ROWS
-        for start in range(0, max(chunk.length, keeps_rows or context.edges.edge_data.is_active), step):
-            yield reader.batch(chunk, slice(start, min(start + step, chunk.length)))
+def table_batches(table: Excerpt, chunks: Chunks, context: Context) -> Batches:
+    plan, kept, places = plan_for(table, context), context.edge_data, list(range(table.width))
+    if plan.shape == "two rows":
+        cells = zip(*sample_of(list(chunks(places)), places), strict=True)
+        yield matrices.two_rows(table.name, list(map(list, cells)), spellings_of(plan))
+    elif plan.shape == "matrix":
+        header = [name for at, name in enumerate(table.names) if at != plan.labels]
+        blocks = (_matrix_block(table.name, chunk, plan.labels) for chunk in chunks(places))
+        yield from matrices.dense_batches(table.name, header, blocks, context)
+    else:
+        table.names = plan.names or [""] * plan.width
+        needed = {*plan.ends, plan.direction, *kept.chosen(table.names, plan.ends).values()}
+        places = [at for at in places if at in needed or context.keeps_rows or plan.lone is not None]
+        first, named = 1, set[int]()
+        for chunk in chunks(places):
+            context.edges.expect_edges(chunk.length * context.for_graph)
+            cells = chunk.column(plan.ends[0], slice(0, 0))
+            are_objects = isinstance(cells, np.ndarray) and cells.dtype.kind not in "iuf"
+            step = PYTHON_ROWS if are_objects else SLICE_ROWS
+            for start in range(0, max(chunk.length, context.keeps_rows or kept.is_active), step):
+                rows = np.arange(first + start, first + min(start + step, chunk.length))
+                records = _records(table, chunk, start, rows, plan.ends)
+                yield _batch(table.name, records, rows, named, plan, context)
+            first += chunk.length
 
 
-def _matrix_batches(table: Table, context: Context) -> Iterator[EdgeBatch]:
-    name, names, width = table.excerpt.name, table.excerpt.names, table.excerpt.width
-    labels = table.excerpt.index[:1] or [0] * dense.has_row_labels(names, table.excerpt.cells[0], width)
-    places = [place for place in range(width) if place not in labels]
-
-    def block(chunk: Chunk) -> dense.Block:
-        values = np.column_stack([dense.numbers(chunk.column(place, slice(None)), name) for place in places])
-        return [word for place in labels for word in as_text(chunk.column(place, slice(None)))], values
-
-    blocks = map(block, table.chunks(list(range(width))))
-    return dense.batches(name, [names[place] for place in places if names], blocks, context)
+def _matrix_block(name: str, chunk: Chunk, labels: int | None) -> matrices.Block:
+    columns = (chunk.column(at, slice(None)) for at in range(chunk.width) if at != labels)
+    values = [matrices.numbers(cells, name) for cells in columns]
+    return [] if labels is None else as_text(chunk.column(labels, slice(None))), np.column_stack(values)
 
 
-def _transposed(chunk: Chunk) -> Chunk:
-    cells = [as_text(chunk.column(place, slice(0, 2))) for place in range(chunk.width)]
-    return Chunk((), 2, chunk.width, lambda side, rows: [as_integer(cell[side]) for cell in cells[rows]])
+def _records(table: Excerpt, chunk: Chunk, start: int, rows: Any, ends: Any) -> Records:
+    name, names, run = table.name, table.names, slice(start, start + len(rows))
+    return Records(names, ends, lambda at: chunk.column(at, run), lambda at: f"{name}, row {rows[at]}")
 
 
-class _Reader:
-    def __init__(self, name: str, plan: Plan, context: Context) -> None:
-        self.name, self.plan, self.context = name, plan, context
-        self.names = plan.names or [""] * plan.width
-        self.row = 1
-        self.named_places: set[int] = set()  # the columns of text that are not all integers
+def _batch(name: str, records: Records, rows: Any, named: Any, plan: Plan, context: Context) -> EdgeBatch:
+    """`named` has the columns of text in which a name has been seen."""
+    sources, bad = targets, no_target = _ids(name, records, plan.ends[0], named, context)
+    if context.goal is not Goal.VERTICES:
+        targets, no_target = _ids(name, records, plan.ends[1], named, context)
+    elif plan.ends[1] != plan.ends[0]:
+        targets = Strings.of(as_text(records.column(plan.ends[1])))
+    are_lone = np.False_ if plan.lone is None else add_lone_vertices(name, records, context)
+    bad = bad | no_target
+    context.reject(bad & ~are_lone, lambda at: f"{records.place(at)}: an id is missing or empty")
+    if (dropped := bad | are_lone).any():
+        good = np.flatnonzero(~dropped)
+        sources, targets, records, rows = sources[good], targets[good], records.taken(good), rows[good]
+    return EdgeBatch(sources, targets, records, mutual_rows(name, records, context), spellings_of(plan), rows)
 
-    def batch(self, chunk: Chunk, run: slice) -> EdgeBatch:
-        name, plan, context = self.name, self.plan, self.context
-        rows = np.arange(self.row, self.row + run.stop - run.start)
-        self.row += len(rows)
 
-        def records(chosen: Any) -> Records:
-            def column(place: int) -> Any:
-                return _taken(chunk.column(place, run), chosen)
-
-            return Records(self.names, plan.ends, column, lambda at: f"{name}, row {rows[chosen][at]}")
-
-        sources, bad = self._ids(chunk, plan.ends[0], run, rows)
-        targets = sources
-        if context.goal is not Goal.VERTICES:
-            targets, no_target = self._ids(chunk, plan.ends[1], run, rows)
-            bad = bad | no_target
-        elif plan.ends[1] != plan.ends[0]:
-            targets = Strings.of(as_text(chunk.column(plan.ends[1], run)))
-        dropped = bad
-        if plan.lone is not None:
-            are_lone = lone_rows(records(slice(None)), plan)
-            add_lone_vertices(name, records(np.flatnonzero(are_lone)), plan, context)
-            bad, dropped = bad & ~are_lone, bad | are_lone
-        context.reject(bad, lambda at: f"{name}, row {rows[at]}: an id is missing or empty")
-        good = np.flatnonzero(~dropped) if dropped.any() else slice(None)
-        batch = EdgeBatch(sources[good], targets[good], False, spellings_of(plan), rows[good])
-        if context.request.keeps_rows:
-            batch.table = [_as_arrow(records(good).column(place)) for place in range(chunk.width)]
-        return described(batch, name, records(good), plan, context)
-
-    def _ids(
-        self, chunk: Chunk, place: int, run: slice, rows: NDArray[np.int64]
-    ) -> tuple[Ids, NDArray[np.bool_]]:
-        """A library reads a column of integers as text once it holds a mark such as `n/a`."""
-        ids, missing = to_ids(chunk.column(place, run), self.name)
-        if not isinstance(ids, Strings) or place in self.named_places or self.context.goal is Goal.PAIRS:
-            return ids, missing
-        filled = len(ids) - int(np.count_nonzero(missing))
-        if not filled:
-            return ids, missing
-        first_bytes, last_bytes = (ids.text.take(at, mode="clip") for at in (ids.starts, ids.ends - 1))
-        is_odd = np.maximum(first_bytes - np.uint8(ord("0")), last_bytes - np.uint8(ord("0"))) > 9
-        odd = np.flatnonzero(is_odd & ~missing)
-        if (first := first_name(ids, odd)) is not None:
-            self.named_places.add(place)
-            if 4 * len(odd) < filled and self.context.for_graph:
-                stray = f"that of {self.name}, row {rows[first]} ({shown(ids.word(first))})"
-                self.context.note(f"All ids are names, and unlike most, {stray} is no integer.", "names")
-        elif 0 < len(odd) < filled:
-            others = written_ids(ids[np.flatnonzero(~(is_odd | missing))[:SAMPLE_ROWS]].words())
-            missing[odd] = not isinstance(others, Strings)
+def _ids(name: str, records: Records, place: int, named: set[int], context: Context) -> tuple[Ids, Any]:
+    """A library reads a column of integers as text once it holds a mark such as `n/a`."""
+    ids, missing = to_ids(records.column(place), name)
+    if not isinstance(ids, Strings) or place in named or context.goal is Goal.PAIRS or missing.all():
         return ids, missing
+    first_bytes, last_bytes = (ids.text.take(at, mode="clip") for at in (ids.starts, ids.ends - 1))
+    is_odd = np.maximum(first_bytes - np.uint8(ord("0")), last_bytes - np.uint8(ord("0"))) > 9
+    odd, others = np.flatnonzero(is_odd & ~missing), np.flatnonzero(~(is_odd | missing))
+    if (first := first_name(ids, odd)) is not None:
+        named.add(place)
+        if 3 * len(odd) < len(others) and context.for_graph:
+            stray = f"that of {records.place(first)} ({shown(ids.word(first))})"
+            context.note(f"All ids are names, and unlike most, {stray} is no integer.", "names")
+    elif len(odd) and len(others):
+        missing[odd] = not isinstance(written_ids(ids[others[:SAMPLE_ROWS]].words()), Strings)
+    return ids, missing
 
 
-def _taken(values: Any, rows: Any) -> Any:
-    if isinstance(rows, slice) or isinstance(values, np.ndarray):
-        return values[rows]
-    if isinstance(values, list) or "view" in str(values.type):  # Arrow cannot take from views
-        cells = values if isinstance(values, list) else values.to_pylist()
-        return [cells[row] for row in rows]
-    return values.take(rows)
+def mutual_rows(name: str, records: Records, context: Context) -> Any:
+    """Which rows of a table declare that their edge runs both ways."""
+    assert context.plan
+    context.has_table, place = True, context.plan.direction
+    if place is None or not isinstance(types := to_ids(records.column(place), name)[0], Strings):
+        return False
+    if types.equal("directed", any_case=True).any():
+        context.found_direction(name)
+    return types.equal("undirected", any_case=True) | types.equal("mutual", any_case=True)
 
 
-def _as_arrow(column: Any) -> Any:
-    import pyarrow as pa
+def add_lone_vertices(name: str, records: Records, context: Context) -> NDArray[np.bool_]:
+    """Add and point out the rows that name one vertex: a node in Neo4j's export, or the root of a tree."""
+    plan = context.plan
+    assert plan and plan.lone is not None
 
-    if isinstance(column, list):  # its types could change from one batch to the next
-        texts = [cell if cell is None or isinstance(cell, str) else json.dumps(cell) for cell in column]
-        return pa.array(texts, pa.string())
-    is_numpy = isinstance(column, np.ndarray)
-    return pa.array(column.astype(column.dtype.newbyteorder("="))) if is_numpy else column
+    def are_empty(place: int) -> NDArray[np.bool_]:
+        ids, missing = to_ids(records.column(place), name)
+        if isinstance(ids, Strings) and plan.lone in plan.ends:  # a root's parent may be `NULL` or the like
+            short = np.flatnonzero((ids.ends - ids.starts <= len("NULL")) & ~missing)
+            missing[short] = list(map(is_missing, ids[short].words()))
+        return missing
 
-
-def array_chunk(array: NDArray[Any], name: str, context: Context, *, may_transpose: bool = True) -> Chunk:
-    if (fields := array.dtype.names) and array.ndim == 1:
-        return Chunk(fields, len(fields), len(array), lambda place, rows: array[fields[place]][rows])
-    array = np.asarray(array) if isinstance(array, np.matrix) else array
-    kept, width = context.edges.edge_data, array.shape[1] if array.ndim == 2 else 0
-    has_data = kept.is_active and width > 2 and (len(array) != 2 or width - 2 == len(kept.wishes))
-    is_told = context.options.names_columns or has_data or context.options.input_format == "matrix"
-    is_open = not is_told and context.goal is not Goal.VERTICES
-    if array.shape == (0,):
-        array = array.reshape(0, 2)
-    elif array.ndim == 1 and context.goal is Goal.VERTICES:
-        array = array[:, None]
-    elif array.ndim == 2 and len(array) == 2 != array.shape[1] and is_open and may_transpose:
-        if array.shape[1] in (3, 4):
-            context.note(f"{name} was read as a row of sources above a row of targets, not as two edges.")
-        array = array.T  # an `edge_index`
-    if array.ndim != 2 or (array.shape[1] != 2 and is_open):
-        raise InputError(
-            f"{name} has the shape {array.shape}, not (m, 2); transpose it if its rows are the sources and "
-            f"the targets, name two columns with {Option.SOURCE} and {Option.TARGET}, "
-            f"or pass {Option.FORMAT('matrix')}"
-        )
-    return Chunk((), array.shape[1], len(array), lambda place, rows: array[rows, place], (), has_data)
-
-
-def row_chunk(rows: Sequence[Any], keys: Sequence[Any], names: Sequence[str] = ()) -> Chunk:
-    """Python rows, which are lists or tuples if `keys` are positions, and dicts if they are names."""
-
-    def column(place: int, run: slice) -> list[Any]:
-        key = keys[place]
-        return [row.get(key) for row in rows[run]] if names else [row[key] for row in rows[run]]
-
-    return Chunk(names, len(keys), len(rows), column)
-
-
-def pair_chunks(pairs: Iterable[Any], context: Context) -> Iterator[Chunk]:
-    """Python pairs. Kept columns may follow the ends, as values or in a dict such as NetworkX gives."""
-    rows, keeps = iter(pairs), context.edges.edge_data.is_active
-    while run := list(islice(rows, PYTHON_ROWS)):
-        if not (set(map(type, run)) <= {tuple, list} and set(map(len, run)) == {2}):
-            run = [_edge(row, keeps) for row in run]
-        if keeps and any(isinstance(row[-1], dict) for row in run):
-            dicts = list(map(_as_dict, run))
-            keys = list(dict.fromkeys(chain.from_iterable(dicts)))
-            yield row_chunk(dicts, keys, ["", "", *map(str, keys[2:])])._replace(has_ends_first=True)
-        else:
-            width = max(map(len, run)) if keeps else 2
-            run = [(*row, *[None] * (width - len(row))) for row in run] if width > 2 else run
-            yield row_chunk(run, range(width))._replace(has_ends_first=True)
-
-
-def _as_dict(row: tuple[Any, ...]) -> dict[Any, Any]:
-    *cells, named = row if isinstance(row[-1], dict) and len(row) > 2 else (*row, {})
-    return {f"column{number}": cell for number, cell in enumerate(cells, 1)} | named
-
-
-def _edge(row: Any, may_have_values: bool) -> tuple[Any, ...]:
-    is_table = getattr(row, "ndim", 1) != 1 or hasattr(row, "columns")
-    if np.iterable(row) and not isinstance(row, str | bytes | dict) and not is_table:
-        cells = tuple(islice(row, 4096))
-        if len(cells) == 2 or (len(cells) > 2 and may_have_values):
-            return cells
-    raise InputError(
-        f"an edge must be a pair of ids, not {shown(row)}; give (source, target) pairs, "
-        f"which further values may follow only where {Option.EDGE_COLUMNS} keeps them"
-    )
+    are_lone = np.logical_and.reduce([~are_empty(plan.lone), *map(are_empty, set(plan.ends) - {plan.lone})])
+    cells = (lone := records.taken(np.flatnonzero(are_lone))).column(plan.lone)
+    ids = written_ids(cells.words()) if isinstance(cells, Strings) else to_ids(cells, name)[0]
+    if plan.lone not in plan.ends:
+        add_vertices(name, ids, lone._replace(ends=(plan.lone, *plan.ends)), context)
+    elif len(ids):
+        context.note(f"{lone.place(0)} names no parent, so its vertex was taken for a root.", "root")
+        context.edges.add_vertices(ids)
+    return are_lone

@@ -244,3 +244,26 @@ def test_the_parts_of_a_table_are_read_alike(write, graph_of):
             graph_of([write(header + "".join(lines[:-1]), "a"), write(header + lines[-1], "b")]).edges
             == edges
         )
+
+
+def test_a_few_rows_with_small_weights_keep_the_convention(read):
+    dice = random.Random(0)
+    for seed in range(150):
+        count, first, most = dice.randint(3, 8), dice.randrange(2), dice.choice([2, 5, 20])
+        shapes = nx.path_graph(count), nx.cycle_graph(count), nx.gnm_random_graph(count, 6, seed)
+        edges = sorted((u + first, v + first) for u, v in dice.choice(shapes).edges)
+        assert read("".join(f"{u} {v} {dice.randint(1, most)}\n" for u, v in edges)).edges == edges
+
+
+def test_ends_that_are_alike_do_not_yield_to_twin_names_in_silence(read, refusal):
+    people, cities = nx.gnm_random_graph(30, 90, 1).edges, list(nx.gnm_random_graph(20, 90, 2).edges)[::-1]
+    rows = "".join(f"p{u},p{v},c{a},c{b}\n" for (u, v), (a, b) in zip(people, cities, strict=True))
+    with refusal("(?=.*--source 1 --target 2)(?=.*--source 3 --target 4)"):
+        read("who,whom,from_city,to_city\n" + rows)
+
+
+def test_a_table_of_vertices_gives_no_graph_in_silence(read, refusal):
+    with refusal("--source"):
+        read("id,class,sex\n" + "".join(f"{k * 37 % 101},{k % 9}B,{'FM'[k % 2]}\n" for k in range(40)))
+    rows = "".join(f"h{k},http://x/{k},{k * k}\n" for k in range(40))
+    assert read("handle,picture,fans\n" + rows).notes("No two edges meet")

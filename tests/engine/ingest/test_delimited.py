@@ -368,3 +368,10 @@ def test_limits(read):
     assert len(read(f"a {'x' * 65_536}\n").vertices[1]) == 65_536
     with pytest.raises(LimitError, match="line 301 is longer than the limit of 16 MiB"):
         read("a,b\n" * 300 + 'a,"' + "x,y\n" * 2**22 + "\n" * 2**20)
+
+
+@pytest.mark.parametrize("title", ["", "Edge list:\n"])
+def test_a_header_above_rows_that_end_in_empty_cells(read, title):
+    edges = [(f"n{k}", f"n{k + 1}") for k in range(9)]
+    rows = "".join(f"{u},{v},0.5,{'x' * (u == 'n4')}\n" for u, v in edges)
+    assert read(f"{title}person,friend,share,remark\n{rows}").edges == edges

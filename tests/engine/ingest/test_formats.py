@@ -19,7 +19,7 @@ import scipy.sparse as sp
 
 from cbfs import InputError, LimitError
 from cbfs.ingest import read_graph
-from cbfs.ingest.formats import pajek
+from cbfs.ingest.formats import by_igraph
 from cbfs.storage.errors import with_flags
 
 DATA = Path(os.environ.get("CBFS_DATA", "absent"))
@@ -102,7 +102,7 @@ def test_formats_are_found_by_content_and_keep_isolated_vertices(read, tiny_bloc
     ],
 )
 def test_offset_formats(read, tiny_blocks, monkeypatch, content):
-    monkeypatch.setattr("cbfs.ingest.formats.offsets.SLICE_ROWS", 2)
+    monkeypatch.setattr("cbfs.ingest.formats.adjacency_lists.SLICE_ROWS", 2)
     assert read(content)[:2] == ([0, 1, 2, 3], [(1, 0), (1, 2), (2, 1)])
 
 
@@ -372,8 +372,8 @@ def test_characters_in_gml_and_graphml(read):
 
 
 def test_pajek_parses_its_sections_of_one_kind_together(read, monkeypatch):
-    calls, parse = [], pajek.parsed
-    monkeypatch.setattr(pajek, "parsed", lambda *arguments: calls.append(1) or parse(*arguments))
+    calls, parse = [], by_igraph.parsed
+    monkeypatch.setattr(by_igraph, "parsed", lambda *arguments: calls.append(1) or parse(*arguments))
     text = "*Vertices 3\n" + "*Arcs\n1 2\n*Edges\n2 3\n" * 50
     assert read(text).edges == sorted(PATH * 50) and len(calls) == 3
     with pytest.raises(InputError, match="line 203"):

@@ -231,3 +231,8 @@ def test_repeated_entries_of_a_sparse_matrix_are_summed():
         sp.csr_array(([2, 3], [1, 1], [0, 2, 2]), (2, 2)),
     ):
         assert rows_of(matrix) == [(0, 1, 5)] and matrix.nnz == 2
+
+
+def test_a_missing_column_names_the_option_that_asked_for_it():
+    with pytest.raises(InputError, match="'km' for weights="):
+        read_graph([(1, 2)], required_columns=["km"])

@@ -166,6 +166,14 @@ def test_new_data_for_vertices(stored):
     ):
         ids, data = read_vertex_data(table, plan, types)
         assert (ids, data.to_pydict()) == (["R4", "R2"], {"year": [1999, None]})
+    for table in (
+        {1: {"year": 3}},
+        {"movie_id": 1, "year": 3},
+        {"movie_id": [1, 2], "year": [3]},
+        pd.DataFrame(),
+    ):
+        with pytest.raises(InputError, match="columns"):
+            read_vertex_data(table, plan, types)
     with pytest.raises(InputError, match=r"'yaer'.*'year', 'title'"):
         read_vertex_data(pd.DataFrame({"vertex": ["R4"], "yaer": [1]}), plan, types)
 

@@ -82,7 +82,7 @@ def test_a_table_gives_its_graph(read, kind, header, row):
         ("id,references", '{u},"[{v}, {many}]"', "'references' holds lists"),
         ("person,friends", "p{row},p{u};p{v}", "'friends' holds lists"),
         ("", "{u} -- {v};", "punctuation"),
-        ("id,user_id,film_id,shop_id", "{row},u{u},f{v},s{many}", "--source 2 --target 3"),
+        ("id,user_id,film_id,shop_id", "{row},u{u},f{many},s{v}", "--source 2 --target 3"),
     ],
 )
 def test_a_table_without_clear_edges_is_refused(read, refusal, header, row, message):

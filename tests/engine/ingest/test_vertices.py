@@ -2,6 +2,8 @@
 
 import json
 import pickle
+import subprocess
+import sys
 import warnings
 
 import networkx as nx
@@ -126,3 +128,14 @@ def test_errors_name_arguments_in_python_and_flags_in_commands(message, flags, a
     for error in InputError(message), pickle.loads(pickle.dumps(InputError(message))):
         assert (with_flags(error), str(error), error.args) == (flags, arguments, (arguments,))
     assert InputError(f"try {Option.HEADER}").options == [Option.HEADER]
+
+
+def test_an_exported_table_of_vertices_reads_back(tmp_path):
+    ids, columns = ["007", "7", "=1+1"], {"size": ["1", "2", "3"], "code": ["NA", "=2", "x"]}
+    edges, nodes = list(zip(ids, [*ids[1:], ids[0]], strict=True)), pd.DataFrame({"id": ids, **columns})
+    db = cbfs.build(edges, tmp_path / "g.h5", nodes=nodes, node_columns="all")
+    run = ["export", str(tmp_path / "g.h5"), str(tmp_path / "e.csv"), "--nodes", str(tmp_path / "n.csv")]
+    subprocess.run([sys.executable, "-c", "from cbfs.tools.cli import main; main()", *run], check=True)
+    again = cbfs.build(tmp_path / "e.csv", nodes=tmp_path / "n.csv", node_columns="all")
+    assert again.vertex_table().to_pydict() == db.vertex_table().to_pydict()
+    assert sorted(db.vertices.tolist()) == sorted(ids)

@@ -1,15 +1,28 @@
-"""Data frames and Arrow tables."""
+"""One view of the rows of data frames, Arrow tables, arrays and Python's tuples."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import partial
-from typing import Any
+from itertools import chain, islice
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ...runtime.optional import is_instance
-from ..collector.edges import SLICE_ROWS
-from ..columns.names import is_frame_index
-from .tables import Chunk
+from ..context import Context, Goal
+from ..faults import InputError, Option, shown
+from ..records import PYTHON_ROWS, SLICE_ROWS
+from ..sniffer.names import given_names, may_index_ids
+
+
+class Chunk(NamedTuple):
+    """Rows in memory. `column` gives a slice of one column, so that none is ever converted whole."""
+
+    names: Sequence[str]
+    width: int
+    length: int
+    column: Callable[[int, slice], Any]
+    index_places: Sequence[int] = ()
+    has_ends_first: bool = False
 
 
 def frame_chunks(frame: Any) -> Iterable[Chunk] | None:
@@ -46,21 +59,11 @@ def _partitions(frame: Any) -> list[Any]:
     return parts
 
 
-def _names(labels: Iterable[Any], width: int) -> list[str]:
-    """No names, where they are those that pandas and Polars make up."""
-    names = list(map(str, labels))
-    made_up = [
-        [f"{stem}{first + at}" for at in range(width)]
-        for stem, first in (("", 0), ("column_", 0), ("column_", 1))
-    ]
-    return [] if names in made_up else names
-
-
 def _pandas_chunk(frame: Any) -> Chunk:
     width, index = frame.shape[1], frame.index
-    is_square = width > 2 and bool(_names(frame.columns, width)) and index.equals(frame.columns)
+    is_square = width > 2 and bool(given_names(frame.columns, width)) and index.equals(frame.columns)
     are_numbers = index.dtype.kind in "iu" and not is_square
-    levels = [at for at, label in enumerate(index.names) if _may_hold_ids(label, index.nlevels, are_numbers)]
+    levels = [at for at, label in enumerate(index.names) if may_index_ids(label, index.nlevels, are_numbers)]
 
     def column(place: int, rows: slice) -> Any:
         if place < width:
@@ -68,14 +71,8 @@ def _pandas_chunk(frame: Any) -> Chunk:
         return _from_pandas(index[rows].get_level_values(levels[place - width]))
 
     labels = ["" if index.names[level] is None else index.names[level] for level in levels]
-    names = _names([*frame.columns, *labels], width)
+    names = given_names([*frame.columns, *labels], width)
     return Chunk(names, width + len(levels), len(frame), column, range(width, width + len(levels)))
-
-
-def _may_hold_ids(label: object, levels: int, is_integer: bool) -> bool:
-    """A lone index of integers that has no name is what is left of the row numbers."""
-    is_named = label is not None and not is_frame_index(str(label))
-    return is_named or levels > 1 or not is_integer
 
 
 def _from_pandas(series: Any) -> Any:
@@ -96,7 +93,7 @@ def _polars_chunk(frame: Any) -> Chunk:
         series = frame.to_series(place)[rows]
         return series.to_list() if str(series.dtype) in ("Int128", "UInt128", "Object") else series.to_arrow()
 
-    return Chunk(_names(frame.columns, frame.width), frame.width, frame.height, column)
+    return Chunk(given_names(frame.columns, frame.width), frame.width, frame.height, column)
 
 
 class ArrowTable:
@@ -105,21 +102,20 @@ class ArrowTable:
     def __init__(self, schema: Any, rows: int | None, partition: Mapping[str, Any] = {}) -> None:
         import pyarrow as pa
 
-        labels = (schema.pandas_metadata or {}).get("index_columns", [])
-        self.schema = schema
+        self.schema, labels = schema, (schema.pandas_metadata or {}).get("index_columns", [])
         self.outside = {key: value for key, value in partition.items() if key not in schema.names}
         for label in (label for label in labels if isinstance(label, dict)):
             numbers = range(label["start"], label["stop"], label["step"])
-            if _may_hold_ids(label["name"], 1, True) and len(numbers) == rows:
+            if may_index_ids(label["name"], 1, True) and len(numbers) == rows:
                 self.outside.setdefault(str(label["name"]), numbers)
         places = [schema.names.index(label) for label in labels if label in schema.names]
         are_integers = [pa.types.is_integer(kind) for kind in schema.types]
-        self.index = [at for at in places if _may_hold_ids(schema.names[at], len(places), are_integers[at])]
+        self.index = [at for at in places if may_index_ids(schema.names[at], len(places), are_integers[at])]
         self.width = len(schema) + len(self.outside)
         self.index += range(len(schema), self.width)
-        self.names = _names([*schema.names, *self.outside], self.width)
+        self.names = given_names([*schema.names, *self.outside], self.width)
 
-    def chunks(self, batches: Iterable[Any], places: Sequence[int] = ()) -> Iterator[Chunk]:
+    def chunks(self, batches: Iterable[Any], places: Any = None) -> Iterator[Chunk]:
         """The batches have the columns at `places`, or all. Without any, an empty one shows the types."""
         import pyarrow as pa
 
@@ -143,3 +139,58 @@ class ArrowTable:
         if rows.step not in (None, 1) and "view" in str(columns[place].type):  # Arrow cannot take from views
             return [columns[place][row].as_py() for row in range(length)[rows]]
         return columns[place][rows]
+
+
+def array_chunk(array: Any, name: str, context: Context, *, may_transpose: bool = True) -> Chunk:
+    if (fields := array.dtype.names) and array.ndim == 1:
+        return Chunk(fields, len(fields), len(array), lambda place, rows: array[fields[place]][rows])
+    array, kept = np.asarray(array) if isinstance(array, np.matrix) else array, context.edge_data
+    if array.shape == (0,) or (array.ndim == 1 and context.goal is Goal.VERTICES):
+        array = array[:, None] if len(array) else array.reshape(0, 2)
+    width = array.shape[1] if array.ndim == 2 else 0
+    has_data = kept.is_active and width > 2 and (len(array) != 2 or width - 2 == len(kept.wishes))
+    is_told = context.options.names_columns or has_data or context.options.input_format == "matrix"
+    is_open = not is_told and context.goal is not Goal.VERTICES
+    if array.ndim == 2 and len(array) == 2 != width and is_open and may_transpose:  # an `edge_index`
+        if width in (3, 4):
+            context.note(f"{name} was read as a row of sources above a row of targets, not as two edges.")
+        array, width = array.T, 2
+    if array.ndim != 2 or (width != 2 and is_open):
+        advice = f"name two columns with {Option.SOURCE} and {Option.TARGET}, pass {Option.FORMAT('matrix')}"
+        raise InputError(f"{name} has the shape {array.shape}, not (m, 2); {advice}, or transpose it")
+    return Chunk((), width, len(array), lambda place, rows: array[rows, place], (), has_data)
+
+
+def row_chunk(rows: Sequence[Any], keys: Sequence[Any], names: Sequence[str] = ()) -> Chunk:
+    """Python rows, which are lists or tuples if `keys` are positions, and dicts if they are names."""
+
+    def column(place: int, run: slice) -> list[Any]:
+        key = keys[place]
+        return [row.get(key) for row in rows[run]] if names else [row[key] for row in rows[run]]
+
+    return Chunk(names, len(keys), len(rows), column)
+
+
+def pair_chunks(pairs: Iterator[Any], has_values: bool) -> Iterator[Chunk]:
+    """Python pairs. Kept columns may follow the ends, as values or in a dict such as NetworkX gives."""
+    while run := list(islice(pairs, PYTHON_ROWS)):
+        if set(map(type, run)) <= {tuple, list} and set(map(len, run)) == {2}:
+            yield row_chunk(run, range(2))._replace(has_ends_first=True)
+            continue
+        rows = [_edge(row, has_values) for row in run]
+        keys = list(dict.fromkeys(chain.from_iterable(rows)))
+        names = [f"column{key + 1}" if isinstance(key, int) else key for key in keys]
+        is_named = any(isinstance(key, str) for key in keys)
+        chunk = row_chunk(rows, keys, names)
+        yield chunk._replace(names=["", "", *names[2:]] * is_named, has_ends_first=True)
+
+
+def _edge(row: Any, may_have_values: bool) -> dict[int | str, Any]:
+    """The cells of a row by their places, and those of a dict at its end by their names."""
+    is_table = getattr(row, "ndim", 1) != 1 or hasattr(row, "columns")
+    is_row = np.iterable(row) and not isinstance(row, str | bytes | dict) and not is_table
+    if len(cells := list(islice(row, 4096)) if is_row else []) != 2 and not (cells[2:] and may_have_values):
+        advice = f"further values may follow only where {Option.EDGE_COLUMNS} keeps them"
+        raise InputError(f"an edge must be a pair of ids, (source, target), not {shown(row)}; {advice}")
+    named = cells.pop() if cells[2:] and isinstance(cells[-1], dict) else {}
+    return {**dict(enumerate(cells)), **{str(key): value for key, value in named.items()}}

@@ -1,29 +1,29 @@
-"""Turning a column of typed values, from NumPy, Arrow or Python, into ids."""
+"""Turning a column of values, from NumPy, Arrow, Python or text, into ids."""
 
 import math
 import re
-import sys
 from collections.abc import Sequence
 from decimal import Decimal
-from numbers import Integral, Real
+from numbers import Integral
 from typing import Any
 from uuid import UUID
 
 import numpy as np
 from numpy.typing import NDArray
 
-from cbfs.storage.errors import InputError
-
-from ..faults import shown
-from ..strings import Ids, Strings
+from .faults import InputError, shown
+from .strings import Ids, Strings
+from .words import FLOAT_SPELLING, is_missing
 
 _INT64 = np.iinfo(np.int64)
-_PLAIN_INTEGER = re.compile(r"0|-?[1-9][0-9]{0,18}")
+_PLAIN = re.compile(r"0|-?[1-9][0-9]{0,18}")
 Missing = NDArray[np.bool_]
 
 
 def to_ids(values: Any, name: str) -> tuple[Ids, Missing]:
-    """The ids in a NumPy array, an Arrow array or a sequence, and which are missing or empty."""
+    """The ids in a column, and which are missing or empty."""
+    if isinstance(values, Strings):
+        return values, values.starts == values.ends
     if isinstance(values, np.ndarray):
         ids, missing = _from_numpy(np.asarray(values), name)
         missing = missing | np.ma.getmaskarray(values) if hasattr(values, "mask") else missing
@@ -35,13 +35,27 @@ def to_ids(values: Any, name: str) -> tuple[Ids, Missing]:
 def written_ids(words: Sequence[str]) -> Ids:
     """Integers if every word is a plain one, as in any other file."""
     for suffix in "", ".0":
-        if all(
-            word.endswith(suffix) and _PLAIN_INTEGER.fullmatch(word.removesuffix(suffix)) for word in words
-        ):
+        if all(word.endswith(suffix) and _PLAIN.fullmatch(word.removesuffix(suffix)) for word in words):
             numbers = [int(word.removesuffix(suffix)) for word in words]
             if all(_INT64.min <= number <= _INT64.max for number in numbers):
                 return np.array(numbers, np.int64)
     return to_ids(words, "the graph")[0]
+
+
+def spelled_integers(words: Strings, pattern: str = FLOAT_SPELLING) -> tuple[NDArray[np.int64], Missing]:
+    """The values of some words, and which of them are exact integers that are spelled as `pattern` says."""
+    import pyarrow.compute as pc
+
+    matches = pc.match_substring_regex(texts := words.to_arrow(), f"^(?:{pattern})$")
+    values = np.full(len(words), np.inf)
+    values[np.from_dlpack(matches.cast("uint8")) > 0] = np.from_dlpack(texts.filter(matches).cast("float64"))
+    exact = (np.abs(values) < 2**53) & (values == np.trunc(values))
+    return np.where(exact, values, 0).astype(np.int64), exact
+
+
+def first_name(words: Strings, rows: NDArray[np.integer]) -> int | None:
+    """The first of some rows whose word is no mark for a missing value."""
+    return next((int(row) for row in rows if not is_missing(words.word(row))), None)
 
 
 def as_text(values: Any) -> list[str]:
@@ -76,14 +90,11 @@ def _as_word(cell: Any) -> str:
 
 def _from_numpy(values: NDArray[Any], name: str) -> tuple[Ids, Missing]:
     if values.dtype.kind == "f":
-        missing = np.isnan(values)
-        values = np.where(missing, 0, values)
+        values = np.where(missing := np.isnan(values), 0, values)
         # From here on a float stands for several integers, so the id may already be rounded.
-        exact = (np.abs(values) < 2 ** min(np.finfo(values.dtype).nmant + 1, 63)) & (
-            values == np.trunc(values)
-        )
-        if not exact.all():
-            raise _inexact(values[~exact][0], name)
+        limit = 2 ** min(np.finfo(values.dtype).nmant + 1, 63)
+        for value in values[~(np.abs(values) < limit) | (values != np.trunc(values))]:
+            raise _inexact(value, "float", name)
         return values.astype(np.int64), missing
     if values.dtype.kind == "i" or (values.dtype.kind == "u" and values.max(initial=0) <= _INT64.max):
         return values, np.zeros(len(values), np.bool_)
@@ -95,20 +106,16 @@ def _from_numpy(values: NDArray[Any], name: str) -> tuple[Ids, Missing]:
 def _from_arrow(values: Any, name: str) -> tuple[Ids, Missing]:
     import pyarrow as pa
 
-    kind = values.type
-    if isinstance(values, pa.ChunkedArray):
-        values = values.combine_chunks()
+    kind, values = values.type, values.combine_chunks() if isinstance(values, pa.ChunkedArray) else values
+    texts = pa.string(), pa.large_string(), pa.string_view(), pa.binary(), pa.large_binary(), pa.binary_view()
     if pa.types.is_dictionary(kind):
-        return _from_arrow(
-            values.cast(pa.dictionary(pa.int64(), _plain_type(kind.value_type))).dictionary_decode(), name
-        )
+        plain = pa.large_string() if kind.value_type in texts else kind.value_type
+        return _from_arrow(values.cast(pa.dictionary(pa.int64(), plain)).dictionary_decode(), name)
     missing = np.from_dlpack(values.is_null().cast(pa.uint8())).view(np.bool_)
     if pa.types.is_integer(kind) or pa.types.is_floating(kind):
-        ids, also_missing = _from_numpy(
-            np.from_dlpack(values.fill_null(0) if values.null_count else values), name
-        )
-        return ids, missing | also_missing
-    if _plain_type(kind) == pa.large_string():
+        ids, nans = _from_numpy(np.from_dlpack(values.fill_null(0) if values.null_count else values), name)
+        return ids, missing | nans
+    if kind in texts:
         try:
             return Strings.from_arrow(values.cast(pa.large_string())), missing
         except pa.ArrowInvalid:
@@ -120,16 +127,8 @@ def _from_arrow(values: Any, name: str) -> tuple[Ids, Missing]:
     raise _not_ids(kind, name)
 
 
-def _plain_type(kind: Any) -> Any:
-    import pyarrow as pa
-
-    texts = pa.string(), pa.string_view(), pa.binary(), pa.large_binary(), pa.binary_view()
-    return pa.large_string() if kind in texts else kind
-
-
 def _from_objects(values: Sequence[Any], name: str) -> tuple[Ids, Missing]:
-    kinds = set(map(type, values))
-    missing = np.zeros(len(values), np.bool_)
+    kinds, missing = set(map(type, values)), np.zeros(len(values), np.bool_)
     if not (kinds <= {int} or kinds <= {str}):
         values = [_plain_id(value, name) for value in values]
         missing = np.array([value is None for value in values])
@@ -144,36 +143,26 @@ def _from_objects(values: Sequence[Any], name: str) -> tuple[Ids, Missing]:
 
 
 def _plain_id(value: Any, name: str) -> int | str | None:
-    if isinstance(value, str):
-        return str.__str__(value)
-    if value is None or value is getattr(sys.modules.get("pandas"), "NA", None):
+    if isinstance(value, str | UUID):
+        return str.__str__(value) if isinstance(value, str) else str(value)
+    if is_gap(value):
         return None
-    if isinstance(value, UUID):
-        return str(value)
     if isinstance(value, bytes):
         try:
             return value.decode()
         except UnicodeError:
             raise _not_ids("bytes that are not UTF-8", name) from None
-    if isinstance(value, Decimal):
-        if not value.is_nan() and not (value.is_finite() and value.adjusted() < 100 and value == int(value)):
-            raise InputError(
-                f"{name} has the id {value}, a decimal that is no integer; use integers or strings"
-            )
-        return None if value.is_nan() else int(value)
-    if isinstance(value, bool) or not isinstance(value, Integral | float | np.floating):
+    if isinstance(value, Decimal) and (value.is_infinite() or value.adjusted() > 99 or value != int(value)):
+        raise _inexact(value, "decimal", name)
+    if isinstance(value, bool) or not isinstance(value, Integral | Decimal | float | np.floating):
         raise _not_ids(f"{type(value).__name__}, such as {shown(value)}", name)
-    if isinstance(value, Integral):
-        return int(value)
-    ids, missing = _from_numpy(np.array([value]), name)
-    return None if missing[0] else int(np.asarray(ids)[0])
+    is_exact = isinstance(value, Integral | Decimal)
+    return int(value if is_exact else np.asarray(_from_numpy(np.array([value]), name)[0])[0])
 
 
-def _inexact(value: Real, name: str) -> InputError:
-    return InputError(f"{name} has the id {value}, a float that is no exact integer; use integers or strings")
+def _inexact(value: object, kind: str, name: str) -> InputError:
+    return InputError(f"{name} has the id {value}, a {kind} that is no exact integer; use strings for those")
 
 
 def _not_ids(kind: object, name: str) -> InputError:
-    return InputError(
-        f"{name} has ids of type {kind}; ids are integers or strings, so convert them, with str() for example"
-    )
+    return InputError(f"{name} has ids of type {kind}; convert them to integers or strings, as str() does")

@@ -3,11 +3,8 @@
 from dataclasses import replace
 from itertools import chain
 
-from cbfs.storage.errors import Option
-
-from ..context import Context
-from ..faults import shown
-from ..options import Goal
+from ..context import Context, Goal
+from ..faults import Option, shown
 from ..plan import SIDE_PREFIXES, Plan
 from . import names as naming
 from .evidence import Excerpt, Profile, are_numbered_apart
@@ -23,31 +20,28 @@ def with_kinds(plan: Plan, table: Excerpt, context: Context) -> Plan:
     if context.plan and context.plan.headings == plan.headings:  # the parts of one table are read alike
         return replace(plan, spaces=context.plan.spaces)
     spaces = _spaces(plan, table, context)
-    are_looked_up = spaces[0] != spaces[1] and context.is_vertex  # in a graph whose plan is not given
+    are_looked_up = spaces[0] != spaces[1] and context.can_look_up  # in a graph whose plan is not given
     if are_looked_up and _lead_as_written(SIDE_PREFIXES, table, plan, context) < 0:
         return replace(plan, prefixes=SIDE_PREFIXES)
     return replace(plan, spaces=spaces)
 
 
 def _spaces(plan: Plan, table: Excerpt, context: Context) -> tuple[str, str]:
-    first, second = headings = plan.headings
-    declared, nouns = list(map(naming.declared_space, headings)), list(map(naming.noun, headings))
-    are_kinds = naming.are_different_kinds(first, second)
-    may_be_kinds = nouns[0] != nouns[1] and all(map(naming.is_id, headings)) and all(nouns)
-    if any(declared) or not (are_kinds or may_be_kinds) or naming.known_columns(headings):
-        return declared[0], declared[1]
+    one, other = map(naming.Heading, headings := plan.headings)
+    are_kinds = one.is_unlike(other)
+    may_be_kinds = one.is_id and other.is_id and "" != one.noun != other.noun != ""
+    if one.space or other.space or not (are_kinds or may_be_kinds) or naming.known_columns(headings):
+        return one.space, other.space
     a, b = map(Profile, table.sampled(plan.ends))
     if not (a.is_integer and b.is_integer):
         context.edges.unlike_ends = headings if are_kinds else []
         return "", ""
     is_doubtful = not any(naming.twin_columns(headings))
-    if are_kinds or (is_doubtful and are_numbered_apart(a, b) and not any(map(naming.is_role, headings))):
-        return first, second
+    if are_kinds or (is_doubtful and are_numbered_apart(a, b) and not (one.is_role or other.is_role)):
+        return one.name, other.name
     if is_doubtful and context.for_graph:
-        context.note(
-            f"{shown(first)} and {shown(second)} were read as ids of one kind of vertex; "
-            f"pass {Option.BIPARTITE} if equal numbers in them are different things."
-        )
+        advice = f"pass {Option.BIPARTITE} if equal numbers in them are different things"
+        context.note(f"{' and '.join(map(shown, headings))} were read as one kind of vertex; {advice}.")
     return "", ""
 
 
@@ -57,7 +51,7 @@ def _as_stored(plan: Plan, stored: Plan, table: Excerpt, context: Context) -> Pl
     if not stored.all_prefixes:
         if context.for_graph and stored.ends_in(table.names) == plan.ends:
             return replace(plan, spaces=stored.spaces)
-        if context.for_graph and naming.are_different_kinds(*headings):
+        if context.for_graph and naming.Heading(headings[0]).is_unlike(naming.Heading(headings[1])):
             context.edges.unlike_ends = headings
         return plan
     named = [stored.prefix_of(heading) for heading in headings]
@@ -78,6 +72,5 @@ def _as_stored(plan: Plan, stored: Plan, table: Excerpt, context: Context) -> Pl
 
 def _lead_as_written(prefixes: tuple[str, str], table: Excerpt, plan: Plan, context: Context) -> int:
     """How many more of the first ids are vertices as they stand than with these prefixes."""
-    is_vertex = context.request.is_vertex or (lambda word: False)
-    columns = zip(prefixes, table.sampled(plan.ends), strict=True)
+    is_vertex, columns = context.in_database, zip(prefixes, table.sampled(plan.ends), strict=True)
     return sum(is_vertex(id) - is_vertex(prefix + id) for prefix, ids in columns for id in ids[:200])
