@@ -29,6 +29,7 @@ BYTES_PER_VERTEX = 80  # of the arrays that never spill: ids, degrees, offsets a
 _PEAK_BYTES_PER_EDGE = 24  # of a build that spills: the edges as read, and their arcs being sorted
 _LEAST_BOUND = 1 << 20  # a build may always use this much, so a small graph is never refused
 _NEVER_SPILLED = 1 << 16
+_SURELY_FREE = 16 << 20  # asking the system takes longer than filling this much
 _SHARE_FOR_ARRAYS = 0.5  # of the room; the rest is for the slices that threads work on
 
 
@@ -87,7 +88,9 @@ class Workspace:
     ) -> NDArray[Any]:
         """As `memory.allocate`. Its memory or disk is given back with the last view of it."""
         size = int(np.prod(shape)) * np.dtype(dtype).itemsize
-        if size > _NEVER_SPILLED and size > self.room(scattered=scattered):
+        held = size + sum(list(self._held.values())) + self._for_vertices
+        is_small = size <= _NEVER_SPILLED or (self.stated is None and held <= _SURELY_FREE)
+        if not is_small and size > self.room(scattered=scattered):
             return self._mapped(None, size).view(dtype).reshape(shape)
         array = memory.allocate(shape, dtype)
         self._held[id(array.base)] = size
