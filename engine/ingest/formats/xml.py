@@ -112,7 +112,7 @@ def read_graphml(stream: Stream, context: Context, kind: str = "GraphML") -> Bat
                 parser.feed(block)
             parser.close()
         except xml.EntitiesForbidden:
-            raise InputError(f"{stream.name} defines XML entities, which are refused; remove them") from None
+            raise InputError(f"{stream.name} has XML entities, which are never expanded; drop them") from None
     if elements.graphs != 1:
         raise InputError(f"{stream.name} holds {elements.graphs} {kind} graphs; it must hold exactly one")
     return elements.graph.batches()
