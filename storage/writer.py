@@ -15,6 +15,7 @@ from .change_log import START
 from .errors import Error
 from .hdf5_file import Hdf5Writer
 from .header import FORMAT_VERSION, LabelFile
+from .interrupts import start
 from .reader import DESCRIPTION, Stored
 
 
@@ -63,9 +64,11 @@ class FileSink:
             return reader.read_staged(self._target, self._build_id)
 
     def finish(self, manifest: Mapping[str, Any]) -> Stored:
+        arrays_synced = start(files.sync, names.staged(self._target, self._build_id))  # beside the checksums
         # Mapped first, so that a build too large to open leaves the old database in place.
         stored = self.stage(manifest)
         with self._writing():
+            arrays_synced()
             commit.sync_staged(self._target, self._build_id)
         return publish(stored, self._target, [])
 

@@ -12,7 +12,7 @@ from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from functools import cached_property
 from importlib import import_module
-from itertools import takewhile
+from itertools import chain, repeat, takewhile
 from pathlib import Path, PurePath
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -70,8 +70,9 @@ class Stream(io.RawIOBase):
         return known + self._fetch(size - len(known))
 
     def blocks(self) -> Iterator[bytes]:
-        while block := self.read(BLOCK_BYTES):
-            yield block
+        # The first are small, so that a short file touches less fresh memory.
+        sizes = chain([BLOCK_BYTES // 4] * 24, repeat(BLOCK_BYTES))
+        return takewhile(bool, map(self.read, sizes))
 
     def as_file(self) -> Path:
         """The bytes as a file, for libraries that seek."""
