@@ -13,7 +13,6 @@ from ..kernels.graph import Graph, WeightedGraph
 from ..runtime.threads import Team, checkpoint, slices
 from .arcs import NOBODY
 from .lists import ARCS_PER_SLICE, Numbers, inverse, offsets_of, packed, vertex_slices
-from .lists import is_among as is_among
 
 Keys = NDArray[np.int64]
 TURNED = 1  # in the key of an undirected row: it was written with its higher end first
