@@ -182,6 +182,6 @@ def _identity_of(path: os.PathLike[str]) -> Any:
 def _warn_of_labels(before: Snapshot | None, after: Snapshot) -> None:
     if after.has_lost_labels and not (before and before.has_lost_labels):
         path = after.stored.path
-        remedy = "`cbfs update --fold`, or in Python " * bool(path) + "`db.fold()`"
+        remedy = "`cbfs update --fold` or `cbfs index`, or in Python " * bool(path) + "`db.fold()`"
         what = f"{path or 'the database'} has changed, so search answers in place of its labels until a fold"
         warn(LabelsWarning(f"{what}; run {remedy}"))

@@ -25,10 +25,7 @@ _PREVIEW_ROWS, _SHOWN_EDGES = 2**18, 10
 
 
 def read_graph(source: Any, *, progress: Progress = lambda done, total: None, **request: Any) -> EdgeList:
-    """Read a file, a folder of parts, "-", a list of those, or an object in memory as one graph.
-
-    The request has the reader options and the arguments of a `Context`.
-    """
+    """Read files, folders, "-" or an object as one graph. The request is the arguments of a `Context`."""
     context = _context_for(source, **request)
     with exhaustion_explained("reading the graph", "free some, or use a larger machine"):
         edges = _read(source, context, progress)
@@ -87,7 +84,7 @@ def _read(source: Any, context: Context, progress: Progress, max_rows: float = n
         _refuse_strays(list(map(str, _ids_at(edges, slice(1000)))), stored, context)
     if any(plan.spaces) and not isinstance(edges.ids, Names) and len(edges.sources):
         for side, ends in enumerate((edges.sources, edges.targets) if stored and stored.divide else ()):
-            _note_crossing(edges.ids[np.unique(ends)], side, context)
+            _note_crossing(edges.ids[np.unique(ends)], side, stored and stored.divide, context)
         plan = replace(plan, divide=_divide(edges.ids, edges.sources, edges.targets))
     edges.report = context.report | {"plan": plan.as_json()}
     edges.rows_read = collector.rows + context.report["skipped_lines"]
@@ -121,9 +118,8 @@ def _divide(ids: Any, *ends: Any) -> tuple[int, float] | None:
     return next(((side, (top + bottom - 1) // 2 + 0.5) for side, top, bottom in gaps if top < bottom), None)
 
 
-def _note_crossing(ids: Any, side: int, context: Context) -> None:
-    assert context.stored and context.stored.divide
-    low_side, divide = context.stored.divide
+def _note_crossing(ids: Any, side: int, stored: Any, context: Context) -> None:
+    low_side, divide = stored
     if id := next(filter(context.in_database, words_of(ids[(ids < divide) != (side == low_side)])), None):
         advice = f"if it names two things, build the database again with {Option.BIPARTITE}"
         context.note(f"{id} is a vertex already, and lies among the ids of the other kind; {advice}.")

@@ -46,10 +46,7 @@ class Pairs:
 
 
 def read_pairs(source: Any, **request: Any) -> Iterator[Pairs]:
-    """Read pairs of ids from a path or "-", in order, a batch at a time.
-
-    The request is as for `read_graph`. `is_vertex` helps to find the id columns and the header.
-    """
+    """Read pairs of ids from a path or "-", in order and in batches. The request is as for `read_graph`."""
     return _batches(source, Context(Goal.PAIRS, **request))
 
 

@@ -3,7 +3,7 @@
 import json
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import asdict, dataclass, field, fields
+from dataclasses import asdict, dataclass, field, fields, replace
 from typing import Any, Self
 
 from .faults import InputError, listed, shown
@@ -52,14 +52,10 @@ class Plan:
         are_numbered = bool(spaces) or all(id[1:].removesuffix(".0").isdecimal() for id in sided)
         is_declared = has_sides and are_numbered and report.get("format") in _FORMATS_WITH_SIDES
         is_certain = is_declared or tuple(spaces.values()) == SIDE_PREFIXES
-        return cls(
-            names,
-            prefixes=SIDE_PREFIXES if is_certain else ("", ""),
-            are_numbered=are_numbered,
-            space_prefixes=spaces,
-            are_renamed=bool(spaces and ids) and not any(id.startswith((*spaces.values(),)) for id in ids),
-            is_doubtful=has_sides and not (is_certain or spaces),
-        )
+        prefixes = SIDE_PREFIXES if is_certain else ("", "")
+        are_renamed = bool(spaces and ids) and not any(id.startswith((*spaces.values(),)) for id in ids)
+        plan = cls(names, prefixes=prefixes, are_numbered=are_numbered, space_prefixes=spaces)
+        return replace(plan, are_renamed=are_renamed, is_doubtful=has_sides and not (is_certain or spaces))
 
     def as_json(self) -> dict[str, Any]:
         return json.loads(json.dumps(asdict(self)))

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import chain
+from operator import attrgetter
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -90,6 +91,28 @@ class Rows:
         rows = np.repeat(np.arange(len(self)), self.widths)
         positions = np.arange(len(rows)) - (np.cumsum(self.widths) - self.widths)[rows]
         return self.firsts[rows] + positions, rows, positions
+
+    def grid(self, width: int) -> NDArray[np.int64]:
+        """The fields of each row, with empty ones up to a width."""
+        places = np.arange(width)
+        return np.where(places < self.widths[:, None], self.firsts[:, None] + places, tokens.EMPTY_FIELD)
+
+    def with_constants(self, width: int, words: list[str]) -> "Rows":
+        """These rows cut or filled to a width, and each followed by the same further words."""
+        line = ",".join('"' + word.replace('"', '""') + '"' for word in [*words, "end"]) + "\n"
+        extra = _Splitter(self.name, Dialect(",", ())).split(line.encode() * len(self), True)
+        own, added, total = self.grid(width), extra.grid(len(words)), width + len(words)
+
+        def merged(part: str, shift: int = 0) -> NDArray[Any]:
+            ours, theirs = map(attrgetter(part), (self, extra))
+            return np.append(ours[:1], np.hstack([ours[own], theirs[added] + shift]))
+
+        bounds = (merged(part, len(self.fields.text)) for part in ("fields.starts", "fields.ends"))
+        fields = Strings(np.append(self.fields.text, extra.fields.text), *bounds)
+        firsts, widths = np.arange(len(self), dtype=np.int32) * total + 1, np.full(len(self), total, np.int32)
+        return Rows(
+            self.name, fields, merged("values"), merged("kinds"), firsts, widths, self.lines, self.sorts
+        )
 
     def words(self, row: int, limit: int = 4096) -> list[str]:
         first = int(self.firsts[row])

@@ -17,6 +17,7 @@ from .words import FLOAT_SPELLING, is_missing
 
 _INT64 = np.iinfo(np.int64)
 _PLAIN = re.compile(r"0|-?[1-9][0-9]{0,18}")
+_INEXACT = "that is no exact integer; use integers or strings"
 Missing = NDArray[np.bool_]
 
 
@@ -94,7 +95,7 @@ def _from_numpy(values: NDArray[Any], name: str) -> tuple[Ids, Missing]:
         # From here on a float stands for several integers, so the id may already be rounded.
         limit = 2 ** min(np.finfo(values.dtype).nmant + 1, 63)
         for value in values[~(np.abs(values) < limit) | (values != np.trunc(values))]:
-            raise _inexact(value, "float", name)
+            raise InputError(f"{name} has the id {value}, a float {_INEXACT}")
         return values.astype(np.int64), missing
     if values.dtype.kind == "i" or (values.dtype.kind == "u" and values.max(initial=0) <= _INT64.max):
         return values, np.zeros(len(values), np.bool_)
@@ -153,15 +154,11 @@ def _plain_id(value: Any, name: str) -> int | str | None:
         except UnicodeError:
             raise _not_ids("bytes that are not UTF-8", name) from None
     if isinstance(value, Decimal) and (value.is_infinite() or value.adjusted() > 99 or value != int(value)):
-        raise _inexact(value, "decimal", name)
+        raise InputError(f"{name} has the id {value}, a decimal {_INEXACT}")
     if isinstance(value, bool) or not isinstance(value, Integral | Decimal | float | np.floating):
         raise _not_ids(f"{type(value).__name__}, such as {shown(value)}", name)
     is_exact = isinstance(value, Integral | Decimal)
     return int(value if is_exact else np.asarray(_from_numpy(np.array([value]), name)[0])[0])
-
-
-def _inexact(value: object, kind: str, name: str) -> InputError:
-    return InputError(f"{name} has the id {value}, a {kind} that is no exact integer; use strings for those")
 
 
 def _not_ids(kind: object, name: str) -> InputError:

@@ -11,7 +11,7 @@ from ...runtime.units import counted
 from ...runtime.workspace import spilled_bytes
 from ..faults import InputError, Option, check_vertex_limit, listed
 from ..plan import SIDE_PREFIXES, Plan
-from ..records import PLAIN, SLICE_ROWS, EdgeBatch, Records, Spelling
+from ..records import PLAIN, SLICE_ROWS, EdgeBatch, Spelling
 from ..strings import Ids, arrow_integers
 from .order import Groups, memory_for_names, order_ids, renamed
 from .pools import Keys, Pool, pool_type
@@ -72,9 +72,7 @@ class Collector:
                 self.rows += len(back)
         self.rows += count
 
-    def add_vertices(
-        self, ids: Ids | range, spelling: Spelling = PLAIN, names: Any = None, records: Records | None = None
-    ) -> None:
+    def add_vertices(self, ids: Any, spelling: Any = PLAIN, names: Any = None, records: Any = None) -> None:
         """Keep these vertices even if no edge touches them. `names` will replace their ids, unless empty."""
         first, kept = self._filled[_LONE], self._context.vertex_data
         kept.add(kept.read(records), len(ids))

@@ -1,6 +1,7 @@
 """Choosing and gathering the columns that describe edges or vertices."""
 
 from collections.abc import Callable, Iterable, Sequence
+from importlib import import_module
 from typing import Any
 
 from ...runtime.workspace import Workspace
@@ -23,7 +24,8 @@ class KeptColumns:
         self.is_active = self._keeps_all or bool(self.wishes)
         self.offered: dict[str, None] = {}
         self.places: dict[str, int] = {}  # of the kept columns, where each came first
-        self._store: Any = None
+        self._types: Any = import_module(".types", __package__) if self.is_active else None  # with pyarrow
+        self._store = self._types and self._types.ColumnStore(workspace)
 
     def chosen(self, names: Sequence[str], ends: Sequence[int]) -> dict[str, int]:
         """The places of the columns to keep, by their names."""
@@ -67,17 +69,15 @@ class KeptColumns:
         """The kept columns of some rows, as Arrow arrays."""
         if records is None or not (chosen := self.chosen(records.names, records.ends)):
             return {}
-        from . import types
-
-        columns = {label: types.arrow_column(records.column(at)) for label, at in chosen.items()}
+        columns = {label: self._types.arrow_column(records.column(at)) for label, at in chosen.items()}
         for label in columns if self._schema is not None else ():
-            columns[label] = types.fitted(columns[label], self._schema.field(label), records.place)
+            columns[label] = self._types.fitted(columns[label], self._schema.field(label), records.place)
         return columns
 
     def add(self, columns: dict[str, Any], count: int, first_row: int | None = None) -> None:
         """Append `count` rows, with gaps in the columns that are not given; or fill rows that are there."""
         for label, values in columns.items():
-            self._stored().put(label, self._rows if first_row is None else first_row, values)
+            self._store.put(label, self._rows if first_row is None else first_row, values)
         self._rows += count
 
     def finish(self, note: Callable[[str], None], owners: Any = None, count: int = 0) -> Any:
@@ -85,11 +85,5 @@ class KeptColumns:
         self.check()
         if not self.places:
             return None
-        store, self._store = self._stored(), None
+        store, self._store = self._store, None
         return store.table(list(self.places), self._schema, self._rows, note, owners, count)
-
-    def _stored(self) -> Any:
-        from .types import ColumnStore  # it imports pyarrow
-
-        self._store = self._store or ColumnStore(self._workspace)
-        return self._store

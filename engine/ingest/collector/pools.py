@@ -15,7 +15,6 @@ from ...runtime.workspace import Workspace
 from ..faults import check_vertex_limit
 from ..strings import Ids, Strings
 
-_KEY_LIMIT = 2**32
 # A bitmap over the ids' range pays while it is smaller than the edges, or is tiny.
 _FREE_BITS, _BITS_PER_KEY = 2**20, 2
 _WORDS_PER_SLICE, _NAMES_PER_SLICE, _SLOTS_PER_MOVE = 2**15, 2**16, 2**22
@@ -113,4 +112,4 @@ class SmallIntegerPool(WideIntegerPool):
 def pool_type(ids: Ids) -> type[Pool]:
     if isinstance(ids, Strings):
         return Pool
-    return SmallIntegerPool if 0 <= int(np.bitwise_or.reduce(ids)) < _KEY_LIMIT else WideIntegerPool
+    return SmallIntegerPool if 0 <= int(np.bitwise_or.reduce(ids)) < 2**32 else WideIntegerPool

@@ -1,7 +1,6 @@
-"""The types of kept columns, and the array of the workspace in which their parts wait to get one.
+"""The types of kept columns, and the workspace's array in which their parts wait, text as large binaries.
 
-Cells of text have no type yet, and wait as Arrow's large binaries. Values change their type by way of text,
-so one parser decides what fits a type, and nothing is cut to fit.
+Values change their type by way of text, so one parser decides what fits a type, and nothing is cut to fit.
 """
 
 import json

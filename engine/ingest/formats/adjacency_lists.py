@@ -1,8 +1,4 @@
-"""Formats that list each vertex's neighbours.
-
-METIS, NetworkX's adjacency lists and Cytoscape's SIF have a line for each. Ligra's text and the paper's
-binary CSR hold offsets, and then all the neighbours.
-"""
+"""Formats that list each vertex's neighbours: on a line (METIS, adjlist, SIF), or by offsets (Ligra, CSR)."""
 
 import re
 import struct

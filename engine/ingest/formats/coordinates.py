@@ -10,8 +10,8 @@ import numpy as np
 from ...graph.edges import MAX_VERTICES
 from ...kernels import text as tokens
 from ..context import Context
-from ..faults import InputError, Option
-from ..objects.matrices import declare_matrix, numbers
+from ..faults import InputError, Option, damage_explained
+from ..objects.matrices import declare_matrix
 from ..records import SIDES, Batches, EdgeBatch, attributes
 from ..rows import Dialect, Rows, read_rows
 from ..strings import Strings
@@ -55,8 +55,9 @@ def _cells(rows: Rows, before: int, ends: np.ndarray, height: int) -> EdgeBatch:
     """The cells that are not 0, among those of an array whose columns stop at `ends`."""
     fields, owners, _ = rows.all_fields()
     words = as_numbers(rows.fields[fields])
-    is_declared = owners + before < ends.max(initial=0)
-    filled = np.flatnonzero((numbers(words, f"{rows.place(0)} on") != 0) & is_declared)
+    with damage_explained(rows.name, "Matrix Market"):
+        values = np.from_dlpack(words.to_arrow().cast("float64"))
+    filled = np.flatnonzero((values != 0) & (owners + before < ends.max(initial=0)))
     cells, firsts = np.unique(owners[filled] + before, return_index=True)
     columns = np.searchsorted(ends, cells, "right")
     weights = attributes(rows.name, ["weight"], lambda _: words[filled[firsts]])

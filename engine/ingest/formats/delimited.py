@@ -17,7 +17,6 @@ from ..rows import BLANKS, Rows, read_rows
 from ..sniffer.layout import Layout, find_layout
 from ..strings import Ids, Strings
 from ..text import Text
-from ..values import written_ids
 from .screening import Screen
 
 
@@ -65,17 +64,13 @@ class DelimitedReader:
         width, labels = self.layout.full_width, self.plan.labels is not None
         if rows.widths.max() > width:
             raise InputError(f"{rows.place(int(rows.widths.argmax()))} is longer than the matrix is wide")
-        places = np.arange(labels, width)
-        fields = np.where(places < rows.widths[:, None], rows.firsts[:, None] + places, tokens.EMPTY_FIELD)
-        values = matrices.numbers(rows.fields[fields.ravel()], f"{rows.place(0)} on")
+        values = matrices.numbers(rows.fields[rows.grid(width)[:, labels:].ravel()], f"{rows.place(0)} on")
         return rows.strings(0).words() * labels, values.reshape(len(rows), -1)
 
     def _records(self, rows: Rows) -> Records:
         layout, keeps_rows = self.layout, self.context.keeps_rows
 
         def column(place: int) -> Any:
-            if place in layout.constants:
-                return Strings.of([layout.constants[place]] * len(rows))
             words, delimiter = rows.strings(place), layout.dialect.delimiter
             if keeps_rows:  # every cell as it was typed, but for its quotes
                 return words.with_padding("" if delimiter == BLANKS else " \t".replace(delimiter, ""))
@@ -106,8 +101,6 @@ class DelimitedReader:
     def _ids(self, rows: Rows, side: int) -> tuple[Ids, Spelling]:
         """A column as integers if it has spelled them all in one way so far, otherwise as typed."""
         place, spelling = self.plan.ends[side], self.spellings[side]
-        if place in self.layout.constants:
-            return written_ids([self.layout.constants[place]])[np.zeros(len(rows), np.intp)], spelling
         if not len(rows) or (side and self.context.goal is Goal.VERTICES):
             return rows.strings(place), spelling
         kinds = rows.pick(rows.kinds, place)

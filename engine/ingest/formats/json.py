@@ -48,13 +48,14 @@ def _chunks(name: str, records: Iterable[Any]) -> Iterator[Chunk]:
     """Keys that first come late are further columns."""
     records, names = iter(records), list[str]()
     while run := list(islice(records, PYTHON_ROWS)):
-        if not names and all(isinstance(record, list) for record in run) and len(set(map(len, run))) == 1:
-            yield row_chunk(run, range(len(run[0])))
+        if not names and all(isinstance(record, list) for record in run):
+            width = max(map(len, run))
+            yield row_chunk([record + [None] * (width - len(record)) for record in run], range(width))
         elif all(isinstance(record, dict) for record in run):
             names = list(dict.fromkeys(chain(names, *run)))
             yield row_chunk(run, names, names)
         else:
-            raise InputError(f"{name} is JSON whose edges are not all objects, or all lists of one length")
+            raise InputError(f"{name} is JSON whose edges are not all objects, or all lists")
 
 
 def read_json(text: Text, context: Context) -> Batches:
@@ -64,7 +65,8 @@ def read_json(text: Text, context: Context) -> Batches:
     if links and lists and context.for_graph:
         plan = plan_for(joined(text.name, _chunks(text.name, links))[0], context)
         ends = plan.headings or list(plan.ends)
-    pairs: Any = [[at.get(end) if isinstance(at, dict) else at[end] for end in ends] for at in links]
+    rows = [link if isinstance(link, dict) else dict(enumerate(link)) for link in links if ends]
+    pairs: Any = [[row.get(end) for end in ends] for row in rows]
     mentioned = set(map(str, chain.from_iterable(pairs)))
     if not (nodes := context.for_graph and nodes_among(lists, mentioned)):
         return chunk_batches(text.name, _chunks(text.name, links), context)
@@ -79,8 +81,7 @@ def read_json(text: Text, context: Context) -> Batches:
         pairs = [[ids[int(end)] for end in pair] for pair in pairs]
     holders = [document, *map(document.get, ("graph", "elements"))] if isinstance(document, dict) else []
     directed = next((at["directed"] for at in holders if isinstance(at, dict) and "directed" in at), None)
-    for (source, target), link in zip(pairs, links, strict=True):
-        cells = link.items() if isinstance(link, dict) else enumerate(link)
-        values = {at if isinstance(at, str) else f"column{at + 1}": it for at, it in cells if at not in ends}
-        graph.edges.add(graph.edge(source, target, link, mutual=directed is False), values)
+    for (source, target), row in zip(pairs, rows, strict=True):
+        values = {at if isinstance(at, str) else f"column{at + 1}": row[at] for at in row if at not in ends}
+        graph.edges.add(graph.edge(source, target, row, mutual=directed is False), values)
     return graph.batches(declares_direction=directed is True)

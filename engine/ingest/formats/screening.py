@@ -30,8 +30,7 @@ Mask = NDArray[np.bool_]
 class Screen:
     def __init__(self, layout: Layout, context: Context) -> None:
         self.layout, self.context, self.header = layout, context, layout.header
-        ends = layout.plan.ends[: 1 if context.goal is Goal.VERTICES else 2]
-        self.places = [place for place in ends if place not in layout.constants]
+        self.places = layout.plan.ends[: 1 if context.goal is Goal.VERTICES else 2]
         self.count, self.has_names = 0, False
         self._named_places: set[int] = set()  # the columns in which a name has been seen
         self._held: list[tuple[int, list[Strings]]] = []  # the first line of some rows, and their columns
@@ -45,6 +44,8 @@ class Screen:
             rows = rows[len(above) :]
         while self.header and len(rows) and is_footer(" ".join(rows.words(len(rows) - 1, 8))):
             rows, comments = rows[:-1], comments + 1
+        if layout.constants and len(rows):
+            rows = rows.with_constants(layout.full_width - len(layout.constants), layout.constants)
         if (marked := rows.sorts == tokens.MARKED).any():
             for row in np.flatnonzero(marked).tolist() if not self.has_names else ():
                 if is_missing(rows.fields.word(rows.firsts[row])):  # a failed formula, such as #N/A
@@ -73,7 +74,7 @@ class Screen:
         return rows[~(bad | dropped)]
 
     def _lack_ids(self, rows: Rows) -> Mask:
-        return np.logical_or.reduce([ids.starts == ids.ends for ids in map(rows.strings, self.places or [0])])
+        return np.logical_or.reduce([ids.starts == ids.ends for ids in map(rows.strings, self.places)])
 
     def _are_named(self, rows: Rows) -> Mask:
         """Which rows are anything but two integers."""
@@ -194,9 +195,8 @@ class Screen:
             is_edge = self.has_names and were_integers and max(plan.ends) < len(self.header.words)
             context.note(verdict(self.header, is_header=not is_edge))
             if is_edge:
-                context.plan = plan = replace(plan, names=())
-                context.report["columns"] = None
-                held = [(self.header.line, [Strings.of([word]) for word in self.header.words]), *held]
+                context.report["columns"], context.plan = None, replace(plan, names=())
+                yield Records([], plan.ends, [Strings.of([at]) for at in self.header.words].__getitem__, str)
         for line, columns in held:
             names = [*plan.names, *[""] * (len(columns) - len(plan.names))]
             yield Records(names, plan.ends, columns.__getitem__, lambda _: f"{name}, from line {line} on")  # noqa: B023

@@ -58,6 +58,7 @@ def table_batches(table: Excerpt, chunks: Chunks, context: Context) -> Batches:
     else:
         table.names = plan.names or [""] * plan.width
         needed = {*plan.ends, plan.direction, *kept.chosen(table.names, plan.ends).values()}
+        kept.check()
         places = [at for at in places if at in needed or context.keeps_rows or plan.lone is not None]
         first, named = 1, set[int]()
         for chunk in chunks(places):

@@ -9,6 +9,7 @@ The points are log-odds, fitted to made-up tables of many shapes: 7 of them doub
 import math
 from collections.abc import Callable, Iterable
 from itertools import combinations, product
+from operator import eq
 
 from ..context import Context
 from ..faults import InputError, Option, flags_for, shown
@@ -17,7 +18,7 @@ from .evidence import TELLING_ROWS, Excerpt, Profile, likeness, share_ids
 from .names import Heading, twin_columns
 
 Pair = tuple[int, int]
-_CLEAR_LEAD, _TIE, _PER_FIELD_PASSED = 12, 4, 25  # in points
+_CLEAR_LEAD, _TIE, _PER_FIELD_PASSED = 12, 4, 23  # in points
 _ALIKE = 0.35  # the likeness from which two columns seem to hold the same ids
 _LEADING_FIELDS = 24  # further ones are compared only if they are twins
 
@@ -61,7 +62,8 @@ class Readings:
 
     def _ranked(self) -> tuple[Pair, list[Pair], bool]:
         """The leading reading, those close to it, and whether it may be taken all the same."""
-        usual, index, is_long = self.usual, set(self.table.index), len(self.table.cells[0]) >= TELLING_ROWS
+        usual, is_long = self.usual, len(self.table.cells[0]) >= TELLING_ROWS
+        index = set(filter(self._may_be_an_end, self.table.index))
         early = {*self.own[:_LEADING_FIELDS], *index}.union(*self.twins) & self.fields.keys()
         merits = {at: self._merit(at) for at in [usual, *map(self._pair, combinations(sorted(early), 2))]}
         passed = {fields: sum(at < fields[1] and at not in fields for at in self.own) for fields in merits}
@@ -83,38 +85,49 @@ class Readings:
         is_tie = best in odd and close[0] not in odd and points[best] - points[close[0]] < _TIE
         return best, close, best == usual and not (is_tie or index & set(close[0]))
 
+    def _may_be_an_end(self, index: int) -> bool:
+        """Whether a column from a frame's index, or from a folder's name, can rival the table's own."""
+        column, a, b = (self.profiles[at] for at in (index, *self.usual))
+        if column.distinct == 1:  # the sample shows one folder, so only a weak own column speaks for it
+            is_weak = b.is_few or (len(b.cells) < 2 * TELLING_ROWS and not b.heading.is_usual)
+            return column.is_integer == a.is_integer and (is_weak or a.is_integer != b.is_integer)
+        own = (self.profiles[at] for at in self.own)
+        return not column.is_unique or any(share_ids(column, at) or at.heading.is_superior for at in own)
+
     def _merit(self, fields: Pair) -> float:
         a, b = (self.profiles[at] for at in self._ids_of(fields))
         twins, is_long = self.twins.get(frozenset(self._ids_of(fields))), len(a.cells) >= TELLING_ROWS
-        is_usual = fields == self.usual and not a.numbers_rows
+        is_usual = fields == self.usual and not (a.numbers_rows or a.is_counter & self.context.can_look_up)
         is_start = is_long and fields[0] == self.usual[0] and a.is_sorted and a.is_few and not a.is_time
 
         def each(sign: Callable[[Profile], float]) -> float:
             return sign(a) + sign(b)
 
         signs = [
-            (+26, bool(twins)),  # such as `home` and `away`
-            (+115, bool(twins and (twins.are_ids or twins.are_ends))),
+            (+24, bool(twins)),  # such as `home` and `away`
+            (+93, bool(twins and (twins.are_ids or twins.are_ends))),
             (+21, each(lambda end: end.heading.is_usual)),
-            (+29, is_usual and a.heading.is_usual and b.heading.is_usual),
-            (-34, each(lambda end: end.numbers_rows)),
-            (+94, a.is_unique and a.heading.is_id and b.heading.is_superior),
-            (+58, len(set(fields) & set(self.table.index))),
-            (+35, each(lambda end: end.share_of(self.context.is_vertex) * (1 if end.is_integer else 2))),
-            (+106, min(likeness(a, b), 0.75)),
-            (+37, is_usual and len(a.cells) < 2 * TELLING_ROWS and a.is_integer and b.is_integer),
-            (-14, a.is_few and not a.is_sorted),
-            (+22, not a.is_integer and a.shape == b.shape),
-            (+17, evidence.has_cycles(a, b)),
-            (+21, is_long and (evidence.is_tree(a, b) or evidence.is_numbered_tree(a, b))),
-            (+16, math.log10(max(min(a.distinct, b.distinct), 1))),
-            (+29, math.log10(max(b.distinct / (a.distinct or 1), 1)) if is_start else 0),  # of a sorted list
-            (-27, each(lambda end: is_long and end.is_unique)),  # it gives only stars
-            (-53, each(lambda end: end.is_time)),
-            (-70, each(lambda end: is_long and end.is_clock)),
-            (-65, each(lambda end: end.counts.keys() == {0, 1} and (is_long or end.heading.name != ""))),
-            (-20, b.is_category and not a.is_integer),  # a relation
-            (-18, a.is_few and b.is_few),  # two ratings are alike too
+            (+34, is_usual and a.heading.is_usual and b.heading.is_usual),
+            (-42, each(lambda end: end.numbers_rows)),
+            (+83, a.is_unique and a.heading.is_id and b.heading.is_superior),
+            (+51, len(set(fields) & set(self.table.index))),
+            (+41, each(lambda end: end.share_of(self.context.is_vertex) * (1 if end.is_integer else 2))),
+            (+94, min(likeness(a, b), 0.75)),
+            (+27, is_usual and len(a.cells) < 2 * TELLING_ROWS and a.is_integer and b.is_integer),
+            (-8, a.is_few and not a.is_sorted),
+            (+21, not a.is_integer and a.shape == b.shape),
+            (+10, len(set(zip(a.cells, b.cells, strict=True))) >= a.distinct + b.distinct),  # it has cycles
+            (+6, is_long and (evidence.is_tree(a, b) or evidence.is_numbered_tree(a, b))),
+            (+17, math.log10(max(min(a.distinct, b.distinct), 1))),
+            (+22, math.log10(max(b.distinct / (a.distinct or 1), 1)) if is_start else 0),  # of a sorted list
+            (-26, each(lambda end: is_long and end.is_unique)),  # it gives only stars
+            (-50, each(lambda end: end.is_time)),
+            (-26, is_long and a.is_year and not (b.is_integer and 1000 < min(b.counts) < 3000)),
+            (-99, is_long and 2 * sum(map(eq, a.cells, b.cells)) > len(a.cells)),  # mostly self-loops
+            (-69, each(lambda end: is_long and end.is_clock)),
+            (-58, each(lambda end: end.is_flag)),
+            (-17, b.is_category and not a.is_integer),  # a relation
+            (-12, a.is_few and b.is_few),  # two ratings are alike too
         ]
         return sum(points * strength for points, strength in signs)
 

@@ -52,8 +52,11 @@ class Profile:
         self.is_category = self.is_few and self.distinct < 7 and not any(w[-1].isdigit() for w in values)
         low, high = (min(filled), max(filled)) if self.is_integer else (0, 0)
         self.is_time = any(start <= low and high <= end for start, end in _TIMES)
+        self.is_year = low > 1800 and high < 2040 and not self.heading.is_usual
         # A clock that is read every 20 seconds rises in such steps.
         self.is_clock = self.is_integer and self.is_sorted and math.gcd(*(at - low for at in filled)) > 4
+        is_mixed = name != "" and not self.is_sorted  # a few sorted rows may have only the sources 0 and 1
+        self.is_flag = self.counts.keys() == {0, 1} and (rows >= TELLING_ROWS or is_mixed)
         self.numbers_rows = self.is_unique and self.heading.may_name_rows
         self.is_odd = self.is_counter or self.numbers_rows or self.is_time or self.is_few  # for an end
         self.shape = mode(map(shape_of, self.words[:_PROBES] or [""]))
@@ -128,11 +131,6 @@ def are_one_field(a: Profile, b: Profile) -> bool:
     return repeats >= least_repeats and are_tied and (2 * loops > more or not share_ids(a, b))
 
 
-def has_cycles(a: Profile, b: Profile) -> bool:
-    """Whether two columns of different kinds give more than a forest, which has fewer edges than vertices."""
-    return len(set(zip(a.cells, b.cells, strict=True))) >= a.distinct + b.distinct
-
-
 def is_tree(children: Profile, parents: Profile) -> bool:
     """Whether one column lists each vertex once, and the other names some of the same."""
     is_listed = len(parents.counts.keys() & children.counts.keys()) >= _NEARLY_ALL * parents.distinct > 0
@@ -159,7 +157,7 @@ def likeness(a: Profile, b: Profile) -> float:
     if 0 < sum(a.counts[value] * b.counts[value] for value in shared) / rows <= 3 * loops:
         # Unrelated numbers are equal now and then, while the ends of an edge seldom are.
         score *= 0.6 if loops == 1 else 0.5
-    return score
+    return score * (0.3 if (a.is_counter or a.numbers_rows) != (b.is_counter or b.numbers_rows) else 1)
 
 
 def is_numbered_tree(children: Profile, parents: Profile) -> bool:

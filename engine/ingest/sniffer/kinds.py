@@ -29,7 +29,7 @@ def with_kinds(plan: Plan, table: Excerpt, context: Context) -> Plan:
 def _spaces(plan: Plan, table: Excerpt, context: Context) -> tuple[str, str]:
     one, other = map(naming.Heading, headings := plan.headings)
     are_kinds = one.is_unlike(other)
-    may_be_kinds = one.is_id and other.is_id and "" != one.noun != other.noun != ""
+    may_be_kinds = one.is_id and other.is_id and "" != one.last_noun != other.last_noun != ""
     if one.space or other.space or not (are_kinds or may_be_kinds) or naming.known_columns(headings):
         return one.space, other.space
     a, b = map(Profile, table.sampled(plan.ends))

@@ -29,7 +29,7 @@ class Layout(NamedTuple):
     width: int  # of most rows
     full_width: int  # of the header, or of the longest row in the sample
     max_width: int | None  # a word past this column shows that a name was split
-    constants: dict[int, str]  # the columns that Hive keeps in the names of folders, by their places
+    constants: list[str]  # the last columns, which Hive keeps in the names of folders
     has_dicts: bool  # of attributes, as NetworkX writes them
     may_be_export: bool  # which puts an apostrophe before formulas
 
@@ -54,19 +54,22 @@ def find_layout(text: Text, context: Context, delimiter: str | None = None) -> L
         return [[constants[at]] * len(cells) if at in constants else cells for at, cells in columns]
 
     plan = plan_for(Excerpt(text.name, all_names, max(seen, len(all_names)), cells, [*constants]), context)
-    if folders and max(plan.ends) < own and not context.edge_data.is_active:
+    if plan.names and plan.shape == "edges":  # they name every column, so a wrong wish can fail at once
+        context.edge_data.chosen(plan.names, plan.ends)
+        context.edge_data.check()
+    extra = [*folders.values()] if max(plan.ends) >= own or context.edge_data.is_active else []
+    if folders and not extra:
         plan = context.plan = replace(plan, names=tuple(names), width=seen)
-        constants = {}
     # A delimiter at the end of a row may stand before a column that other rows fill.
     is_open_ended = any(row.has_empty_tail for row in ([header] if header else data))
     least = len(names) or min((len(row.words) for row in data if len(row.words) > 1), default=2)
     declared = read_declarations(sample, preamble.counts, [] if header else data, context)
-    most = None if is_open_ended or constants or options.names_columns else least
-    widths = width, len(plan.names) if constants else full_width, most
+    most = None if is_open_ended or options.names_columns else least
+    widths = (plan.width, plan.width, None) if extra else (width, full_width, most)
     has_dicts = any(word.startswith(("{'", "{}")) for row in data for word in row.words[2:3])
     exported = ["vertex"] if context.goal is Goal.VERTICES else ["source", "target"]
     is_export = names[: len(exported)] == exported and sample.dialect.delimiter in ",\t"
-    return Layout(sample.dialect, declared, plan, *preamble[:3], *widths, constants, has_dicts, is_export)
+    return Layout(sample.dialect, declared, plan, *preamble[:3], *widths, extra, has_dicts, is_export)
 
 
 def _names_in(name: str, header: Row, data: list[Row], context: Context) -> list[str]:

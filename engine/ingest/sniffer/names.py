@@ -14,9 +14,9 @@ _END_WORDS = """
 _TWIN_WORDS = """
     u/v x/y a/b 1/2 i/j left/right start/end head/tail subject/object parent/child citing/cited winner/loser
     sender/receiver sender/recipient follower/followee follower/followed home/away caller/callee pre/post
-    exporter/importer"""
+    exporter/importer home/visitor 0/1"""
 _ENDS, _TWINS = ([tuple(pair.split("/")) for pair in words.split()] for words in (_END_WORDS, _TWIN_WORDS))
-_SERIES = {"1": "03", "a": "c", "x": "z"}  # with one of these beside them, two columns are no twins
+_SERIES = {"0": "2", "1": "03", "a": "c", "x": "z"}  # with one of these beside them, two columns are no twins
 # The words between two commas may name the same kind of thing.
 _KINDS = """
     user person people member customer client buyer author actor actress student employee player account
@@ -43,9 +43,9 @@ _WORD = re.compile(r"[A-Z]?[^\W\d_A-Z]+|[A-Z]+(?![a-z])|[0-9]+")
 is_frame_index = spelled_like(r"|Unnamed: \d+(\.\d+)?|__index_level_\d+__|__null_dask_index__")
 _SUPERIOR = re.compile(r"(parent|manager|mgr|supervisor|boss|reportsto)(id|)s?")
 _PROPERTIES = {"weight", "cost", "distance", "length", "count", "score", "rating", "amount", "probability"}
-_PROPERTIES |= {"date", "time", "timestamp", "datetime", "year", "ts", "step", "month", "week", "day"}
+_PROPERTIES |= {"date", "time", "timestamp", "datetime", "year", "season", "ts", "step", "month", "week"}
 _PROPERTIES |= {"type", "relation", "relationship", "rel", "predicate", "interaction", "ordering", "rank"}
-_PROPERTIES |= {"confidence", "duration", "frequency", "quantity", "qty", "price", "salary", "stars"}
+_PROPERTIES |= {"day", "confidence", "duration", "frequency", "quantity", "qty", "price", "salary", "stars"}
 _LONGEST_NAME = 100
 
 
@@ -55,9 +55,8 @@ class Heading:
     def __init__(self, name: str) -> None:
         words, plain, stem = _words(name), _plain(name), _plain(name).removesuffix("id")
         rest = " ".join(word for word in words if word not in _ID_WORDS)
-        self.name = name
         self.noun = next(filter(_KIND_OF.__contains__, map(rest.removesuffix, ("id", "s"))), rest)  # movieId
-        self.kind = _KIND_OF.get(self.noun.rpartition(" ")[2])
+        self.name, self.last_noun = name, self.noun.rpartition(" ")[2]
         # The kind of vertex that Neo4j's and LDBC's headers declare.
         declared = _NEO4J.fullmatch(name) or _NEO4J_ID.fullmatch(name) or _LDBC.fullmatch(name)
         self.space = (declared and declared["space"]) or ""
@@ -79,7 +78,7 @@ class Heading:
 
     def is_unlike(self, other: "Heading") -> bool:
         """True for `userId` and `movieId`. False for `user_id` and `friend_id`, since a friend is a user."""
-        return None not in (self.kind, other.kind) and self.kind != other.kind
+        return len(kinds := {_KIND_OF.get(at.last_noun) for at in (self, other)}) == 2 and None not in kinds
 
 
 def known_columns(names: Sequence[str]) -> tuple[int, int] | None:

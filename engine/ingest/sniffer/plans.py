@@ -46,9 +46,6 @@ def plan_for(table: Excerpt, context: Context) -> Plan:
     context.plan = with_kinds(plan, table, context)
     if context.stored and context.for_graph and not table.names and plan.width > 2:
         context.plan = replace(context.plan, names=_names_by_position(table, plan, context))
-    if table.names:  # they name every column, so a wrong wish can fail before a long file is read
-        context.edge_data.chosen(table.names, plan.ends)
-        context.edge_data.check()
     return context.plan
 
 

@@ -59,7 +59,8 @@ class Sample:
 
     def below(self, top: Row) -> list[Row]:
         """The rows under one, but for its repeats."""
-        return [row for row in self.plain_rows if row.line > top.line and row.words != top.words]
+        rows = [row for row in self.rows if row.line > top.line and row.words != top.words]
+        return [row for row in rows if not row.is_marked] or rows
 
 
 def usual_width(rows: Sequence[Row]) -> int:
@@ -109,7 +110,9 @@ def take_sample(text: Text, context: Context, delimiter: str | None) -> Sample:
     options, hint = context.options, _EXCEL_HINT.match(text.peek(64)[0])
     named = hint or _RARE_DELIMITER.match(text.peek(256)[0])
     chosen = delimiter or options.delimiter or (named and named[named.lastindex or 0].decode())
-    if chosen := chosen or {"tsv": "\t"}.get(options.input_format or ""):
+    is_part = text.stream.partition and text.stream.suffix == ".csv"  # of Hive's, which may have one column
+    chosen = chosen or (is_part and re.match(rb"\w+\r?\n", text.peek(256)[0]) and ",")
+    if chosen := chosen or {"tsv": "\t"}.get(options.input_format):
         return split_sample(text, chosen, options, has_hint=bool(hint))
     is_list = context.goal is Goal.VERTICES  # then a mark that splits nothing may be the right one
     head = text.peek(_EVIDENCE_BYTES)[0]
@@ -120,7 +123,10 @@ def take_sample(text: Text, context: Context, delimiter: str | None) -> Sample:
         return _sample_of_vertices(samples, fits, context)
     fit = max(fits.values())
     best, by_blanks = [mark for mark in marks if fits[mark] == fit], samples[BLANKS]
-    if not fit.share + fit.header or (best[0] == "\t" and _is_aligned_by_tabs(samples["\t"], by_blanks)):
+    by_tabs = [row.words for row in samples["\t"].plain_rows] if best[0] == "\t" else []
+    pairs = [list(filter(None, words)) for words in by_tabs]  # runs of tabs may only line up two columns
+    is_aligned = pairs != by_tabs and set(map(len, pairs)) == {2}
+    if not fit.share + fit.header or (is_aligned and pairs == [row.words for row in by_blanks.plain_rows]):
         return by_blanks
     rivals = [mark for mark in best if mark != "," or _SEPARATING_COMMA.search(text.peek(4096)[0])]
     tails = [row.words[-1] * (len(row.words) > 2) for row in by_blanks.plain_rows]
@@ -183,10 +189,3 @@ def _has_commas_in_names(by_commas: Sample, by_blanks: Sample) -> bool:
         return False
     is_slug = [word.startswith("_") for row in by_commas.plain_rows for word in row.words[1:]]
     return recurs(by_blanks) or all(is_slug)
-
-
-def _is_aligned_by_tabs(by_tabs: Sample, by_blanks: Sample) -> bool:
-    """Whether runs of tabs only line up two columns."""
-    pairs = [[word for word in row.words if word] for row in by_tabs.plain_rows]
-    has_runs = any("" in row.words for row in by_tabs.plain_rows) and set(map(len, pairs)) == {2}
-    return has_runs and pairs == [row.words for row in by_blanks.plain_rows]

@@ -255,11 +255,12 @@ def test_a_few_rows_with_small_weights_keep_the_convention(read):
         assert read("".join(f"{u} {v} {dice.randint(1, most)}\n" for u, v in edges)).edges == edges
 
 
-def test_ends_that_are_alike_do_not_yield_to_twin_names_in_silence(read, refusal):
+def test_ends_that_are_alike_do_not_yield_to_twin_names_in_silence(read):
     people, cities = nx.gnm_random_graph(30, 90, 1).edges, list(nx.gnm_random_graph(20, 90, 2).edges)[::-1]
     rows = "".join(f"p{u},p{v},c{a},c{b}\n" for (u, v), (a, b) in zip(people, cities, strict=True))
-    with refusal("(?=.*--source 1 --target 2)(?=.*--source 3 --target 4)"):
-        read("who,whom,from_city,to_city\n" + rows)
+    assert read("who,whom,from_city,to_city\n" + rows).notes(
+        "'who' and 'whom'; --source 3 --target 4 is also"
+    )
 
 
 def test_a_table_of_vertices_gives_no_graph_in_silence(read, refusal):
@@ -267,3 +268,37 @@ def test_a_table_of_vertices_gives_no_graph_in_silence(read, refusal):
         read("id,class,sex\n" + "".join(f"{k * 37 % 101},{k % 9}B,{'FM'[k % 2]}\n" for k in range(40)))
     rows = "".join(f"h{k},http://x/{k},{k * k}\n" for k in range(40))
     assert read("handle,picture,fans\n" + rows).notes("No two edges meet")
+
+
+@pytest.mark.parametrize("rows", [5, 40, 400])
+@pytest.mark.parametrize("index", [range(400), [f"T{row}" for row in range(400)]])
+def test_an_index_that_only_names_the_rows_is_no_end(write, graph_of, rows, index):
+    dice = random.Random(0)
+    edges = [(dice.randrange(rows), 5000 + dice.randrange(rows)) for _ in range(rows)]
+    frame = pd.DataFrame(edges, pd.Index(index[:rows], name="edge_id"), ["lender", "borrower"])
+    assert graph_of(frame).edges == graph_of(write(frame.to_parquet())).edges == sorted(edges)
+
+
+@pytest.mark.parametrize("folder", ["region=eu", "bucket=0", "tenant_id=7"])
+@pytest.mark.parametrize("header", ["", "foo,bar\n"])
+def test_a_folder_that_only_groups_the_rows_is_no_end(tmp_path, graph_of, folder, header):
+    edges = sorted(nx.gnm_random_graph(100, 300, 0).edges)
+    (tmp_path / folder).mkdir()
+    (tmp_path / folder / "part-0.csv").write_text(header + "".join(f"{u},{v}\n" for u, v in edges))
+    assert graph_of(tmp_path).edges == edges
+
+
+@pytest.mark.parametrize(
+    ("header", "row"),
+    [
+        ("name,bus0,bus1", "{row},{u},{v}"),
+        ("", "{year},t{u},t{v}"),
+        ("TXN_ID,ACCOUNT_ID,COUNTER_PARTY_ACCOUNT_NUM", "{row},{u},{v}"),
+    ],
+)
+def test_ends_behind_a_name_a_year_or_a_row_number(read, header, row):
+    dice = random.Random(0)
+    edges = [(dice.randrange(20), dice.randrange(60)) for _ in range(600)]
+    lines = [row.format(row=at, u=u, v=v, year=dice.randint(1990, 2020)) for at, (u, v) in enumerate(edges)]
+    expected = edges if header else [(f"t{u}", f"t{v}") for u, v in edges]
+    assert read("\n".join([header, *lines])).edges == sorted(expected)

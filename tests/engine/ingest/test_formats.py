@@ -414,3 +414,9 @@ def test_a_missing_extra_gets_its_install_command(read, monkeypatch):
     monkeypatch.setitem(sys.modules, "igraph", None)
     with pytest.raises(InputError, match="pip install igraph"):
         read("graph [ node [ id 1 ] ]")
+
+
+def test_a_dense_matrix_may_hold_long_numbers(read):
+    assert read("%%MatrixMarket matrix array real general\n2 2\n0\n12345678901234567890\n0\n0\n").edges == [
+        (2, 1)
+    ]

@@ -236,3 +236,14 @@ def test_repeated_entries_of_a_sparse_matrix_are_summed():
 def test_a_missing_column_names_the_option_that_asked_for_it():
     with pytest.raises(InputError, match="'km' for weights="):
         read_graph([(1, 2)], required_columns=["km"])
+
+
+def test_links_of_json_keep_only_the_column_that_is_numbered(write):
+    links = [{"weight": 2, "k": 0, "source": 1, "target": 2}]
+    path = write(json.dumps({"nodes": [{"id": 1}, {"id": 2}], "links": links}))
+    assert read_graph(path, edge_columns=[3]).edge_data.to_pydict() == {"weight": [2]}
+
+
+def test_lists_of_json_may_lack_their_last_values(write):
+    path = write('{"nodes": [1, 2, 3], "edges": [[1, 2], [2, 3, 5]]}')
+    assert read_graph(path, edge_columns="all").edge_data.to_pydict() == {"column3": [None, 5]}

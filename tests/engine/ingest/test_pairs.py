@@ -125,3 +125,31 @@ def test_pairs_from_parquet(tmp_path):
 def test_bad_pairs_are_refused(write, text, message):
     with pytest.raises(InputError, match=message):
         pairs_in(write(text))
+
+
+def test_a_header_above_rows_that_all_start_with_a_mark(write):
+    assert pairs_in(write("tag1,tag2,n\n#a,#b,5\n#b,#c,6\n"), {"#a", "#b"}) == [
+        (2, "#a", "#b"),
+        (3, "#b", "#c"),
+    ]
+
+
+def test_row_numbers_before_a_few_pairs(write):
+    vertices = set(map(str, range(1000)))
+    assert pairs_in(write("1,730,412\n2,88,950\n3,517,204\n4,301,666\n5,909,35\n"), vertices)[0] == (
+        1,
+        730,
+        412,
+    )
+
+
+def test_an_end_in_a_folder_is_read_as_any_other_cell(tmp_path):
+    for folder, text in {
+        "src=ann": "dst\nNew York\n#b\n",
+        "src=__HIVE_DEFAULT_PARTITION__": "dst\nc\n",
+    }.items():
+        (tmp_path / folder).mkdir()
+        (tmp_path / folder / "p.csv").write_text(text)
+    assert pairs_in(tmp_path / "src=ann") == [(2, "ann", "New York"), (3, "ann", "#b")]
+    with pytest.raises(InputError, match=r"line 2.*lacks an id"):
+        pairs_in(tmp_path)
