@@ -13,12 +13,11 @@ from operator import eq
 
 from ..context import Context
 from ..faults import InputError, Option, flags_for, shown
-from . import evidence
-from .evidence import TELLING_ROWS, Excerpt, Profile, likeness, share_ids
+from .evidence import TELLING_ROWS, Excerpt, Profile, are_one_field, is_tree, likeness, share_ids
 from .names import Heading, twin_columns
 
 Pair = tuple[int, int]
-_CLEAR_LEAD, _TIE, _PER_FIELD_PASSED = 12, 4, 23  # in points
+_CLEAR_LEAD, _TIE, _PER_FIELD_PASSED = 12, 4, 22  # in points
 _ALIKE = 0.35  # the likeness from which two columns seem to hold the same ids
 _LEADING_FIELDS = 24  # further ones are compared only if they are twins
 
@@ -35,7 +34,7 @@ class Readings:
         self.twins = {frozenset(pair.places): pair for pair in twin_columns(table.names)}
         self.fields: dict[int, list[int]] = {}  # the columns of each field, by the first of them
         for at in possible:
-            alike = (first for first in self.fields if evidence.are_one_field(profiles[first], profiles[at]))
+            alike = (first for first in self.fields if are_one_field(profiles[first], profiles[at]))
             self.fields.setdefault(next(alike, at), []).append(at)
         self.own = [at for at in self.fields if at not in table.index]
         self.usual = self._pair([*self.own, *self.fields, *possible, *allowed, *self.first_two])
@@ -61,7 +60,7 @@ class Readings:
         return twins.places if twins and (twins.are_ends or best != self.usual) else pair
 
     def _ranked(self) -> tuple[Pair, list[Pair], bool]:
-        """The leading reading, those close to it, and whether it may be taken all the same."""
+        """The leading reading, the rivals that are worth naming, and whether it may be taken."""
         usual, is_long = self.usual, len(self.table.cells[0]) >= TELLING_ROWS
         index = set(filter(self._may_be_an_end, self.table.index))
         early = {*self.own[:_LEADING_FIELDS], *index}.union(*self.twins) & self.fields.keys()
@@ -70,13 +69,13 @@ class Readings:
         points = {at: merits[at] - _PER_FIELD_PASSED * min(passed[at], 3) for at in merits}
         best, *rivals = sorted(points, key=lambda fields: -points[fields])
         odd = {fields for fields in merits if any(self.profiles[at].is_odd for at in fields)}
-        lead = _CLEAR_LEAD * (1 if self.table.names or is_long else 2)
+        a, b = (self.profiles[at] for at in best)
+        lead = _CLEAR_LEAD * (1 if self.table.names or is_long or share_ids(a, b) else 2)
         # Once the convention is broken, order says little. Two columns with the same ids never just yield.
         equals = [at for at in rivals if usual not in (at, best) and merits[best] - merits[at] < _TIE]
         if is_long and usual not in odd and likeness(*(self.profiles[at] for at in usual)) > _ALIKE:
             equals.append(usual)
         close = [fields for fields in rivals if points[best] - points[fields] < lead or fields in equals]
-        a, b = (self.profiles[at] for at in best)
         if is_long and a.numbers_rows and not (b.heading.is_id or b.heading.is_superior or likeness(a, b)):
             return best, rivals, False  # it may well be a table of vertices
         if not close:  # an odd reading is worth a note even if its rivals are further off
@@ -95,7 +94,8 @@ class Readings:
         return not column.is_unique or any(share_ids(column, at) or at.heading.is_superior for at in own)
 
     def _merit(self, fields: Pair) -> float:
-        a, b = (self.profiles[at] for at in self._ids_of(fields))
+        """The points of a reading whose ends are `a` and `b`, where the usual ones are `u` and `v`."""
+        a, b, u, v = (self.profiles[at] for at in (*self._ids_of(fields), *self.usual))
         twins, is_long = self.twins.get(frozenset(self._ids_of(fields))), len(a.cells) >= TELLING_ROWS
         is_usual = fields == self.usual and not (a.numbers_rows or a.is_counter & self.context.can_look_up)
         is_start = is_long and fields[0] == self.usual[0] and a.is_sorted and a.is_few and not a.is_time
@@ -104,30 +104,35 @@ class Readings:
             return sign(a) + sign(b)
 
         signs = [
-            (+24, bool(twins)),  # such as `home` and `away`
-            (+93, bool(twins and (twins.are_ids or twins.are_ends))),
+            # What the headings say. Twins are such as `home` and `away`.
+            (+30, bool(twins)),
+            (+85, bool(twins and (twins.are_ids or twins.are_ends))),
             (+21, each(lambda end: end.heading.is_usual)),
-            (+34, is_usual and a.heading.is_usual and b.heading.is_usual),
-            (-42, each(lambda end: end.numbers_rows)),
-            (+83, a.is_unique and a.heading.is_id and b.heading.is_superior),
+            (+31, is_usual and a.heading.is_usual and b.heading.is_usual),
+            (-41, each(lambda end: end.numbers_rows)),
+            (+81, a.is_unique and a.heading.is_id and b.heading.is_superior),
             (+51, len(set(fields) & set(self.table.index))),
+            # How much the cells look like two draws from one set of ids, or give a rich graph.
             (+41, each(lambda end: end.share_of(self.context.is_vertex) * (1 if end.is_integer else 2))),
-            (+94, min(likeness(a, b), 0.75)),
-            (+27, is_usual and len(a.cells) < 2 * TELLING_ROWS and a.is_integer and b.is_integer),
-            (-8, a.is_few and not a.is_sorted),
-            (+21, not a.is_integer and a.shape == b.shape),
-            (+10, len(set(zip(a.cells, b.cells, strict=True))) >= a.distinct + b.distinct),  # it has cycles
-            (+6, is_long and (evidence.is_tree(a, b) or evidence.is_numbered_tree(a, b))),
-            (+17, math.log10(max(min(a.distinct, b.distinct), 1))),
-            (+22, math.log10(max(b.distinct / (a.distinct or 1), 1)) if is_start else 0),  # of a sorted list
-            (-26, each(lambda end: is_long and end.is_unique)),  # it gives only stars
-            (-50, each(lambda end: end.is_time)),
-            (-26, is_long and a.is_year and not (b.is_integer and 1000 < min(b.counts) < 3000)),
+            (+89, min(likeness(a, b), 0.75)),
+            (+24, is_usual and len(a.cells) < 2 * TELLING_ROWS and a.is_integer and b.is_integer),
+            (-10, a.is_few and not a.is_sorted),
+            (+23, not a.is_integer and a.shape == b.shape),
+            (+9, len(set(zip(a.cells, b.cells, strict=True))) >= a.distinct + b.distinct),  # it has cycles
+            (+7, is_long and (is_tree(a, b) or is_tree(b, a))),
+            (+14, math.log10(max(min(a.distinct, b.distinct), 1))),
+            (+19, math.log10(max(b.distinct / (a.distinct or 1), 1)) if is_start else 0),  # of a sorted list
+            # What else a column may be. One in which nothing repeats gives only stars.
+            (-23, each(lambda end: is_long and end.is_unique)),
+            (-20, is_long and b.is_counter and not (a.is_counter or a.distinct < 2 or is_tree(b, a))),
+            (-80, fields != self.usual and 3 * each(lambda end: end.cells.count(None)) > len(a.cells)),
+            (-52, each(lambda end: end.is_time)),
+            (-28, is_long and a.is_year and not (b.is_integer and 1000 < min(b.counts) < 3000)),
             (-99, is_long and 2 * sum(map(eq, a.cells, b.cells)) > len(a.cells)),  # mostly self-loops
-            (-69, each(lambda end: is_long and end.is_clock)),
-            (-58, each(lambda end: end.is_flag)),
-            (-17, b.is_category and not a.is_integer),  # a relation
-            (-12, a.is_few and b.is_few),  # two ratings are alike too
+            (-65, each(lambda end: is_long and end.is_clock)),
+            (-62, each(lambda end: end.is_flag)),
+            (-14, b.is_category and not a.is_integer),  # a relation
+            (-53, a.is_few and b.is_few and 2 * max(a.distinct, b.distinct) < min(u.distinct, v.distinct)),
         ]
         return sum(points * strength for points, strength in signs)
 

@@ -160,14 +160,6 @@ def likeness(a: Profile, b: Profile) -> float:
     return score * (0.3 if (a.is_counter or a.numbers_rows) != (b.is_counter or b.numbers_rows) else 1)
 
 
-def is_numbered_tree(children: Profile, parents: Profile) -> bool:
-    """A tree lists each vertex once, beside an earlier one, so its first column looks like row numbers."""
-    if not (children.is_counter and parents.is_integer) or parents.is_counter:
-        return False
-    pairs = zip(children.cells[1:], parents.cells[1:], strict=True)
-    return all((above or 0) < at for at, above in pairs) and max(parents.counts) > 0.55 * max(children.counts)
-
-
 def fault_as_end(table: Excerpt, place: int, other_place: int) -> str | None:
     """What a column holds instead of ids, if anything."""
     probes = table.cells[place][:_PROBES]

@@ -302,3 +302,12 @@ def test_ends_behind_a_name_a_year_or_a_row_number(read, header, row):
     lines = [row.format(row=at, u=u, v=v, year=dice.randint(1990, 2020)) for at, (u, v) in enumerate(edges)]
     expected = edges if header else [(f"t{u}", f"t{v}") for u, v in edges]
     assert read("\n".join([header, *lines])).edges == sorted(expected)
+
+
+def test_columns_with_many_gaps_do_not_rival_the_ends(read):
+    edges = sorted(nx.gnm_random_graph(60, 200, 0).edges)
+    rows = "".join(f"c{u},c{v},{f'P{u % 9}' * (v % 2)},{f'P{v % 9}' * (u % 2)}\n" for u, v in edges)
+    assert read("partner_a,partner_b,from_kind,to_kind\n" + rows).report["columns"] == [
+        "partner_a",
+        "partner_b",
+    ]
