@@ -98,6 +98,7 @@ class Readings:
         a, b, u, v = (self.profiles[at] for at in (*self._ids_of(fields), *self.usual))
         twins, is_long = self.twins.get(frozenset(self._ids_of(fields))), len(a.cells) >= TELLING_ROWS
         is_usual = fields == self.usual and not (a.numbers_rows or a.is_counter & self.context.can_look_up)
+        has_gaps = 3 * (a.cells + b.cells).count(None) > len(a.cells)
         is_start = is_long and fields[0] == self.usual[0] and a.is_sorted and a.is_few and not a.is_time
 
         def each(sign: Callable[[Profile], float]) -> float:
@@ -125,7 +126,7 @@ class Readings:
             # What else a column may be. One in which nothing repeats gives only stars.
             (-23, each(lambda end: is_long and end.is_unique)),
             (-20, is_long and b.is_counter and not (a.is_counter or a.distinct < 2 or is_tree(b, a))),
-            (-80, fields != self.usual and 3 * each(lambda end: end.cells.count(None)) > len(a.cells)),
+            (-80, has_gaps and fields != self.usual and not is_tree(a, b)),
             (-52, each(lambda end: end.is_time)),
             (-28, is_long and a.is_year and not (b.is_integer and 1000 < min(b.counts) < 3000)),
             (-99, is_long and 2 * sum(map(eq, a.cells, b.cells)) > len(a.cells)),  # mostly self-loops

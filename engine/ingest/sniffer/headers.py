@@ -31,6 +31,9 @@ class Candidate:
         self.as_header = Preamble(row.line, row)
         self.width, self.headings = usual_width(self.below or [row]), [*map(naming.Heading, row.words[:64])]
         self.is_prose = sample.dialect.delimiter == BLANKS and len(row.words) > self.width
+        has_gaps = len(row.words) > self.width and any(other.has_empty_tail for other in self.below)
+        longest = max((len(other.words) for other in self.below), default=0)
+        self.fits = has_gaps or len(row.words) in (self.width, longest)  # as a header of those rows
         self.ids_below = {word for other in self.below for word in other.words[:2]}
         has_id = any(word in self.ids_below and not is_number(word) for word in row.words[:2])
         is_numeric = len(row.words) > 1 and all(map(is_integer, row.words[:2]))
@@ -53,9 +56,7 @@ class Candidate:
                 return bool(cells) and all(map(is_figure, cells)) and word.lower() != "inf"
             return len(cells) >= least_rows and all(is_number(cell) or is_date(cell) for cell in cells)
 
-        width, widths = len(self.words), {self.width, max((len(row.words) for row in self.below), default=0)}
-        has_gaps = width > min(widths) and any(row.has_empty_tail for row in self.below)
-        return (width in widths or has_gaps) and any(map(labels, range(first_place, width)))
+        return self.fits and any(map(labels, range(first_place, len(self.words))))
 
     def labels_integer_ids(self) -> bool:
         """Whether it has words where all the rows below have integers for ids."""
@@ -92,7 +93,7 @@ class Candidate:
 
     def has_telling_names(self) -> bool:
         """Whether it has words such as `from_city, to_city` or `head, relation, tail`, and none recurs."""
-        if len(names := self.words) != self.width or any(map(is_figure, names)) or self.recurs:
+        if not self.fits or any(map(is_figure, names := self.words)) or self.recurs:
             return False
         twins, has_property = list(naming.twin_columns(names)), any(at.is_property for at in self.headings)
         is_sure = naming.lists_vertices(names) or any(pair.are_ends or pair.are_ids for pair in twins)

@@ -139,7 +139,9 @@ def _lone_place(table: Excerpt, plan: Plan, context: Context) -> int | None:
             return child
         rows = len(cells[parent])
         roots = sum(not word.isdigit() and is_missing(word) for word in cells[parent])
-        if roots > max(1, rows // 4) or len(set(cells[child])) < rows:
+        # Many gaps in an earlier column may stand for the value above them.
+        most = rows if child < parent and rows >= TELLING_ROWS else max(1, rows // 4)
+        if roots > most or len(set(cells[child])) < rows:
             continue
         is_shown = roots and rows >= TELLING_ROWS and is_tree(Profile(cells[child]), Profile(cells[parent]))
         if is_shown or naming.Heading(table.heading(parent)).is_superior:

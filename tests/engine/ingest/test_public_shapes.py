@@ -196,3 +196,17 @@ def test_two_ids_of_one_thing_that_agree_but_for_a_few_are_one_field(read):
     edges = [(dice.randrange(200), dice.randrange(300)) for _ in range(1500)]
     rows = "".join(f"DB{u},{7000 + u + 500 * (u % 25 == 0 and v % 2)},C{v}\n" for u, v in edges)
     assert read("bank_id,chem_id,concept\n" + rows).report["columns"][1] == "concept"
+
+
+def test_twin_names_above_rows_whose_last_cells_are_empty(read):
+    rows = "".join(f"10.1/{WORDS[u]},,10.1/{WORDS[v]},\n" for u, v in NUMBERS)
+    assert read("citing_id,citing_date,cited_id,cited_date\n" + rows).report["columns"] == [
+        "citing_id",
+        "cited_id",
+    ]
+
+
+def test_a_forest_of_many_small_trees(read):
+    rows = "".join(f"{k},{k - 1 if k % 3 != 1 else ''}\n" for k in range(1, 31))
+    graph = read("id,evolves_from\n" + rows)
+    assert (len(graph.vertices), len(graph.edges)) == (30, 20) and graph.notes("root")
