@@ -25,7 +25,7 @@ class KeptColumns:
         self.offered: dict[str, None] = {}
         self.places: dict[str, int] = {}  # of the kept columns, where each came first
         self._types: Any = import_module(".types", __package__) if self.is_active else None  # with pyarrow
-        self._store = self._types and self._types.ColumnStore(workspace)
+        self._store: Any = self._types and self._types.ColumnStore(workspace)
 
     def chosen(self, names: Sequence[str], ends: Sequence[int]) -> dict[str, int]:
         """The places of the columns to keep, by their names."""
