@@ -62,7 +62,7 @@ class Context:
         self.plan: Plan | None = None  # of the table that is being read, which the next part follows
         self.earlier_kind: str | None = None  # that the last delimited file declared
         self.documents = itertools.count(1)  # numbers those that have blank nodes of their own
-        self._topics: set[str] = set()
+        self._topics: dict[str, str] = {}
 
     def sides(self, are_declared: bool) -> tuple[Spelling, ...]:
         """How to spell sources and targets, where the input does or does not declare two kinds of vertex."""
@@ -82,7 +82,7 @@ class Context:
     def note(self, sentence: str, topic: str | None = None, *, is_quiet: bool = False) -> None:
         """Tell the user something, once for each topic. Unless quiet, a note is also a warning."""
         if (topic or sentence) not in self._topics:
-            self._topics.add(topic or sentence)
+            self._topics[topic or sentence] = sentence
             self.report["notes"].append(with_flags(sentence))
             self.warnings += [] if is_quiet else [sentence]
 
@@ -119,7 +119,8 @@ class Context:
             fault = f"{first}, and {count:,} of {len(bad):,} rows are as bad, so the table seems misread"
             advice = f"fill in empty cells that stand for the one above, or check {Option.DELIMITER}"
             raise InputError(f"{fault}; {advice} and the columns")
-        raise InputError(f"{first}; correct it, or pass {Option.SKIP} to leave such rows out")
+        guess = f". First check a guess: {self._topics['ends']}" if "ends" in self._topics else ""
+        raise InputError(f"{first}; correct it, or pass {Option.SKIP} to leave such rows out{guess}")
 
     def reject_one(self, description: str) -> None:
         self.reject(np.ones(1, np.bool_), lambda _: description)
@@ -130,6 +131,5 @@ class Context:
         if found != declared and self.options.skip_bad_lines:
             self.note(f"{problem}.")
         elif found != declared:
-            advice = f"get a whole copy, or pass {Option.SKIP} to take it as it is"
-            cause = "cut off" if found < declared else "damaged"
-            raise InputError(f"{problem}, so the file seems {cause}; {advice}")
+            fault = f"{problem}, so the file seems {'cut off' if found < declared else 'damaged'}"
+            raise InputError(f"{fault}; get a whole copy, or pass {Option.SKIP} to take it as it is")

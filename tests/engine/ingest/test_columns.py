@@ -311,3 +311,9 @@ def test_columns_with_many_gaps_do_not_rival_the_ends(read):
         "partner_a",
         "partner_b",
     ]
+
+
+def test_a_bad_row_names_the_columns_that_were_guessed(read, refusal):
+    rows = "".join(f"{row},p{u},p{v}\n" for row, (u, v) in enumerate(nx.gnm_random_graph(20, 60, 0).edges))
+    with refusal("line 61.*check a guess.*columns 2 and 3"):
+        read(rows + "60,p1,\n")
