@@ -93,7 +93,7 @@ class Candidate:
 
     def has_telling_names(self) -> bool:
         """Whether it has words such as `from_city, to_city` or `head, relation, tail`, and none recurs."""
-        if not self.fits or any(map(is_figure, names := self.words)) or self.recurs:
+        if not (self.fits and all((names := self.words)[1:])) or any(map(is_figure, names)) or self.recurs:
             return False
         twins, has_property = list(naming.twin_columns(names)), any(at.is_property for at in self.headings)
         is_sure = naming.lists_vertices(names) or any(pair.are_ends or pair.are_ids for pair in twins)

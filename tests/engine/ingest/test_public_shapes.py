@@ -210,3 +210,9 @@ def test_a_forest_of_many_small_trees(read):
     rows = "".join(f"{k},{k - 1 if k % 3 != 1 else ''}\n" for k in range(1, 31))
     graph = read("id,evolves_from\n" + rows)
     assert (len(graph.vertices), len(graph.edges)) == (30, 20) and graph.notes("root")
+
+
+def test_a_title_that_spans_columns_is_no_header(read):
+    rows = "".join(f"{k}\t{k // 3 or ''}\t{WORDS[k]}\t{WORDS[k // 9]}\t\n" for k in range(1, 100))
+    graph = read("Numbering\t\t\tTiers\tExtension type\nUnique ID\tParent\tName\tTier\tExtension\n" + rows)
+    assert graph.report["columns"] == ["Unique ID", "Parent"]
