@@ -19,7 +19,7 @@ from . import cgroups
 from .units import human_size
 
 _CACHE_LINE = 64
-_ALWAYS_AVAILABLE = 32 << 20  # asking the system takes longer than filling less than this
+ALWAYS_AVAILABLE = 32 << 20  # asking the system takes longer than filling less than this
 
 
 def allocate(shape: int | tuple[int, ...], dtype: DTypeLike) -> NDArray[Any]:
@@ -37,7 +37,7 @@ def zeros(shape: int | tuple[int, ...], dtype: DTypeLike) -> NDArray[Any]:
 
 
 def fits(size: int) -> bool:
-    return size <= _ALWAYS_AVAILABLE or size <= available()
+    return size <= ALWAYS_AVAILABLE or size <= available()
 
 
 def require(size: int, what: str, remedy: str) -> None:

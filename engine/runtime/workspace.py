@@ -29,7 +29,6 @@ BYTES_PER_VERTEX = 80  # of the arrays that never spill: ids, degrees, offsets a
 _PEAK_BYTES_PER_EDGE = 24  # of a build that spills: the edges as read, and their arcs being sorted
 _LEAST_BOUND = 1 << 20  # a build may always use this much, so a small graph is never refused
 _NEVER_SPILLED = 1 << 16
-_SURELY_FREE = 16 << 20  # asking the system takes longer than filling this much
 _SHARE_FOR_ARRAYS = 0.5  # of the room; the rest is for the slices that threads work on
 
 
@@ -53,6 +52,14 @@ class Workspace:
 
     def _exceeds(self, size: int) -> bool:
         return size > _LEAST_BOUND and size > self.bound
+
+    def _held_bytes(self) -> int:
+        return sum(list(self._held.values()))
+
+    def _surely_fits(self, size: int) -> bool:
+        """Whether there is room for another array, as far as that is known without asking the system."""
+        needed = size + self._held_bytes() + self._for_vertices
+        return self.stated is None and needed <= memory.ALWAYS_AVAILABLE * _SHARE_FOR_ARRAYS
 
     def set_aside(self, vertices: int, name_bytes: int = 0) -> None:
         """Keep room for what the vertices need, or refuse. `name_bytes` is what their names need."""
@@ -81,16 +88,14 @@ class Workspace:
     def room(self, *, scattered: bool = False) -> int:
         """The bytes that further arrays may take in memory. Those read at `scattered` places may take all."""
         share = 1 if scattered else _SHARE_FOR_ARRAYS
-        return int((self.bound - self._for_vertices) * share) - sum(list(self._held.values()))
+        return int((self.bound - self._for_vertices) * share) - self._held_bytes()
 
     def empty(
         self, shape: int | tuple[int, ...], dtype: DTypeLike, *, scattered: bool = False
     ) -> NDArray[Any]:
         """As `memory.allocate`. Its memory or disk is given back with the last view of it."""
         size = int(np.prod(shape)) * np.dtype(dtype).itemsize
-        held = size + sum(list(self._held.values())) + self._for_vertices
-        is_small = size <= _NEVER_SPILLED or (self.stated is None and held <= _SURELY_FREE)
-        if not is_small and size > self.room(scattered=scattered):
+        if size > _NEVER_SPILLED and not self._surely_fits(size) and size > self.room(scattered=scattered):
             return self._mapped(None, size).view(dtype).reshape(shape)
         array = memory.allocate(shape, dtype)
         self._held[id(array.base)] = size
@@ -109,7 +114,7 @@ class Workspace:
 
     def refitted(self, array: NDArray[Any]) -> NDArray[Any]:
         """A flat array from `empty`, moved to a file if `set_aside` has since claimed its memory."""
-        if _mapping_of(array) or not self._exceeds(self._for_vertices + sum(list(self._held.values()))):
+        if _mapping_of(array) or not self._exceeds(self._for_vertices + self._held_bytes()):
             return array
         moved = self.empty(len(array), array.dtype)
         moved[:] = array

@@ -177,7 +177,7 @@ def test_little_memory_means_fewer_lanes_and_then_a_refusal(monkeypatch):
     db, _ = both(matrix_of(grid(20)))
     expected, searcher, lanes = db.betweenness(), brandes._Searcher, []
     monkeypatch.setattr(brandes, "_Searcher", lambda *args: lanes.append(args[1]) or searcher(*args))
-    monkeypatch.setattr(memory, "_ALWAYS_AVAILABLE", 0)
+    monkeypatch.setattr(memory, "ALWAYS_AVAILABLE", 0)
     monkeypatch.setattr(memory, "available", lambda: 60_000)
     close(db.betweenness(), expected)
     assert lanes == [2]
