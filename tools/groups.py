@@ -51,25 +51,19 @@ def groups(database: Path, groups: str, others: str | None, **settings: Any) -> 
         pairs, done = itertools.product(left, right), 0
         while some := list(itertools.islice(pairs, _PAIRS_PER_BATCH)):
             ones, twos = [left[name] for name, _ in some], [right[name] for _, name in some]
-            found = part.set_distances(ones, twos, client=client, **measure, **keywords)
+            found = asked.part.set_distances(ones, twos, client=client, **measure, **asked.keywords)
             yield [*map(pa.array, zip(*some, strict=True)), pa.array(found)]
             report(done := done + len(some), len(left) * len(right))
 
     with (
-        asking(database, settings, groups=groups, others=others) as (
-            db,
-            part,
-            keywords,
-            reading,
-            write,
-            shows,
-        ),
+        asking(database, settings, groups=groups, others=others) as asked,
         connected(scheduler) as client,
-        Progress(shows).phase("Measuring") as report,
+        Progress(asked.shows_progress).phase("Measuring") as report,
     ):
-        left = _members(db, part, groups, reading)
-        right = left if others is None else _members(db, part, others, reading)
-        write(pa.schema({"group": pa.string(), "other": pa.string(), "distance": pa.float64()}), batches())
+        left = _members(asked.db, asked.part, groups, asked.reading)
+        right = left if others is None else _members(asked.db, asked.part, others, asked.reading)
+        schema = pa.schema({"group": pa.string(), "other": pa.string(), "distance": pa.float64()})
+        asked.write(schema, batches())
 
 
 def _members(

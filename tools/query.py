@@ -127,24 +127,17 @@ def nearest(database: Path, sources: str, targets: str | None, **settings: Any) 
     from .vertex_lists import id_type, vertices_in
 
     def listed(name: str, column: str | None) -> pa.Array:
-        return vertices_in(db, name, options.given(reading | {"source_column": column}), part)
+        reading = options.given(asked.reading | {"source_column": column})
+        return vertices_in(asked.db, name, reading, asked.part)
 
     columns = settings.pop("source_column"), settings.pop("target_column")
-    with asking(database, settings, sources=sources, targets=targets) as (
-        db,
-        part,
-        keywords,
-        reading,
-        write,
-        _,
-    ):
+    with asking(database, settings, sources=sources, targets=targets) as asked:
         starts, ends = listed(sources, columns[0]), None if targets is None else listed(targets, columns[1])
-        distances, places = part.nearest_source(starts, ends, **keywords)
-        ends = pa.array(part.vertices, id_type(db)) if ends is None else ends
-        schema = pa.schema({"target": ends.type, "source": ends.type, "distance": distance_type(keywords)})
-        write(
-            schema, in_batches([ends, starts.take(pa.array(places, mask=places < 0)), as_column(distances)])
-        )
+        distances, places = asked.part.nearest_source(starts, ends, **asked.keywords)
+        ends = pa.array(asked.part.vertices, id_type(asked.db)) if ends is None else ends
+        types = {"target": ends.type, "source": ends.type, "distance": distance_type(asked.keywords)}
+        sources_found = starts.take(pa.array(places, mask=places < 0))
+        asked.write(pa.schema(types), in_batches([ends, sources_found, as_column(distances)]))
 
 
 @command("cbfs suggest graph.h5 users.txt --top 5 -o suggestions.csv")

@@ -31,9 +31,8 @@ from .regions import Regions
 
 T = TypeVar("T")
 R = TypeVar("R")
-_MERGE_TWINS_FROM = (
-    4 * LINE_BITS
-)  # sources in a small world; for fewer, finding the twins takes longer than it saves
+# Sources in a small world; for fewer, finding the twins takes longer than it saves.
+_MERGE_TWINS_FROM = 4 * LINE_BITS
 _VERTEX_COST = 12  # of visiting a vertex, in arcs
 _DENSE_GAP = 22  # places between sources: the median if a random one in 32 is a source
 _LONG_OVER_SHORT = 64  # the cost of a line on a long graph, against one in a small world
