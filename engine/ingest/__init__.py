@@ -1,6 +1,6 @@
 """Reading graphs and pairs: source -> records -> plan -> edges and kept columns.
 
-`sniffer` makes every guess, from a sample. A reader in `formats` or `objects` carries out its plan and
+`sniffer` guesses the plan, from a sample. A reader in `formats` or `objects` carries out its plan and
 yields edges with their ids as written, and `collector` turns those into positions.
 The functions are imported on first use, so that opening a database loads no reader.
 """
